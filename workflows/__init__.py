@@ -1,0 +1,1 @@
+"""Decisions: pure functions over incidents, playbooks and outcomes, with no network and no clock of their own."""

@@ -1,0 +1,80 @@
+"""EAS event codes (47 CFR 11.31) and what each may be used for."""
+
+CIVIL = {
+    "ADR": "Administrative Message",
+    "AVA": "Avalanche Watch",
+    "AVW": "Avalanche Warning",
+    "BLU": "Blue Alert",
+    "CAE": "Child Abduction Emergency",
+    "CDW": "Civil Danger Warning",
+    "CEM": "Civil Emergency Message",
+    "EQW": "Earthquake Warning",
+    "EVI": "Evacuation Immediate",
+    "FRW": "Fire Warning",
+    "HMW": "Hazardous Materials Warning",
+    "LAE": "Local Area Emergency",
+    "LEW": "Law Enforcement Warning",
+    "MEP": "Missing and Endangered Persons",
+    "NUW": "Nuclear Power Plant Warning",
+    "RHW": "Radiological Hazard Warning",
+    "SPW": "Shelter in Place Warning",
+    "TOE": "911 Telephone Outage Emergency",
+    "VOW": "Volcano Warning",
+}
+TESTS = {"DMO": "Practice/Demo Warning", "RMT": "Required Monthly Test", "RWT": "Required Weekly Test"}
+NATIONAL = {
+    "EAN": "National Emergency Message",
+    "NMN": "Network Message Notification",
+    "NPT": "Nationwide Test of the Emergency Alert System",
+}
+WEATHER = {
+    "BZW": "Blizzard Warning",
+    "CFA": "Coastal Flood Watch",
+    "CFW": "Coastal Flood Warning",
+    "DSW": "Dust Storm Warning",
+    "EWW": "Extreme Wind Warning",
+    "FFA": "Flash Flood Watch",
+    "FFS": "Flash Flood Statement",
+    "FFW": "Flash Flood Warning",
+    "FLA": "Flood Watch",
+    "FLS": "Flood Statement",
+    "FLW": "Flood Warning",
+    "HLS": "Hurricane Statement",
+    "HUA": "Hurricane Watch",
+    "HUW": "Hurricane Warning",
+    "HWA": "High Wind Watch",
+    "HWW": "High Wind Warning",
+    "SMW": "Special Marine Warning",
+    "SPS": "Special Weather Statement",
+    "SQW": "Snow Squall Warning",
+    "SSA": "Storm Surge Watch",
+    "SSW": "Storm Surge Warning",
+    "SVA": "Severe Thunderstorm Watch",
+    "SVR": "Severe Thunderstorm Warning",
+    "SVS": "Severe Weather Statement",
+    "TOA": "Tornado Watch",
+    "TOR": "Tornado Warning",
+    "TRA": "Tropical Storm Watch",
+    "TRW": "Tropical Storm Warning",
+    "TSA": "Tsunami Watch",
+    "TSW": "Tsunami Warning",
+    "WSA": "Winter Storm Watch",
+    "WSW": "Winter Storm Warning",
+}
+NAMES = CIVIL | TESTS | NATIONAL | WEATHER
+
+_PUBLIC_SAFETY_ONLY = {"LAE", "MEP", "TOE"}
+_NEVER_ON_WEA = {"ADR", "AVA"}
+
+
+def wea_handling(event: str) -> str | None:
+    """The WEA class that a local authority's code travels in, or None where phones do not carry the code."""
+    if event in TESTS:
+        return "WEA Test"
+    if event == "CAE":
+        return "Amber"
+    if event in _PUBLIC_SAFETY_ONLY:
+        return "Public Safety"
+    if event in CIVIL and event not in _NEVER_ON_WEA:
+        return "Imminent Threat"
+    return None
