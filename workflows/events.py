@@ -63,6 +63,9 @@ WEATHER = {
 }
 NAMES = CIVIL | TESTS | NATIONAL | WEATHER
 
+QUIET = frozenset({"LAE", "MEP", "BLU", "ADR", *TESTS})
+"""Codes that by themselves mean no threat to the life of those who hear them."""
+
 _PUBLIC_SAFETY_ONLY = {"LAE", "MEP", "TOE"}
 _NEVER_ON_WEA = {"ADR", "AVA"}
 

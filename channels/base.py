@@ -1,0 +1,212 @@
+"""The contract between the engine and a kind of channel."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
+
+from pydantic import Field, SecretStr
+from workflows.reading.documents import validate
+
+from workflows.directory import PartnerAddress
+from workflows.message import Message
+from workflows.outcomes import Outcome, Unknown
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.problems import Problem
+from workflows.rendering import Rendering
+from workflows.vocabulary import Clock, Frozen, Medium, MessageKind, Mode
+
+if TYPE_CHECKING:
+    from channels.stand_ins.base import StandIn
+
+BOARD = "board"
+"""The transport of a relay with no address: the task is shown on the board, and the duty officer is paged."""
+
+
+class ChannelSettings(Frozen):
+    """A channel's addresses and secrets, from the site file. Every secret is a `SecretStr`, at any depth."""
+
+    timeout: float = Field(default=15, gt=0, le=60)
+    """Seconds for one request."""
+    ca_file: Path | None = None
+    """Trust this certificate authority in place of the system's."""
+
+
+class NoOptions(Frozen):
+    pass
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """An earlier message of the incident that this channel carried, or may have carried, to this destination."""
+
+    reference: str
+    kind: MessageKind
+    stamped: datetime
+    expires: datetime
+    certain: bool
+    media: tuple[Medium, ...]
+    evidence: dict[str, Any]
+    memo: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """One request and its reply, kept for the record. The engine blanks secrets and codes before storing it."""
+
+    request: str
+    reply: str
+
+
+@dataclass
+class Job:
+    """One transport of one delivery, with the fields that are filled in at send time."""
+
+    message: Message
+    rendering: Rendering
+    media: tuple[Medium, ...]
+    """What to ask for now: some or all of the media that were rendered."""
+    stamped: datetime
+    """When this send was claimed, in whole seconds. Stored before the send; a repeat or look-up gets the same."""
+    reference: str = "PREVIEW"
+    """The delivery's identifier: letters, digits and hyphens, never reused, the same for every attempt."""
+    incident: str = "PREVIEW"
+    transport: str = ""
+    repeat: bool = False
+    """An earlier request for this job may have arrived."""
+    officer: str = ""
+    code: SecretStr | None = None
+    code_label: str = ""
+    tried: tuple[str, ...] = ()
+    """For a backup: one sentence on each earlier rung, saying what happened and whether it may have gone out."""
+    earlier: tuple[Earlier, ...] = ()
+    confirm_url: str | None = None
+    """Where the other office confirms. It is a secret."""
+    address: PartnerAddress | None = None
+    """From the partner directory. Never given in a drill."""
+    memo: dict[str, Any] = field(default_factory=dict)
+    """What earlier attempts remembered, and the evidence of a `Pending`."""
+    transcript: list[Exchange] = field(default_factory=list)
+    save_memo: Callable[[dict[str, Any]], None] = lambda _: None
+    leased: Callable[[], bool] = lambda: True
+    """False once the lease is running out. Another runner may then take over, so nothing more may be sent."""
+
+    @property
+    def key(self) -> str:
+        """For idempotency keys and Message-IDs."""
+        return f"{self.reference}-{self.transport}" if self.transport else self.reference
+
+    def remember(self, **facts: Any) -> None:
+        """Store JSON values durably, now, for a look-up after a crash."""
+        self.memo.update(facts)
+        self.save_memo(self.memo)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One thing that a probe found."""
+
+    name: str
+    level: Literal["ok", "warning", "error"]
+    detail: str
+
+
+S = TypeVar("S", bound=ChannelSettings)
+P = TypeVar("P", bound=Frozen)
+
+
+class Channel(ABC, Generic[S, P]):
+    """A kind of channel.
+
+    The class methods are pure and see no settings, so a preview needs no credentials and can leak none.
+    An instance does the sending, and is shared between threads.
+    """
+
+    Settings: type[S]
+    Options: type[P]
+    """The playbook's `options` for the channel. They shape the rendering, and hold no address or secret."""
+    stand_in: ClassVar[type["StandIn"]]
+    media: ClassVar[frozenset[Medium]]
+    """What it can carry."""
+    needs_settings: ClassVar[bool] = True
+    """False where it works with no entry in the site file."""
+    needs_code: ClassVar[bool] = False
+    """It carries an authentication code from the code list."""
+    can_look_up: ClassVar[bool] = False
+
+    def __init__(self, spec: ChannelSpec, settings: S, mode: Mode, clock: Clock) -> None:
+        self.spec = spec
+        self.settings = settings
+        self.mode = mode
+        self.clock = clock
+
+    @classmethod
+    def options(cls, spec: ChannelSpec) -> P:
+        return validate(cls.Options, spec.options, prefix=f"channels.{spec.name}.options")
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        """This channel's own hard limits. The message is unmarked, as it would be live."""
+        return []
+
+    @classmethod
+    @abstractmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        """One rendering for each destination. It must not raise on a message that fails its checks."""
+
+    @classmethod
+    def show(cls, spec: ChannelSpec, job: Job) -> str:
+        """What `tocsin render` prints."""
+        return "\n\n".join(filter(None, (job.rendering.title, job.rendering.text)))
+
+    @classmethod
+    def paper(cls, spec: ChannelSpec, job: Job) -> bytes | None:
+        """The printable PDF, for channels that have one."""
+        return None
+
+    def transports(self, rendering: Rendering) -> tuple[str, ...]:
+        """The ways by which a delivery goes, all at once, each with its own attempts."""
+        return ("",)
+
+    def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
+        """For how long after `Job.stamped` the receiver takes a repeat as the same request."""
+        return timedelta(0)
+
+    def looks_up(self, rendering: Rendering, transport: str) -> bool:
+        return self.can_look_up
+
+    @abstractmethod
+    def send(self, job: Job) -> Outcome:
+        """Send once. Raising `Ended` is the same as returning its outcome; any other exception counts as unknown."""
+
+    def look_up(self, job: Job) -> Outcome:
+        """After a lost reply, find out without sending. `NotSent` only where the service shows that it is not there."""
+        return Unknown("This service has no look-up.")
+
+    def poll(self, job: Job) -> Outcome:
+        """Ask for the final status after a `Pending`. `NotSent` starts a fresh send; `Unknown` polls again."""
+        return self.look_up(job)
+
+    @abstractmethod
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        """Show that the channel would work, sending nothing to the public."""
+
+    def contact(self) -> str:
+        """The phone number to call about a relay."""
+        return ""
+
+    def close(self) -> None:
+        """Let go of connections."""
+
+
+class Ended(Exception):
+    """Ends a send, look-up or poll early, with its outcome."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.detail)
+        self.outcome = outcome
+
+
+AnyChannel = Channel[Any, Any]

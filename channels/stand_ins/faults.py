@@ -1,0 +1,46 @@
+"""The ways in which a stand-in can be broken."""
+
+import threading
+from enum import StrEnum
+
+from channels.network import CONNECT_TRIES
+
+
+class Fault(StrEnum):
+    DOWN = "down"
+    FLAKY = "flaky"
+    REFUSE = "refuse"
+    HANG = "hang"
+    LOST_REPLY = "lost-reply"
+    SILENT = "silent"
+
+
+FLAKY_ATTEMPTS = 2
+
+
+class Breaker:
+    """One server's fault, with the counts that `flaky` and `lost-reply` need."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self.set(None)
+
+    def set(self, fault: Fault | None) -> None:
+        with self._lock:
+            self.fault = fault
+            self._connections_to_turn_away = FLAKY_ATTEMPTS * CONNECT_TRIES if fault is Fault.FLAKY else 0
+            self._reply_to_lose = fault is Fault.LOST_REPLY
+
+    def turns_away(self) -> bool:
+        """Asked once for each new connection."""
+        with self._lock:
+            if self._connections_to_turn_away:
+                self._connections_to_turn_away -= 1
+                return True
+            return self.fault is Fault.DOWN
+
+    def loses_reply(self) -> bool:
+        """Asked once for each message that is accepted."""
+        with self._lock:
+            lose, self._reply_to_lose = self._reply_to_lose, False
+            return lose

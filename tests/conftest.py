@@ -1,0 +1,60 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from channels.registry import kind_named
+from channels.stand_ins.stage import Stage
+from tests.support import OUTSIDE, MovableClock, Rig, bundled
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nIn CI a skipped test is a failure.", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Other people's data: real alerts, schemas and FEMA's WSDL. It is read in place and never copied."""
+    if not OUTSIDE.is_dir():
+        pytest.skip("the outside data is absent; set TOCSIN_OUTSIDE_DATA to its folder")
+    return OUTSIDE
+
+
+@pytest.fixture(scope="session")
+def needs():
+    return lambda program: shutil.which(program) or pytest.skip(f"{program} is not installed")
+
+
+@pytest.fixture
+def clock():
+    return MovableClock()
+
+
+@pytest.fixture
+def stage(clock):
+    stage = Stage(clock)
+    yield stage
+    stage.close()
+
+
+@pytest.fixture
+def rig(stage):
+    """`rig("mastodon")` wires that channel of a bundled playbook to its stand-in."""
+    rigs = []
+
+    def make(name, playbook="wake-county", options=None, **settings):
+        spec = bundled(playbook).channels[name]
+        spec = spec.model_copy(update={"options": spec.options | (options or {})})
+        rigs.append(Rig(kind_named(spec.kind), spec, stage, **settings))
+        return rigs[-1]
+
+    yield make
+    for made in rigs:
+        made.close()

@@ -1,0 +1,140 @@
+"""The incident file: what the duty officer fills in."""
+
+import re
+from datetime import timedelta
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+
+from workflows.area import Circle, Ring
+from workflows.fields import Duration, EventCode, Media, Moment, Names, as_list, one_of, one_or_many
+from workflows.reading.documents import load_yaml, validate
+from workflows.vocabulary import Frozen
+
+CATEGORIES = (
+    *("Geo", "Met", "Safety", "Security", "Rescue", "Fire"),
+    *("Health", "Env", "Transport", "Infra", "CBRNE", "Other"),
+)
+RESPONSES = ("Shelter", "Evacuate", "Prepare", "Execute", "Avoid", "Monitor", "Assess", "AllClear", "None")
+URGENCIES = ("Immediate", "Expected", "Future", "Past", "Unknown")
+SEVERITIES = ("Extreme", "Severe", "Moderate", "Minor", "Unknown")
+CERTAINTIES = ("Observed", "Likely", "Possible", "Unlikely", "Unknown")
+TEXT_FIELDS = ("wea_90", "wea_360", "headline", "description", "instruction")
+LONGEST_TEXT = 20_000
+LONGEST_DURATION = timedelta(days=31)
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_LANGUAGE_NAMES = {"english": "en", "spanish": "es", "español": "es", "espanol": "es"}
+
+
+def _printable(text: str) -> str:
+    # Word's line and page breaks arrive as these two.
+    text = text.replace("\r\n", "\n").replace("\x0b", "\n").replace("\x0c", "\n")
+    if found := _NOT_IN_XML.search(text):
+        raise ValueError(f"Character {found.start() + 1} is a control character (U+{ord(found[0]):04X}). Remove it.")
+    return text.strip()
+
+
+def _web_address(text: str) -> str:
+    if text and not re.fullmatch(r"https?://[^\s/<>\"]+[^\s<>\"]*", text, re.IGNORECASE):
+        raise ValueError("Give a whole web address with no spaces, such as https://alerts.example.org.")
+    return text
+
+
+Text = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(_printable)]
+Line = Annotated[str, Field(max_length=1000), AfterValidator(lambda text: " ".join(_printable(text).split()))]
+
+
+class Texts(Frozen):
+    """The public's words in one language. An empty text was not supplied."""
+
+    wea_90: Text = ""
+    wea_360: Text = ""
+    headline: Text = ""
+    description: Text = ""
+    instruction: Text = ""
+
+
+class Requester(Frozen):
+    name: Line = ""
+    agency: Line = ""
+    phone: Line = ""
+
+
+class AreaInput(Frozen):
+    counties: Names = ()
+    polygon: Ring | None = None
+    polygons: tuple[Ring, ...] = ()
+    circle: Circle | None = None
+    circles: Annotated[tuple[Circle, ...], BeforeValidator(one_or_many)] = ()
+    zones: Names = ()
+    description: Line = ""
+    annexed: Line = ""
+    """The town, where the area is a part of it that lies in a neighbouring county."""
+
+
+class Incident(Frozen):
+    event: EventCode
+    hazard: Line = ""
+    location: Line = ""
+    action: Line = ""
+    category: Annotated[tuple[Annotated[str, one_of(CATEGORIES)], ...], BeforeValidator(as_list)] = ("Safety",)
+    response: Annotated[tuple[Annotated[str, one_of(RESPONSES)], ...], BeforeValidator(as_list)] = ()
+    urgency: Annotated[str, one_of(URGENCIES)]
+    severity: Annotated[str, one_of(SEVERITIES)]
+    certainty: Annotated[str, one_of(CERTAINTIES)]
+    duration: Duration
+    onset: Moment | None = None
+    """When the hazard begins. A time with no offset is on the jurisdiction's clock, here and below."""
+    send_at: Moment | None = None
+    area: AreaInput
+    media: Media
+    source: Line = ""
+    """Who issues the warning, where that is not the playbook's agency."""
+    requested_by: Requester = Requester()
+    requested_at: Moment | None = None
+    more_info: Annotated[Line, AfterValidator(_web_address)] = ""
+    checklist: dict[str, bool] | bool = False
+    """`confirmed`, or an answer for each of the playbook's questions."""
+    lists: Names = ()
+    """Special subscriber lists to add, such as vulnerable facilities."""
+    sign: Text = ""
+    """Text for message signs: one row a line, and an empty line between phases."""
+    text: dict[str, Texts] = Field(default_factory=dict)
+
+    @field_validator("duration")
+    @classmethod
+    def _sensible_duration(cls, duration: timedelta) -> timedelta:
+        if not timedelta(minutes=1) <= duration <= LONGEST_DURATION:
+            raise ValueError("Give a duration from 1 minute to 31 days, such as 2h.")
+        return duration
+
+    @field_validator("checklist", mode="before")
+    @classmethod
+    def _read_checklist(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if value.strip().lower() in {"confirmed", "yes", "true", "no", "false"}:
+            return value.strip().lower() not in {"no", "false"}
+        raise ValueError("Write `confirmed`, or answer each question with yes or no.")
+
+    @field_validator("text")
+    @classmethod
+    def _name_languages(cls, texts: dict[str, Texts]) -> dict[str, Texts]:
+        named = {language_of(tag): text for tag, text in texts.items()}
+        if len(named) < len(texts):
+            raise ValueError("A language is given twice. Keep one block for each.")
+        return named
+
+
+def language_of(tag: str) -> str:
+    """`en-US` and `English` give `en`. Other languages keep their region or script, as in `zh-tw`."""
+    tag = tag.strip().lower().replace("_", "-")
+    tag = _LANGUAGE_NAMES.get(tag, tag)
+    if not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]{2,8})*", tag):
+        raise ValueError(f"`{tag}` is not a language code. Put the texts under en, es or another code such as vi.")
+    return tag[:2] if tag.partition("-")[0] in {"en", "es"} else tag
+
+
+def read_incident(data: bytes | str) -> Incident:
+    return validate(Incident, load_yaml(data))

@@ -1,0 +1,111 @@
+"""A message: an incident file worked out in full, at a given time. Every channel renders from this alone."""
+
+from collections.abc import Callable
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from workflows import events
+from workflows.area import Area
+from workflows.directory import Partner
+from workflows.incident import TEXT_FIELDS, Requester, Texts
+from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
+
+TEST_MARK = "TEST: "
+WEA_LIMITS = {"wea_90": 90, "wea_360": 360}
+HEADLINE_LIMIT = 160
+
+
+class Message(Frozen):
+    kind: MessageKind = MessageKind.ALERT
+    mode: Mode
+    event: str
+    source: str
+    """The issuing agency in full."""
+    short_source: str
+    hazard: str
+    location: str
+    action: str
+    categories: tuple[str, ...]
+    responses: tuple[str, ...]
+    urgency: str
+    severity: str
+    certainty: str
+    timezone: str
+    issued: datetime
+    """When the texts were composed, or the scheduled time. A send carries its own timestamp."""
+    expires: datetime
+    onset: datetime | None = None
+    send_at: datetime | None = None
+    area: Area
+    media: tuple[Medium, ...]
+    texts: dict[str, Texts]
+    """By language, unmarked. English is first and whole; other languages hold only what was supplied."""
+    requested_by: Requester = Requester()
+    more_info: str = ""
+    lists: tuple[str, ...] = ()
+    sign: str = ""
+    partners: tuple[Partner, ...] = ()
+    """Those whose service area the alert touches."""
+
+    @property
+    def event_name(self) -> str:
+        return events.NAMES[self.event]
+
+    @property
+    def languages(self) -> tuple[str, ...]:
+        """English, then Spanish, then the others."""
+        return tuple(sorted(self.texts, key=lambda language: (language != "en", language != "es", language)))
+
+    @property
+    def threat_to_life(self) -> bool:
+        if self.kind not in (MessageKind.ALERT, MessageKind.UPDATE) or self.event in events.TESTS:
+            return False
+        if self.event in ("EVI", "SPW") or {"Shelter", "Evacuate"} & set(self.responses):
+            return True
+        return self.event not in events.QUIET and self.urgent_and_severe
+
+    @property
+    def urgent_and_severe(self) -> bool:
+        return self.urgency in ("Immediate", "Expected") and self.severity in ("Extreme", "Severe")
+
+    def local(self, moment: datetime) -> datetime:
+        return moment.astimezone(ZoneInfo(self.timezone))
+
+    def plain(self, language: str = "en") -> Texts:
+        """The texts without the TEST mark, to join into a longer text that is then given to `mark`."""
+        return self.texts[language]
+
+    def text(self, language: str = "en") -> Texts:
+        """The texts as they go out: outside live mode, each begins with TEST."""
+        plain = self.texts[language]
+        if self.mode is Mode.LIVE:
+            return plain
+        limits = WEA_LIMITS | {"headline": HEADLINE_LIMIT}
+        return Texts.model_construct(
+            **{name: self.mark(getattr(plain, name), _at_most(limits.get(name))) for name in TEXT_FIELDS}
+        )
+
+    def mark(self, text: str, fits: Callable[[str], bool] = lambda _: True) -> str:
+        """Begin a text with TEST outside live mode. Only where the mark itself breaks `fits` is the text shortened."""
+        if self.mode is Mode.LIVE or not text:
+            return text
+        marked = TEST_MARK + text
+        if fits(marked) or not fits(text):
+            return marked
+        while text and not fits(f"{TEST_MARK}{text}..."):
+            text = (text.rpartition(" ")[0] or text[:-1]).rstrip()
+        return f"{TEST_MARK}{text}..."
+
+
+def _at_most(limit: int | None) -> Callable[[str], bool]:
+    return lambda text: limit is None or len(text) <= limit
+
+
+def clock_time(moment: datetime) -> str:
+    """`5:30 PM`, the same in every locale."""
+    return f"{moment.hour % 12 or 12}:{moment.minute:02d} {'AM' if moment.hour < 12 else 'PM'}"
+
+
+def full_time(moment: datetime) -> str:
+    """`5:30 PM EST, Dec 18, 2026`."""
+    return f"{clock_time(moment)} {moment.tzname()}, {moment:%b} {moment.day}, {moment.year}"
