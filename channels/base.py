@@ -1,5 +1,7 @@
 """The contract between the engine and a kind of channel."""
 
+import logging
+import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,7 +14,7 @@ from workflows.reading.documents import validate
 
 from workflows.directory import PartnerAddress
 from workflows.message import Message
-from workflows.outcomes import Outcome, Unknown
+from workflows.outcomes import Move, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem
 from workflows.rendering import Rendering
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
     from channels.stand_ins.base import StandIn
 
 BOARD = "board"
-"""The transport of a relay with no address: the task is shown on the board, and the duty officer is paged."""
+"""The transport of a relay with no address: the task is shown on the duty officer's board."""
 
 
 class ChannelSettings(Frozen):
@@ -182,7 +184,10 @@ class Channel(ABC, Generic[S, P]):
         """Send once. Raising `Ended` is the same as returning its outcome; any other exception counts as unknown."""
 
     def look_up(self, job: Job) -> Outcome:
-        """After a lost reply, find out without sending. `NotSent` only where the service shows that it is not there."""
+        """After a lost reply, find out without sending.
+
+        Return `NotSent` only where the service shows that it is not there. Whatever is raised counts as unknown.
+        """
         return Unknown("This service has no look-up.")
 
     def poll(self, job: Job) -> Outcome:
@@ -210,3 +215,19 @@ class Ended(Exception):
 
 
 AnyChannel = Channel[Any, Any]
+
+
+def make_move(channel: AnyChannel, move: Move, job: Job) -> Outcome:
+    """Send, look up or poll, and always come back with an outcome."""
+    asking = move in (Move.LOOK_UP, Move.POLL)
+    call = {Move.LOOK_UP: channel.look_up, Move.POLL: channel.poll}.get(move, channel.send)
+    try:
+        return call(job)
+    except Ended as ended:
+        # A question that could not be asked says nothing about whether the warning went out.
+        return Unknown(ended.outcome.detail) if asking else ended.outcome
+    except Exception as failure:
+        # The exception's own text may hold a secret, so only its place is logged.
+        where = "".join(traceback.format_tb(failure.__traceback__))
+        logging.getLogger(__name__).error("%s raised %s\n%s", channel.spec.name, type(failure).__name__, where)
+        return Unknown(f"The channel's client failed with {type(failure).__name__}. The log says where.")

@@ -38,7 +38,7 @@ SecureUrl = Annotated[str, AfterValidator(secure_url)]
 
 
 class Http:
-    """A warm connection pool for one channel. Redirects are never followed: one to a sign-in page looks like success."""
+    """A warm connection pool for one channel. It follows no redirect: one to a sign-in page looks like success."""
 
     def __init__(self, settings: ChannelSettings, mode: Mode, clock: Clock, tls: ssl.SSLContext | None = None) -> None:
         self._mode = mode

@@ -5,9 +5,10 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from pathlib import Path
 
+from workflows.outcomes import Move
 from workflows.reading.documents import load_yaml, validate
 
-from channels.base import Ended, Job
+from channels.base import Ended, Job, make_move
 from workflows import playbook
 from workflows.compose import compose
 from workflows.directory import PRACTICE_PARTNERS
@@ -69,10 +70,10 @@ class Rig:
         return outcome_of(self.channel.send, job)
 
     def look_up(self, job):
-        return outcome_of(self.channel.look_up, job)
+        return make_move(self.channel, Move.LOOK_UP, job)
 
     def poll(self, job):
-        return outcome_of(self.channel.poll, job)
+        return make_move(self.channel, Move.POLL, job)
 
     @property
     def received(self):

@@ -11,7 +11,7 @@ from workflows.incident import TEXT_FIELDS, Incident, Texts
 from workflows.locate import check_against_map, fit, locate
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.problems import Problem, error
+from workflows.problems import Problem, error, refusal
 from workflows.vocabulary import Medium, MessageKind, Mode, in_order
 from workflows.wording import Elements, safe_for_phones, write_texts
 
@@ -26,7 +26,7 @@ def compose(
     kind: MessageKind = MessageKind.ALERT,
     expires: datetime | None = None,
 ) -> tuple[Message, list[Problem]]:
-    """The message as it would be at `now`, and what was noticed on the way. `expires` overrides the duration."""
+    """The message as it would be at `now`, and what was noticed on the way. `expires` stands in for a duration."""
     media = in_order(incident.media)
     area = locate(incident.area, incident.location, playbook, zones)
     problems = check_against_map(area) + _missing_elements(incident)
@@ -36,8 +36,11 @@ def compose(
     zone = ZoneInfo(playbook.timezone or (first.timezone if first else "UTC"))
     send_at = _on_clock(incident.send_at, zone)
     issued = (send_at or now).astimezone(UTC).replace(microsecond=0)
-    # Added in UTC, so that two hours stay two hours across a change of the clocks.
-    expires = expires or issued + incident.duration
+    if incident.duration:
+        # Added in UTC, so that two hours stay two hours across a change of the clocks.
+        expires = issued + incident.duration
+    elif expires is None:
+        raise refusal("missing", "duration", "The duration is missing. Say how long the warning lasts, such as 2h.")
     short_source = incident.source or playbook.short_name or area.counties[0].full_name
     elements = Elements(
         source=incident.source or playbook.agency.replace("{county}", area.counties[0].full_name),
@@ -73,6 +76,7 @@ def compose(
         expires=expires.astimezone(UTC),
         onset=_on_clock(incident.onset, zone),
         send_at=send_at,
+        blackout_override=incident.blackout_override,
         area=area,
         media=media,
         texts=texts,

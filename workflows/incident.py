@@ -83,10 +83,13 @@ class Incident(Frozen):
     urgency: Annotated[str, one_of(URGENCIES)]
     severity: Annotated[str, one_of(SEVERITIES)]
     certainty: Annotated[str, one_of(CERTAINTIES)]
-    duration: Duration
+    duration: Duration | None = None
+    """An alert needs one. A follow-up without one keeps the expiry of the message before it."""
     onset: Moment | None = None
     """When the hazard begins. A time with no offset is on the jurisdiction's clock, here and below."""
     send_at: Moment | None = None
+    blackout_override: Line = ""
+    """Why this must wake people in the blackout. It is recorded under the approver's name."""
     area: AreaInput
     media: Media
     source: Line = ""
@@ -104,8 +107,8 @@ class Incident(Frozen):
 
     @field_validator("duration")
     @classmethod
-    def _sensible_duration(cls, duration: timedelta) -> timedelta:
-        if not timedelta(minutes=1) <= duration <= LONGEST_DURATION:
+    def _sensible_duration(cls, duration: timedelta | None) -> timedelta | None:
+        if duration is not None and not timedelta(minutes=1) <= duration <= LONGEST_DURATION:
             raise ValueError("Give a duration from 1 minute to 31 days, such as 2h.")
         return duration
 

@@ -36,6 +36,7 @@ class Message(Frozen):
     expires: datetime
     onset: datetime | None = None
     send_at: datetime | None = None
+    blackout_override: str = ""
     area: Area
     media: tuple[Medium, ...]
     texts: dict[str, Texts]

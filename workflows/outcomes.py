@@ -2,9 +2,20 @@
 
 from dataclasses import dataclass, field
 from datetime import timedelta
+from enum import StrEnum
 from typing import Any
 
 from workflows.vocabulary import Medium
+
+
+class Move(StrEnum):
+    """What an attempt does."""
+
+    SEND = "send"
+    REPEAT = "repeat"
+    """The same request again, to a receiver that de-duplicates."""
+    LOOK_UP = "look-up"
+    POLL = "poll"
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ Ladders = dict[MediumName, Annotated[tuple[Rung, ...], BeforeValidator(as_list),
 
 
 class RetryPolicy(Frozen):
-    attempts: int = Field(default=8, ge=1, le=1000)
+    attempts: int = Field(default=12, ge=1, le=1000)
     first_wait: Duration = timedelta(seconds=1)
     longest_wait: Duration = timedelta(minutes=2)
 
@@ -93,7 +93,9 @@ class Blackout(Frozen):
 class Failover(Frozen):
     automatic: Duration = timedelta(minutes=5)
     relay: Duration = timedelta(minutes=5)
-    media: dict[MediumName, Duration] = {Medium.WEA: timedelta(seconds=60), Medium.EAS: timedelta(seconds=60)}
+    media: dict[MediumName, Duration] = Field(
+        default_factory=lambda: dict.fromkeys((Medium.WEA, Medium.EAS), timedelta(seconds=60))
+    )
     """For automatic channels, by medium."""
 
 

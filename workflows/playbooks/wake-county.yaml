@@ -86,7 +86,7 @@ routes:
   - when: {kinds: [all-clear, cancel, retraction]}
     reason: The SDO may not use IPAWS for an all-clear, a cancel or an accidental activation (SOP 003.17.01, Appendix 2).
     ladders:
-      wea: [ncem]
+      wea: [ncem, field]
       feed: [ncem]
   - when: {several_counties: true}
     reason: NCEM handles every alert for several counties (SOP 003.17.01, II.5.b.xi).
