@@ -1,4 +1,4 @@
-"""US counties and their equivalents: names, SAME codes and shapes, offline. scripts/build_counties.py has the sources."""
+"""US counties and their equivalents: names, SAME codes and shapes, offline. Built by scripts/build_counties.py."""
 
 import difflib
 import gzip
