@@ -1,0 +1,81 @@
+"""The alert's send-time fields, worked out from the job alone, so that a repeat is the same alert."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from channels.base import Earlier, Job
+from channels.cap.build import Reference, cap_time
+from channels.eas.header import duration_code, time_code
+from workflows.vocabulary import Medium, MessageKind
+
+_SUFFIXES = ("", "-B", "-C")
+_MOST_MINUTES_AHEAD = 3
+
+
+@dataclass(frozen=True)
+class Version:
+    """One way of putting the message. A later one is posted only once IPAWS has refused the one before."""
+
+    number: int
+    identifier: str
+    references: tuple[Reference, ...]
+
+
+def versions(job: Job, sender: str) -> list[Version]:
+    """With every reference, then with the certain ones, then with none: a bad reference must not stop a warning.
+
+    Each has its own identifier, since a refused alert may use one up. Those already refused are left out.
+    """
+    kind = job.message.kind
+    earlier = [one for one in job.earlier if one.expires > job.stamped and kind is not MessageKind.ALERT]
+    choices = [earlier, [one for one in earlier if one.certain], []]
+    found: list[Version] = []
+    for number in range(job.memo.get("version", 0), len(choices)):
+        references = tuple(_reference(job, one, sender) for one in choices[number])
+        if (references or kind is not MessageKind.CANCEL) and (not found or references != found[-1].references):
+            found.append(Version(number, identifier_of(job.reference, number), references))
+    return found
+
+
+def identifier_of(reference: str, version: int) -> str:
+    return reference + _SUFFIXES[version]
+
+
+def sent_time(job: Job) -> datetime:
+    """The job's stamp, or the next minute where stations would take a follow-up's header for a duplicate and drop it.
+
+    The alert still leaves at once: IPAWS takes a time up to 5 minutes ahead.
+    """
+    if Medium.EAS not in job.media or job.message.kind in (MessageKind.ALERT, MessageKind.CANCEL):
+        return job.stamped
+    aired = {
+        (time_code(_sent(one)), duration_code(one.expires - _sent(one)))
+        for one in job.earlier
+        if Medium.EAS in one.media and one.evidence.get("event", job.message.event) == job.message.event
+    }
+    minutes = (job.stamped.replace(second=0) + timedelta(minutes=n + 1) for n in range(_MOST_MINUTES_AHEAD))
+    for moment in (job.stamped, *minutes):
+        left = job.message.expires - moment
+        if left > timedelta(0) and (time_code(moment), duration_code(left)) not in aired:
+            return moment
+    return job.stamped
+
+
+def note_sent_time(job: Job, sent: datetime) -> None:
+    """A later message must name this one exactly, even if no reply ever comes. The usual case writes nothing."""
+    if (ahead := int((sent - job.stamped).total_seconds())) != job.memo.get("seconds_ahead", 0):
+        job.remember(seconds_ahead=ahead)
+
+
+def _sent(earlier: Earlier) -> datetime:
+    if sent := earlier.evidence.get("sent"):
+        return datetime.fromisoformat(sent)
+    return earlier.stamped + timedelta(seconds=earlier.memo.get("seconds_ahead", 0))
+
+
+def _reference(job: Job, earlier: Earlier, sender: str) -> Reference:
+    return Reference(
+        earlier.evidence.get("sender", sender),
+        earlier.evidence.get("identifier") or identifier_of(earlier.reference, earlier.memo.get("version", 0)),
+        earlier.evidence.get("sent") or cap_time(job.message, _sent(earlier)),
+    )

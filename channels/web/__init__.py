@@ -1,0 +1,1 @@
+"""Channels that publish on the web."""
