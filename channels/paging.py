@@ -117,7 +117,7 @@ def _too_long(service: Any, title: str, body: str) -> str | None:
 
 
 def _keep_off_proxy(host: str) -> None:
-    """Apprise obeys the environment's proxy and has no setting against it, so a drill's page would leave the machine."""
+    """Apprise always obeys the environment's proxy, which would carry a drill's page off this machine."""
     if is_loopback(host) and set(getproxies()) - {"no"} and not proxy_bypass(host):
         os.environ["no_proxy"] = ",".join(filter(None, (getproxies().get("no"), host)))
 
@@ -131,15 +131,14 @@ def _send(service: Any, title: str, body: str, job: Job | None) -> Outcome:
 
     def note(entry: Any, _: object) -> None:
         # The result does not tell a refused connection from a lost reply. The exception in hand as Apprise logs does.
-        if (failure := sys.exception()) not in (None, callers):
-            assert failure is not None
+        if (failure := sys.exception()) is not None and failure is not callers:
             failures.append(failure)
         statuses.extend(map(int, _STATUS.findall(entry.message)))
 
     pager = Apprise(service, asset=service.asset)
     if pager.notify(body, title, NotifyType.WARNING, body_format=NotifyFormat.TEXT, log_callback=note):
         return Accepted(f"{service.service_name} took the message.")
-    if failures and all(map(_while_connecting, failures)):
+    if failures and all(_while_connecting(failure, callers) for failure in failures):
         raise NoConnection(why_unreachable(failures[0]))
     if failures or not statuses:
         return Unknown(f"{service.service_name} gave no clear answer.")
@@ -149,9 +148,9 @@ def _send(service: Any, title: str, body: str, job: Job | None) -> Outcome:
     return Unknown(detail) if statuses[-1] >= 500 else Refused(detail)
 
 
-def _while_connecting(failure: BaseException | None) -> bool:
+def _while_connecting(failure: BaseException | None, callers: BaseException | None) -> bool:
     """By where it was raised: a reset in the TLS handshake has the same type as a reset after the request."""
-    while failure is not None:
+    while failure is not None and failure is not callers:
         for frame, _ in traceback.walk_tb(failure.__traceback__):
             if _CONNECTING.get(frame.f_globals.get("__name__", "")) == frame.f_code.co_name:
                 return True

@@ -1,0 +1,1 @@
+"""Social networks: one post for each language, counted as each network counts."""

@@ -1,0 +1,98 @@
+"""A Facebook Page, through the Graph API."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+import httpx
+from pydantic import Field, SecretStr
+
+from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
+from channels.http import SecureUrl, json_of
+from channels.social.network import Network, Post, over
+from channels.social.replies import field, probing
+from channels.stand_ins.social.facebook import FacebookServer
+from workflows.outcomes import NotSent, Outcome, Unknown
+from workflows.playbook import Playbook
+
+LIMIT = 63_206
+DUPLICATE = "506"
+TEMPORARY = {"1", "2"}
+RATE_LIMITED = {"4", "17", "32", "341", "613", "80001"}
+
+
+class FacebookSettings(ChannelSettings):
+    url: SecureUrl
+    version: str = Field(default="v26.0", pattern=r"^v\d+\.\d+$")
+    page_id: str = Field(pattern=r"^\d+$", coerce_numbers_to_str=True)
+    token: SecretStr
+    """The Page's own access token."""
+
+
+class Facebook(Network[FacebookSettings, NoOptions]):
+    Settings = FacebookSettings
+    Options = NoOptions
+    stand_in = FacebookServer
+    network = "Facebook"
+
+    @classmethod
+    def excess(cls, options: NoOptions, text: str) -> str | None:
+        return over(len(text), LIMIT)
+
+    def send(self, job: Job) -> Outcome:
+        # The link stays in the text: as `link`, a page that Facebook cannot fetch would fail the whole post.
+        reply = self._request(job, "POST", f"{self.settings.page_id}/feed", json={"message": job.rendering.text})
+        if field(reply, "error", "code") == DUPLICATE:
+            return self.after_duplicate(lambda: self._search(job, min(job.message.issued, job.stamped)))
+        post_id = json_of(self._succeeded(reply), lambda body: body["id"])
+        return self.posted(post_id, _link(post_id))
+
+    def look_up(self, job: Job) -> Outcome:
+        return self._search(job, job.stamped)
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        return probing(self._readings)
+
+    def _readings(self) -> list[Reading]:
+        reply = self._succeeded(self._request(None, "GET", "me", params={"fields": "id,name"}))
+        owner, name = json_of(reply, lambda me: (me["id"], me["name"]))
+        if owner != self.settings.page_id:
+            said = f"The token belongs to {name}, and not to the Page in `page_id`. Use the Page's own access token."
+            return [Reading("credentials", "error", said)]
+        self._feed(1)
+        return [Reading("credentials", "ok", f"Signed in as the Page {name}."), *self.http.drift(reply)]
+
+    def _search(self, job: Job, since: datetime) -> Outcome:
+        reply = self._feed(100)
+        posts = json_of(reply, lambda body: [self._post(post) for post in body["data"]])
+        return self.among(posts, job, since, reply, whole=not field(reply, "paging", "next"))
+
+    def _feed(self, limit: int) -> httpx.Response:
+        query = {"fields": "id,message,created_time,from", "limit": limit}
+        # Kept off the record: the feed holds visitors' posts, and its paging links can hold the token.
+        return self._succeeded(self._request(None, "GET", f"{self.settings.page_id}/feed", params=query))
+
+    def _post(self, post: dict[str, Any]) -> Post:
+        ours = post.get("from", {}).get("id") == self.settings.page_id
+        text = post.get("message", "") if ours else ""
+        return Post(post["id"], text, datetime.fromisoformat(post["created_time"]), _link(post["id"]))
+
+    def _request(self, job: Job | None, method: str, path: str, **arguments: Any) -> httpx.Response:
+        url = f"{self.settings.url.rstrip('/')}/{self.settings.version}/{path}"
+        headers = {"Authorization": f"Bearer {self.settings.token.get_secret_value()}"}
+        return self.http.request(job, method, url, headers=headers, **arguments)
+
+    def _succeeded(self, reply: httpx.Response) -> httpx.Response:
+        """Nearly every error is HTTP 400, so the code decides."""
+        code = field(reply, "error", "code")
+        if reply.is_success and not code:
+            return reply
+        # Facebook quotes a malformed token back.
+        said = field(reply, "error", "message").replace(self.settings.token.get_secret_value(), "(token)")
+        said = f"{said[:250]} (code {code})" if code else said
+        if code in RATE_LIMITED:
+            raise Ended(NotSent(f"Facebook is limiting requests: {said}", timedelta(minutes=1)))
+        raise Ended(Unknown(f"Facebook had a fault: {said}") if code in TEMPORARY else self.http.failure(reply, said))
+
+
+def _link(post_id: str) -> str:
+    return f"https://www.facebook.com/{post_id}"

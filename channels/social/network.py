@@ -1,0 +1,114 @@
+"""What the social networks share: choosing each language's post, and knowing it again on the account's timeline."""
+
+import re
+import unicodedata
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from email.utils import parsedate_to_datetime
+from functools import partial
+from typing import ClassVar
+
+import httpx
+
+from channels.base import Ended, Job, P, S
+from channels.http import HttpChannel
+from channels.social.counting import LINK_OR_DOMAIN
+from channels.social.wordings import fullest, language_name, wordings
+from workflows.message import Message
+from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
+from workflows.playbook import ChannelSpec
+from workflows.problems import Problem, error
+from workflows.rendering import Rendering
+from workflows.vocabulary import Medium
+
+
+@dataclass(frozen=True)
+class Post:
+    id: str
+    text: str
+    created: datetime
+    link: str
+
+
+class Network(HttpChannel[S, P]):
+    media = frozenset({Medium.SOCIAL})
+    can_look_up = True
+    network: ClassVar[str]
+
+    @classmethod
+    @abstractmethod
+    def excess(cls, options: P, text: str) -> str | None:
+        """How the text is over the limit, or None where it fits."""
+
+    @classmethod
+    def fits(cls, options: P, text: str) -> bool:
+        return cls.excess(options, text) is None
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        options, problems = cls.options(spec), []
+        for language in message.languages:
+            if excess := cls.excess(options, fullest(wordings(message, language), partial(cls.fits, options))):
+                said = (
+                    f"No {language_name(language)} text fits a post on {cls.network}: the shortest is {excess}. "
+                    "Write a shorter wea_90, or untick social."
+                )
+                problems.append(error("social-length", f"text.{language}.wea_90", said))
+        return problems
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        fits = partial(cls.fits, cls.options(spec))
+        return [
+            Rendering(
+                destination=language_name(language),
+                text=message.mark(fullest(wordings(message, language), fits), fits),
+                data={"language": language},
+            )
+            for language in message.languages
+        ]
+
+    def posted(self, post_id: str, link: str) -> Accepted:
+        return Accepted(f"Posted on {self.network}: {link}", {"id": post_id, "link": link})
+
+    def among(self, posts: Iterable[Post], job: Job, since: datetime, reply: httpx.Response, whole: bool) -> Outcome:
+        """Find the job's post in the account's latest. `whole` says that there are no further pages."""
+        posts = list(posts)
+        earliest = since + self._their_lead(reply) - timedelta(seconds=1)
+        older = {earlier.evidence.get("id") for earlier in job.earlier}
+        words = _words(job.rendering.text)
+        for post in posts:
+            if post.created >= earliest and post.id not in older and _words(post.text) == words:
+                return self.posted(post.id, post.link)
+        if whole or any(post.created < earliest for post in posts):
+            return NotSent(f"The post is not on {self.network}.")
+        return Unknown(f"The post is not among the latest {len(posts)} on {self.network}. Look at the account.")
+
+    def after_duplicate(self, search: Callable[[], Outcome]) -> Outcome:
+        """The network has these words already, perhaps from an attempt of ours that it was slow to show."""
+        try:
+            found = search()
+        except Ended:
+            return Unknown(f"{self.network} has a post with the same words, and did not say which.")
+        if isinstance(found, NotSent):
+            return Refused(f"{self.network} refuses the same words as an older post. Change the text.")
+        return found
+
+    def _their_lead(self, reply: httpx.Response) -> timedelta:
+        """Posts are dated by the network's clock, which need not agree with ours."""
+        try:
+            return parsedate_to_datetime(reply.headers["Date"]) - self.clock()
+        except (KeyError, ValueError, TypeError):
+            return -timedelta(minutes=1)
+
+
+def _words(text: str) -> list[str]:
+    """Networks rewrite links, white space and the server's part of a mention."""
+    text = re.sub(r"(@\w+)@[\w.-]*\w", r"\1", unicodedata.normalize("NFC", text))
+    return LINK_OR_DOMAIN.sub(" ", text).split()
+
+
+def over(length: int, limit: int, unit: str = "characters") -> str | None:
+    return f"{length} {unit}, and the limit is {limit}" if length > limit else None

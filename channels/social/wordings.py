@@ -1,0 +1,56 @@
+"""The ways in which a message can be said whole, for channels that choose by the room they have."""
+
+from collections.abc import Callable
+
+from workflows.message import Message, clock_time
+from workflows.vocabulary import MessageKind
+
+_LANGUAGES = {
+    **{"en": "English", "es": "Spanish", "ar": "Arabic", "de": "German", "fr": "French", "hi": "Hindi"},
+    **{"hmn": "Hmong", "ht": "Haitian Creole", "ja": "Japanese", "ko": "Korean", "pt": "Portuguese"},
+    **{"ru": "Russian", "so": "Somali", "tl": "Tagalog", "vi": "Vietnamese", "zh": "Chinese"},
+}
+# The Spanish is model-written, and needs a fluent speaker's review.
+_UPDATE = {"en": "UPDATE ", "es": "ACTUALIZACIÓN "}
+
+
+def language_name(language: str) -> str:
+    name, _, variant = language.partition("-")
+    return f"{_LANGUAGES[name]} ({variant})" if variant and name in _LANGUAGES else _LANGUAGES.get(language, language)
+
+
+def update_label(message: Message, language: str) -> str:
+    """It tells a reader which post is the newer, and keeps a network from refusing an update as a duplicate."""
+    if message.kind is not MessageKind.UPDATE:
+        return ""
+    return f"{_UPDATE.get(language, '')}{clock_time(message.local(message.issued))}: "
+
+
+def wordings(message: Message, language: str) -> list[str]:
+    """Unmarked and fullest first, each with the link and then without. None holds part of a text."""
+    text = message.plain(language)
+    full = paragraphs(text.headline, text.description, text.instruction)
+    brief = paragraphs(text.headline, text.instruction) if text.headline and text.instruction else ""
+    # A language may have only some texts, which can then say less together than its phone text does.
+    bodies = [
+        *sorted((full, text.wea_360), key=len, reverse=True),
+        *sorted((brief, text.wea_90), key=len, reverse=True),
+    ]
+    if not text.wea_90:
+        bodies.append(text.headline)
+    label, link = update_label(message, language), message.more_info
+    return [
+        f"{label}{wording}"
+        for body in dict.fromkeys(filter(None, bodies))
+        for wording in ([f"{body}\n\n{link}", body] if link and link not in body else [body])
+    ]
+
+
+def fullest(choices: list[str], fits: Callable[[str], bool]) -> str:
+    """The first that fits. If none does, the shortest, whole: a check refuses it."""
+    return next(filter(fits, choices), None) or min(choices, key=len, default="")
+
+
+def paragraphs(*parts: str) -> str:
+    """A text that was borrowed for two fields is said once."""
+    return "\n\n".join(dict.fromkeys(filter(None, parts)))

@@ -1,0 +1,160 @@
+"""A post on the agency's WordPress site, found again by its slug."""
+
+import hashlib
+import html
+import re
+from dataclasses import replace
+from typing import Any
+
+import httpx
+from pydantic import SecretStr
+
+from channels.base import ChannelSettings, Ended, Job, Reading
+from channels.http import HttpChannel, SecureUrl, json_of
+from channels.social.counting import LINK
+from channels.social.replies import field, probing
+from channels.social.wordings import paragraphs, update_label
+from channels.stand_ins.wordpress import WordPressServer
+from workflows.message import Message, full_time
+from workflows.outcomes import Accepted, NotSent, Outcome, Refused
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.rendering import Rendering
+from workflows.vocabulary import Frozen, Medium, MessageKind
+
+REPLACED = "A newer message replaces this one:"
+
+
+class WordPressSettings(ChannelSettings):
+    url: SecureUrl
+    """The site's home page."""
+    user: str
+    app_password: SecretStr
+    categories: tuple[int, ...] = ()
+
+
+class WordPressOptions(Frozen):
+    sticky: bool = False
+    """Pin the post to the top of the site, until a later message of the incident replaces it."""
+
+
+class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
+    Settings = WordPressSettings
+    Options = WordPressOptions
+    stand_in = WordPressServer
+    media = frozenset({Medium.WEB})
+    can_look_up = True
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        blocks = []
+        for language in message.languages:
+            text = message.plain(language)
+            heading = text.headline if language != "en" else ""
+            body = paragraphs(heading, text.description or text.wea_360 or text.wea_90, text.instruction)
+            blocks.append([language, message.mark(body)])
+        facts = [f"Area: {message.area.description}", f"Issued by {message.source}"]
+        if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+            facts.insert(1, f"In effect until {full_time(message.local(message.expires))}")
+        if message.more_info:
+            facts.append(f"More information: {message.more_info}")
+        blocks.insert(1, ["en", "\n".join(facts)])
+        rendering = Rendering(
+            destination="Post",
+            title=message.mark(update_label(message, "en") + message.plain().headline),
+            text="\n\n".join(text for _, text in blocks),
+            data={"blocks": blocks, "sticky": cls.options(spec).sticky},
+        )
+        return [rendering]
+
+    def send(self, job: Job) -> Outcome:
+        post = {
+            "title": _as_text(job.rendering.title),
+            "content": "\n".join(_block(language, text) for language, text in job.rendering.data["blocks"]),
+            "status": "publish",
+            "slug": _slug(job.key),
+            "sticky": job.rendering.data["sticky"],
+            "comment_status": "closed",
+        }
+        if self.settings.categories:
+            post["categories"] = self.settings.categories
+        return self._published(job, json_of(self._call(job, "POST", "posts", json=post)))
+
+    def look_up(self, job: Job) -> Outcome:
+        post = self._find(job, _slug(job.key))
+        return self._published(job, post) if post else NotSent("The post is not on the site.")
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        return probing(self._readings)
+
+    def _readings(self) -> list[Reading]:
+        reply = self._call(None, "GET", "users/me", params={"context": "edit"})
+        name, may = json_of(reply, lambda me: (me["name"], dict(me["capabilities"])))
+        readings = [Reading("credentials", "ok", f"Signed in as {name}.")]
+        if not may.get("publish_posts"):
+            readings.append(Reading("permission", "error", "This user may not publish. Make it an Author."))
+        elif self.options(self.spec).sticky and not may.get("edit_others_posts"):
+            readings.append(
+                Reading("permission", "warning", "This user may be unable to pin posts. Make it an Editor.")
+            )
+        return readings + self.http.drift(reply)
+
+    def _published(self, job: Job, post: dict[str, Any]) -> Outcome:
+        evidence = {"id": post["id"], "link": post["link"], "slug": post["slug"]}
+        if post["status"] != "publish":
+            return Refused(f"The site kept the post as `{post['status']}`. Publish it there by hand.", evidence)
+        accepted = Accepted(f"Published at {post['link']}", evidence)
+        try:
+            for earlier in job.earlier:
+                self._point_onward(job, earlier.evidence.get("slug") or _slug(earlier.reference), post["link"])
+        except Ended as ended:
+            said = f"An earlier post on {self.spec.title} does not point to this one. Edit it by hand."
+            return replace(accepted, notice=f"{said} {ended.outcome.detail}")
+        return accepted
+
+    def _point_onward(self, job: Job, slug: str, link: str) -> None:
+        """People come to the old post by shared links, and must not take it as current."""
+        if not (post := self._find(job, slug)):
+            return
+        target = html.escape(link)
+        pointer = f'<p><strong>{REPLACED} <a href="{target}">{_as_text(job.rendering.title)}</a></strong></p>\n'
+        content = re.sub(rf"\A<p><strong>{REPLACED}.*\n", "", post["content"]["raw"])
+        if pointer + content != post["content"]["raw"]:
+            self._call(job, "POST", f"posts/{post['id']}", json={"content": pointer + content, "sticky": False})
+
+    def _find(self, job: Job, slug: str) -> dict[str, Any] | None:
+        # The last value gets past a cache in front, which might hold an earlier empty answer.
+        query = {"slug": slug, "context": "edit", "status": "publish,future,draft,pending,private"}
+        reply = self._call(job, "GET", "posts", params=query | {"_": str(self.clock().timestamp())})
+        found: list[dict[str, Any]] = json_of(reply, lambda posts: [post for post in posts if post["slug"] == slug])
+        return found[0] if found else None
+
+    def _call(self, job: Job | None, method: str, path: str, **arguments: Any) -> httpx.Response:
+        url = f"{self.settings.url.rstrip('/')}/wp-json/wp/v2/{path}"
+        auth = (self.settings.user, self.settings.app_password.get_secret_value())
+        reply = self.http.request(job, method, url, auth=auth, **arguments)
+        if not reply.is_success:
+            raise Ended(self.http.failure(reply, field(reply, "message")))
+        return reply
+
+
+def _slug(key: str) -> str:
+    """WordPress rewrites a slug that has capitals or doubled hyphens, so the key cannot serve as it is."""
+    return f"alert-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+
+
+def _as_text(text: str) -> str:
+    """WordPress runs `[shortcodes]` as well as markup."""
+    return html.escape(text).replace("[", "&#91;").replace("]", "&#93;")
+
+
+def _block(language: str, text: str) -> str:
+    return "\n".join(f'<p lang="{language}">{_linked(paragraph)}</p>' for paragraph in text.split("\n\n"))
+
+
+def _linked(paragraph: str) -> str:
+    """A link is always an anchor, since WordPress would embed the page behind a bare one."""
+    pieces, done = [], 0
+    for link in LINK.finditer(paragraph):
+        pieces += [_as_text(paragraph[done : link.start()]), f'<a href="{_as_text(link[0])}">{_as_text(link[0])}</a>']
+        done = link.end()
+    return "".join([*pieces, _as_text(paragraph[done:])]).replace("\n", "<br>")
