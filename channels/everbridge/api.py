@@ -1,0 +1,100 @@
+"""Everbridge's REST API for one organisation."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import httpx
+from pydantic import Field, SecretStr
+
+from channels.base import ChannelSettings, Ended, Job
+from channels.http import Http, SecureUrl, json_of
+from channels.social.replies import field
+from workflows.outcomes import NotSent, Unknown
+from workflows.vocabulary import Frozen
+
+MOST_PAGES = 100
+
+
+class DeliveryPath(Frozen):
+    """A way to reach a contact, such as SMS. Everbridge refuses a launch that lacks either number."""
+
+    id: int
+    path_id: int
+
+
+class EverbridgeSettings(ChannelSettings):
+    url: SecureUrl
+    organization: int
+    user: str
+    password: SecretStr
+    caller_id: str = Field(pattern=r"^\+1\d{10}$")
+    groups: dict[str, int] = Field(default_factory=dict)
+    """Ids by name. A group that is not given here is found by its name, which takes more requests."""
+    paths: tuple[DeliveryPath, ...] = ()
+    """Left out, all of the organisation's paths are used."""
+
+
+class Api:
+    def __init__(self, settings: EverbridgeSettings, http: Http) -> None:
+        self._settings = settings
+        self._http = http
+        self._auth = (settings.user, settings.password.get_secret_value())
+
+    def create_event(self, job: Job, name: str) -> int:
+        url = self._url("notificationEvents")
+        reply = self._succeeded(self._http.before_sending(job, "POST", url, auth=self._auth, json={"name": name}))
+        if not field(reply, "id").isdigit():
+            raise Ended(NotSent("Everbridge gave no id for the event."))
+        return int(field(reply, "id"))
+
+    def launch(self, job: Job, notification: dict[str, Any]) -> int:
+        reply = self._succeeded(self._request(job, "POST", self._url("notifications"), json=notification))
+        return int(json_of(reply, lambda body: int(body["id"])))
+
+    def status(self, job: Job, notification: int) -> httpx.Response:
+        """Never the verbose form, which lists people."""
+        return self._succeeded(self._request(job, "GET", self._url("notifications", notification)))
+
+    def stop(self, job: Job, notification: int) -> None:
+        stopped = {"notificationStatus": "Stopped"}
+        reply = self._request(job, "PUT", self._url("notifications", notification), json=stopped)
+        if reply.status_code == 400:
+            status = field(self.status(job, notification), "result", "notificationStatus")
+            if status in ("Completed", "Stopped"):
+                return
+        self._succeeded(reply)
+
+    def find(self, event: int) -> int | None:
+        # A filter that Everbridge does not know is ignored, so each row is compared.
+        rows = self.rows("notifications", notificationEventId=event)
+        return next((int(row["id"]) for row in rows if row.get("notificationEventId") == event), None)
+
+    def groups(self) -> dict[str, int]:
+        return {row["name"]: int(row["id"]) for row in self.rows("groups")}
+
+    def paths(self) -> tuple[DeliveryPath, ...]:
+        return tuple(DeliveryPath(id=row["id"], path_id=row["pathId"]) for row in self.rows("contactPaths"))
+
+    def page(self, resource: str, **query: int) -> httpx.Response:
+        return self._succeeded(self._request(None, "GET", self._url(resource), params=query))
+
+    def rows(self, resource: str, **query: int) -> Iterator[dict[str, Any]]:
+        for number in range(1, MOST_PAGES + 1):
+            reply = self.page(resource, pageNumber=number, **query)
+            rows, pages = json_of(reply, lambda body: (body["page"].get("data") or [], body["page"]["totalPageCount"]))
+            yield from rows
+            if number >= pages:
+                return
+        raise Ended(Unknown(f"Everbridge's list of {resource} is too long to search."))
+
+    def _request(self, job: Job | None, method: str, url: str, **arguments: Any) -> httpx.Response:
+        return self._http.request(job, method, url, auth=self._auth, **arguments)
+
+    def _url(self, resource: str, *item: int) -> str:
+        parts = (self._settings.url.rstrip("/"), "rest", resource, self._settings.organization, *item)
+        return "/".join(map(str, parts))
+
+    def _succeeded(self, reply: httpx.Response) -> httpx.Response:
+        if not reply.is_success:
+            raise Ended(self._http.failure(reply, field(reply, "message")))
+        return reply

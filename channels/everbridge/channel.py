@@ -1,0 +1,187 @@
+"""Launches a notification under an event of its own, by which a lost launch is found, and follows its counts."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from channels.base import Ended, Job, Reading
+from channels.everbridge.api import Api, EverbridgeSettings
+from channels.everbridge.audience import EverbridgeOptions, audience_of
+from channels.everbridge.counts import Counts, judge
+from channels.everbridge.wording import LIMIT, sms_of, text_of, title_of
+from channels.http import HttpChannel, json_of
+from channels.social.replies import probing
+from channels.stand_ins.everbridge import EverbridgeServer
+from workflows.message import Message
+from workflows.outcomes import Accepted, NotSent, Outcome, Pending, Refused
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.problems import Problem, error
+from workflows.rendering import Rendering
+from workflows.vocabulary import Clock, Medium, MessageKind, Mode
+from workflows.wording import listed
+
+FIRST_POLL = timedelta(seconds=5)
+_WITHDRAWALS = (MessageKind.CANCEL, MessageKind.RETRACTION)
+
+
+class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
+    Settings = EverbridgeSettings
+    Options = EverbridgeOptions
+    stand_in = EverbridgeServer
+    media = frozenset({Medium.SUBSCRIBERS})
+    can_look_up = True
+
+    def __init__(self, spec: ChannelSpec, settings: EverbridgeSettings, mode: Mode, clock: Clock) -> None:
+        super().__init__(spec, settings, mode, clock)
+        self._api = Api(settings, self.http)
+        self._groups = dict(settings.groups)
+        self._paths = settings.paths
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        problems = audience_of(message, cls.options(spec)).problems
+        if (length := len(title_of(message)) + len(text_of(message))) > LIMIT:
+            said = (
+                f"The headline and shortest text are {length} characters, and Everbridge takes {LIMIT}. Shorten them."
+            )
+            problems.append(error("subscribers-length", "text.en.headline", said))
+        return problems
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        audience = audience_of(message, cls.options(spec))
+        body, sms = text_of(message), sms_of(message)
+        # Whoever had the warning must hear that it is over, even where the groups for the area have changed since.
+        ends = message.kind not in (MessageKind.ALERT, MessageKind.UPDATE)
+        to = f"{audience.said}; also the groups that had the earlier messages" if ends else audience.said
+        data = {"body": body, "sms": sms, "groups": audience.groups, "shapes": audience.shapes, "earlier_groups": ends}
+        text = "\n\n".join(filter(None, (body, sms and f"By SMS: {sms}", f"Goes to {to}.")))
+        return [Rendering(destination="Subscribers", title=title_of(message), text=text, data=data)]
+
+    def send(self, job: Job) -> Outcome:
+        if job.message.kind in _WITHDRAWALS:
+            # Calls with a false warning are stopped first. A true one keeps going until its successor is out.
+            self._stop_earlier(job)
+        groups, missing = self._prepare(job)
+        if not groups and not job.rendering.data["shapes"]:
+            return Refused(_no_such_group(missing))
+        if "event" not in job.memo:
+            event = self._api.create_event(job, f"{job.message.mark(job.message.event_name)} {job.key}")
+            job.remember(event=event, groups=groups, missing=missing)
+        launched = self._launched(job, self._api.launch(job, self._notification(job, groups)))
+        return replace(launched, evidence=launched.evidence | {"earlier_stopped": not self._stop_earlier(job)})
+
+    def look_up(self, job: Job) -> Outcome:
+        # The event is stored before the launch, so with none stored there was no launch.
+        notification = self._api.find(job.memo["event"]) if "event" in job.memo else None
+        return self._launched(job, notification) if notification else NotSent("Everbridge has no such notification.")
+
+    def poll(self, job: Job) -> Outcome:
+        trouble = "" if job.memo.get("earlier_stopped") else self._stop_earlier(job)
+        counts = json_of(self._api.status(job, job.memo["notification"]), lambda body: Counts.of(body["result"]))
+        evidence = {name: job.memo.get(name) for name in ("event", "notification", "groups")}
+        evidence["earlier_stopped"] = not trouble
+        outcome = judge(counts, self.options(self.spec).unreachable_limit, self.clock() - job.stamped, evidence)
+        if not isinstance(outcome, Accepted):
+            return outcome
+        if missing := job.memo.get("missing"):
+            return Refused(f"{_no_such_group(missing)} Of the others: {outcome.detail}", outcome.evidence, True)
+        return replace(outcome, notice=trouble)
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        return probing(self._readings)
+
+    def _readings(self) -> list[Reading]:
+        reply, groups, paths = self._api.page("notifications"), self._api.groups(), self._api.paths()
+        self._groups, self._paths = groups | self.settings.groups, self.settings.paths or paths
+        readings = [Reading("credentials", "ok", f"Signed in. The organisation has {len(groups)} groups.")]
+        if missing := [
+            name for name in self.options(self.spec).groups if self._groups.get(name) not in groups.values()
+        ]:
+            readings.append(Reading("groups", "error", _no_such_group(missing)))
+        if not self._paths or set(self._paths) - set(paths):
+            said = "The organisation lacks a delivery path that is needed. Correct `paths`, or leave it out."
+            readings.append(Reading("paths", "error", said))
+        return readings + self.http.drift(reply)
+
+    def _prepare(self, job: Job) -> tuple[list[int], list[str]]:
+        """The ids of the groups to alert, and the names that have none. The rest are still alerted."""
+        names = job.rendering.data["groups"]
+        try:
+            if any(name not in self._groups for name in names):
+                self._groups = self._api.groups() | self.settings.groups
+            self._paths = self._paths or self._api.paths()
+        except Ended as ended:
+            raise Ended(
+                ended.outcome if isinstance(ended.outcome, Refused) else NotSent(ended.outcome.detail)
+            ) from None
+        ids = [self._groups[name] for name in names if name in self._groups]
+        if job.rendering.data["earlier_groups"]:
+            ids += [group for earlier in job.earlier for group in (earlier.memo | earlier.evidence).get("groups") or ()]
+        return list(dict.fromkeys(ids)), [name for name in names if name not in self._groups]
+
+    def _notification(self, job: Job, groups: list[int]) -> dict[str, Any]:
+        data = job.rendering.data
+        message = {"contentType": "Text", "title": job.rendering.title, "textMessage": data["body"]}
+        if data["sms"]:
+            message |= {"useCustomSms": True, "textSmsMessage": data["sms"]}
+        contacts: dict[str, Any] = {"contactSearchType": "AllOr"}
+        if groups:
+            contacts["groupIds"] = groups
+        if data["shapes"]:
+            contacts["searchShapes"] = [
+                {
+                    "include": True,
+                    "searchShapeTypes": ["STATIC"],
+                    "shape": {"points": [{"x": x, "y": y} for y, x in ring]},
+                }
+                for ring in data["shapes"]
+            ]
+        caller = {"callerId": self.settings.caller_id, "countryCode": "US", "countryName": "United States"}
+        return {
+            "type": "Standard",
+            "launchtype": "SendNow",
+            "priority": "Priority",
+            "notificationEventId": job.memo["event"],
+            "message": message,
+            "broadcastContacts": contacts,
+            "broadcastSettings": {
+                "deliverPaths": [{"id": path.id, "pathId": path.path_id} for path in self._paths],
+                # Asking for confirmation would take 61 characters of the SMS.
+                "confirm": False,
+                "language": "en_US",
+                "duration": 1,
+                "durationTimeUnit": "HOURS",
+                "contactCycles": 1,
+                "voiceMailOption": "MESSAGE_ONLY",
+                "senderEmail": job.message.source,
+                "senderCallerInfos": [caller],
+            },
+        }
+
+    def _launched(self, job: Job, notification: int) -> Pending:
+        evidence = {"event": job.memo["event"], "notification": notification}
+        return Pending(f"Everbridge launched notification {notification}.", evidence, FIRST_POLL)
+
+    def _stop_earlier(self, job: Job) -> str:
+        """Halt the calls that earlier messages still have queued. Says what went wrong, and never fails the send."""
+        trouble = ""
+        for earlier in job.earlier:
+            known = earlier.memo | earlier.evidence
+            if f"stopped-{earlier.reference}" in job.memo or "event" not in known:
+                continue
+            try:
+                if notification := known.get("notification") or self._api.find(known["event"]):
+                    self._api.stop(job, notification)
+                job.memo[f"stopped-{earlier.reference}"] = True
+            except Ended as ended:
+                trouble = (
+                    f"An earlier notification may still be going out. Stop it in Everbridge. {ended.outcome.detail}"
+                )
+                if not isinstance(ended.outcome, Refused):
+                    break
+        return trouble
+
+
+def _no_such_group(names: list[str]) -> str:
+    return f"Everbridge has no group called {listed(names)}. Create it, or give its id under `groups` in the site file."

@@ -1,0 +1,46 @@
+"""Judges a launched notification by its delivery counts. `Completed` means only that its time ran out."""
+
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from typing import Any
+
+from workflows.outcomes import Accepted, Outcome, Pending, Refused
+
+FINDING_CONTACTS = timedelta(seconds=15)
+"""How long a total of nobody may still mean that Everbridge is working out the audience."""
+POLL_AFTER = timedelta(seconds=15)
+
+
+@dataclass(frozen=True)
+class Counts:
+    total: int
+    reached: int
+    """Tried on some path and not found unreachable, whether or not they confirmed."""
+    unreachable: int
+    running: bool
+
+    @classmethod
+    def of(cls, notification: dict[str, Any]) -> "Counts":
+        result = notification.get("notificationResult") or {}
+        reached = sum(int(result.get(f"{name}Count", 0)) for name in ("confirmed", "confirmedLate", "notConfirmed"))
+        running = notification["notificationStatus"] not in ("Completed", "Stopped")
+        return cls(int(result.get("totalCount", 0)), reached, int(result.get("unreachableCount", 0)), running)
+
+
+def judge(counts: Counts, limit: float, age: timedelta, evidence: dict[str, Any]) -> Outcome:
+    """Accepted once so many are reached that the unreachable share can no longer pass the limit."""
+    evidence = evidence | asdict(counts)
+    said = f"{counts.reached:,} of {counts.total:,} contacts reached, {counts.unreachable:,} unreachable."
+    if not counts.total:
+        if counts.running and age < FINDING_CONTACTS:
+            return Pending("Everbridge is finding the contacts.", evidence, POLL_AFTER)
+        return Refused("Everbridge found no contacts to alert. Check the groups and the area.", evidence)
+    if counts.unreachable / counts.total > limit:
+        # Those not yet tried are still being called, so a retraction must follow them too.
+        some_have_it = counts.reached > 0 or (counts.running and counts.unreachable < counts.total)
+        return Refused(f"{said} The playbook allows {limit:.0%} unreachable.", evidence, some_have_it)
+    if (counts.total - counts.reached) / counts.total <= limit:
+        return Accepted(said, evidence)
+    if counts.running:
+        return Pending(said, evidence, POLL_AFTER)
+    return Refused(f"{said} The notification ended before the rest were tried.", evidence, counts.reached > 0)
