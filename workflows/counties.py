@@ -172,4 +172,7 @@ def _names() -> dict[str, list[County]]:
         kind = "state" if county.whole_state else full_name.removeprefix(name)
         for key in {name, full_name, f"{kind}of{name}" if kind else name, name + kind}:
             names.setdefault(key, []).append(county)
+    names["washingtondc"] = [_atlas().places["011001"]]
+    # The District is a state with one county, so its name is not in doubt.
+    names["districtofcolumbia"] = names["washingtondc"]
     return names
