@@ -1,0 +1,60 @@
+"""A courtesy copy of the WEA text for newsrooms, which get the calls when phones sound."""
+
+from datetime import timedelta
+
+from pydantic import Field
+
+from channels.base import Channel, ChannelSettings, Job, NoOptions, Reading
+from channels.mail import EmailAddresses, Mail, Mailer, SmtpSettings
+from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, exercise_notice, subject
+from channels.relays.words import paragraphs
+from channels.stand_ins.relay import NewsroomsStandIn
+from workflows.message import Message, full_time
+from workflows.outcomes import Outcome
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.rendering import Rendering
+from workflows.vocabulary import Clock, Medium, MessageKind, Mode
+
+
+class NewsroomsSettings(ChannelSettings):
+    smtp: SmtpSettings
+    email: EmailAddresses = Field(min_length=1)
+
+
+class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
+    Settings = NewsroomsSettings
+    Options = NoOptions
+    stand_in = NewsroomsStandIn
+    media = frozenset()
+
+    def __init__(self, spec: ChannelSpec, settings: NewsroomsSettings, mode: Mode, clock: Clock) -> None:
+        super().__init__(spec, settings, mode, clock)
+        self.mailer = Mailer(settings.smtp, settings, mode, clock)
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        lines = [exercise_notice(message)]
+        if message.kind in KIND_LABELS:
+            lines.append(f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}")
+        # This copy does not wait for the WEA, so it must not say that the WEA has gone.
+        lines.append(f"{message.source} has approved this text for a Wireless Emergency Alert to phones:")
+        for language in message.languages:
+            lines += paragraphs(message.text(language).wea_90, message.text(language).wea_360)
+        facts = [f"Area: {message.area.description}", f"Issued: {full_time(message.local(message.issued))}"]
+        if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+            facts.append(f"In effect until: {full_time(message.local(message.expires))}")
+        if message.more_info:
+            facts.append(f"More information: {message.more_info}")
+        text = "\n\n".join(filter(None, (*lines, "\n".join(facts))))
+        return [Rendering(destination=spec.title, title=subject(message, message.plain().wea_90), text=text)]
+
+    def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
+        return self.mailer.repeat_window
+
+    def send(self, job: Job) -> Outcome:
+        references = [f"Reference: {job.reference}", *(f"Follows: {earlier.reference}" for earlier in job.earlier)]
+        body = "\n".join((job.rendering.text, *references))
+        return self.mailer.send(job, Mail(self.settings.email, job.rendering.title, body, hidden=True))
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        return self.mailer.probe(self.settings.email)

@@ -1,0 +1,1 @@
+"""Channels that end at a person, and stay open until that person confirms."""

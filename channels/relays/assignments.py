@@ -1,0 +1,150 @@
+"""The backups that are done by hand, and the sheet for each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from channels.paper import Banner, Block, Fields, Heading, PageBreak, Table, Text, Ticks, unprintable
+from channels.relays import signs
+from channels.relays.stock import stock_for
+from channels.relays.words import full_text, paragraphs
+from workflows.message import Message, full_time
+from workflows.vocabulary import MessageKind
+from workflows.wording import sentence
+
+_WARNS = (MessageKind.ALERT, MessageKind.UPDATE)
+
+
+@dataclass(frozen=True)
+class Orders:
+    """One task, for one message."""
+
+    how: str
+    blocks: list[Block]
+    words: str = ""
+    """What is said, shown or pasted."""
+    data: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Assignment:
+    title: str
+    done: str
+    """What a confirmation proves, and no more."""
+    orders: Callable[[Message, signs.Sign], Orders]
+    by_zone: bool = False
+
+
+def _route_alerting(message: Message, _: signs.Sign) -> Orders:
+    how = "Drive every road slowly. Stop often, sound the siren briefly, and read the script twice."
+    log = _log("Road", "Time", "Unit")
+    return _spoken(message, how, "Loudspeaker script", ("Attention, attention.", "Atención, atención."), log)
+
+
+def _door_to_door(message: Message, _: signs.Sign) -> Orders:
+    how = "Rouse the people in every home and business. Note each door with no answer, and anyone who needs help."
+    log = _log("Address", "Time", "Told, no answer or needs help")
+    return _spoken(message, how, "Say at each door", ("", ""), log)
+
+
+def _spoken(message: Message, how: str, heading: str, calls: tuple[str, str], log: Table) -> Orders:
+    headline, spanish = message.plain().headline, message.texts.get("es")
+    action = "" if message.action.rstrip(".").lower() in headline.lower() else message.action
+    lines = (calls[0], f"This is {message.source}", headline, action)
+    supplied = spanish and (spanish.wea_90 or spanish.wea_360 or " ".join(full_text(message, "es")))
+    scripts = [
+        message.mark(" ".join(sentence(line) for line in language if line))
+        for language in (lines, (calls[1], supplied or stock_for(message).spanish))
+    ]
+    blocks: list[Block] = [Heading(heading), Text(scripts[0], 17, bold=True), Text(scripts[1], 17), log]
+    return Orders(f"{how} Do not enter an unsafe area without Incident Command's approval.", blocks, "\n".join(scripts))
+
+
+def _printed_notice(message: Message, _: signs.Sign) -> Orders:
+    how = "Copy the notice that follows. Hand it over, or tape it to the front door, at each home and business."
+    texts = {language: full_text(message, language) for language in message.languages}
+    texts["es"] = texts.get("es") or [stock_for(message).spanish]
+    notice: list[Block] = []
+    for language in sorted(texts, key=lambda language: (language != "en", language != "es")):
+        if language not in ("en", "es") and unprintable(" ".join(texts[language])):
+            how += f" The text in {language} cannot be printed, and is not on the notice."
+        elif texts[language]:
+            first, *rest = texts[language]
+            notice += [Heading(message.mark(first), 21), *(Text(paragraph, 14) for paragraph in rest)]
+    facts = [("Area / Zona", message.area.description), ("Issued / Emitido", full_time(message.local(message.issued)))]
+    if message.kind in _WARNS:
+        facts.append(("Until / Hasta", full_time(message.local(message.expires))))
+    if message.more_info:
+        facts.append(("Details / Detalles", message.more_info))
+    top = Banner(f"{message.mark('OFFICIAL NOTICE / AVISO OFICIAL')}\n{message.source}", 22)
+    return Orders(how, [_log("Street", "Time", "Notices left"), PageBreak(), top, *notice, Fields(facts)])
+
+
+def _media_briefing(message: Message, _: signs.Sign) -> Orders:
+    how = "Arrange a briefing through the public information officer. Read the statement before taking questions."
+    asks = [
+        "Phone the radio and television newsrooms. Do not wait for them to gather.",
+        "Ask stations to read the statement on air now, and to repeat it.",
+        "Arrange sign language and Spanish interpreters.",
+        "Say when the next briefing will be.",
+    ]
+    words = _statement(message)
+    return Orders(how, [Ticks([(False, ask) for ask in asks]), Heading("Statement"), Text(words, 15)], words)
+
+
+def _paste(where: str) -> Callable[[Message, signs.Sign], Orders]:
+    def orders(message: Message, _: signs.Sign) -> Orders:
+        words = _statement(message)
+        how = f"Paste this text, unchanged, {where}. Then confirm."
+        return Orders(how, [Heading("Text to paste"), Text(words, 13)], words, {"paste": words})
+
+    return orders
+
+
+def _sirens(message: Message, _: signs.Sign) -> Orders:
+    how = "Ask each siren operator to sound the sirens that cover the area, by their own procedure."
+    if message.kind not in _WARNS:
+        how = "Stop the sirens. DO NOT sound the warning tone again: people would take it for a new warning."
+    words = message.mark(message.plain().wea_90)
+    voice: list[Block] = [Heading("For sirens with a voice"), Text(words, 17, bold=True)]
+    return Orders(how, [*voice, _log("Siren or operator", "Time", "Heard by")], words)
+
+
+def _signs(message: Message, sign: signs.Sign) -> Orders:
+    if signs.stays_as_it_is(message):
+        return Orders("The warning still stands. Leave the signs as they are.", [])
+    phases = signs.marked(message, signs.phases_of(message, sign), sign)
+    markup = signs.multi(phases, sign)
+    how = f"Ask the road agency to show this, centred, for {sign.seconds:g} seconds a phase, with no flashing."
+    how += f" Take it down at {full_time(message.local(message.expires))}."
+    blocks: list[Block] = []
+    for number, rows in enumerate(phases, start=1):
+        blocks += [Heading(f"Phase {number}", 13), Banner("\n".join(rows), 22)]
+    words = "\n\n".join(map("\n".join, phases))
+    return Orders(how, [*blocks, Fields([("MULTI markup", markup)])], words, {"multi": markup})
+
+
+def _statement(message: Message) -> str:
+    english = [f"From {message.source}, {full_time(message.local(message.issued))}:", *full_text(message)]
+    if message.kind in _WARNS:
+        english.append(f"In effect until {full_time(message.local(message.expires))}.")
+    texts = [english, *(full_text(message, language) for language in message.languages[1:])]
+    link = f"More information: {message.more_info}" if message.more_info else ""
+    return "\n\n".join(paragraphs(*(message.mark("\n\n".join(text)) for text in texts), link))
+
+
+def _log(*head: str) -> Table:
+    return Table(head, [[""] * len(head)] * 5, (3, 1, 3))
+
+
+ASSIGNMENTS = {
+    "route-alerting": Assignment("Route alerting", "Roads driven and script read", _route_alerting, by_zone=True),
+    "door-to-door": Assignment("Door-to-door", "Every door tried", _door_to_door, by_zone=True),
+    "printed-notice": Assignment("Printed notice", "Notices posted (people may not have read them)", _printed_notice),
+    "media-briefing": Assignment("Media briefing", "Briefing held (stations may not have aired it)", _media_briefing),
+    "neighbourhood-lists": Assignment(
+        "Neighbourhood lists", "Pasted to the lists", _paste("into each email list and group that serves the area")
+    ),
+    "nextdoor": Assignment("Nextdoor", "Posted on Nextdoor", _paste("into the agency's Nextdoor page for the area")),
+    "sirens": Assignment("Outdoor sirens", "Siren operators have done this", _sirens),
+    "signs": Assignment("Message signs", "The signs show it", _signs),
+}

@@ -1,0 +1,157 @@
+"""What every relay does alike: one sheet, sent at once by email and fax, or shown on the board."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from channels.base import BOARD, Channel, Job, P, Reading
+from channels.fax import GatewayFax, SinchFax
+from channels.mail import Mail, Mailer
+from channels.paper import Block, load_fonts, pdf, plain, unprintable
+from channels.relays.settings import RelaySettings
+from channels.relays.sheet import Part, SendTime, Sheet, exercise_notice, subject
+from workflows.incident import LONGEST_DURATION
+from workflows.message import Message
+from workflows.outcomes import Accepted, Outcome, Refused
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.problems import Problem, warning
+from workflows.rendering import Rendering, Step
+from workflows.vocabulary import Clock, Medium, MessageKind, Mode
+
+EMAIL = "email"
+FAX = "fax"
+
+R = TypeVar("R", bound=RelaySettings)
+
+
+class Relay(Channel[R, P]):
+    def __init__(self, spec: ChannelSpec, settings: R, mode: Mode, clock: Clock) -> None:
+        super().__init__(spec, settings, mode, clock)
+        load_fonts()
+        self.mailer = Mailer(settings.smtp, settings, mode, clock) if settings.smtp else None
+        self.fax: SinchFax | GatewayFax | None = None
+        if settings.fax and settings.fax.sinch:
+            self.fax = SinchFax(settings.fax.number, settings.fax.sinch, settings, mode, clock)
+        elif settings.fax and settings.fax.gateway and self.mailer:
+            self.fax = GatewayFax(settings.fax.number, settings.fax.gateway, self.mailer)
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        fields = {name: getattr(message, name) for name in ("hazard", "location", "action", "source")}
+        fields |= {f"text.{tag}": " ".join(text.model_dump().values()) for tag, text in message.texts.items()}
+        advice = "Paper shows a code in their place, and email shows them whole. Reword it if you can."
+        return [
+            warning("paper-characters", name, f"A fax or printed sheet cannot show {_named(lacking)}. {advice}")
+            for name, text in fields.items()
+            if (lacking := unprintable(text))
+        ]
+
+    @classmethod
+    def show(cls, spec: ChannelSpec, job: Job) -> str:
+        script = job.rendering.script and f"--- For the duty officer ---\n{job.rendering.script}"
+        return "\n\n".join(filter(None, (job.rendering.title, plain(_blocks(job, SendTime.of(job))), script)))
+
+    @classmethod
+    def paper(cls, spec: ChannelSpec, job: Job) -> bytes:
+        """Never with the authentication code: this copy does not know whether the site allows it on paper."""
+        return _printed(job, _blocks(job, SendTime.of(job)))
+
+    @property
+    def writes_code(self) -> bool:
+        return False
+
+    def transports(self, rendering: Rendering) -> tuple[str, ...]:
+        return tuple(name for name, way in ((EMAIL, self.settings.email), (FAX, self.fax)) if way) or (BOARD,)
+
+    def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
+        if transport == BOARD:
+            return LONGEST_DURATION
+        return self.mailer.repeat_window if self.mailer and not self.looks_up(rendering, transport) else timedelta(0)
+
+    def looks_up(self, rendering: Rendering, transport: str) -> bool:
+        return transport == FAX and isinstance(self.fax, SinchFax)
+
+    def send(self, job: Job) -> Outcome:
+        if job.transport == BOARD:
+            return self.put_on_board(job)
+        blocks = _blocks(job, SendTime.of(job, self.settings, self.writes_code))
+        if job.transport == FAX and self.fax:
+            return self.fax.send(job, _printed(job, blocks))
+        if job.transport == EMAIL and self.mailer:
+            return self.mailer.send(job, self.mail(job, blocks))
+        return Refused(f"The site file gives no {job.transport or 'address'} for {self.spec.title}.")
+
+    def put_on_board(self, job: Job) -> Outcome:
+        call = f"{self.spec.title} has no email or fax set up. Call {self.contact()} now and read the script."
+        return Accepted("It is on the board. Nothing was sent, so it must be passed on by phone.", notice=call)
+
+    def mail(self, job: Job, blocks: list[Block]) -> Mail:
+        invitation = job.confirm_url and (
+            f"Please confirm each step here as you complete it, or call the duty officer:\n{job.confirm_url}"
+        )
+        body = "\n\n".join(filter(None, (exercise_notice(job.message), plain(blocks), invitation)))
+        title = f"{job.rendering.title} [{job.reference}]"
+        return Mail(self.settings.email, title, body, _printed(job, blocks), f"{job.reference}.pdf")
+
+    def look_up(self, job: Job) -> Outcome:
+        if job.transport == FAX and isinstance(self.fax, SinchFax):
+            return self.fax.look_up(job)
+        return super().look_up(job)
+
+    def poll(self, job: Job) -> Outcome:
+        if job.transport == FAX and isinstance(self.fax, SinchFax):
+            return self.fax.poll(job)
+        return super().poll(job)
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        readings = self.mailer.probe(self.settings.email) if self.mailer and self.settings.email else []
+        readings += self.fax.probe() if self.fax else []
+        return readings or [Reading(BOARD, "ok", "It has no email or fax, so the duty officer passes it on by hand.")]
+
+    def contact(self) -> str:
+        return self.settings.phone
+
+    def close(self) -> None:
+        if isinstance(self.fax, SinchFax):
+            self.fax.close()
+
+
+def rendering_of(
+    message: Message,
+    media: tuple[Medium, ...],
+    *,
+    destination: str,
+    title: str,
+    parts: Iterable[Part],
+    steps: tuple[Step, ...],
+    script: str,
+    to: str = "",
+    zone: str | None = None,
+    data: dict[str, Any] | None = None,
+) -> Rendering:
+    """Store the sheet whole, so that what is sent is what was approved whatever changes in the meantime."""
+    follow_up = message.kind is not MessageKind.ALERT
+    sheet = Sheet(parts=tuple(parts), to=to or destination, sender=message.source, follow_up=follow_up)
+    return Rendering(
+        destination=destination,
+        title=subject(message, title),
+        text=plain(sheet.blocks(steps, SendTime(media))),
+        data={"sheet": sheet.model_dump(mode="json")} | (data or {}),
+        steps=steps,
+        script=message.mark(script),
+        zone=zone,
+    )
+
+
+def _blocks(job: Job, now: SendTime) -> list[Block]:
+    return Sheet.model_validate(job.rendering.data["sheet"]).blocks(job.rendering.steps, now)
+
+
+def _printed(job: Job, blocks: list[Block]) -> bytes:
+    retraction = "FALSE ALERT - " if job.message.kind is MessageKind.RETRACTION else ""
+    return pdf(blocks, title=job.rendering.title, mode=job.message.mode, footer=f"{retraction}{job.reference}")
+
+
+def _named(characters: list[str]) -> str:
+    names = [character if character.isprintable() else f"U+{ord(character):04X}" for character in characters[:8]]
+    return " ".join(names) + (" and others" if characters[8:] else "")

@@ -1,0 +1,108 @@
+"""The Emergency Alert System Activation Request to a state's operations center (Wake County SOP, Appendix 3)."""
+
+from channels.paper import Fields, Heading, PageBreak, Ticks
+from channels.relays import requests
+from channels.relays.base import rendering_of
+from channels.relays.settings import RequestSettings
+from channels.relays.sheet import ON_AIR, Part, opening, part
+from channels.relays.words import requester
+from channels.stand_ins.relay import OfficeStandIn
+from workflows.fields import EventCode
+from workflows.incident import Line
+from workflows.message import Message
+from workflows.playbook import ChannelSpec
+from workflows.rendering import Rendering, Step
+from workflows.vocabulary import Medium
+
+STEPS = (
+    Step(key="authenticated", label="Request authenticated"),
+    Step(key="concurrence", label="Message concurrence"),
+    Step(key="eas_broadcast", label="EAS broadcast", reaches=Medium.EAS),
+    Step(key="nws_activated", label="NWS activated", reaches=Medium.NWR),
+    Step(key="wea_sent", label="WEA sent", reaches=Medium.WEA),
+    Step(key="feed_posted", label="Posted to the public feed", reaches=Medium.FEED),
+)
+
+
+class EasRequestSettings(RequestSettings):
+    code_on_paper: bool = True
+    """False keeps the authentication code off the fax and the email. It is then given by phone."""
+
+
+class EasRequestOptions(requests.OfficeOptions):
+    short_name: Line = ""
+    activation: EventCode | None = None
+    """The EAS code to ask for, where the state airs every local request under one. Left out, it is the incident's."""
+    home_county: Line = ""
+    lp1: Line = ""
+    lp2: Line = ""
+
+
+class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
+    Settings = EasRequestSettings
+    Options = EasRequestOptions
+    stand_in = OfficeStandIn
+    media = frozenset({Medium.WEA, Medium.EAS, Medium.NWR, Medium.FEED})
+    needs_code = True
+
+    @property
+    def writes_code(self) -> bool:
+        return self.settings.code_on_paper
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        options = cls.options(spec)
+        code = requests.broadcast_code(message, options.activation)
+        on_air = tuple(medium for medium in ON_AIR if medium in media)
+        parts = [
+            *opening(message, "Emergency Alert System Activation Request"),
+            requests.caution_part(message, on_air=True),
+            Part(slot="authentication"),
+            Part(slot="asked"),
+            Part(slot="addresses"),
+            Part(slot="stamp"),
+            *_form(message, options, code, on_air),
+            *([requests.eas_part(message)] if Medium.EAS in media else []),
+            *([requests.weather_radio_part(message)] if Medium.NWR in media else []),
+            *requests.ipaws_parts(message, media),
+            Part(blocks=(Heading(f"For {options.short_name or spec.title} to fill in"),), slot="steps"),
+        ]
+        return [
+            rendering_of(
+                message,
+                media,
+                destination=spec.title,
+                to=", ".join(filter(None, (spec.title, options.attention))),
+                title=f"Activation request from {message.short_source}: {message.hazard}",
+                parts=parts,
+                steps=STEPS,
+                script=requests.phone_script(message, media, spec.title, code, authenticate=True),
+            )
+        ]
+
+
+def _form(message: Message, options: EasRequestOptions, code: str, on_air: tuple[Medium, ...]) -> list[Part]:
+    names = [place.name for place in message.area.counties]
+    affected = ", ".join(names)
+    if options.home_county in names:
+        names.remove(options.home_county)
+        affected = f"{options.home_county.upper()}. Others: {', '.join(names) or 'none'}"
+    stations = "; ".join(f"{name}: {given}" for name, given in (("LP1", options.lp1), ("LP2", options.lp2)) if given)
+    activation = Fields(
+        [("Type of activation", requests.code_name(code).upper()), ("Local primary stations", stations)]
+    )
+    facts = [
+        ("Counties affected", affected),
+        ("Expected duration (hours)", requests.duration(message)),
+        ("Location(s)", message.location),
+        ("Protective actions", message.action or message.plain().instruction),
+        ("Additional information", message.more_info or "Local news media"),
+    ]
+    # The form's fill-in wording is never chosen: only the approved text may be read.
+    choice = Ticks([(True, "READ TEXT ON FOLLOWING PAGE"), (False, "READ TEXT BELOW THIS LINE")])
+    return [
+        part(Fields([("Requesting official", requester(message)), ("Nature of event", message.hazard)])),
+        *([part(activation, media=on_air)] if on_air else []),
+        part(Fields(facts)),
+        *([part(choice, PageBreak(), media=on_air)] if on_air else []),
+    ]

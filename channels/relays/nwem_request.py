@@ -1,0 +1,74 @@
+"""A non-weather emergency message (NWEM), asked of a forecast office for weather radio or as the backup for EAS."""
+
+from channels.paper import Fields, Text
+from channels.relays import requests
+from channels.relays.base import rendering_of
+from channels.relays.settings import RequestSettings
+from channels.relays.sheet import Part, opening, part
+from channels.stand_ins.relay import OfficeStandIn
+from workflows.limits import NWEM_WORDS, weather_radio_text
+from workflows.message import Message
+from workflows.playbook import ChannelSpec
+from workflows.problems import Problem, warning
+from workflows.rendering import Rendering, Step
+from workflows.vocabulary import Medium
+
+STEPS = (
+    Step(key="eas_broadcast", label="EAS broadcast", reaches=Medium.EAS),
+    Step(key="nwr_broadcast", label="Read on weather radio", reaches=Medium.NWR),
+)
+
+# The Weather Service has a relay format for these codes and no others.
+RELAYED = frozenset("ADR AVA AVW BLU CAE CDW CEM EQW EVI FRW HMW LAE LEW NUW RHW SPW TOE VOW".split())  # noqa: SIM905
+
+
+class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
+    Settings = RequestSettings
+    Options = requests.OfficeOptions
+    stand_in = OfficeStandIn
+    media = frozenset({Medium.NWR, Medium.EAS})
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        problems = super().check(spec, message, media)
+        if (code := requests.broadcast_code(message)) not in RELAYED:
+            said = (
+                f"The Weather Service may have no format for {code}. If {spec.title} is asked, agree a code by phone."
+            )
+            problems.append(warning("nwem-event", "event", said))
+        words = len(weather_radio_text(message).split())
+        # With nwr ticked, the medium's own limit has said so already.
+        if words > NWEM_WORDS and Medium.NWR not in message.media:
+            said = f"{spec.title} backs up EAS, and reads {NWEM_WORDS} words at most. This is {words}. Shorten it."
+            problems.append(warning("nwem-words", "text.en.description", said))
+        return problems
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        code = requests.broadcast_code(message)
+        activation = part(Text("EAS ACTIVATION REQUESTED", 14, bold=True), media=(Medium.EAS,))
+        parts = [
+            *opening(message, "Non-Weather Emergency Message Request"),
+            requests.caution_part(message, on_air=True),
+            Part(slot="asked"),
+            *([activation] if Medium.EAS in media else []),
+            Part(slot="addresses"),
+            Part(slot="stamp"),
+            part(Fields([("Event code", requests.code_name(code))])),
+            requests.facts(message),
+            # Stations take an EAS message from the forecast office off weather radio, so one text serves both.
+            requests.weather_radio_part(message, media=()),
+            Part(slot="steps"),
+        ]
+        return [
+            rendering_of(
+                message,
+                media,
+                destination=spec.title,
+                to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
+                title=f"NWEM request from {message.short_source}: {message.hazard}",
+                parts=parts,
+                steps=STEPS,
+                script=requests.phone_script(message, media, spec.title, code, authenticate=False),
+            )
+        ]

@@ -1,0 +1,139 @@
+"""A news release: drafted for the communications office, which edits it and releases it to the media list."""
+
+from dataclasses import replace
+from typing import Self
+
+from pydantic import model_validator
+
+from channels.base import Job, NoOptions, Reading
+from channels.mail import EmailAddresses, Mail
+from channels.paper import Block, Heading, PageBreak, Text
+from channels.relays.base import EMAIL, Relay, rendering_of
+from channels.relays.settings import RequestSettings
+from channels.relays.sheet import KIND_LABELS, Part, opening, part
+from channels.relays.words import full_text
+from channels.stand_ins.relay import PressStandIn
+from workflows import incident
+from workflows.message import HEADLINE_LIMIT, TEST_MARK, Message, full_time
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.reading.documents import validate
+from workflows.rendering import Rendering, Step
+from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
+
+MEDIA_LIST = "media list"
+STEPS = (Step(key="released", label="Released to the media", reaches=Medium.PRESS),)
+
+
+class PressSettings(RequestSettings):
+    media_list: EmailAddresses = ()
+
+    @model_validator(mode="after")
+    def _list_can_be_mailed(self) -> Self:
+        if self.media_list and not self.smtp:
+            raise ValueError("Add `smtp`: the media list needs a mail server.")
+        return self
+
+
+class _Edit(Frozen):
+    release: incident.Text
+
+
+class Press(Relay[PressSettings, NoOptions]):
+    Settings = PressSettings
+    Options = NoOptions
+    stand_in = PressStandIn
+    media = frozenset({Medium.PRESS})
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        draft = _draft(message)
+        ask = "Please review the draft that follows, change what you need to, and release it to the media."
+        parts = [
+            *opening(message, "Request for a News Release"),
+            Part(slot="addresses"),
+            Part(slot="stamp"),
+            part(Text(f"{ask} Coordinate with the state's and the towns' information officers.", 13, bold=True)),
+            part(PageBreak(), *_pages(message, draft)),
+        ]
+        script = (
+            f"Call {spec.title} and say:\nThis is the duty officer for {message.source}. "
+            f"We have a draft news release for you: {message.plain().headline}\n"
+            "Please review it, release it, and tell me when it has gone."
+        )
+        title = f"Draft news release: {message.plain().headline}"
+        return [
+            rendering_of(
+                message,
+                media,
+                destination=spec.title,
+                title=title,
+                parts=parts,
+                steps=STEPS,
+                script=script,
+                data={"release": draft},
+            )
+        ]
+
+    @classmethod
+    def draft(cls, rendering: Rendering) -> str:
+        """The release alone, without the note to the office: the text to offer for editing."""
+        return str(rendering.data["release"])
+
+    @classmethod
+    def release(cls, spec: ChannelSpec, message: Message, rendering: Rendering, edited_text: str) -> Rendering:
+        """What goes to the media list. Its first line is its headline, and a blank edit releases the draft."""
+        words = validate(_Edit, {"release": edited_text}).release
+        if not words or words.split() == rendering.text.split():
+            words = cls.draft(rendering)
+        if message.mode is not Mode.LIVE:
+            words = words.removeprefix(TEST_MARK)
+        headline = words.partition("\n")[0]
+        words = message.mark(words)
+        return rendering_of(
+            message,
+            (Medium.PRESS,),
+            destination=MEDIA_LIST,
+            title=headline if len(headline) <= HEADLINE_LIMIT else message.plain().headline,
+            parts=[part(*_pages(message, words))],
+            steps=(),
+            script="",
+            data={"release": words},
+        )
+
+    @property
+    def has_media_list(self) -> bool:
+        return bool(self.settings.media_list)
+
+    def transports(self, rendering: Rendering) -> tuple[str, ...]:
+        return super().transports(rendering) if rendering.relay else (EMAIL,)
+
+    def mail(self, job: Job, blocks: list[Block]) -> Mail:
+        if job.rendering.relay:
+            return super().mail(job, blocks)
+        mail = Mail(self.settings.media_list, job.rendering.title, job.rendering.text, hidden=True)
+        return replace(mail, pdf=self.paper(self.spec, job), pdf_name="news-release.pdf")
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        listed = self.mailer.probe(self.settings.media_list) if self.mailer and self.has_media_list else []
+        return super().probe(playbook) + [replace(reading, name=MEDIA_LIST) for reading in listed]
+
+
+def _draft(message: Message) -> str:
+    english = full_text(message)
+    if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+        until = full_time(message.local(message.expires))
+        english.append(f"Area: {message.area.description}\nIn effect until: {until}")
+    if message.more_info:
+        english.append(f"More information: {message.more_info}")
+    texts = [english, *(full_text(message, language) for language in message.languages[1:])]
+    return "\n\n".join(message.mark("\n\n".join(text)) for text in texts if text)
+
+
+def _pages(message: Message, words: str) -> list[Block]:
+    headline, _, rest = words.partition("\n")
+    kind = f" - {KIND_LABELS[message.kind]}" if message.kind in KIND_LABELS else ""
+    dateline = f"For immediate release. {message.source}, {full_time(message.local(message.issued))}"
+    top: list[Block] = [Heading(message.mark(f"NEWS RELEASE{kind}"), 22), Text(dateline)]
+    if len(headline) > HEADLINE_LIMIT + len(TEST_MARK):
+        return [*top, Text(words, 13)]
+    return [*top, Heading(headline, 18), Text(rest.strip(), 13)]

@@ -1,0 +1,187 @@
+"""What the requests to other alerting offices share: the facts, each medium's text, the area and the phone script."""
+
+from datetime import timedelta
+from typing import TypeVar
+
+from channels.base import P, Reading
+from channels.paper import Banner, Block, Fields, Heading, Text
+from channels.relays.base import Relay
+from channels.relays.settings import RequestSettings
+from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, ON_AIR, Part, part
+from channels.relays.words import area_rows, language_name, paragraphs, requester
+from workflows import events
+from workflows.incident import Line
+from workflows.limits import weather_radio_text
+from workflows.message import Message, full_time
+from workflows.playbook import Playbook
+from workflows.vocabulary import Frozen, Medium, MessageKind, labels
+from workflows.wording import listed, sentence
+
+THROUGH_IPAWS = (Medium.WEA, Medium.FEED)
+READ_ALOUD = 15
+
+_NEW_MESSAGE = "Send the correction as a NEW message. A cancel alone never airs, and shows nothing on phones."
+_SAME_HEADER = (
+    "EAS equipment drops a message whose header matches one sent in the same minute. "
+    "Wait for the next minute, or change the duration."
+)
+
+Q = TypeVar("Q", bound=RequestSettings)
+
+
+class OfficeOptions(Frozen):
+    attention: Line = ""
+    """The role that the request is addressed to."""
+
+
+class Request(Relay[Q, P]):
+    """A request that another office alert the public. It is always followed up by phone."""
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        readings = super().probe(playbook)
+        if not self.settings.phone:
+            readings.append(Reading("phone", "warning", "Set `phone`, so that the duty officer can call the office."))
+        if not self.settings.duty_officer.phone:
+            readings.append(Reading("call-back", "warning", "Set `duty_officer.phone`, so the office can call back."))
+        return readings
+
+
+def broadcast_code(message: Message, usual: str | None = None) -> str:
+    """The EAS code to ask for. A cancel under the warning's own code would sound as a second warning."""
+    if message.event in events.TESTS:
+        return message.event
+    if message.event == "ADR" or message.kind is MessageKind.CANCEL:
+        return "ADR"
+    return usual or message.event
+
+
+def code_name(code: str) -> str:
+    return f"{events.NAMES[code]} ({code})"
+
+
+def cautions(message: Message, on_air: bool) -> list[str]:
+    if message.kind is not MessageKind.RETRACTION:
+        return []
+    return [_NEW_MESSAGE, _SAME_HEADER] if on_air else [_NEW_MESSAGE]
+
+
+def caution_part(message: Message, on_air: bool) -> Part:
+    return part(*(Text(caution, 13, bold=True) for caution in cautions(message, on_air)))
+
+
+def duration(message: Message) -> str:
+    hours = (message.expires - message.issued) / timedelta(hours=1)
+    return f"{round(hours, 2):g}, until {full_time(message.local(message.expires))}"
+
+
+def facts(message: Message) -> Part:
+    return part(
+        Fields(
+            [
+                ("Requesting official", requester(message)),
+                ("Nature of event", message.hazard),
+                ("Location", message.location),
+                ("Counties affected", counties(message)),
+                ("Expected duration (hours)", duration(message)),
+            ]
+        )
+    )
+
+
+def counties(message: Message) -> str:
+    return ", ".join(f"{place.full_name}, {place.state} ({place.same})" for place in message.area.counties)
+
+
+def eas_text(message: Message, language: str = "en") -> str:
+    text = message.plain(language)
+    words = " ".join(paragraphs(text.description, text.instruction))
+    return message.mark(f"Message from {sentence(message.source)} {words}" if language == "en" else words)
+
+
+def eas_part(message: Message) -> Part:
+    blocks: list[Block] = []
+    for language in message.languages:
+        if words := eas_text(message, language):
+            blocks += [Heading(f"Text to read on EAS ({language_name(language)})"), Text(words, READ_ALOUD)]
+    return part(*blocks, media=(Medium.EAS,))
+
+
+def weather_radio_part(message: Message, media: tuple[Medium, ...] = (Medium.NWR,)) -> Part:
+    words = message.mark(weather_radio_text(message))
+    return part(Heading("Text to read on NOAA Weather Radio"), Text(words, READ_ALOUD), media=media)
+
+
+def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
+    """All that another office needs in order to enter the WEA, or the feed's alert, in its own software."""
+    parts = [_wea(message)] if Medium.WEA in media else []
+    parts += [_feed(message)] if Medium.FEED in media else []
+    if not parts:
+        return []
+    coding = [
+        ("Event code", code_name(message.event)),
+        ("Urgency, severity, certainty", f"{message.urgency}, {message.severity}, {message.certainty}"),
+        ("Category and response", ", ".join((*message.categories, *message.responses))),
+        ("Expires", full_time(message.local(message.expires))),
+        ("Counties (SAME codes)", counties(message)),
+    ]
+    if message.area.has_shape:
+        rule = "Use exactly this area. NEVER widen it to the county. If you cannot enter it, call the duty officer."
+    else:
+        rule = "No polygon or circle was drawn. The area is the whole of each county named."
+    area = (Heading("Coding and area for IPAWS"), Banner(rule, 13), Fields([*coding, *area_rows(message.area)]))
+    return [*parts, part(*area, media=THROUGH_IPAWS)]
+
+
+def phone_script(message: Message, media: tuple[Medium, ...], office: str, code: str, authenticate: bool) -> str:
+    on_air = bool(set(ON_AIR) & set(media))
+    # A backup may carry only some of the media that were approved.
+    which = labels(media) + (", as ticked on the request" if len(media) > 1 else "")
+    lines = [f"Call {office} and say:", f"This is the duty officer for {sentence(message.source)}"]
+    if message.kind in KIND_LABELS:
+        lines += [f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}", *cautions(message, on_air)]
+    lines += [
+        f"We need this issued: {code_name(code if on_air else message.event)}, by {which}.",
+        f"Nature of the event: {sentence(message.hazard)} Location: {sentence(message.location)}",
+        f"Counties affected: {listed([place.full_name for place in message.area.counties])}.",
+        f"What people must do: {sentence(message.action)}" if message.action else "",
+        f"It lasts until {full_time(message.local(message.expires))}.",
+        f"Requesting official: {sentence(requester(message))}" if requester(message) else "",
+    ]
+    if Medium.WEA in media and message.area.has_shape:
+        lines.append("The WEA is for the drawn area only. Do not widen it to the county.")
+    lines.append("(Give your name, your call-back number and the request's reference.)")
+    if authenticate:
+        lines.append("(Authenticate with the current code list.)")
+    lines.append("Do you have the written request? Please read the message back, and tell me when it has gone out.")
+    if on_air:
+        lines.append(f"(If they do not have it, read:) {eas_text(message)}")
+    if Medium.WEA in media:
+        lines.append(f"(If they do not have it, the WEA is:) {message.text().wea_90}")
+    return "\n".join(filter(None, lines))
+
+
+def _wea(message: Message) -> Part:
+    rows = [
+        (f"{language_name(language)}, {limit} characters", words)
+        for language in message.languages
+        for limit, words in ((90, message.text(language).wea_90), (360, message.text(language).wea_360))
+        if words
+    ]
+    blocks: list[Block] = [Heading("Text for Wireless Emergency Alerts (WEA)")]
+    if message.kind is not MessageKind.ALERT:
+        blocks.append(Text("End the earlier WEA, if one is still running, so that towers stop repeating it."))
+    blocks += [
+        Text("Enter each text word for word. Do not let your software use its default wording."),
+        Fields(rows, 13),
+    ]
+    return part(*blocks, media=(Medium.WEA,))
+
+
+def _feed(message: Message) -> Part:
+    rows = [
+        (f"{language_name(language)} {name}", words)
+        for language in message.languages
+        for name in ("headline", "description", "instruction")
+        if (words := getattr(message.text(language), name))
+    ]
+    return part(Heading("Text for the IPAWS public feed"), Fields(rows), media=(Medium.FEED,))

@@ -1,0 +1,155 @@
+"""A relay's sheet: the parts that were approved, with slots for what is only known at the send."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from channels.base import Earlier, Job
+from channels.paper import Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
+from channels.relays.settings import RelaySettings
+from workflows.message import Message, full_time
+from workflows.rendering import Step
+from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
+
+ON_AIR = (Medium.EAS, Medium.NWR)
+
+KIND_LABELS = {
+    MessageKind.UPDATE: "UPDATE",
+    MessageKind.ALL_CLEAR: "ALL CLEAR",
+    MessageKind.CANCEL: "CANCEL",
+    MessageKind.RETRACTION: "FALSE ALERT - RETRACTION",
+}
+KIND_MEANINGS = {
+    MessageKind.UPDATE: "This replaces the earlier message. If that has not gone out yet, use only this one.",
+    MessageKind.ALL_CLEAR: "The danger has passed. Stop giving the earlier warning.",
+    MessageKind.CANCEL: "The earlier warning no longer applies. Stop giving it, and do not send it if it has not gone.",
+    MessageKind.RETRACTION: "The earlier alert was sent in error. Stop it at once, and give out this correction.",
+}
+
+
+class Part(Frozen):
+    blocks: tuple[Annotated[Block, Field(discriminator="kind")], ...] = ()
+    media: tuple[Medium, ...] = ()
+    """Where given, the part is left out unless one of these is asked for."""
+    slot: Literal["history", "addresses", "stamp", "asked", "authentication", "steps"] | None = None
+
+
+def part(*blocks: Block, media: tuple[Medium, ...] = ()) -> Part:
+    return Part(blocks=blocks, media=media)
+
+
+@dataclass(frozen=True)
+class SendTime:
+    """What fills the slots. The defaults are the placeholders that an approver sees."""
+
+    media: tuple[Medium, ...]
+    reference: str = "(given when sent)"
+    sent: str = "(the time of sending)"
+    officer: str = "(the approving officer)"
+    authentication: str = field(default="(the current code, added when sent)", repr=False)
+    earlier: tuple[str, ...] = ("(the earlier request's reference, if it went this way)",)
+    tried: tuple[str, ...] = ()
+    site: RelaySettings = field(default_factory=RelaySettings)
+
+    @classmethod
+    def of(cls, job: Job, site: RelaySettings | None = None, write_code: bool = False) -> "SendTime":
+        earlier = tuple(_earlier(job.message, request) for request in job.earlier)
+        return cls(
+            media=job.media,
+            reference=job.reference,
+            sent=full_time(job.message.local(job.stamped)),
+            officer=job.officer,
+            authentication=_authentication(job, write_code),
+            earlier=earlier or ("None. The earlier message did not come to you this way.",),
+            tried=job.tried,
+            site=site or RelaySettings(),
+        )
+
+
+class Sheet(Frozen):
+    parts: tuple[Part, ...]
+    to: str = ""
+    sender: str = ""
+    follow_up: bool = False
+
+    def blocks(self, steps: tuple[Step, ...], now: SendTime) -> list[Block]:
+        wanted = (part for part in self.parts if not part.media or set(part.media) & set(now.media))
+        return [block for part in wanted for block in (*part.blocks, *self._fill(part, steps, now))]
+
+    def _fill(self, part: Part, steps: tuple[Step, ...], now: SendTime) -> Iterable[Block]:
+        ours = now.site.duty_officer
+        match part.slot:
+            case "history":
+                if self.follow_up:
+                    yield Fields([("Earlier request", "\n".join(now.earlier))])
+                if now.tried:
+                    yield Fields([("BACKUP. Already tried", "\n".join(now.tried))])
+            case "addresses":
+                theirs = _ways(now.site.fax.number if now.site.fax else "", ", ".join(now.site.email))
+                sender = f"{self.sender}, {ours.title}{_ways(ours.fax, ours.email)}"
+                yield Fields([("To", f"{self.to}{theirs}"), ("From", sender)])
+                yield PageCount("Total pages")
+            case "stamp":
+                yield Fields(
+                    [
+                        ("Reference", f"{now.reference} (act once, however many copies arrive)"),
+                        ("Sent", now.sent),
+                        ("Official's name and title", ", ".join(filter(None, (now.officer, ours.title)))),
+                        ("Duty officer's phone", ours.phone),
+                    ]
+                )
+            case "asked":
+                others = [step.reaches for step in steps if step.reaches and step.reaches not in now.media]
+                yield Heading("Please activate only what is ticked", 13)
+                yield Ticks([(True, medium.label) for medium in now.media])
+                if others:
+                    yield Text(f"Not requested here: {', '.join(medium.label for medium in others)}.")
+            case "authentication":
+                yield Banner(f"THIS REQUEST MUST BE AUTHENTICATED\n{now.authentication}", 13)
+            case "steps":
+                # The state's form always has its rows for EAS and weather radio.
+                asked = (None, *now.media)
+                rows = [
+                    (step.label, "", "" if step.reaches in asked else "Not requested")
+                    for step in steps
+                    if step.reaches in (*asked, *ON_AIR)
+                ]
+                yield Table(("Task", "Date/time completed", "Notes"), rows, (168, 160, 200))
+
+
+def opening(message: Message, heading: str) -> list[Part]:
+    """How every sheet begins: what it is, and for a follow-up what became of the earlier message."""
+    blocks: list[Block] = [Heading(message.mark(heading), 19)]
+    if message.kind in KIND_LABELS:
+        size = 26 if message.kind is MessageKind.RETRACTION else 18
+        blocks += [Banner(KIND_LABELS[message.kind], size), Text(KIND_MEANINGS[message.kind], 13, bold=True)]
+    return [part(*blocks), Part(slot="history")]
+
+
+def subject(message: Message, words: str) -> str:
+    return message.mark(": ".join(filter(None, (KIND_LABELS.get(message.kind), " ".join(words.split())))))
+
+
+def exercise_notice(message: Message) -> str:
+    if message.mode is Mode.LIVE:
+        return ""
+    return message.mark(f"This is an exercise ({message.mode} mode), not a real emergency. Alert nobody.")
+
+
+def _ways(fax: str, email: str) -> str:
+    ways = "; ".join(f"{name}: {value}" for name, value in (("Fax", fax), ("Email", email)) if value)
+    return ways and f"\n{ways}"
+
+
+def _earlier(message: Message, request: Earlier) -> str:
+    doubt = "" if request.certain else " Its outcome is not confirmed."
+    return f"{request.reference}, the {request.kind} of {full_time(message.local(request.stamped))}.{doubt}"
+
+
+def _authentication(job: Job, write_code: bool) -> str:
+    line = f" (code list: {job.code_label})" if job.code_label else ""
+    if job.code and write_code:
+        return f"Authentication code: {job.code.get_secret_value()}{line}"
+    return f"No code is written here. AUTHENTICATE BY PHONE{line}."

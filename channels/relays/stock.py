@@ -1,0 +1,64 @@
+"""Stock wording for where the officer gave none. It never says more than the message's codes do."""
+
+from typing import NamedTuple
+
+from workflows import events
+from workflows.message import Message
+from workflows.vocabulary import MessageKind
+
+
+class Stock(NamedTuple):
+    sign: tuple[str, ...]
+    """Wordings for one phase of a sign, the fullest first."""
+    spanish: str
+    """Model-written, and in need of a fluent speaker's review."""
+
+
+_NOTICES = {
+    MessageKind.ALL_CLEAR: Stock(("ALL CLEAR",), "Fin de la alerta. El aviso para esta zona ha terminado."),
+    MessageKind.CANCEL: Stock(("ALERT CANCELLED", "ALERT ENDED"), "El aviso para esta zona se ha cancelado."),
+    MessageKind.RETRACTION: Stock(("FALSE ALARM",), "FALSA ALARMA. La alerta anterior fue enviada por error."),
+}
+_RESPONSES = {
+    "Evacuate": Stock(("EVACUATE AREA NOW", "LEAVE AREA NOW", "LEAVE NOW"), "Emergencia. Salga de esta zona ahora."),
+    "Shelter": Stock(
+        ("SHELTER IN PLACE NOW", "SHELTER IN PLACE", "GO INSIDE"),
+        "Emergencia. Entre ahora a un edificio y quédese adentro.",
+    ),
+    "Avoid": Stock(("AVOID AREA",), "Aviso oficial. Manténgase lejos de la zona afectada."),
+}
+_TEST = Stock(("TEST ONLY", "TEST"), "Esto es solo una prueba. No tiene que hacer nada.")
+_LISTEN = Stock(
+    ("TUNE TO LOCAL RADIO", "TUNE TO RADIO"),
+    "Hay un aviso oficial para esta zona. Encienda la radio o la televisión para recibir instrucciones.",
+)
+_DANGERS = {
+    "AVW": ("AVALANCHE DANGER",),
+    "FRW": ("FIRE DANGER",),
+    "HMW": ("HAZMAT DANGER",),
+    "LEW": ("POLICE ACTIVITY", "POLICE ALERT"),
+    "NUW": ("NUCLEAR PLANT ALERT",),
+    "RHW": ("RADIATION HAZARD",),
+    "TOE": ("911 OUTAGE",),
+}
+
+
+def stock_for(message: Message) -> Stock:
+    if message.kind in _NOTICES:
+        return _NOTICES[message.kind]
+    if message.event in events.TESTS:
+        return _TEST
+    ordered = {"EVI": "Evacuate", "SPW": "Shelter"}.get(message.event)
+    asked = {"Evacuate", "Shelter"} & {ordered, *message.responses}
+    # With both, or with time in hand, only the message's own words can say who must do what, and when.
+    if len(asked) == 1 and (ordered or message.urgency == "Immediate"):
+        return _RESPONSES[asked.pop()]
+    return _RESPONSES["Avoid"] if "Avoid" in message.responses and not asked else _LISTEN
+
+
+def danger_for(message: Message) -> tuple[str, ...]:
+    """Wordings for a sign's first phase. Notices and tests have none."""
+    if message.kind in _NOTICES or message.event in events.TESTS:
+        return ()
+    general = ("EMERGENCY IN AREA", "DANGER IN AREA") if message.threat_to_life else ("LOCAL ALERT",)
+    return (*_DANGERS.get(message.event, ()), *general)

@@ -1,0 +1,92 @@
+"""Work for people: each task is a printable sheet that stays on the board until someone confirms it."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from channels.base import Job
+from channels.paper import Fields, Text
+from channels.relays.assignments import ASSIGNMENTS, Assignment, Orders
+from channels.relays.base import Relay, rendering_of
+from channels.relays.settings import RelaySettings
+from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, Part, opening, part
+from channels.relays.signs import Sign, check_sign
+from channels.relays.words import area_rows
+from channels.stand_ins.relay import InboxStandIn
+from workflows.area import Area
+from workflows.fields import as_list, one_of
+from workflows.message import Message, full_time
+from workflows.outcomes import Accepted, Outcome
+from workflows.playbook import ChannelSpec
+from workflows.problems import Problem
+from workflows.rendering import DONE, Rendering, Step
+from workflows.vocabulary import Frozen, Medium
+
+
+class TaskOptions(Frozen):
+    tasks: Annotated[tuple[Annotated[str, one_of(ASSIGNMENTS)], ...], BeforeValidator(as_list), Field(min_length=1)]
+    sign: Sign = Sign()
+
+
+class Task(Relay[RelaySettings, TaskOptions]):
+    Settings = RelaySettings
+    Options = TaskOptions
+    stand_in = InboxStandIn
+    media = frozenset(Medium)
+    needs_settings = False
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        options = cls.options(spec)
+        misfits = check_sign(message, options.sign) if "signs" in options.tasks else []
+        return misfits + super().check(spec, message, media)
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        options = cls.options(spec)
+        renderings = []
+        for name in dict.fromkeys(options.tasks):
+            assignment = ASSIGNMENTS[name]
+            orders = assignment.orders(message, options.sign)
+            zones = tuple(dict.fromkeys(message.area.zones)) if assignment.by_zone else ()
+            whole = () if zones and message.area.from_zones else (None,)
+            renderings += [_rendering(message, media, name, assignment, orders, zone) for zone in (*zones, *whole)]
+        return renderings
+
+    def put_on_board(self, job: Job) -> Outcome:
+        return Accepted("It is on the board, for the duty officer to assign.")
+
+
+def _rendering(
+    message: Message, media: tuple[Medium, ...], name: str, assignment: Assignment, orders: Orders, zone: str | None
+) -> Rendering:
+    destination = f"{assignment.title}: {zone}" if zone else assignment.title
+    where = _where(message.area, zone, assignment.by_zone)
+    facts = [("Event", message.hazard), ("Where", where), ("Until", full_time(message.local(message.expires)))]
+    if assignment.by_zone and not (zone and message.area.from_zones):
+        facts += area_rows(message.area)
+    parts = [
+        *opening(message, destination),
+        Part(slot="stamp"),
+        part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *orders.blocks),
+    ]
+    kind = f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}" if message.kind in KIND_LABELS else ""
+    return rendering_of(
+        message,
+        media,
+        destination=destination,
+        title=f"{destination} - {message.hazard}",
+        parts=parts,
+        steps=(Step(key=DONE.key, label=assignment.done),),
+        script="\n\n".join(filter(None, (kind, f"Where: {where}\n{orders.how}", orders.words))),
+        zone=zone,
+        data={"task": name, **orders.data},
+    )
+
+
+def _where(area: Area, zone: str | None, by_zone: bool) -> str:
+    if zone:
+        return f"All of {zone}" if area.from_zones else f"The part of {zone} that is inside: {area.description}"
+    if by_zone and area.zones:
+        return f"{area.description}, apart from these zones, which have their own sheets: {', '.join(area.zones)}"
+    return area.description

@@ -1,0 +1,45 @@
+"""A request that a partner's dispatch center send the WEA with its own software."""
+
+from channels.relays import requests
+from channels.relays.base import rendering_of
+from channels.relays.settings import RequestSettings
+from channels.relays.sheet import Part, opening
+from channels.stand_ins.relay import OfficeStandIn
+from workflows.message import Message
+from workflows.playbook import ChannelSpec
+from workflows.rendering import Rendering, Step
+from workflows.vocabulary import Medium
+
+STEPS = (Step(key="wea_sent", label="WEA sent", reaches=Medium.WEA),)
+
+
+class WeaRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
+    Settings = RequestSettings
+    Options = requests.OfficeOptions
+    stand_in = OfficeStandIn
+    media = frozenset({Medium.WEA})
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        parts = [
+            *opening(message, "Wireless Emergency Alert Request"),
+            requests.caution_part(message, on_air=False),
+            Part(slot="asked"),
+            Part(slot="addresses"),
+            Part(slot="stamp"),
+            requests.facts(message),
+            *requests.ipaws_parts(message, media),
+            Part(slot="steps"),
+        ]
+        return [
+            rendering_of(
+                message,
+                media,
+                destination=spec.title,
+                to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
+                title=f"WEA request from {message.short_source}: {message.hazard}",
+                parts=parts,
+                steps=STEPS,
+                script=requests.phone_script(message, media, spec.title, message.event, authenticate=False),
+            )
+        ]

@@ -1,0 +1,39 @@
+"""The inboxes and fax machines of the offices that relays write to. Nobody here confirms: a drill's people do."""
+
+from typing import Any
+
+from channels.stand_ins.base import StandIn
+from channels.stand_ins.fax import SinchServer
+from channels.stand_ins.smtp import SENDER, MailServer
+
+NEWSROOMS = ["radio-desk@example.org", "television-desk@example.org"]
+
+
+class InboxStandIn(StandIn):
+    def start(self) -> dict[str, Any]:
+        self.mail = MailServer(self)
+        return {
+            "smtp": self.mail.settings,
+            "email": [f"{self.name}@example.org"],
+            "phone": "919-555-0100",
+            "duty_officer": {"phone": "919-555-0110", "fax": "919-555-0111", "email": SENDER},
+        }
+
+
+class OfficeStandIn(InboxStandIn):
+    """An inbox and a fax machine. A fault breaks both."""
+
+    def start(self) -> dict[str, Any]:
+        self.fax = SinchServer(self)
+        return super().start() | {"fax": self.fax.settings}
+
+
+class PressStandIn(InboxStandIn):
+    def start(self) -> dict[str, Any]:
+        return super().start() | {"media_list": NEWSROOMS}
+
+
+class NewsroomsStandIn(StandIn):
+    def start(self) -> dict[str, Any]:
+        self.mail = MailServer(self)
+        return {"smtp": self.mail.settings, "email": NEWSROOMS}
