@@ -70,7 +70,8 @@ def notify(url: str, title: str, body: str, mode: Mode, timeout: float = 10, job
     except Ended as ended:
         outcome = ended.outcome
     if job is not None:
-        job.transcript.append(Exchange(f"{service.service_name}\n{title}\n{body}", outcome.detail))
+        said = body.replace(job.confirm_url, "[withheld]") if job.confirm_url else body
+        job.transcript.append(Exchange(f"{service.service_name}\n{title}\n{said}", outcome.detail))
     return outcome
 
 

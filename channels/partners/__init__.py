@@ -1,0 +1,5 @@
+"""The warning systems of towns, campuses, venues and neighbouring authorities: one delivery for each."""
+
+from channels.partners.channel import Partners
+
+__all__ = ["Partners"]

@@ -1,0 +1,146 @@
+"""The `partners` kind of channel. Each partner's address comes from the directory at send time."""
+
+import json
+from datetime import timedelta
+from typing import Any
+
+from pydantic import Field
+
+from channels import ipaws, paging
+from channels.base import ChannelSettings, Job, NoOptions, Reading
+from channels.http import HttpChannel
+from channels.ipaws import IpawsSettings
+from channels.mail import Mail, Mailer, SmtpSettings
+from channels.partners import content, webhook
+from channels.social.replies import probing
+from channels.stand_ins.partners import PartnerSystems
+from workflows.directory import Partner, PartnerAddress, Via
+from workflows.message import Message
+from workflows.outcomes import Outcome, Refused
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.problems import Problem, warning
+from workflows.rendering import Rendering, Step
+from workflows.vocabulary import Clock, Medium, Mode
+
+ACKNOWLEDGED = Step(key="acknowledged", label="Acknowledged")
+
+
+class PartnersSettings(ChannelSettings):
+    smtp: SmtpSettings | None = None
+    ipaws: IpawsSettings | None = None
+    practice: dict[Via, PartnerAddress] = Field(default_factory=dict)
+    """Where a delivery goes that has no address, as in a drill."""
+
+
+class Partners(HttpChannel[PartnersSettings, NoOptions]):
+    Settings = PartnersSettings
+    Options = NoOptions
+    stand_in = PartnerSystems
+    media = frozenset({Medium.PARTNERS})
+    needs_settings = False
+
+    def __init__(self, spec: ChannelSpec, settings: PartnersSettings, mode: Mode, clock: Clock) -> None:
+        super().__init__(spec, settings, mode, clock)
+        self._mailer = settings.smtp and Mailer(settings.smtp, settings, mode, clock)
+        self._ipaws = settings.ipaws and ipaws.IpawsClient(settings.ipaws, mode, clock)
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        if not any(partner.via == "cog" for partner in message.partners):
+            return []
+        # Only warnings: one neighbour's copy must not stop the alert.
+        return [
+            warning("partner-cog", problem.field, f"Neighbouring authorities will not get this. {problem.message}")
+            for problem in ipaws.Ipaws.check(spec, message, ())
+            if problem.level == "error"
+        ]
+
+    @classmethod
+    def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
+        title, text, fields = content.title_of(message), content.text_of(message), content.fingerprint(message)
+        asking, short = text + content.CONFIRM_PLACEHOLDER, content.short_texts(message)
+
+        def rendering(partner: Partner) -> Rendering:
+            data: dict[str, Any] = {"via": partner.via, "fields": fields}
+            if partner.via == "apprise":
+                data["short"] = short
+            # A CAP alert has no place for the link.
+            by_phone = partner.acknowledges and partner.via == "cog"
+            return Rendering(
+                destination=partner.name,
+                partner=partner.name,
+                title=title,
+                text=asking if partner.acknowledges and not by_phone else text,
+                data=data,
+                steps=(ACKNOWLEDGED,) if partner.acknowledges else (),
+                script=f"Call {partner.name}, and ask them to collect the alert from IPAWS." if by_phone else "",
+            )
+
+        return [rendering(partner) for partner in message.partners]
+
+    @classmethod
+    def show(cls, spec: ChannelSpec, job: Job) -> str:
+        if job.rendering.data["via"] == "webhook":
+            return json.dumps(webhook.payload(job), indent=2, ensure_ascii=False)
+        return super().show(spec, job)
+
+    def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
+        windows = {"webhook": webhook.REPEAT_WINDOW, "cog": ipaws.REPEAT_WINDOW}
+        if self._mailer:
+            windows["email"] = self._mailer.repeat_window
+        return windows.get(rendering.data["via"], timedelta(0))
+
+    def send(self, job: Job) -> Outcome:
+        via = job.rendering.data["via"]
+        if not (to := job.address or self.settings.practice.get(via)):
+            return Refused("This partner has no address. Add it to the partner directory.")
+        address = to.address.get_secret_value()
+        if via == "webhook":
+            return webhook.post(self.http, job, to, self.clock())
+        if via == "apprise":
+            return self._page(job, address)
+        if via == "email" and self._mailer:
+            return self._mailer.send(job, Mail([address], job.rendering.title, _texts(job)[0]))
+        if via == "cog" and self._ipaws:
+            return ipaws.send_to_cogs(self._ipaws, job, [address])
+        what, setting = ("mail server", "smtp") if via == "email" else ("IPAWS account", "ipaws")
+        return Refused(f"No {what} is set up for partners. Add `channels.{self.spec.name}.{setting}` to the site file.")
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        said = (
+            "Webhooks and Apprise URLs need no set-up. They are not tried, since any request would alert the partner."
+        )
+        readings = [Reading("webhooks", "ok", said)]
+        if self._mailer:
+            readings += self._mailer.probe()
+        return readings + probing(self._ask_ipaws)
+
+    def close(self) -> None:
+        super().close()
+        if self._ipaws:
+            self._ipaws.close()
+
+    def _ask_ipaws(self) -> list[Reading]:
+        if not self._ipaws:
+            return []
+        if any(item.value.upper() == "PONG" for item in self._ipaws.ask("getAck")[1]):
+            return [Reading("ipaws", "ok", "IPAWS accepts the signature for alerts to neighbouring authorities.")]
+        return [Reading("ipaws", "error", "The service did not answer getAck as IPAWS does. Check `ipaws.url`.")]
+
+    def _page(self, job: Job, url: str) -> Outcome:
+        whole, *shorter = _texts(job)
+        choices = [(job.rendering.title, whole), *(("", text) for text in shorter)]
+        try:
+            title, text = next((choice for choice in choices if paging.fits(url, *choice)), choices[-1])
+        except ValueError as wrong:
+            return Refused(str(wrong))
+        return paging.notify(url, title, text, self.mode, self.settings.timeout, job)
+
+
+def _texts(job: Job) -> list[str]:
+    """The approved texts, fullest first, each with the link where the partner must acknowledge."""
+    texts = [job.rendering.text, *job.rendering.data.get("short", ())]
+    if not job.rendering.steps:
+        return texts
+    texts[0] = texts[0].removesuffix(content.CONFIRM_PLACEHOLDER)
+    return [content.with_confirmation(text, job.confirm_url) for text in texts]

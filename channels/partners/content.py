@@ -1,0 +1,72 @@
+"""What a partner is told: words for people, and the same message as fields for machines."""
+
+import hashlib
+import json
+from typing import Any
+
+from channels.social.wordings import paragraphs, update_label
+from workflows.message import Message, full_time
+from workflows.vocabulary import MessageKind, Mode
+
+CONFIRM = "Confirm that you have this: "
+CONFIRM_PLACEHOLDER = f"\n\n{CONFIRM}[link]"
+
+
+def title_of(message: Message) -> str:
+    return message.mark(f"{update_label(message, 'en')}{message.short_source}: {message.plain().headline}")
+
+
+def text_of(message: Message) -> str:
+    english = message.plain()
+    facts = [f"Area: {message.area.description}", f"Issued by {message.source}"]
+    if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+        facts.insert(1, f"{message.event_name}, in effect until {full_time(message.local(message.expires))}")
+    if message.more_info:
+        facts.append(f"More information: {message.more_info}")
+    blocks = [message.mark(paragraphs(english.description, english.instruction)), "\n".join(facts)]
+    for text in map(message.plain, message.languages[1:]):
+        body = paragraphs(text.headline, text.description or text.wea_360 or text.wea_90, text.instruction)
+        blocks.append(message.mark(body))
+    return paragraphs(*blocks)
+
+
+def short_texts(message: Message) -> list[str]:
+    """For services that cannot take the whole text, such as SMS."""
+    english = message.plain()
+    texts = dict.fromkeys(filter(None, (english.wea_360, english.wea_90)))
+    return [message.mark(update_label(message, "en") + text) for text in texts]
+
+
+def fields_of(message: Message) -> dict[str, Any]:
+    area = message.area
+    return {
+        "kind": message.kind.value,
+        "test": message.mode is not Mode.LIVE,
+        "event": message.event,
+        "event_name": message.event_name,
+        "source": message.source,
+        "categories": message.categories,
+        "responses": message.responses,
+        "urgency": message.urgency,
+        "severity": message.severity,
+        "certainty": message.certainty,
+        "onset": message.onset and message.local(message.onset).isoformat(),
+        "expires": message.local(message.expires).isoformat(),
+        "area": {
+            "description": area.description,
+            "counties": [{"same": place.same, "name": place.full_name} for place in area.counties],
+            "polygons": [[*ring, ring[0]] for ring in area.polygons],
+            "circles": [circle.model_dump() for circle in area.circles],
+        },
+        "texts": {language: message.text(language).model_dump() for language in message.languages},
+        "more_info": message.more_info,
+    }
+
+
+def fingerprint(message: Message) -> str:
+    """Puts the fields under the approval's digest, without a copy of them in each of thousands of renderings."""
+    return hashlib.sha256(json.dumps(fields_of(message), sort_keys=True).encode()).hexdigest()[:32]
+
+
+def with_confirmation(text: str, confirm_url: str | None) -> str:
+    return f"{text}\n\n{CONFIRM}{confirm_url or 'call the duty officer.'}"
