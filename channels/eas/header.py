@@ -32,7 +32,7 @@ class Header:
 def duration_code(valid_for: timedelta) -> str:
     """Rounded up, to quarters within the first hour and to half hours after it."""
     step = 15 if valid_for <= timedelta(hours=1) else 30
-    minutes = min(math.ceil(valid_for / timedelta(minutes=step)) * step, LONGEST_MINUTES)
+    minutes = min(max(math.ceil(valid_for / timedelta(minutes=step)), 1) * step, LONGEST_MINUTES)
     return f"{minutes // 60:02d}{minutes % 60:02d}"
 
 

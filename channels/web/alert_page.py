@@ -1,4 +1,4 @@
-"""Tocsin's own public page. The engine's record of the delivery is the publication: the console serves what it lists."""
+"""Tocsin's own public page. The record of the delivery is the publication: the console serves what it lists."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
