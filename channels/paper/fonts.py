@@ -1,8 +1,10 @@
 """The typeface, what it can print, and how text breaks into lines in it."""
 
+import re
 import threading
 import unicodedata
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 from font_source_sans_pro import font_files_ttf
 from reportlab.pdfbase import pdfmetrics
@@ -11,6 +13,8 @@ from reportlab.pdfbase.ttfonts import TTFont
 # A step heavier than usual: a fax drops the thin strokes of the regular weight.
 REGULAR = "SourceSansProSemibold"
 BOLD = "SourceSansProBlack"
+
+_SPACE = re.compile(r"\s")
 
 font_lock = threading.Lock()
 """ReportLab reads a font file through one shared cursor, when it loads the font and when it embeds it."""
@@ -23,9 +27,16 @@ def load_fonts() -> dict[str, dict[str, float]]:
     with font_lock:
         for name in (REGULAR, BOLD):
             font = TTFont(name, font_files_ttf[name])
+            # Nearly every sheet embeds the same characters.
+            font.face.makeSubset = _remembering(font.face.makeSubset)  # type: ignore[method-assign, assignment]
             pdfmetrics.registerFont(font)
             widths[name] = {chr(code): width / 1000 for code, width in font.face.charWidths.items() if code >= 32}
     return widths
+
+
+def _remembering(make: Callable[[Sequence[int]], bytes]) -> Callable[[Sequence[int]], bytes]:
+    remembered = lru_cache(maxsize=32)(make)
+    return lambda subset: remembered(tuple(subset))
 
 
 def unprintable(text: str) -> list[str]:
@@ -53,7 +64,7 @@ def wrap(text: str, font: str, size: float, room: float) -> list[str]:
     lines = []
     for paragraph in text.splitlines() or [""]:
         line, used = "", 0.0
-        for word in paragraph.split():
+        for word in _SPACE.split(paragraph.strip()):
             width = width_of(word, font, size)
             if line and used + space + width <= room:
                 line, used = f"{line} {word}", used + space + width

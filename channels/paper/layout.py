@@ -54,13 +54,14 @@ class Layout:
         self.pages = [Page()]
         self._top = top
         self._y = top
-        self._after_field = False
+        self._previous: Block | None = None
         self._lacking = False
         self._page_counts: list[tuple[Page, int]] = []
 
     def place(self, blocks: Iterable[Block]) -> list[Page]:
         for block in blocks:
             self._block(block)
+            self._previous = block
         if self._lacking:
             self._block(Text(_LACKING))
         if len(self.pages) > 1 and self._y == self._top:
@@ -70,13 +71,12 @@ class Layout:
         return self.pages
 
     def _block(self, block: Block) -> None:
-        is_field = isinstance(block, Fields | PageCount)
-        if self._y < self._top and not (is_field and self._after_field):
+        joined = isinstance(block, Fields | PageCount) and isinstance(self._previous, Fields | PageCount)
+        if self._y < self._top and not joined:
             self._y -= GAP
-        self._after_field = is_field
         match block:
             case Heading():
-                self._make_room(block.size * 2 + BODY * 4)
+                self._make_room(block.size + 4 * HANDWRITING)
                 self._row([Cell(block.text, WIDTH, BOLD)], block.size)
             case Text():
                 self._row([Cell(block.text, WIDTH, BOLD if block.bold else REGULAR)], block.size)
@@ -130,7 +130,9 @@ class Layout:
         start = None
         while left := max(map(len, columns)):
             whole = max(left * leading + 2 * pad, least)
-            if self._make_room(whole if whole <= KEPT_WHOLE else 2 * leading + 2 * pad) and head:
+            # Splitting a row is better than leaving its heading behind.
+            splits = whole > KEPT_WHOLE or isinstance(self._previous, Heading)
+            if self._make_room(min(whole, 3 * leading + 2 * pad) if splits else whole) and head:
                 self._row(head, size, border)
             page = self.pages[-1]
             start = start or (page, self._y)

@@ -28,7 +28,7 @@ def pdf(blocks: Iterable[Block], *, title: str, mode: Mode | None, footer: str =
     load_fonts()
     marked = mode not in (None, Mode.LIVE)
     pages = Layout(TOP - MARK_HEIGHT - 8 if marked else TOP).place(blocks)
-    canvas = Canvas(io.BytesIO(), PAGE, pageCompression=1, invariant=1, initialFontName=REGULAR)
+    canvas = Canvas(io.BytesIO(), PAGE, pageCompression=1, invariant=1, initialFontName=REGULAR)  # type: ignore[arg-type]
     canvas.setTitle(printable(title))
     canvas.setCreator("Tocsin")
     canvas.setAuthor("")
@@ -39,7 +39,7 @@ def pdf(blocks: Iterable[Block], *, title: str, mode: Mode | None, footer: str =
         _foot(page, footer, f"{f'Mode: {mode.upper()} - ' if mode else ''}Page {number} of {len(pages)}")
         _draw(canvas, page)
     with font_lock:
-        return bytes(canvas.getpdfdata())
+        return bytes(canvas.getpdfdata())  # type: ignore[no-untyped-call]
 
 
 def _mark(page: Page, words: str) -> None:

@@ -88,7 +88,7 @@ def _media_briefing(message: Message, _: signs.Sign) -> Orders:
         "Say when the next briefing will be.",
     ]
     words = _statement(message)
-    return Orders(how, [Ticks([(False, ask) for ask in asks]), Heading("Statement"), Text(words, 15)], words)
+    return Orders(how, [Ticks([(False, ask) for ask in asks]), Heading("Statement"), Text(words, 13)], words)
 
 
 def _paste(where: str) -> Callable[[Message, signs.Sign], Orders]:

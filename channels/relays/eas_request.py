@@ -1,6 +1,6 @@
 """The Emergency Alert System Activation Request to a state's operations center (Wake County SOP, Appendix 3)."""
 
-from channels.paper import Fields, Heading, PageBreak, Ticks
+from channels.paper import Fields, PageBreak, Ticks
 from channels.relays import requests
 from channels.relays.base import rendering_of
 from channels.relays.settings import RequestSettings
@@ -58,14 +58,14 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
             *opening(message, "Emergency Alert System Activation Request"),
             requests.caution_part(message, on_air=True),
             Part(slot="authentication"),
-            Part(slot="asked"),
+            requests.asked_part(options.short_name or spec.title),
             Part(slot="addresses"),
             Part(slot="stamp"),
             *_form(message, options, code, on_air),
             *([requests.eas_part(message)] if Medium.EAS in media else []),
             *([requests.weather_radio_part(message)] if Medium.NWR in media else []),
             *requests.ipaws_parts(message, media),
-            Part(blocks=(Heading(f"For {options.short_name or spec.title} to fill in"),), slot="steps"),
+            Part(slot="steps"),
         ]
         return [
             rendering_of(

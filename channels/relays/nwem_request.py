@@ -50,7 +50,7 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
         parts = [
             *opening(message, "Non-Weather Emergency Message Request"),
             requests.caution_part(message, on_air=True),
-            Part(slot="asked"),
+            requests.asked_part(spec.title),
             *([activation] if Medium.EAS in media else []),
             Part(slot="addresses"),
             Part(slot="stamp"),
@@ -58,7 +58,6 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
             requests.facts(message),
             # Stations take an EAS message from the forecast office off weather radio, so one text serves both.
             requests.weather_radio_part(message, media=()),
-            Part(slot="steps"),
         ]
         return [
             rendering_of(

@@ -15,6 +15,7 @@ from channels.relays.words import full_text
 from channels.stand_ins.relay import PressStandIn
 from workflows import incident
 from workflows.message import HEADLINE_LIMIT, TEST_MARK, Message, full_time
+from workflows.outcomes import Outcome, Refused
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering, Step
@@ -80,9 +81,9 @@ class Press(Relay[PressSettings, NoOptions]):
         return str(rendering.data["release"])
 
     @classmethod
-    def release(cls, spec: ChannelSpec, message: Message, rendering: Rendering, edited_text: str) -> Rendering:
+    def release(cls, spec: ChannelSpec, message: Message, rendering: Rendering, edited_text: str | None) -> Rendering:
         """What goes to the media list. Its first line is its headline, and a blank edit releases the draft."""
-        words = validate(_Edit, {"release": edited_text}).release
+        words = validate(_Edit, {"release": edited_text or ""}).release
         if not words or words.split() == rendering.text.split():
             words = cls.draft(rendering)
         if message.mode is not Mode.LIVE:
@@ -106,6 +107,11 @@ class Press(Relay[PressSettings, NoOptions]):
 
     def transports(self, rendering: Rendering) -> tuple[str, ...]:
         return super().transports(rendering) if rendering.relay else (EMAIL,)
+
+    def send(self, job: Job) -> Outcome:
+        if not job.rendering.relay and not self.has_media_list:
+            return Refused("The site file gives no `media_list`. Send the release to the media by hand.")
+        return super().send(job)
 
     def mail(self, job: Job, blocks: list[Block]) -> Mail:
         if job.rendering.relay:

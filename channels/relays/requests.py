@@ -18,7 +18,7 @@ from workflows.vocabulary import Frozen, Medium, MessageKind, labels
 from workflows.wording import listed, sentence
 
 THROUGH_IPAWS = (Medium.WEA, Medium.FEED)
-READ_ALOUD = 15
+READ_ALOUD = 14
 
 _NEW_MESSAGE = "Send the correction as a NEW message. A cancel alone never airs, and shows nothing on phones."
 _SAME_HEADER = (
@@ -69,6 +69,10 @@ def caution_part(message: Message, on_air: bool) -> Part:
     return part(*(Text(caution, 13, bold=True) for caution in cautions(message, on_air)))
 
 
+def asked_part(office: str) -> Part:
+    return Part(blocks=(Heading(f"Request for {office} to activate only what is ticked", 13),), slot="asked")
+
+
 def duration(message: Message) -> str:
     hours = (message.expires - message.issued) / timedelta(hours=1)
     return f"{round(hours, 2):g}, until {full_time(message.local(message.expires))}"
@@ -95,7 +99,8 @@ def counties(message: Message) -> str:
 def eas_text(message: Message, language: str = "en") -> str:
     text = message.plain(language)
     words = " ".join(paragraphs(text.description, text.instruction))
-    return message.mark(f"Message from {sentence(message.source)} {words}" if language == "en" else words)
+    unnamed = language == "en" and message.source not in words
+    return message.mark(f"Message from {sentence(message.source)} {words}" if unnamed else words)
 
 
 def eas_part(message: Message) -> Part:
@@ -125,7 +130,7 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
         ("Counties (SAME codes)", counties(message)),
     ]
     if message.area.has_shape:
-        rule = "Use exactly this area. NEVER widen it to the county. If you cannot enter it, call the duty officer."
+        rule = "Use exactly this area. NEVER widen it to the county. If you cannot enter it, call us."
     else:
         rule = "No polygon or circle was drawn. The area is the whole of each county named."
     area = (Heading("Coding and area for IPAWS"), Banner(rule, 13), Fields([*coding, *area_rows(message.area)]))

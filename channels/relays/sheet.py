@@ -102,7 +102,6 @@ class Sheet(Frozen):
                 )
             case "asked":
                 others = [step.reaches for step in steps if step.reaches and step.reaches not in now.media]
-                yield Heading("Please activate only what is ticked", 13)
                 yield Ticks([(True, medium.label) for medium in now.media])
                 if others:
                     yield Text(f"Not requested here: {', '.join(medium.label for medium in others)}.")

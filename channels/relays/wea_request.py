@@ -24,12 +24,11 @@ class WeaRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
         parts = [
             *opening(message, "Wireless Emergency Alert Request"),
             requests.caution_part(message, on_air=False),
-            Part(slot="asked"),
+            requests.asked_part(spec.title),
             Part(slot="addresses"),
             Part(slot="stamp"),
             requests.facts(message),
             *requests.ipaws_parts(message, media),
-            Part(slot="steps"),
         ]
         return [
             rendering_of(

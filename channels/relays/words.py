@@ -32,7 +32,7 @@ def requester(message: Message) -> str:
 def area_rows(area: Area) -> list[tuple[str, str]]:
     """Every corner with every digit, in the form that alerting software takes."""
     rows = [
-        (f"Polygon {number} (lat,lon)", "  ".join(map(_point, (*ring, ring[0]))))
+        (f"Polygon {number} (lat,lon)", "   ".join(map(_point, (*ring, ring[0]))))
         for number, ring in enumerate(area.polygons, start=1)
     ]
     return rows + [
