@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from pydantic import Field, SecretStr
-from workflows.reading.documents import validate
 
 from workflows.directory import PartnerAddress
 from workflows.message import Message
 from workflows.outcomes import Move, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem
+from workflows.reading.documents import validate
 from workflows.rendering import Rendering
 from workflows.vocabulary import Clock, Frozen, Medium, MessageKind, Mode
 
@@ -166,6 +166,11 @@ class Channel(ABC, Generic[S, P]):
     @classmethod
     def paper(cls, spec: ChannelSpec, job: Job) -> bytes | None:
         """The printable PDF, for channels that have one."""
+        return None
+
+    @classmethod
+    def release(cls, spec: ChannelSpec, message: Message, rendering: Rendering, edited_text: str) -> Rendering | None:
+        """For a relay whose office edits the text and passes it on: what is then sent. A blank edit keeps the text."""
         return None
 
     def transports(self, rendering: Rendering) -> tuple[str, ...]:

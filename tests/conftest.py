@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from channels.registry import kind_named
 from channels.stand_ins.stage import Stage
+from tests.desk import Desk
 from tests.support import OUTSIDE, MovableClock, Rig, bundled
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
@@ -58,3 +59,22 @@ def rig(stage):
     yield make
     for made in rigs:
         made.close()
+
+
+@pytest.fixture
+def make_desk(tmp_path_factory):
+    """`make_desk("minnesota-county", at=NIGHT)` opens an engine on a database of its own."""
+    desks = []
+
+    def make(*arguments, **site):
+        desks.append(Desk(tmp_path_factory.mktemp("desk"), *arguments, **site))
+        return desks[-1]
+
+    yield make
+    for made in desks:
+        made.close()
+
+
+@pytest.fixture
+def desk(make_desk):
+    return make_desk()

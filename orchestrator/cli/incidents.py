@@ -1,0 +1,223 @@
+"""`check`, `render` and `drill`: commands on an incident file. None of them reads the site file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from channels.base import Job
+from channels.registry import kind_named
+from channels.stand_ins.faults import Fault
+from orchestrator import directory, drill
+from orchestrator.cli.options import AsJson
+from orchestrator.cli.output import (
+    plain,
+    show_document,
+    show_json,
+    show_problems,
+    show_table,
+    stdout,
+    verdict,
+)
+from orchestrator.engine.proposals import Proposal, Setting, propose
+from orchestrator.runners.simulated import SimulatedClock
+from orchestrator.site import load_playbook, read_file
+from orchestrator.wiring import real_time
+from workflows.directory import PRACTICE_PARTNERS
+from workflows.message import full_time
+from workflows.playbook import DEFAULT_PLAYBOOK, Playbook
+from workflows.problems import Problem, Refusal, errors_in, refusal
+from workflows.reading.documents import load_yaml
+from workflows.reading.shapes import read_shapes
+from workflows.reading.spelling import choose, parse_time
+from workflows.vocabulary import Medium, Mode
+
+app = typer.Typer()
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="An incident file.")]
+PlaybookName = Annotated[str, typer.Option("--playbook", metavar="NAME|PATH", help="Whose rules apply.")]
+At = Annotated[str | None, typer.Option(metavar="TIME", help="Pretend it is then: ISO 8601 with an offset.")]
+Zones = Annotated[Path | None, typer.Option(metavar="FILE", help="A map file of the zones that the incident names.")]
+
+_TURNING_POINTS = ("approved", "override", "held", "failed", "unknown", "backup", "exhausted", "reached")
+
+
+@app.command()
+def check(
+    file: File, playbook: PlaybookName = DEFAULT_PLAYBOOK, at: At = None, zones: Zones = None, as_json: AsJson = False
+) -> None:
+    """Apply the live rules, and print the problems and the plan. Nothing is sent."""
+    with _refusals(as_json):
+        setting = _setting(playbook, at, zones, Mode.LIVE)
+        proposal = propose(load_yaml(read_file(file)), setting)
+    if as_json:
+        show_json(_checked(list(proposal.problems), proposal))
+    else:
+        _show_check(proposal, setting.playbook)
+    raise typer.Exit(0 if proposal.ok else 1)
+
+
+@app.command()
+def render(
+    file: File,
+    channel: Annotated[str, typer.Option(metavar="NAME", help="A channel of the playbook.")],
+    playbook: PlaybookName = DEFAULT_PLAYBOOK,
+    at: At = None,
+    zones: Zones = None,
+    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the channel's paper here.")] = None,
+) -> None:
+    """Print what one channel would send, marked as a drill."""
+    setting = _setting(playbook, at, zones, Mode.DRILL)
+    proposal = propose(load_yaml(read_file(file)), setting)
+    if not proposal.ok:
+        raise Refusal(*errors_in(proposal.problems))
+    names = _channels(channel, setting.playbook, "--channel")
+    parcels = [parcel for parcel in proposal.parcels if parcel.entry.channel in names]
+    if not parcels:
+        planned = ", ".join(dict.fromkeys(parcel.entry.channel for parcel in proposal.parcels))
+        raise refusal("channel", "--channel", f"`{channel}` is not in this incident's plan, which has: {planned}.")
+    shown, papers = [], []
+    for name in dict.fromkeys(parcel.entry.channel for parcel in parcels):
+        first, spec = next(p for p in parcels if p.entry.channel == name), setting.playbook.channels[name]
+        for rendering in first.renderings:
+            job = Job(proposal.message, rendering, first.entry.media, first.entry.due or proposal.message.issued)
+            shown.append((f"{spec.title}: {rendering.destination}", kind_named(spec.kind).show(spec, job)))
+            papers.append(kind_named(spec.kind).paper(spec, job) if pdf else None)
+    show_document(shown[0][1] if len(shown) == 1 else "\n\n".join(f"--- {to}\n{text}" for to, text in shown))
+    if pdf:
+        if not (paper := next(filter(None, papers), None)):
+            raise refusal("channel", "--pdf", f"`{channel}` sends no paper.")
+        with _writing("--pdf"):
+            pdf.write_bytes(paper)
+
+
+@app.command("drill")
+def run_drill(
+    file: File,
+    fail: Annotated[
+        list[str] | None, typer.Option(metavar="CHANNEL=FAULT", help=f"Break a channel: {', '.join(Fault)}.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep what the stand-ins accepted here.")] = None,
+    playbook: PlaybookName = DEFAULT_PLAYBOOK,
+    at: At = None,
+    zones: Zones = None,
+    as_json: AsJson = False,
+) -> None:
+    """Approve the incident and run it against local stand-ins, on a simulated clock."""
+    with _refusals(as_json):
+        setting = _setting(playbook, at, zones, Mode.DRILL)
+        faults = {name: fault for given in fail or () for name, fault in _faults(given, setting.playbook)}
+        form, clock = load_yaml(read_file(file)), SimulatedClock(setting.now)
+        with drill.drill_engine(setting.playbook, clock) as engine:
+            directory.save_zones(engine, setting.zones, drill.OFFICER)
+            drill.break_channels(engine, faults)
+            result = drill.result_of(engine, drill.run_drill(engine, clock, form))
+            if out:
+                with _writing("--out"):
+                    drill.keep_received(engine, out)
+    if as_json:
+        show_json(result)
+    else:
+        _show_drill(result, setting.playbook)
+
+
+def _setting(playbook_name: str, at: str | None, zones: Path | None, mode: Mode) -> Setting:
+    playbook = load_playbook(playbook_name)
+    saved = tuple(read_shapes(read_file(zones), zones.name)) if zones else ()
+    return Setting(playbook, mode, _moment(at), frozenset(playbook.channels), saved, PRACTICE_PARTNERS)
+
+
+def _moment(at: str | None) -> datetime:
+    try:
+        moment = parse_time(at) if at else real_time()
+    except ValueError as unreadable:
+        raise refusal("time", "--at", str(unreadable)) from None
+    if moment.tzinfo is None or not 2000 <= moment.year < 2099:
+        raise refusal("time", "--at", "Give a time in this century with its offset, as in 2026-12-18T02:00:00-05:00.")
+    return moment
+
+
+def _channels(name: str, playbook: Playbook, field: str) -> tuple[str, ...]:
+    """A channel by its name, or a medium's first rung, so that `social` means every network."""
+    if name not in playbook.channels and name in playbook.ladders:
+        return playbook.ladders[Medium(name)][0]
+    try:
+        return (choose(name, playbook.channels),)
+    except ValueError as unknown:
+        raise refusal("channel", field, str(unknown)) from None
+
+
+def _faults(given: str, playbook: Playbook) -> list[tuple[str, Fault]]:
+    name, _, fault = given.partition("=")
+    channels = _channels(name.strip(), playbook, "--fail")
+    try:
+        return [(channel, Fault(choose(fault, Fault))) for channel in channels]
+    except ValueError:
+        raise refusal("fault", "--fail", f"Write `{name}=FAULT`, with one of: {', '.join(Fault)}.") from None
+
+
+@contextmanager
+def _refusals(as_json: bool) -> Iterator[None]:
+    """A script that asked for JSON gets its refusals as JSON too."""
+    try:
+        yield
+    except Refusal as refused:
+        if not as_json:
+            raise
+        show_json(_checked(refused.problems, None))
+        raise typer.Exit(1) from None
+
+
+@contextmanager
+def _writing(field: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as failure:
+        raise refusal("file", field, f"{failure.filename} cannot be written: {failure.strerror}.") from None
+
+
+def _checked(problems: list[Problem], proposal: Proposal | None) -> dict[str, Any]:
+    plan = [
+        entry.model_dump(mode="json")
+        | {"due": entry.due and proposal.message.local(entry.due).isoformat(timespec="seconds")}
+        for entry in (proposal.plan.entries if proposal else ())
+        if proposal
+    ]
+    return {
+        "ok": not errors_in(problems),
+        "problems": [p.model_dump(exclude_none=True) for p in problems],
+        "plan": plan,
+    }
+
+
+def _show_check(proposal: Proposal, playbook: Playbook) -> None:
+    message, console = proposal.message, stdout()
+    console.print(plain(f"{message.event} {message.event_name}: {message.hazard}, {message.location}", "bold"))
+    console.print(plain(f"Playbook {playbook.name}. Expires {full_time(message.local(message.expires))}.\n"))
+    if Medium.WEA in message.media:
+        rows = [(language, text.wea_90, text.wea_360) for language, text in message.texts.items()]
+        show_table("On phones", ("Language", "Short", "Long"), rows)
+    plan = [(verdict(e.action), e.channel, ", ".join(e.media) or "(copy)", e.reason) for e in proposal.plan.entries]
+    show_table("Plan", ("Action", "Channel", "Media", "Why"), plan)
+    show_problems(proposal.problems, console)
+    errors = len(errors_in(proposal.problems))
+    closing = f"Refused: {errors} to mend." if errors else "Ready to approve."
+    console.print(plain(f"\n{closing} Nothing was sent.", "bold"))
+
+
+def _show_drill(result: dict[str, Any], playbook: Playbook) -> None:
+    stdout().print(plain(f"DRILL {result['incident']}: nothing left this machine.\n", "bold"))
+    events = [event for event in result["timeline"] if event["kind"] in _TURNING_POINTS]
+    show_table("Turning points", ("Time", "What happened"), [(event["at"][11:19], event["text"]) for event in events])
+    rows = [
+        (verdict(d["state"]), d["channel"], d["destination"], ", ".join(d["media"]) or "(copy)", str(d["attempts"]))
+        for d in result["deliveries"]
+    ]
+    show_table("Deliveries", ("State", "Channel", "To", "Media", "Attempts"), rows)
+    by = {medium: playbook.channels[name].title for medium, name in result["reached_by"].items()}
+    media = sorted(result["media"].items(), key=lambda item: item[1] == "reached")
+    rows_by_medium = [(verdict(state), Medium(medium).label, by.get(medium, "")) for medium, state in media]
+    show_table("Media", ("Result", "Medium", "Through"), rows_by_medium)

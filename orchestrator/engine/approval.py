@@ -1,0 +1,83 @@
+"""Approval: binds a person to a digest, and launches in the same transaction."""
+
+from orchestrator.engine.change import Change, changing, incident_of
+from orchestrator.engine.core import Engine
+from orchestrator.engine.drafts import required
+from orchestrator.engine.launch import launch
+from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from orchestrator.timeline import Kind
+from workflows.approval import check_approver
+from workflows.message import Message
+from workflows.planner import hold_on
+from workflows.problems import refusal
+from workflows.vocabulary import labels
+
+
+def approve(
+    engine: Engine, message_id: str, digest: str, by: str, *, solo_reason: str = "", override_reason: str = ""
+) -> bool:
+    """Approve what `digest` names, and send it. False where it was approved already: however often, it goes once."""
+    with changing(engine, incident_of(engine, MessageRow, message_id), by) as change:
+        row = change.row(message_id)
+        if row.status is Status.APPROVED and digest == row.digest:
+            return False
+        if row.status is not Status.SUBMITTED or row.submitted_at is None:
+            raise refusal("not-submitted", "digest", "This message is not waiting for approval. Open it again.")
+        body = change.get(ProposalRow, row.id).body
+        if not digest == row.digest == digest_of(body):
+            raise refusal("digest", "digest", "The message changed after you opened it. Read it again, then approve.")
+        if row.follows_id != change.incident.latest_id:
+            raise refusal("stale", "digest", "Another message has gone out since this was written. Edit it first.")
+        proposal = Proposal.model_validate_json(body)
+        solo = check_approver(
+            engine.playbook.approval,
+            proposal.message,
+            own=by == row.submitted_by,
+            submitted_at=row.submitted_at,
+            reason=solo_reason,
+            now=change.now,
+        )
+        release(
+            change,
+            row,
+            proposal,
+            solo_reason=required(solo_reason, "solo_reason", "Give your reason.") if solo else "",
+            override_reason=override_reason.strip() and required(override_reason, "override_reason", "Give a reason."),
+        )
+        return True
+
+
+def release(
+    change: Change, row: MessageRow, proposal: Proposal, *, solo_reason: str = "", override_reason: str = ""
+) -> None:
+    """Record the approval and launch. Who may do so has been decided."""
+    message = proposal.message
+    _check_timing(change, message, overridden=bool(override_reason))
+    row.status, row.approved_by, row.approved_at = Status.APPROVED, change.actor, change.now
+    alone = f" alone, because: {solo_reason}" if solo_reason else "."
+    change.record(
+        Kind.APPROVED,
+        f"{change.actor} approved the {row.kind}{alone}",
+        message_id=row.id,
+        digest=row.digest,
+        solo_reason=solo_reason or None,
+        warnings=[problem.model_dump(include={"rule", "field", "message"}) for problem in proposal.problems],
+    )
+    if reason := override_reason or message.blackout_override:
+        change.record(
+            Kind.OVERRIDE, f"{change.actor} overrode the blackout: {reason}", message_id=row.id, reason=reason
+        )
+    launch(change, row, proposal, released=bool(reason))
+
+
+def _check_timing(change: Change, message: Message, *, overridden: bool) -> None:
+    """Time has passed since the checks were run."""
+    if message.expires <= change.now:
+        raise refusal("expired", "duration", "The message expired while it waited. Edit it, and submit it again.")
+    holds = {medium: hold_on(message, medium, change.engine.playbook, change.now) for medium in message.media}
+    if not overridden and (
+        late := [medium for medium, hold in holds.items() if hold and hold.until >= message.expires]
+    ):
+        said = f"The blackout has begun, and would hold {labels(late)} until the message expires."
+        raise refusal("expires-while-held", "override_reason", f"{said} Give a reason to override it, or edit it.")

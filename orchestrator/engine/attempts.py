@@ -1,0 +1,132 @@
+"""Making a claimed attempt, outside any transaction, and recording how it ended."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import update
+from sqlalchemy.exc import DBAPIError
+from sqlmodel import col
+from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_exponential
+
+from channels.base import Job, make_move
+from orchestrator.engine import deliveries, ladders
+from orchestrator.engine.change import Change, changing
+from orchestrator.engine.claims import leave_for
+from orchestrator.engine.core import Claim, Engine
+from orchestrator.store.tables import Attempt, Delivery, Transport
+from orchestrator.timeline import Kind
+from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
+from workflows.recovery import after
+from workflows.vocabulary import State, in_order
+
+BLANKED = "[withheld]"
+SHORTEST_SECRET = 4
+"""Blanking a shorter one would garble the record, and so show what it is."""
+
+_WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused: "refused", Unknown: "unknown"}
+
+
+def perform(engine: Engine, claim: Claim) -> None:
+    conclude(engine, claim, attempt(engine, claim))
+
+
+def attempt(engine: Engine, claim: Claim) -> Outcome:
+    channel = engine.outlets(claim.ticket.mode).channel(claim.ticket.channel)
+    last_start = claim.lease_until - timedelta(seconds=channel.settings.timeout)
+    claim.job.leased = lambda: engine.clock() < last_start
+    claim.job.save_memo = lambda memo: _save_memo(engine, claim, memo)
+    if not claim.job.leased():
+        return (NotSent if claim.move is Move.SEND else Unknown)("The runner's lease ran out before it could start.")
+    return make_move(channel, claim.move, claim.job)
+
+
+# What was learnt is worth waiting for the database for: without it, the attempt can only count as unknown.
+@retry(
+    retry=retry_if_exception_type(DBAPIError), wait=wait_exponential(0.1, 2), stop=stop_after_delay(60), reraise=True
+)
+def conclude(engine: Engine, claim: Claim, outcome: Outcome) -> None:
+    secrets = [*engine.outlets(claim.ticket.mode).secrets(claim.ticket.channel), *_secrets_of(claim.job)]
+    outcome = replace(outcome, **blank({key: value for key, value in vars(outcome).items() if key in _WORDED}, secrets))
+    transcript = blank([asdict(exchange) for exchange in claim.job.transcript], secrets)
+    with changing(engine, claim.ticket.incident_id) as change:
+        transport = change.get(Transport, claim.ticket.transport_id)
+        delivery = change.get(Delivery, transport.delivery_id)
+        row = change.get(Attempt, claim.attempt_id)
+        row.transcript = transcript
+        if transport.attempt_id == claim.attempt_id:
+            record_outcome(change, transport, delivery, row, outcome)
+        elif isinstance(outcome, Accepted) and transport.state is not State.DELIVERED:
+            # The lease was lost, but this is still the truth, and it saves a second send.
+            transport.stamped, transport.carried = claim.job.stamped, claim.job.media
+            record_outcome(change, transport, delivery, row, outcome)
+
+
+def record_outcome(change: Change, transport: Transport, delivery: Delivery, row: Attempt, outcome: Outcome) -> None:
+    row.ended_at, row.outcome, row.detail = change.now, _WORDS[type(outcome)], outcome.detail
+    leave = leave_for(change, transport, delivery)
+    standing = after(deliveries.standing_of(transport), row.move, outcome, leave, change.now, change.engine.chance())
+    deliveries.put(transport, standing)
+    transport.detail = outcome.detail
+    if isinstance(outcome, Accepted | Pending | Refused):
+        delivery.evidence = delivery.evidence | outcome.evidence
+    if isinstance(outcome, Pending):
+        transport.memo = transport.memo | outcome.evidence
+    if isinstance(outcome, Accepted) and not delivery.relay:
+        # A machine's acceptance outranks a person's guess that it did not go out.
+        delivery.decided = False
+        delivery.reached = in_order(
+            set(transport.carried if outcome.media is None else outcome.media) & {*delivery.media}
+        )
+
+    changed = deliveries.refresh(change, delivery, deliveries.transports_of(change, delivery))
+    if not delivery.decided and (changed or delivery.state is not State.AWAITING or not delivery.relay):
+        delivery.detail = outcome.detail
+    if changed or row.move is not Move.POLL or standing.state is not State.AWAITING:
+        kind = Kind(delivery.state.value) if changed and delivery.state in _NEWS else Kind.OUTCOME
+        by = f" by {transport.name}" if transport.name else ""
+        said = f"{change.name(delivery)}{by}: {outcome.detail}"
+        change.record_on(
+            delivery, kind, said, attempt=row.id, move=row.move.value, transport=transport.name, outcome=row.outcome
+        )
+    if isinstance(outcome, Accepted) and outcome.notice:
+        change.page(f"{change.name(delivery)}: {outcome.notice}", message_id=delivery.message_id)
+    if changed:
+        ladders.follow_up_on(change, delivery)
+
+
+def blank(value: Any, secrets: Iterable[str]) -> Any:
+    """A JSON value with every secret blanked. Services quote requests back in their errors."""
+    text = json.dumps(value, default=str)
+    hidden = sorted((secret for secret in secrets if len(secret) >= SHORTEST_SECRET), key=len, reverse=True)
+    hidden = [secret for secret in [*hidden, "\0"] if json.dumps(secret)[1:-1] in text]
+
+    def blanked(item: Any) -> Any:
+        if isinstance(item, str):
+            for secret in hidden:
+                item = item.replace(secret, BLANKED)
+        elif isinstance(item, dict):
+            return {key: blanked(inner) for key, inner in item.items()}
+        elif isinstance(item, list):
+            return [blanked(inner) for inner in item]
+        return item
+
+    return blanked(json.loads(text))
+
+
+_WORDED = ("detail", "evidence", "notice")
+_NEWS = (State.AWAITING, *deliveries.SETTLED)
+
+
+def _secrets_of(job: Job) -> list[str]:
+    held = [job.code, *((job.address.address, job.address.secret) if job.address else ())]
+    link = [job.confirm_url.rpartition("/")[2]] if job.confirm_url else []
+    return [secret.get_secret_value() for secret in held if secret] + link
+
+
+def _save_memo(engine: Engine, claim: Claim, memo: dict[str, Any]) -> None:
+    mine = update(Transport).where(col(Transport.id) == claim.ticket.transport_id)
+    with engine.database.write() as session:
+        session.exec(mine.where(col(Transport.attempt_id) == claim.attempt_id).values(memo=memo))

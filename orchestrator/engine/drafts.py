@@ -1,0 +1,209 @@
+"""A message before its approval: saved as typed, previewed, submitted, sent back or discarded."""
+
+import re
+import secrets
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy.exc import IntegrityError
+from sqlmodel import Session
+
+from orchestrator import directory
+from orchestrator.engine.change import Change, changing, found, incident_of
+from orchestrator.engine.core import Engine
+from orchestrator.engine.history import history_of
+from orchestrator.engine.proposals import Proposal, Setting, digest_of, propose
+from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
+from orchestrator.timeline import Kind
+from workflows.directory import PRACTICE_PARTNERS
+from workflows.message import Message
+from workflows.problems import Refusal, errors_in, refusal
+from workflows.vocabulary import MessageKind, Mode, labels
+
+_EASY_TO_READ_OUT = "23456789ACDEFGHJKLMNPQRTUVWXY"
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+def open_incident(
+    engine: Engine, mode: Mode, form: Mapping[str, Any], by: str, message_id: str | None = None
+) -> MessageRow:
+    """Start an incident with a draft of its alert. Given the same `message_id` again, it returns the same draft."""
+    engine.outlets(mode)
+    message_id = message_id or new_id()
+    if not re.fullmatch(r"[A-Za-z0-9_-]{8,64}", message_id):
+        raise refusal("id", "id", "A draft's id is 8 to 64 letters, digits and hyphens.")
+    day = engine.clock().astimezone(engine.playbook.zone)
+    incident_id = f"{day:%Y%m%d}-{''.join(secrets.choice(_EASY_TO_READ_OUT) for _ in range(6))}"
+    try:
+        with changing(engine, incident_id, by, create=True) as change:
+            incident = IncidentRow(
+                id=incident_id, mode=mode, playbook=engine.playbook.name, opened_by=by, opened_at=change.now
+            )
+            change.session.add(incident)
+            row = add_draft(change, MessageKind.ALERT, form, message_id)
+            change.record(Kind.OPENED, f"{by} opened a {mode} incident.", message_id=row.id, mode=mode.value)
+            return row
+    except IntegrityError:
+        with engine.database.read() as session:
+            return found(session.get(MessageRow, message_id), message_id)
+
+
+def add_draft(change: Change, kind: MessageKind, form: Mapping[str, Any], message_id: str) -> MessageRow:
+    row = MessageRow(
+        id=message_id,
+        incident_id=change.chain.id,
+        kind=kind,
+        status=Status.DRAFT,
+        form=dict(form),
+        follows_id=change.incident.latest_id,
+        author=change.actor,
+        edited_at=change.now,
+    )
+    change.session.add(row)
+    _retitle(change, row)
+    return row
+
+
+def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str) -> MessageRow:
+    """Keep the form as typed, valid or not. Any edit voids a submission."""
+    with _unapproved(engine, message_id, by) as (change, row):
+        if row.form != form:
+            if row.status is Status.SUBMITTED:
+                _back_to_draft(row)
+                change.record(
+                    Kind.VOIDED, f"{by} edited the message, so it must be submitted again.", message_id=row.id
+                )
+            row.form, row.edited_at = dict(form), change.now
+            _retitle(change, row)
+        return row
+
+
+def setting_for(
+    engine: Engine, session: Session, mode: Mode, kind: MessageKind = MessageKind.ALERT, incident_id: str | None = None
+) -> Setting:
+    partners = directory.partners(session)
+    return Setting(
+        playbook=engine.playbook,
+        mode=mode,
+        now=engine.clock(),
+        channels=engine.outlets(mode).names,
+        zones=directory.zones(session),
+        partners=partners or (PRACTICE_PARTNERS if mode is Mode.DRILL else ()),
+        kind=kind,
+        history=history_of(session, incident_id) if incident_id and kind is not MessageKind.ALERT else None,
+    )
+
+
+def preview(
+    engine: Engine,
+    form: Mapping[str, Any],
+    mode: Mode,
+    kind: MessageKind = MessageKind.ALERT,
+    incident_id: str | None = None,
+) -> Proposal:
+    """What the form would send now. Nothing is stored."""
+    with engine.database.read() as session:
+        setting = setting_for(engine, session, mode, kind, incident_id)
+    return propose(form, setting)
+
+
+def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
+    """Fix the renderings and the plan under a digest, and ask for approval. Raises `Refusal` with every error."""
+    with engine.database.read() as session:
+        seen = found(session.get(MessageRow, message_id), message_id)
+        incident = found(session.get(IncidentRow, seen.incident_id), seen.incident_id)
+    if seen.status in (Status.SUBMITTED, Status.APPROVED):
+        return seen
+    # Rendering is slow next to a transaction, so it is done first and checked to be still current.
+    proposal = preview(engine, seen.form, incident.mode, seen.kind, incident.id)
+    if seen.kind is not MessageKind.ALERT and proposal.message.send_at:
+        raise refusal("schedule", "send_at", "A follow-up cannot be scheduled. Take the time out.")
+    with _unapproved(engine, message_id, by) as (change, row):
+        if row.status is Status.SUBMITTED:
+            return row
+        if row.form != seen.form or change.incident.latest_id != incident.latest_id:
+            raise refusal("stale", "form", "The incident changed just now. Read the form again, and submit it.")
+        fix(change, row, proposal)
+        rule = engine.playbook.approval
+        if rule.people == 2:
+            change.page(_asks_approval(proposal.message, by), "approvers", message_id=row.id)
+            row.timer, row.due_at = Timer.ALTERNATES, change.now + rule.alternates_after
+        return row
+
+
+def fix(change: Change, row: MessageRow, proposal: Proposal) -> None:
+    """Store a proposal as the message's submission."""
+    if errors := errors_in(proposal.problems):
+        raise Refusal(*errors)
+    body = proposal.model_dump_json()
+    change.session.merge(ProposalRow(message_id=row.id, body=body))
+    row.content, row.digest = proposal.message.model_dump_json(), digest_of(body)
+    row.status, row.submitted_by, row.submitted_at = Status.SUBMITTED, change.actor, change.now
+    row.follows_id, row.expires_at = change.incident.latest_id, proposal.message.expires
+    if row.kind is MessageKind.ALERT:
+        change.incident.title = f"{proposal.message.hazard}, {proposal.message.location}"
+    said = f"{change.actor} submitted the {row.kind} for {labels(proposal.message.media)}."
+    change.record(Kind.SUBMITTED, said, message_id=row.id, digest=row.digest)
+
+
+def proposal_of(session: Session, message_id: str) -> Proposal:
+    return Proposal.model_validate_json(found(session.get(ProposalRow, message_id), message_id).body)
+
+
+def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:
+    """An approver declines, and the message is a draft again."""
+    reason = required(reason, "reason", "Say what must change.")
+    with _unapproved(engine, message_id, by) as (change, row):
+        if row.status is Status.SUBMITTED:
+            _back_to_draft(row)
+            change.record(Kind.RETURNED, f"{by} sent it back: {reason}", message_id=row.id, reason=reason)
+            change.page(f"{by} did not approve the {row.kind}: {reason}", message_id=row.id)
+
+
+def discard(engine: Engine, message_id: str, by: str) -> None:
+    with _unapproved(engine, message_id, by) as (change, row):
+        row.status, row.timer, row.due_at = Status.DISCARDED, None, None
+        change.record(Kind.DISCARDED, f"{by} discarded the draft {row.kind}.", message_id=row.id)
+
+
+def page_alternates(change: Change, row: MessageRow) -> None:
+    waiting = _asks_approval(change.message(row.id), row.submitted_by or row.author)
+    change.page(f"No approver has answered. {waiting}", "alternates", message_id=row.id)
+
+
+def required(text: str, field: str, ask: str) -> str:
+    """A person's own words for the record."""
+    text = text.replace("\0", "").strip()
+    if not text or len(text) > 4000:
+        raise refusal("required", field, f"{ask} Use at most 4,000 characters." if text else ask)
+    return text
+
+
+@contextmanager
+def _unapproved(engine: Engine, message_id: str, by: str) -> Iterator[tuple[Change, MessageRow]]:
+    with changing(engine, incident_of(engine, MessageRow, message_id), by) as change:
+        row = change.row(message_id)
+        if row.status is Status.APPROVED:
+            raise refusal("approved", "form", "This message has been approved and cannot change. Send an update.")
+        if row.status is Status.DISCARDED:
+            raise refusal("discarded", "form", "This draft was discarded. Start a new one.")
+        yield change, row
+
+
+def _back_to_draft(row: MessageRow) -> None:
+    row.status, row.digest, row.timer, row.due_at = Status.DRAFT, "", None, None
+
+
+def _retitle(change: Change, row: MessageRow) -> None:
+    if row.kind is MessageKind.ALERT:
+        parts = (str(row.form.get(key) or "") for key in ("hazard", "location"))
+        change.incident.title = ", ".join(filter(None, parts)).replace("\0", "")[:200] or "Untitled draft"
+
+
+def _asks_approval(message: Message, by: str) -> str:
+    return f"{by} asks for approval of the {message.kind}: {message.plain().headline[:200]}"

@@ -1,0 +1,100 @@
+"""What happens because time has passed: lapsed leases, failover deadlines, reminders and expiry."""
+
+import logging
+from collections.abc import Collection
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+from sqlalchemy import func, union
+from sqlalchemy.exc import DBAPIError
+from sqlmodel import col, select
+
+from orchestrator.engine import ladders
+from orchestrator.engine.attempts import record_outcome
+from orchestrator.engine.change import Change, changing
+from orchestrator.engine.core import Engine
+from orchestrator.engine.drafts import page_alternates
+from orchestrator.engine.launch import end_pending
+from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Reach, Timer, Transport
+from orchestrator.timeline import Kind
+from workflows.message import clock_time
+from workflows.outcomes import Unknown
+from workflows.vocabulary import State, labels
+
+log = logging.getLogger(__name__)
+
+
+def run_timers(engine: Engine, *, all_leases: bool = False) -> None:
+    """Any process may call this at any time. `all_leases` is for one that knows that no other runner is alive."""
+    now = engine.clock()
+    lapsed = col(Transport.lease_until).is_not(None) if all_leases else col(Transport.lease_until) <= now
+    query = union(
+        select(Transport.incident_id).where(lapsed),
+        select(Goal.incident_id).where(col(Goal.deadline) <= now),
+        select(MessageRow.incident_id).where(col(MessageRow.due_at) <= now),
+    )
+    with engine.database.read() as session:
+        incidents = session.connection().execute(query).scalars().all()
+    for incident_id in incidents:
+        try:
+            with changing(engine, incident_id) as change:
+                _lapse_leases(change, lapsed)
+                _run_message_timers(change)
+                _pass_deadlines(change)
+        except DBAPIError:
+            raise
+        except Exception:
+            # One incident's trouble must not stop the backups of the others.
+            log.exception("The timers of incident %s failed", incident_id)
+
+
+def next_due(engine: Engine, *, skip: Collection[str] = ()) -> datetime | None:
+    """When there will next be anything to do, apart from attempts on the channels in `skip`."""
+
+    def first(column: Any) -> Any:
+        return select(func.min(column)).where(column.is_not(None))
+
+    parts = [first(col(Transport.due_at)).where(col(Transport.channel).not_in(skip))]
+    parts += [first(col(column)) for column in (Transport.lease_until, Goal.deadline, MessageRow.due_at, Page.due_at)]
+    with engine.database.read() as session:
+        times = session.connection().execute(select(*(part.scalar_subquery() for part in parts))).one()
+    return min(filter(None, times), default=None)
+
+
+def _lapse_leases(change: Change, lapsed: Any) -> None:
+    for transport in change.session.exec(select(Transport).filter_by(incident_id=change.chain.id).where(lapsed)).all():
+        attempt = change.get(Attempt, transport.attempt_id or "")
+        outcome = Unknown("The runner stopped before it recorded the outcome.")
+        record_outcome(change, transport, change.get(Delivery, transport.delivery_id), attempt, outcome)
+
+
+def _pass_deadlines(change: Change) -> None:
+    query = select(Goal).where(Goal.incident_id == change.chain.id, col(Goal.deadline) <= change.now)
+    overdue = change.session.exec(query.order_by(col(Goal.message_id))).all()
+    for _, goals in groupby(overdue, lambda goal: goal.message_id):
+        ladders.deadline_passed(change, list(goals))
+
+
+def _run_message_timers(change: Change) -> None:
+    query = select(MessageRow).where(MessageRow.incident_id == change.chain.id, col(MessageRow.due_at) <= change.now)
+    for row in change.session.exec(query).all():
+        timer, row.timer, row.due_at = row.timer, None, None
+        message = change.message(row.id)
+        if timer is Timer.ALTERNATES:
+            page_alternates(change, row)
+        elif message.expires <= change.now:
+            _expire(change, row)
+        else:
+            until = clock_time(message.local(message.expires))
+            change.page(f"The warning expires at {until}. Extend it if the danger goes on.", message_id=row.id)
+            row.timer, row.due_at = Timer.EXPIRY, message.expires
+
+
+def _expire(change: Change, row: MessageRow) -> None:
+    unreached = [goal for goal in change.goals(row.id).values() if goal.status in (Reach.OPEN, Reach.EXHAUSTED)]
+    for goal in unreached:
+        goal.status, goal.deadline = Reach.EXHAUSTED, None
+    never = f" Never reached: {labels(goal.medium for goal in unreached)}." if unreached else ""
+    change.record(Kind.EXPIRED, f"The {row.kind} expired.{never}", message_id=row.id)
+    end_pending(change, row, State.FAILED, "The message has expired.")

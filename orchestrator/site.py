@@ -1,0 +1,133 @@
+"""The site file: this installation's addresses and secrets. The rules are in the playbook."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from channels.http import SecureUrl
+from channels.paging import check_url
+from channels.registry import check_channels
+from workflows.fields import one_or_many
+from workflows.playbook import DEFAULT_PLAYBOOK, Playbook, bundled, bundled_names, read_playbook
+from workflows.problems import refusal
+from workflows.reading.documents import load_yaml, validate
+from workflows.vocabulary import Frozen
+
+SITE_FILE = Path("tocsin.yaml")
+LARGEST_FILE = 100_000_000
+
+
+def _pageable(url: SecretStr) -> SecretStr:
+    check_url(url.get_secret_value())
+    return url
+
+
+Pagers = Annotated[tuple[Annotated[SecretStr, AfterValidator(_pageable)], ...], BeforeValidator(one_or_many)]
+
+
+class Paging(Frozen):
+    """Apprise URLs."""
+
+    sdo: Pagers = ()
+    approvers: Pagers = ()
+    alternates: Pagers = ()
+
+
+class Site(Frozen):
+    playbook: str = DEFAULT_PLAYBOOK
+    live: bool = False
+    """Until this is set, only drills and the lab can be used."""
+    data_dir: Path = Path("tocsin-data")
+    database_url: SecretStr | None = None
+    """Left out, it is SQLite in the data folder."""
+    redis_url: SecretStr | None = None
+    """Given, the site is a cluster."""
+    secret_key: SecretStr | None = None
+    """Left out, it is read from `secret.key` in the data folder."""
+    console_url: SecureUrl | None = None
+    public_url: SecureUrl | None = None
+    """Where the public side is reached. Relays' confirmation links need it."""
+    tiles: SecureUrl | None = None
+    tiles_credit: str = ""
+    heartbeat_url: SecretStr | None = None
+    codes: Literal["single-use", "per-period"] = "single-use"
+    paging: Paging = Paging()
+    channels: dict[str, dict[str, Any] | Literal["off"] | None] = Field(default_factory=dict, repr=False)
+    lab: dict[str, dict[str, Any]] = Field(default_factory=dict, repr=False)
+    """Settings for the IPAWS channel in lab mode, by the channel's name."""
+
+    @property
+    def key_file(self) -> Path:
+        return self.data_dir / "secret.key"
+
+    def database(self) -> str:
+        return self.database_url.get_secret_value() if self.database_url else f"sqlite:///{self.data_dir}/tocsin.db"
+
+
+class Environment(BaseSettings):
+    """`TOCSIN_*` variables, which outrank the site file."""
+
+    model_config = SettingsConfigDict(env_prefix="TOCSIN_", env_ignore_empty=True)
+
+    site: Path | None = None
+    data_dir: str | None = None
+    database_url: str | None = None
+    redis_url: str | None = None
+    secret_key: str | None = None
+    console_url: str | None = None
+    public_url: str | None = None
+
+
+def load_site(path: Path | None = None) -> Site:
+    """Read the site file. A value written `env:NAME` comes from the environment, and paths are from the file's folder."""
+    environment = Environment()
+    path = path or environment.site or SITE_FILE
+    if not path.exists():
+        raise refusal("site", "site", f"There is no site file at {path}. Run `tocsin init`, or name one with --site.")
+    folder = path.resolve().parent
+    data = _resolved(load_yaml(read_file(path)), "", folder)
+    site = validate(Site, data | environment.model_dump(exclude={"site"}, exclude_none=True))
+    playbook = site.playbook if site.playbook in bundled_names() else str(folder / site.playbook)
+    return site.model_copy(update={"data_dir": folder / site.data_dir, "playbook": playbook})
+
+
+def load_playbook(name_or_path: str) -> Playbook:
+    if name_or_path.lower() in bundled_names():
+        playbook = bundled(name_or_path.lower())
+    elif Path(name_or_path).exists():
+        playbook = read_playbook(read_file(Path(name_or_path)))
+    else:
+        said = f"There is no playbook `{name_or_path}`. Give a file's path, or one of: {', '.join(bundled_names())}."
+        raise refusal("playbook", "playbook", said)
+    check_channels(playbook)
+    return playbook
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as failure:
+        raise refusal("file", "file", f"{path} cannot be read: {failure.strerror}. Check the path.") from None
+    if len(data) > LARGEST_FILE:
+        raise refusal(
+            "file", "file", f"{path} is over {LARGEST_FILE // 1_000_000} MB. Check that it is the right file."
+        )
+    return data
+
+
+def _resolved(value: Any, field: str, folder: Path) -> Any:
+    if isinstance(value, dict):
+        return {key: _resolved(item, f"{field}.{key}".lstrip("."), folder) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_resolved(item, field, folder) for item in value]
+    if isinstance(value, str) and value.startswith("env:"):
+        if not (found := os.environ.get(value[4:])):
+            raise refusal("site", field, f"The environment variable {value[4:]} is not set. Set it.")
+        value = found
+    if isinstance(value, str) and field.endswith(("_file", "keystore")):
+        return str(folder / value)
+    return value

@@ -1,0 +1,61 @@
+"""Column types that behave the same on SQLite and PostgreSQL."""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import JSON, Column, ColumnElement, DateTime, Dialect, Enum, String, TypeDecorator, type_coerce
+from sqlmodel import Field
+
+from workflows.vocabulary import Medium, in_order
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """SQLite keeps no offset, so every time is stored as UTC and comes back aware."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class MediaList(TypeDecorator[tuple[Medium, ...]]):
+    """Stored as `,wea,eas,` so that `includes` can ask for one medium in SQL."""
+
+    impl = String
+    cache_ok = True
+
+    def process_bind_param(self, value: tuple[Medium, ...] | None, dialect: Dialect) -> str:
+        return f",{','.join(value or ())},"
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> tuple[Medium, ...]:
+        return in_order((value or "").split(","))
+
+
+def includes(column: Any, medium: Medium) -> ColumnElement[bool]:
+    return type_coerce(column, String).contains(f",{medium},")
+
+
+def time_column(*, optional: bool = False, index: bool = False) -> Any:
+    column = Column(UtcTime, nullable=optional, index=index)
+    return Field(default=None, sa_column=column) if optional else Field(sa_column=column)
+
+
+def json_column(empty: type) -> Any:
+    """Changes in place are not noticed: assign a new value."""
+    return Field(default_factory=empty, sa_column=Column(JSON, nullable=False))
+
+
+def media_column() -> Any:
+    return Field(default=(), sa_column=Column(MediaList, nullable=False))
+
+
+def word_column(words: type[StrEnum], *, optional: bool = False, primary_key: bool = False) -> Any:
+    """An enumeration stored as plain text, so that a new word needs no migration."""
+    kind = Enum(words, native_enum=False, length=20, values_callable=lambda members: [word.value for word in members])
+    column = Column(kind, nullable=optional, primary_key=primary_key)
+    return Field(default=None, sa_column=column) if optional else Field(sa_column=column)

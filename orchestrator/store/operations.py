@@ -1,0 +1,1 @@
+"""What the processes of a site know of each other."""

@@ -1,0 +1,26 @@
+"""What is known of whether the site could send a warning now."""
+
+from datetime import datetime
+
+from sqlmodel import Field, SQLModel
+
+from orchestrator.store.columns import time_column
+
+
+class ProbeRow(SQLModel, table=True):
+    """The latest of one reading."""
+
+    __tablename__ = "probe"
+
+    subject: str = Field(primary_key=True)
+    name: str = Field(primary_key=True)
+    level: str
+    detail: str
+    at: datetime = time_column()
+
+
+class Chore(SQLModel, table=True):
+    """When a recurring job is next due. Whichever process moves the time on does the job."""
+
+    name: str = Field(primary_key=True)
+    due_at: datetime = time_column()

@@ -1,0 +1,7 @@
+"""Every table, for whatever needs the whole schema. A new module of tables is imported here."""
+
+from sqlmodel import SQLModel
+
+from orchestrator.store import access, operations, readiness, tables  # noqa: F401
+
+METADATA = SQLModel.metadata

@@ -1,0 +1,275 @@
+"""The engine's tables. Every wait is a due time here, so a restart forgets nothing."""
+
+from datetime import date, datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Index, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+from orchestrator.store.columns import json_column, media_column, time_column, word_column
+from workflows.outcomes import Move
+from workflows.vocabulary import Medium, MessageKind, Mode, State
+
+
+class Chain(SQLModel, table=True):
+    """The head of one timeline. A change locks this row first, so an incident changes one step at a time."""
+
+    id: str = Field(primary_key=True)
+    length: int = 0
+    head: str = ""
+    seal: str = ""
+
+
+class Event(SQLModel, table=True):
+    """One entry on a timeline. Triggers refuse to update or delete it."""
+
+    chain_id: str = Field(primary_key=True)
+    number: int = Field(primary_key=True)
+    at: datetime = time_column()
+    kind: str
+    text: str
+    actor: str | None = None
+    channel: str | None = None
+    message_id: str | None = None
+    delivery_id: str | None = None
+    data: dict[str, Any] = json_column(dict)
+    hash: str
+
+
+class IncidentRow(SQLModel, table=True):
+    __tablename__ = "incident"
+
+    id: str = Field(primary_key=True)
+    mode: Mode = word_column(Mode)
+    playbook: str
+    title: str = ""
+    opened_by: str
+    opened_at: datetime = time_column(index=True)
+    launched_at: datetime | None = time_column(optional=True, index=True)
+    expires_at: datetime | None = time_column(optional=True, index=True)
+    latest_id: str | None = None
+    """The latest approved message."""
+    ended: MessageKind | None = word_column(MessageKind, optional=True)
+    """The all-clear, cancel or retraction that ended it."""
+
+
+class Status(StrEnum):
+    DRAFT = "draft"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    DISCARDED = "discarded"
+
+
+class Timer(StrEnum):
+    ALTERNATES = "alternates"
+    REMINDER = "reminder"
+    EXPIRY = "expiry"
+
+
+class MessageRow(SQLModel, table=True):
+    __tablename__ = "message"
+    __table_args__ = (Index("ix_message_status", "status"),)
+
+    id: str = Field(primary_key=True)
+    incident_id: str = Field(index=True)
+    kind: MessageKind = word_column(MessageKind)
+    status: Status = word_column(Status)
+    number: int = 0
+    """Its place among the incident's approved messages, from 1."""
+    follows_id: str | None = None
+    form: dict[str, Any] = json_column(dict)
+    """The incident file as typed, which need not be valid while it is a draft."""
+    content: str = ""
+    """The composed message, as JSON."""
+    digest: str = ""
+    author: str
+    edited_at: datetime = time_column()
+    submitted_by: str | None = None
+    submitted_at: datetime | None = time_column(optional=True)
+    approved_by: str | None = None
+    approved_at: datetime | None = time_column(optional=True)
+    expires_at: datetime | None = time_column(optional=True)
+    superseded_at: datetime | None = time_column(optional=True)
+    timer: Timer | None = word_column(Timer, optional=True)
+    due_at: datetime | None = time_column(optional=True, index=True)
+
+
+class ProposalRow(SQLModel, table=True):
+    """Everything that a message's digest covers, as JSON. It is large, and read only to approve and to review."""
+
+    __tablename__ = "proposal"
+
+    message_id: str = Field(primary_key=True)
+    body: str
+
+
+class Reach(StrEnum):
+    OPEN = "open"
+    REACHED = "reached"
+    EXHAUSTED = "exhausted"
+    """The ladder ran out. A late delivery or confirmation can still reach it."""
+    STOPPED = "stopped"
+
+
+class Goal(SQLModel, table=True):
+    """One medium of one message, and how far down its ladder it has gone."""
+
+    message_id: str = Field(primary_key=True)
+    medium: Medium = word_column(Medium, primary_key=True)
+    incident_id: str = Field(index=True)
+    ladder: list[dict[str, Any]] = json_column(list)
+    """For each rung, its `channels` and its deadline in `seconds`."""
+    rung: int = 0
+    status: Reach = word_column(Reach)
+    deadline: datetime | None = time_column(optional=True, index=True)
+    released: bool = False
+    """Someone overrode the blackout for this medium, and so for its backups too."""
+    early: bool = False
+    """Someone released it from a hold, so it waits for no schedule either."""
+    reached_at: datetime | None = time_column(optional=True)
+    reached_by: str | None = None
+    """The channel."""
+
+    @property
+    def channels(self) -> list[str]:
+        return list(self.ladder[self.rung]["channels"]) if self.ladder else []
+
+
+class Delivery(SQLModel, table=True):
+    __table_args__ = (
+        Index("ix_delivery_message", "message_id", "channel", "state"),
+        Index("ix_delivery_destination", "incident_id", "channel", "destination"),
+        Index("ix_delivery_channel", "channel", "settled_at"),
+    )
+
+    id: str = Field(primary_key=True)
+    """Also the reference that the receiver sees."""
+    incident_id: str
+    message_id: str
+    position: int
+    channel: str
+    destination: str
+    media: tuple[Medium, ...] = media_column()
+    dropped: tuple[Medium, ...] = media_column()
+    """Media that it must stop trying for, because they moved down their ladder or were reached."""
+    reached: tuple[Medium, ...] = media_column()
+    state: State = word_column(State)
+    stopped: State | None = word_column(State, optional=True)
+    """Set once it must send no more: the state it ends in, if nothing went out."""
+    decided: bool = False
+    """A person, or the end of its message, settled the state. Transports that end later do not change it."""
+    may_be_out: bool = False
+    retried: bool = False
+    """It failed, and someone had it made afresh."""
+    relay: bool = False
+    backup: bool = False
+    rendering: dict[str, Any] = json_column(dict)
+    tried: list[str] = json_column(list)
+    follows: list[str] = json_column(list)
+    """Deliveries of earlier messages that this one must not overtake."""
+    steps: dict[str, dict[str, str]] = json_column(dict)
+    """A relay's confirmed steps by key, each with `at` and `by`."""
+    code_id: int | None = None
+    detail: str = ""
+    evidence: dict[str, Any] = json_column(dict)
+    attempts: int = 0
+    held_until: datetime | None = time_column(optional=True)
+    started_at: datetime | None = time_column(optional=True)
+    settled_at: datetime | None = time_column(optional=True)
+
+    @property
+    def wanted(self) -> tuple[Medium, ...]:
+        return tuple(medium for medium in self.media if medium not in self.dropped)
+
+
+class Transport(SQLModel, table=True):
+    """One way by which a delivery goes. It is what a runner claims."""
+
+    __table_args__ = (Index("ix_transport_due", "due_at", "channel"),)
+
+    id: str = Field(primary_key=True)
+    delivery_id: str = Field(index=True)
+    incident_id: str
+    channel: str
+    mode: Mode = word_column(Mode)
+    name: str
+    urgent: bool
+    state: State = word_column(State)
+    due_at: datetime | None = time_column(optional=True)
+    attempt_id: str | None = None
+    """The attempt that holds the lease."""
+    lease_until: datetime | None = time_column(optional=True, index=True)
+    move: Move | None = word_column(Move, optional=True)
+    sends: int = 0
+    questions: int = 0
+    misses: int = 0
+    doubt: bool = False
+    repeat_refused: bool = False
+    out: bool = False
+    stamped: datetime | None = time_column(optional=True)
+    carried: tuple[Medium, ...] = media_column()
+    """The media of the request made at `stamped`."""
+    memo: dict[str, Any] = json_column(dict)
+    detail: str = ""
+
+
+class Attempt(SQLModel, table=True):
+    id: str = Field(primary_key=True)
+    delivery_id: str = Field(index=True)
+    transport: str
+    move: Move = word_column(Move)
+    started_at: datetime = time_column()
+    ended_at: datetime | None = time_column(optional=True)
+    outcome: str | None = None
+    detail: str = ""
+    transcript: list[dict[str, str]] = json_column(list)
+    """Each `request` and `reply`, with secrets and codes blanked."""
+
+
+class Page(SQLModel, table=True):
+    """A call for someone's attention, to one of their addresses."""
+
+    id: str = Field(primary_key=True)
+    chain_id: str
+    mode: Mode = word_column(Mode)
+    audience: str
+    address: int
+    """Its place in the site file's list. The address itself is a secret."""
+    title: str
+    body: str
+    attempts: int = 0
+    due_at: datetime | None = time_column(optional=True, index=True)
+
+
+class Code(SQLModel, table=True):
+    __table_args__ = (UniqueConstraint("practice", "fingerprint", name="uq_code"),)
+
+    id: int | None = Field(default=None, primary_key=True)
+    practice: bool
+    """Made up for drills, which never touch the real list."""
+    sealed: str
+    fingerprint: str
+    """Keyed, so that importing a list again cannot bring a used code back."""
+    label: str
+    valid_from: date | None = None
+    valid_to: date | None = None
+    used_by: str | None = None
+    retired: bool = False
+
+
+class PartnerRow(SQLModel, table=True):
+    __tablename__ = "partner"
+
+    name: str = Field(primary_key=True)
+    partner: dict[str, Any] = json_column(dict)
+    sealed_address: str
+    retired: bool = False
+    """Removed from the directory. The address stays, so that what it was told can still be retracted."""
+
+
+class ZoneRow(SQLModel, table=True):
+    __tablename__ = "zone"
+
+    name: str = Field(primary_key=True)
+    zone: dict[str, Any] = json_column(dict)

@@ -1,0 +1,105 @@
+"""A duty officer's desk: a whole engine on a simulated clock, with short ways to act on it and look at it."""
+
+import random
+from datetime import timedelta
+from functools import partial
+
+from pydantic import SecretStr
+from sqlmodel import select
+
+from channels.stand_ins.faults import Fault
+from orchestrator import drill, timeline
+from orchestrator.engine import drafts, follow_ups
+from orchestrator.engine.approval import approve
+from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
+from orchestrator.site import Site
+from orchestrator.store.tables import Delivery, Goal, IncidentRow, Reach
+from orchestrator.wiring import drill_outlets, open_engine
+from tests.support import AFTERNOON, bundled, form
+from workflows.vocabulary import MessageKind, Mode
+
+SECRET = "a secret key for tests, and for nothing else"
+
+
+class Desk:
+    def __init__(self, folder, playbook="wake-county", at=AFTERNOON, **site):
+        self.clock = SimulatedClock(at)
+        self.playbook = bundled(playbook) if isinstance(playbook, str) else playbook
+        self.site = Site(data_dir=folder, secret_key=SecretStr(SECRET), **site)
+        self.engine = open_engine(self.site, self.clock, self.playbook, drill_memory=None)
+        self.engine.chance = random.Random(0).random
+        self.incident = None
+        self.work = run_due
+        """Does all that is due now. Another shape puts its own runner here."""
+
+    def close(self):
+        self.engine.close()
+
+    def fail(self, **faults):
+        drill.break_channels(self.engine, {name: fault and Fault(fault) for name, fault in faults.items()})
+
+    def stand_in(self, channel):
+        return drill_outlets(self.engine).stand_in(channel)
+
+    def submit(self, name="apex-chlorine", mode=Mode.DRILL, **changes):
+        draft = drafts.open_incident(self.engine, mode, form(name, **changes), "officer")
+        self.incident = draft.incident_id
+        return drafts.submit(self.engine, draft.id, "officer")
+
+    def launch(self, name="apex-chlorine", mode=Mode.DRILL, **changes):
+        row = self.submit(name, mode, **changes)
+        approve(self.engine, row.id, row.digest, "approver")
+        return row
+
+    def follow_up(self, kind, **changes):
+        draft = follow_ups.open_follow_up(self.engine, self.incident, MessageKind(kind), "officer", changes)
+        row = drafts.submit(self.engine, draft.id, "officer")
+        approve(self.engine, row.id, row.digest, "approver")
+        return row
+
+    def retract(self):
+        return follow_ups.retract(self.engine, self.incident, "officer", "Sent by mistake.")
+
+    def run(self, *, people=True, **length):
+        """Let time pass: `run(minutes=5)`, or with no length until nothing is left to do."""
+        until = self.clock() + timedelta(**length) if length else None
+        act = partial(drill.simulated_people, self.engine) if people else lambda: None
+        run_until(self.engine, self.clock, until, act, self.work)
+
+    def rows(self, table, **where):
+        with self.engine.database.read() as session:
+            return list(session.exec(select(table).filter_by(**where)))
+
+    def _message_id(self, message):
+        return message.id if message else self.rows(IncidentRow, id=self.incident)[0].latest_id
+
+    def deliveries(self, channel=None, message=None):
+        """Of the latest message, unless another is named."""
+        rows = self.rows(Delivery, message_id=self._message_id(message))
+        return [row for row in sorted(rows, key=lambda row: row.position) if channel in (None, row.channel)]
+
+    def delivery(self, channel, message=None):
+        (only,) = self.deliveries(channel, message)
+        return only
+
+    def states(self, channel, message=None):
+        return {delivery.state for delivery in self.deliveries(channel, message)}
+
+    def goals(self, message=None):
+        return {goal.medium: goal for goal in self.rows(Goal, message_id=self._message_id(message))}
+
+    def reached(self, message=None):
+        """Each medium, with the channel that reached it or None."""
+        goals = self.goals(message).values()
+        return {goal.medium: goal.reached_by if goal.status is Reach.REACHED else None for goal in goals}
+
+    def events(self, kind=None):
+        with self.engine.database.read() as session:
+            return [event for event in timeline.events_of(session, self.incident) if kind in (None, event.kind)]
+
+    def received(self, channel=None, suffix=None):
+        kept = drill_outlets(self.engine).stage.received(channel)
+        return [item for item in kept if suffix in (None, item.suffix)]
+
+    def pages(self):
+        return [item.summary for item in self.received("pager")]

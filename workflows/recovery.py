@@ -1,0 +1,125 @@
+"""What follows an outcome: retry, repeat, look up, poll or stop, for one transport of one delivery."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from tenacity import RetryCallState, Retrying, stop_after_attempt, wait_exponential
+
+from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused
+from workflows.playbook import RetryPolicy
+from workflows.vocabulary import State
+
+LOOK_UPS = 8
+MISSES_TO_BELIEVE = 2
+"""An empty look-up straight after a timeout proves little, since the first request may still be running."""
+POLLS = 30
+JITTER = 0.25
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a transport stands between attempts."""
+
+    state: State = State.DUE
+    due: datetime | None = None
+    sends: int = 0
+    questions: int = 0
+    """Look-ups or polls since the last send."""
+    misses: int = 0
+    doubt: bool = False
+    """A request may have arrived, and nothing has settled it."""
+    repeat_refused: bool = False
+    out: bool = False
+    """The receiver has it, or some of the public do."""
+
+
+@dataclass(frozen=True)
+class Leave:
+    """What a transport is allowed to do."""
+
+    policy: RetryPolicy
+    expires: datetime
+    stopped: State | None = None
+    """Set once it must send no more: the state that it ends in, if it is known not to have gone."""
+    repeat_until: datetime | None = None
+    can_look_up: bool = False
+
+
+def next_move(standing: Standing, leave: Leave, now: datetime) -> Move | None:
+    """None when there is nothing left to try."""
+    if standing.state is State.AWAITING:
+        return Move.POLL if standing.questions < POLLS else None
+    spent = stop_after_attempt(leave.policy.attempts)(_as_tenacity(standing.sends))
+    may_send = leave.stopped is None and now < leave.expires and not spent
+    if not standing.doubt:
+        return Move.SEND if may_send else None
+    if may_send and leave.repeat_until and now < leave.repeat_until and not standing.repeat_refused:
+        return Move.REPEAT
+    return Move.LOOK_UP if leave.can_look_up and standing.questions < LOOK_UPS else None
+
+
+def given_up(standing: Standing, leave: Leave) -> Standing:
+    may_be_out = standing.doubt or standing.state is State.AWAITING
+    return replace(standing, state=State.UNKNOWN if may_be_out else leave.stopped or State.FAILED, due=None)
+
+
+def after(standing: Standing, move: Move, outcome: Outcome, leave: Leave, now: datetime, chance: float) -> Standing:
+    """The standing once `move` has ended in `outcome`. `chance`, from 0 to 1, spreads the retries out."""
+    if move in (Move.SEND, Move.REPEAT):
+        standing = replace(standing, state=State.DUE, sends=standing.sends + 1, questions=0, misses=0)
+    else:
+        standing = replace(standing, state=State.DUE, questions=standing.questions + 1)
+    if isinstance(outcome, Accepted):
+        return replace(standing, state=State.DELIVERED, due=None, doubt=False, out=True)
+    if isinstance(outcome, Refused) and move is not Move.REPEAT:
+        return replace(standing, state=State.FAILED, due=None, doubt=False, out=outcome.partly_out)
+
+    wait = backoff(leave.policy, standing.questions or standing.sends, chance)
+
+    if isinstance(outcome, Pending):
+        standing = replace(standing, state=State.AWAITING, doubt=False, out=True)
+        wait = outcome.poll_after * 1.3 ** max(standing.questions - 5, 0)
+    elif isinstance(outcome, NotSent):
+        standing = _not_there(standing, move)
+        wait = max(wait, outcome.retry_after or wait)
+    elif move is Move.POLL:
+        standing = replace(standing, state=State.AWAITING)
+    else:
+        standing = replace(standing, doubt=True, repeat_refused=isinstance(outcome, Refused) or standing.repeat_refused)
+
+    standing = replace(standing, due=now + wait)
+    return standing if next_move(standing, leave, now + wait) else given_up(standing, leave)
+
+
+def backoff(policy: RetryPolicy, failures: int, chance: float) -> timedelta:
+    wait = wait_exponential(multiplier=policy.first_wait.total_seconds(), max=policy.longest_wait)
+    return timedelta(seconds=wait(_as_tenacity(failures)) * (1 + JITTER * chance))
+
+
+def delivery_state(transports: Iterable[State], relay: bool) -> State:
+    """A delivery stands where its most hopeful transport does. Arrival alone never delivers a relay."""
+    states = set(transports)
+    if State.DELIVERED in states:
+        return State.AWAITING if relay else State.DELIVERED
+    hopeful_first = (State.AWAITING, State.SENDING, State.DUE, State.HELD, State.UNKNOWN, State.FAILED)
+    return next((state for state in hopeful_first if state in states), State.CANCELLED)
+
+
+def _not_there(standing: Standing, move: Move) -> Standing:
+    if move is Move.REPEAT:
+        # The repeat found no connection, which says nothing about the first request.
+        return standing
+    if move is Move.LOOK_UP and standing.misses + 1 < MISSES_TO_BELIEVE:
+        return replace(standing, misses=standing.misses + 1)
+    return replace(standing, doubt=False, repeat_refused=False, out=False)
+
+
+def _as_tenacity(attempts: int) -> RetryCallState:
+    """tenacity's rules read a call's state. Ours lives in the database, so one is made up for the question."""
+    state = RetryCallState(_NO_CALL, None, (), {})
+    state.attempt_number = attempts
+    return state
+
+
+_NO_CALL = Retrying()
