@@ -8,9 +8,10 @@ from channels.base import Ended, Job, Reading
 from channels.everbridge.api import Api, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
 from channels.everbridge.counts import Counts, judge
-from channels.everbridge.wording import LIMIT, sms_of, text_of, title_of
+from channels.everbridge.wording import LIMIT, sms_of, text_of
 from channels.http import HttpChannel, json_of
 from channels.social.replies import probing
+from channels.social.wordings import title_of
 from channels.stand_ins.everbridge import EverbridgeServer
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Pending, Refused
@@ -68,6 +69,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         if "event" not in job.memo:
             event = self._api.create_event(job, f"{job.message.mark(job.message.event_name)} {job.key}")
             job.remember(event=event, groups=groups, missing=missing)
+        elif (job.memo.get("groups"), job.memo.get("missing")) != (groups, missing):
+            job.remember(groups=groups, missing=missing)
         launched = self._launched(job, self._api.launch(job, self._notification(job, groups)))
         return replace(launched, evidence=launched.evidence | {"earlier_stopped": not self._stop_earlier(job)})
 

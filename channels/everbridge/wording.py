@@ -1,16 +1,12 @@
 """The words of a notification. One text serves every path, and holds every language."""
 
-from channels.social.wordings import fullest, paragraphs, update_label, wordings
+from channels.social.wordings import fullest, paragraphs, title_of, update_label, wordings
 from workflows import gsm
 from workflows.message import Message
 
 LIMIT = 2499
 """Title and text together."""
 SMS_LIMIT = 160
-
-
-def title_of(message: Message) -> str:
-    return message.mark(f"{update_label(message, 'en')}{message.short_source}: {message.plain().headline}")
 
 
 def text_of(message: Message) -> str:

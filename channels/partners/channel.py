@@ -8,11 +8,13 @@ from pydantic import Field
 
 from channels import ipaws, paging
 from channels.base import ChannelSettings, Job, NoOptions, Reading
+from channels.eas.extended import LANGUAGES as HEADER_LANGUAGES
 from channels.http import HttpChannel
 from channels.ipaws import IpawsSettings
 from channels.mail import Mail, Mailer, SmtpSettings
 from channels.partners import content, webhook
 from channels.social.replies import probing
+from channels.social.wordings import in_full, paragraphs, title_of
 from channels.stand_ins.partners import PartnerSystems
 from workflows.directory import Partner, PartnerAddress, Via
 from workflows.message import Message
@@ -57,13 +59,16 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
-        title, text, fields = content.title_of(message), content.text_of(message), content.fingerprint(message)
+        title, fields = title_of(message), content.fingerprint(message)
+        text = paragraphs(*(block for _, block in in_full(message)))
         asking, short = text + content.CONFIRM_PLACEHOLDER, content.short_texts(message)
 
         def rendering(partner: Partner) -> Rendering:
             data: dict[str, Any] = {"via": partner.via, "fields": fields}
             if partner.via == "apprise":
                 data["short"] = short
+            if partner.via == "webhook" and partner.extended_header:
+                data["headers"] = [language for language in message.languages if language in HEADER_LANGUAGES]
             # A CAP alert has no place for the link.
             by_phone = partner.acknowledges and partner.via == "cog"
             return Rendering(

@@ -4,30 +4,12 @@ import hashlib
 import json
 from typing import Any
 
-from channels.social.wordings import paragraphs, update_label
-from workflows.message import Message, full_time
-from workflows.vocabulary import MessageKind, Mode
+from channels.social.wordings import update_label
+from workflows.message import Message
+from workflows.vocabulary import Mode
 
 CONFIRM = "Confirm that you have this: "
 CONFIRM_PLACEHOLDER = f"\n\n{CONFIRM}[link]"
-
-
-def title_of(message: Message) -> str:
-    return message.mark(f"{update_label(message, 'en')}{message.short_source}: {message.plain().headline}")
-
-
-def text_of(message: Message) -> str:
-    english = message.plain()
-    facts = [f"Area: {message.area.description}", f"Issued by {message.source}"]
-    if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
-        facts.insert(1, f"{message.event_name}, in effect until {full_time(message.local(message.expires))}")
-    if message.more_info:
-        facts.append(f"More information: {message.more_info}")
-    blocks = [message.mark(paragraphs(english.description, english.instruction)), "\n".join(facts)]
-    for text in map(message.plain, message.languages[1:]):
-        body = paragraphs(text.headline, text.description or text.wea_360 or text.wea_90, text.instruction)
-        blocks.append(message.mark(body))
-    return paragraphs(*blocks)
 
 
 def short_texts(message: Message) -> list[str]:

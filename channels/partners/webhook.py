@@ -8,6 +8,7 @@ import httpx
 from standardwebhooks import Webhook
 
 from channels.base import Job
+from channels.eas.extended import extended_header
 from channels.http import Http, secure_url
 from channels.partners.content import fields_of
 from workflows.directory import PartnerAddress
@@ -54,6 +55,8 @@ def payload(job: Job) -> dict[str, object]:
         "replaces": [_id_of(earlier.reference) for earlier in job.earlier],
         **fields_of(job.message),
     }
+    if languages := job.rendering.data.get("headers"):
+        data["same_headers"] = {language: extended_header(job.message, job.stamped, language) for language in languages}
     if job.rendering.steps:
         data["confirm_url"] = job.confirm_url
     return {"type": f"tocsin.{job.message.kind.name.lower()}", "timestamp": job.stamped.isoformat(), "data": data}

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from email.utils import parsedate_to_datetime
 from functools import partial
@@ -94,6 +94,8 @@ class Network(HttpChannel[S, P]):
             return Unknown(f"{self.network} has a post with the same words, and did not say which.")
         if isinstance(found, NotSent):
             return Refused(f"{self.network} refuses the same words as an older post. Change the text.")
+        if isinstance(found, Accepted):
+            return replace(found, detail=f"{self.network} already has these words: {found.evidence['link']}")
         return found
 
     def _their_lead(self, reply: httpx.Response) -> timedelta:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from workflows.message import Message, clock_time
+from workflows.message import Message, clock_time, full_time
 from workflows.vocabulary import MessageKind
 
 _LANGUAGES = {
@@ -44,6 +44,26 @@ def wordings(message: Message, language: str) -> list[str]:
         for body in dict.fromkeys(filter(None, bodies))
         for wording in ([f"{body}\n\n{link}", body] if link and link not in body else [body])
     ]
+
+
+def title_of(message: Message) -> str:
+    return message.mark(f"{update_label(message, 'en')}{message.short_source}: {message.plain().headline}")
+
+
+def in_full(message: Message) -> list[tuple[str, str]]:
+    """All that goes under the English headline where there is no limit: marked blocks, each with its language."""
+    english = message.plain()
+    facts = [f"Area: {message.area.description}", f"Issued by {message.source}"]
+    if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+        facts.insert(1, f"{message.event_name}, in effect until {full_time(message.local(message.expires))}")
+    if message.more_info:
+        facts.append(f"More information: {message.more_info}")
+    blocks = [("en", message.mark(paragraphs(english.description, english.instruction))), ("en", "\n".join(facts))]
+    for language in message.languages[1:]:
+        text = message.plain(language)
+        body = paragraphs(text.headline, text.description or text.wea_360 or text.wea_90, text.instruction)
+        blocks.append((language, message.mark(body)))
+    return blocks
 
 
 def fullest(choices: list[str], fits: Callable[[str], bool]) -> str:

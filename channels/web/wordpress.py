@@ -13,13 +13,13 @@ from channels.base import ChannelSettings, Ended, Job, Reading
 from channels.http import HttpChannel, SecureUrl, json_of
 from channels.social.counting import LINK
 from channels.social.replies import field, probing
-from channels.social.wordings import paragraphs, update_label
+from channels.social.wordings import in_full, update_label
 from channels.stand_ins.wordpress import WordPressServer
-from workflows.message import Message, full_time
+from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.rendering import Rendering
-from workflows.vocabulary import Frozen, Medium, MessageKind
+from workflows.vocabulary import Frozen, Medium
 
 REPLACED = "A newer message replaces this one:"
 
@@ -46,18 +46,7 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
-        blocks = []
-        for language in message.languages:
-            text = message.plain(language)
-            heading = text.headline if language != "en" else ""
-            body = paragraphs(heading, text.description or text.wea_360 or text.wea_90, text.instruction)
-            blocks.append([language, message.mark(body)])
-        facts = [f"Area: {message.area.description}", f"Issued by {message.source}"]
-        if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
-            facts.insert(1, f"In effect until {full_time(message.local(message.expires))}")
-        if message.more_info:
-            facts.append(f"More information: {message.more_info}")
-        blocks.insert(1, ["en", "\n".join(facts)])
+        blocks = [list(block) for block in in_full(message)]
         rendering = Rendering(
             destination="Post",
             title=message.mark(update_label(message, "en") + message.plain().headline),

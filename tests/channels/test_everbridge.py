@@ -1,0 +1,161 @@
+import json
+
+import pytest
+from shapely import Polygon
+
+from channels.base import Earlier
+from channels.stand_ins.faults import Fault
+from tests.support import message
+from workflows.area import Zone
+from workflows.outcomes import Accepted, NotSent, Pending, Refused, Unknown
+from workflows.vocabulary import MessageKind, Mode
+
+ZONES = (
+    Zone(name="North", polygons=([[35.75, -78.87], [35.75, -78.83], [35.73, -78.83], [35.73, -78.87]],)),
+    Zone(name="South", polygons=([[35.73, -78.87], [35.73, -78.83], [35.71, -78.83], [35.71, -78.87]],)),
+)
+BOTH = {"zones": {"North": "Zone N", "South": "Zone S"}}
+NORTH = {"zones": ["North"]}
+
+
+def launch(everbridge, alert=None, **fields):
+    job = everbridge.job(alert or message(), **fields)
+    outcome = everbridge.send(job)
+    assert isinstance(outcome, Pending), outcome
+    job.memo |= outcome.evidence
+    return job
+
+
+def as_earlier(job, memo):
+    return Earlier(job.reference, job.message.kind, job.stamped, job.message.expires, True, job.media, {}, memo)
+
+
+def problems(everbridge, alert):
+    return everbridge.channel.check(everbridge.spec, alert, alert.media)
+
+
+def test_a_healthy_launch_takes_two_requests_and_is_accepted_at_the_first_poll(rig):
+    everbridge = rig("everbridge")
+    job = launch(everbridge)
+    assert len(job.transcript) == 2
+    assert everbridge.poll(job).detail == "1,182 of 1,200 contacts reached, 18 unreachable."
+    sent = json.loads(everbridge.received[0].content)["message"]
+    assert sent["textMessage"] in job.rendering.text
+    assert sent["textSmsMessage"] in job.rendering.text
+    assert "Entre ya" in sent["textMessage"]
+
+
+@pytest.mark.parametrize(
+    ("options", "area", "to", "warned"),
+    [
+        (BOTH, {"area": NORTH}, "Zone N", ""),
+        (BOTH | {"polygons": True}, {"area": NORTH}, "Zone N", ""),
+        (BOTH, {}, "Zone N, Zone S", "none outside these zones"),
+        ({"zones": {"North": "Zone N"}}, {}, "All subscribers", "including those outside the area"),
+        ({}, {"area": NORTH}, "All subscribers", "including those outside the area"),
+        (BOTH, {"area": {"counties": ["Wake"]}}, "All subscribers", ""),
+        ({"polygons": True}, {}, "a search by shape", ""),
+        (BOTH, {"area": NORTH, "lists": ["Vulnerable-Facilities"]}, "Vulnerable facilities, Zone N", ""),
+    ],
+)
+def test_an_audience_that_is_not_the_area_is_named_in_the_rendering_and_a_warning(rig, options, area, to, warned):
+    everbridge, alert = rig("everbridge", options=options), message(zones=ZONES, **area)
+    job = launch(everbridge, alert)
+    assert everbridge.received[0].to == to
+    found = problems(everbridge, alert)
+    assert [problem.level for problem in found] == (["warning"] if warned else [])
+    assert all(warned in problem.message and warned in job.rendering.text for problem in found)
+
+
+def test_a_circle_goes_as_a_polygon_that_covers_it_with_longitude_as_x(rig):
+    everbridge = rig("everbridge", options={"polygons": True})
+    alert = message(area={"circle": {"center": [35.73, -78.85], "radius_km": 2}})
+    launch(everbridge, alert)
+    [shape] = json.loads(everbridge.received[0].content)["broadcastContacts"]["searchShapes"]
+    assert Polygon([(point["x"], point["y"]) for point in shape["shape"]["points"]]).covers(alert.area.geometry())
+
+
+def test_an_unknown_list_is_an_error_that_names_the_choices(rig):
+    [problem] = problems(rig("everbridge"), message(area={"counties": ["Wake"]}, lists=["schools"]))
+    assert (problem.level, problem.field) == ("error", "lists")
+    assert "vulnerable facilities" in problem.message
+
+
+def test_a_long_description_gives_way_to_a_shorter_whole_text(rig):
+    alert = message(mode=Mode.LIVE, text={"en": {"description": "Word " * 600}})
+    job = launch(rig("everbridge"), alert)
+    assert job.rendering.data["body"].startswith(alert.plain().wea_360)
+
+
+@pytest.mark.parametrize(
+    ("contacts", "unreachable", "untried", "outcome", "partly_out"),
+    [
+        (100, 25, 0, Accepted, None),
+        (100, 26, 0, Refused, True),
+        (100, 100, 0, Refused, False),
+        (0, 0, 0, Refused, False),
+        (100, 5, 20, Accepted, None),
+        (100, 5, 21, Pending, None),
+    ],
+)
+def test_the_counts_decide(rig, clock, contacts, unreachable, untried, outcome, partly_out):
+    everbridge = rig("everbridge")
+    vars(everbridge.stand_in).update(contacts=contacts, unreachable=unreachable, untried=untried)
+    job = launch(everbridge)
+    clock.advance(seconds=20)
+    result = everbridge.poll(job)
+    assert (type(result), getattr(result, "partly_out", None)) == (outcome, partly_out)
+
+
+def test_a_notification_that_tries_nobody_is_never_delivered_even_when_completed(rig, clock):
+    everbridge = rig("everbridge")
+    everbridge.stand_in.set_fault(Fault.SILENT)
+    job = launch(everbridge)
+    assert isinstance(everbridge.poll(job), Pending)
+    clock.advance(hours=1)
+    assert isinstance(everbridge.poll(job), Refused)
+
+
+def test_a_lost_launch_is_found_by_its_stored_event_even_where_the_filter_is_ignored(rig):
+    everbridge, stored = rig("everbridge"), {}
+    everbridge.stand_in.ignores_filters = True
+    everbridge.stand_in.set_fault(Fault.LOST_REPLY)
+    assert isinstance(everbridge.send(everbridge.job(message(), save_memo=stored.update)), Unknown)
+    for number in range(11):
+        launch(everbridge, reference=f"T-1{number}")
+    found = everbridge.look_up(everbridge.job(message(), memo=stored))
+    assert found.evidence["notification"] == next(iter(everbridge.stand_in.notifications))
+    assert isinstance(everbridge.look_up(everbridge.job(message(), memo={"event": 1})), NotSent)
+    assert len(everbridge.received) == 12
+
+
+@pytest.mark.parametrize(("kind", "to"), [(MessageKind.UPDATE, "Zone N"), (MessageKind.RETRACTION, "Zone N, Zone S")])
+def test_a_follow_up_stops_the_earlier_one_and_a_retraction_reaches_all_who_had_it(rig, kind, to):
+    everbridge = rig("everbridge", options=BOTH)
+    first = launch(everbridge, message(zones=ZONES))
+    reply_lost = as_earlier(first, {name: first.memo[name] for name in ("event", "groups")})
+    later = message(zones=ZONES, area=NORTH).model_copy(update={"kind": kind})
+    job = launch(everbridge, later, reference="T-0002", earlier=(reply_lost,))
+    assert [one["stopped"] for one in everbridge.stand_in.notifications.values()] == [True, False]
+    assert everbridge.received[1].to == to
+    assert everbridge.poll(job).notice == ""
+
+
+def test_only_a_stop_that_fails_is_brought_to_the_officer(rig, clock):
+    everbridge = rig("everbridge")
+    first = launch(everbridge)
+    clock.advance(hours=1)
+    assert everbridge.poll(launch(everbridge, earlier=(as_earlier(first, first.memo),))).notice == ""
+    unknown = as_earlier(first, {"event": 1, "notification": 2})
+    assert "Stop it in Everbridge" in everbridge.poll(launch(everbridge, earlier=(unknown,))).notice
+
+
+def test_groups_and_paths_are_found_by_name_and_a_missing_group_fails_without_holding_up_the_rest(rig):
+    everbridge = rig("everbridge", groups={}, paths=[])
+    assert {reading.level for reading in rig("everbridge").channel.probe(None)} == {"ok"}
+    del everbridge.stand_in.groups["Vulnerable facilities"]
+    outcome = everbridge.poll(launch(everbridge, message(lists=["vulnerable facilities"])))
+    assert outcome.partly_out
+    assert "Vulnerable facilities" in outcome.detail
+    assert [reading.name for reading in everbridge.channel.probe(None) if reading.level == "error"] == ["groups"]
+    assert [sent.to for sent in everbridge.received] == ["All subscribers"]
