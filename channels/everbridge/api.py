@@ -8,7 +8,7 @@ from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job
 from channels.http import Http, SecureUrl, json_of
-from channels.social.replies import field
+from channels.replies import field
 from workflows.outcomes import NotSent, Unknown
 from workflows.vocabulary import Frozen
 

@@ -10,9 +10,9 @@ from channels.everbridge.audience import EverbridgeOptions, audience_of
 from channels.everbridge.counts import Counts, judge
 from channels.everbridge.wording import LIMIT, sms_of, text_of
 from channels.http import HttpChannel, json_of
-from channels.social.replies import probing
-from channels.social.wordings import title_of
+from channels.replies import probing
 from channels.stand_ins.everbridge import EverbridgeServer
+from channels.wordings import title_of
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Pending, Refused
 from workflows.playbook import ChannelSpec, Playbook

@@ -1,6 +1,6 @@
 """The words of a notification. One text serves every path, and holds every language."""
 
-from channels.social.wordings import fullest, paragraphs, title_of, update_label, wordings
+from channels.wordings import fullest, paragraphs, title_of, update_label, wordings
 from workflows import gsm
 from workflows.message import Message
 

@@ -13,9 +13,9 @@ from channels.http import HttpChannel
 from channels.ipaws import IpawsSettings
 from channels.mail import Mail, Mailer, SmtpSettings
 from channels.partners import content, webhook
-from channels.social.replies import probing
-from channels.social.wordings import in_full, paragraphs, title_of
+from channels.replies import probing
 from channels.stand_ins.partners import PartnerSystems
+from channels.wordings import in_full, paragraphs, title_of
 from workflows.directory import Partner, PartnerAddress, Via
 from workflows.message import Message
 from workflows.outcomes import Outcome, Refused

@@ -11,12 +11,12 @@ from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.http import SecureUrl, json_of
+from channels.replies import field, until_reset
 from channels.social import counting
 from channels.social.network import Network, over
-from channels.social.replies import field, probing, until_reset
 from channels.stand_ins.social.bluesky import BlueskyServer
 from workflows.outcomes import NotSent, Outcome, Unknown
-from workflows.playbook import ChannelSpec, Playbook
+from workflows.playbook import ChannelSpec
 from workflows.rendering import Rendering
 from workflows.vocabulary import Clock, Mode
 
@@ -92,10 +92,7 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
             return NotSent("The post is not on Bluesky.")
         return Unknown(self._failure(reply).detail)
 
-    def probe(self, playbook: Playbook) -> list[Reading]:
-        return probing(self._readings)
-
-    def _readings(self) -> list[Reading]:
+    def readings(self) -> list[Reading]:
         reply = self._call(None, "GET", "server.getSession")
         if not reply.is_success:
             return [Reading("credentials", "error", self._failure(reply).detail)]

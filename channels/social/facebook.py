@@ -8,11 +8,10 @@ from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.http import SecureUrl, json_of
+from channels.replies import field
 from channels.social.network import Network, Post, over
-from channels.social.replies import field, probing
 from channels.stand_ins.social.facebook import FacebookServer
 from workflows.outcomes import NotSent, Outcome, Unknown
-from workflows.playbook import Playbook
 
 LIMIT = 63_206
 DUPLICATE = "506"
@@ -49,10 +48,7 @@ class Facebook(Network[FacebookSettings, NoOptions]):
     def look_up(self, job: Job) -> Outcome:
         return self._search(job, job.stamped)
 
-    def probe(self, playbook: Playbook) -> list[Reading]:
-        return probing(self._readings)
-
-    def _readings(self) -> list[Reading]:
+    def readings(self) -> list[Reading]:
         reply = self._succeeded(self._request(None, "GET", "me", params={"fields": "id,name"}))
         owner, name = json_of(reply, lambda me: (me["id"], me["name"]))
         if owner != self.settings.page_id:

@@ -10,12 +10,11 @@ from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, Reading
 from channels.http import SecureUrl, json_of
+from channels.replies import field, until_reset
 from channels.social import counting
 from channels.social.network import Network, Post, over
-from channels.social.replies import field, probing, until_reset
 from channels.stand_ins.social.mastodon import MastodonServer
 from workflows.outcomes import Outcome
-from workflows.playbook import Playbook
 from workflows.rendering import Rendering
 from workflows.vocabulary import Frozen
 
@@ -58,10 +57,7 @@ class Mastodon(Network[MastodonSettings, MastodonOptions]):
         posts = json_of(reply, lambda statuses: [_post(status) for status in statuses])
         return self.among(posts, job, job.stamped, reply, whole=len(posts) < PAGE)
 
-    def probe(self, playbook: Playbook) -> list[Reading]:
-        return probing(self._readings)
-
-    def _readings(self) -> list[Reading]:
+    def readings(self) -> list[Reading]:
         reply = self._call(None, "GET", "v1/accounts/verify_credentials")
         readings = [Reading("credentials", "ok", f"Signed in as @{json_of(reply, lambda me: me['acct'])}.")]
         server = self._call(None, "GET", "v2/instance")

@@ -12,13 +12,14 @@ from typing import ClassVar
 
 import httpx
 
-from channels.base import Ended, Job, P, S
+from channels.base import Ended, Job, P, Reading, S
 from channels.http import HttpChannel
+from channels.replies import probing
 from channels.social.counting import LINK_OR_DOMAIN
-from channels.social.wordings import fullest, language_name, wordings
+from channels.wordings import fullest, language_name, wordings
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
-from workflows.playbook import ChannelSpec
+from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, error
 from workflows.rendering import Rendering
 from workflows.vocabulary import Medium
@@ -69,6 +70,13 @@ class Network(HttpChannel[S, P]):
             )
             for language in message.languages
         ]
+
+    @abstractmethod
+    def readings(self) -> list[Reading]:
+        """What the probe finds. It may raise `Ended`."""
+
+    def probe(self, playbook: Playbook) -> list[Reading]:
+        return probing(self.readings)
 
     def posted(self, post_id: str, link: str) -> Accepted:
         return Accepted(f"Posted on {self.network}: {link}", {"id": post_id, "link": link})

@@ -12,12 +12,11 @@ from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.http import SecureUrl, json_of
+from channels.replies import field, until_reset
 from channels.social import counting
 from channels.social.network import Network, Post, over
-from channels.social.replies import field, probing, until_reset
 from channels.stand_ins.social.x import XServer
 from workflows.outcomes import Outcome
-from workflows.playbook import Playbook
 
 LIMIT = 280
 
@@ -53,10 +52,7 @@ class X(Network[XSettings, NoOptions]):
     def look_up(self, job: Job) -> Outcome:
         return self._search(job, job.stamped)
 
-    def probe(self, playbook: Playbook) -> list[Reading]:
-        return probing(self._readings)
-
-    def _readings(self) -> list[Reading]:
+    def readings(self) -> list[Reading]:
         reply = self._me()
         readings = [Reading("credentials", "ok", f"Signed in as @{json_of(reply, lambda me: me['data']['username'])}.")]
         if "write" not in reply.headers.get("x-access-level", "write"):

@@ -11,10 +11,10 @@ from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, Reading
 from channels.http import HttpChannel, SecureUrl, json_of
+from channels.replies import field, probing
 from channels.social.counting import LINK
-from channels.social.replies import field, probing
-from channels.social.wordings import in_full, update_label
 from channels.stand_ins.wordpress import WordPressServer
+from channels.wordings import in_full, update_label
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused
 from workflows.playbook import ChannelSpec, Playbook
