@@ -2,17 +2,16 @@
 
 from channels.paper import Fields, PageBreak, Ticks
 from channels.relays import requests
-from channels.relays.base import rendering_of
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import ON_AIR, Part, opening, part
-from channels.relays.words import requester
+from channels.relays.words import nature, requester
 from channels.stand_ins.relay import OfficeStandIn
 from workflows.fields import EventCode
 from workflows.incident import Line
 from workflows.message import Message
 from workflows.playbook import ChannelSpec
 from workflows.rendering import Rendering, Step
-from workflows.vocabulary import Medium
+from workflows.vocabulary import Medium, MessageKind
 
 STEPS = (
     Step(key="authenticated", label="Request authenticated"),
@@ -67,18 +66,7 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
             *requests.ipaws_parts(message, media),
             Part(slot="steps"),
         ]
-        return [
-            rendering_of(
-                message,
-                media,
-                destination=spec.title,
-                to=", ".join(filter(None, (spec.title, options.attention))),
-                title=f"Activation request from {message.short_source}: {message.hazard}",
-                parts=parts,
-                steps=STEPS,
-                script=requests.phone_script(message, media, spec.title, code, authenticate=True),
-            )
-        ]
+        return [cls.request(spec, message, media, "Activation request", parts, STEPS, code)]
 
 
 def _form(message: Message, options: EasRequestOptions, code: str, on_air: tuple[Medium, ...]) -> list[Part]:
@@ -98,11 +86,13 @@ def _form(message: Message, options: EasRequestOptions, code: str, on_air: tuple
         ("Protective actions", message.action or message.plain().instruction),
         ("Additional information", message.more_info or "Local news media"),
     ]
-    # The form's fill-in wording is never chosen: only the approved text may be read.
-    choice = Ticks([(True, "READ TEXT ON FOLLOWING PAGE"), (False, "READ TEXT BELOW THIS LINE")])
+    # A follow-up's opening can fill the first page, and a break would then add a nearly empty one to the fax.
+    own_page = message.kind is MessageKind.ALERT
+    choice = Ticks([(own_page, "READ TEXT ON FOLLOWING PAGE"), (not own_page, "READ TEXT BELOW THIS LINE")])
+    lead_in = (choice, PageBreak()) if own_page else (choice,)
     return [
-        part(Fields([("Requesting official", requester(message)), ("Nature of event", message.hazard)])),
+        part(Fields([("Requesting official", requester(message)), ("Nature of event", nature(message))])),
         *([part(activation, media=on_air)] if on_air else []),
         part(Fields(facts)),
-        *([part(choice, PageBreak(), media=on_air)] if on_air else []),
+        *([part(*lead_in, media=on_air)] if on_air else []),
     ]

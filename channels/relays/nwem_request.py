@@ -2,7 +2,6 @@
 
 from channels.paper import Fields, Text
 from channels.relays import requests
-from channels.relays.base import rendering_of
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import Part, opening, part
 from channels.stand_ins.relay import OfficeStandIn
@@ -59,15 +58,5 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
             # Stations take an EAS message from the forecast office off weather radio, so one text serves both.
             requests.weather_radio_part(message, media=()),
         ]
-        return [
-            rendering_of(
-                message,
-                media,
-                destination=spec.title,
-                to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
-                title=f"NWEM request from {message.short_source}: {message.hazard}",
-                parts=parts,
-                steps=STEPS,
-                script=requests.phone_script(message, media, spec.title, code, authenticate=False),
-            )
-        ]
+        wording = message.mark(weather_radio_text(message))
+        return [cls.request(spec, message, media, "NWEM request", parts, STEPS, code, wording)]

@@ -3,17 +3,18 @@
 from datetime import timedelta
 from typing import TypeVar
 
-from channels.base import P, Reading
+from channels.base import Reading
 from channels.paper import Banner, Block, Fields, Heading, Text
-from channels.relays.base import Relay
+from channels.relays.base import Relay, rendering_of
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, ON_AIR, Part, part
-from channels.relays.words import area_rows, language_name, paragraphs, requester
+from channels.relays.words import area_rows, language_name, nature, paragraphs, requester
 from workflows import events
 from workflows.incident import Line
 from workflows.limits import weather_radio_text
 from workflows.message import Message, full_time
-from workflows.playbook import Playbook
+from workflows.playbook import ChannelSpec, Playbook
+from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Frozen, Medium, MessageKind, labels
 from workflows.wording import listed, sentence
 
@@ -34,8 +35,36 @@ class OfficeOptions(Frozen):
     """The role that the request is addressed to."""
 
 
-class Request(Relay[Q, P]):
+A = TypeVar("A", bound=OfficeOptions)
+
+
+class Request(Relay[Q, A]):
     """A request that another office alert the public. It is always followed up by phone."""
+
+    @classmethod
+    def request(
+        cls,
+        spec: ChannelSpec,
+        message: Message,
+        media: tuple[Medium, ...],
+        name: str,
+        parts: list[Part],
+        steps: tuple[Step, ...],
+        code: str = "",
+        wording: str = "",
+    ) -> Rendering:
+        """`code` is the one to broadcast under, and `wording` what is read on air where that is not the EAS text."""
+        script = _script(message, media, spec.title, code, wording or eas_text(message), cls.needs_code)
+        return rendering_of(
+            message,
+            media,
+            destination=spec.title,
+            to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
+            title=f"{name} from {message.short_source}: {message.hazard}",
+            parts=parts,
+            steps=steps,
+            script=script,
+        )
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         readings = super().probe(playbook)
@@ -83,7 +112,7 @@ def facts(message: Message) -> Part:
         Fields(
             [
                 ("Requesting official", requester(message)),
-                ("Nature of event", message.hazard),
+                ("Nature of event", nature(message)),
                 ("Location", message.location),
                 ("Counties affected", counties(message)),
                 ("Expected duration (hours)", duration(message)),
@@ -137,49 +166,57 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
     return [*parts, part(*area, media=THROUGH_IPAWS)]
 
 
-def phone_script(message: Message, media: tuple[Medium, ...], office: str, code: str, authenticate: bool) -> str:
-    on_air = bool(set(ON_AIR) & set(media))
-    # A backup may carry only some of the media that were approved.
-    which = labels(media) + (", as ticked on the request" if len(media) > 1 else "")
+def _script(message: Message, media: tuple[Medium, ...], office: str, code: str, wording: str, coded: bool) -> str:
+    on_air, by_ipaws = ([medium for medium in group if medium in media] for group in (ON_AIR, THROUGH_IPAWS))
+    asks = [f"Please activate {labels(on_air)} as {code_name(code)}."] if on_air else []
+    if by_ipaws and message.kind is MessageKind.CANCEL:
+        asks.append(f"Please cancel the earlier message on {labels(by_ipaws)}, and send no new one there.")
+    elif by_ipaws:
+        asks.append(f"Please activate {labels(by_ipaws)} as {code_name(message.event)}.")
     lines = [f"Call {office} and say:", f"This is the duty officer for {sentence(message.source)}"]
     if message.kind in KIND_LABELS:
-        lines += [f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}", *cautions(message, on_air)]
+        lines += [f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}", *cautions(message, bool(on_air))]
     lines += [
-        f"We need this issued: {code_name(code if on_air else message.event)}, by {which}.",
-        f"Nature of the event: {sentence(message.hazard)} Location: {sentence(message.location)}",
+        *asks,
+        # A backup may carry only some of the media that were approved.
+        "(Leave out any that is not ticked on the request.)" if len(media) > 1 else "",
+        f"Nature of the event: {sentence(nature(message))} Location: {sentence(message.location)}",
         f"Counties affected: {listed([place.full_name for place in message.area.counties])}.",
         f"What people must do: {sentence(message.action)}" if message.action else "",
-        f"It lasts until {full_time(message.local(message.expires))}.",
+        f"The message runs until {full_time(message.local(message.expires))}.",
         f"Requesting official: {sentence(requester(message))}" if requester(message) else "",
     ]
     if Medium.WEA in media and message.area.has_shape:
         lines.append("The WEA is for the drawn area only. Do not widen it to the county.")
-    lines.append("(Give your name, your call-back number and the request's reference.)")
-    if authenticate:
-        lines.append("(Authenticate with the current code list.)")
-    lines.append("Do you have the written request? Please read the message back, and tell me when it has gone out.")
-    if on_air:
-        lines.append(f"(If they do not have it, read:) {eas_text(message)}")
+    lines += [
+        "(Give your name, your call-back number and the request's reference.)",
+        "(Authenticate with the current code list.)" if coded else "",
+        "Do you have the written request? Please read the message back, and tell me when it has gone out.",
+        "(If they do not have it, dictate what follows.)",
+        f"On air: {wording}" if on_air else "",
+    ]
     if Medium.WEA in media:
-        lines.append(f"(If they do not have it, the WEA is:) {message.text().wea_90}")
+        lines += [f"WEA, {label}: {words}" for label, words in (*_wea_texts(message), *area_rows(message.area))]
     return "\n".join(filter(None, lines))
 
 
-def _wea(message: Message) -> Part:
-    rows = [
+def _wea_texts(message: Message) -> list[tuple[str, str]]:
+    return [
         (f"{language_name(language)}, {limit} characters", words)
         for language in message.languages
         for limit, words in ((90, message.text(language).wea_90), (360, message.text(language).wea_360))
         if words
     ]
-    blocks: list[Block] = [Heading("Text for Wireless Emergency Alerts (WEA)")]
-    if message.kind is not MessageKind.ALERT:
-        blocks.append(Text("End the earlier WEA, if one is still running, so that towers stop repeating it."))
-    blocks += [
-        Text("Enter each text word for word. Do not let your software use its default wording."),
-        Fields(rows, 13),
-    ]
-    return part(*blocks, media=(Medium.WEA,))
+
+
+def _wea(message: Message) -> Part:
+    how = "Enter each text word for word. Do not let your software use its default wording."
+    if message.kind is MessageKind.CANCEL:
+        how = "Cancel the earlier WEA, and send no new one. Use this text only if your software wants one to cancel."
+    elif message.kind is not MessageKind.ALERT:
+        how = f"End the earlier WEA if it is still running, and send this one. {how}"
+    heading = Heading("Text for Wireless Emergency Alerts (WEA)")
+    return part(heading, Text(how), Fields(_wea_texts(message), 13), media=(Medium.WEA,))
 
 
 def _feed(message: Message) -> Part:

@@ -11,7 +11,7 @@ from channels.relays.base import Relay, rendering_of
 from channels.relays.settings import RelaySettings
 from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, Part, opening, part
 from channels.relays.signs import Sign, check_sign
-from channels.relays.words import area_rows
+from channels.relays.words import area_rows, nature
 from channels.stand_ins.relay import InboxStandIn
 from workflows.area import Area
 from workflows.fields import as_list, one_of
@@ -62,7 +62,7 @@ def _rendering(
 ) -> Rendering:
     destination = f"{assignment.title}: {zone}" if zone else assignment.title
     where = _where(message.area, zone, assignment.by_zone)
-    facts = [("Event", message.hazard), ("Where", where), ("Until", full_time(message.local(message.expires)))]
+    facts = [("Event", nature(message)), ("Where", where), ("Until", full_time(message.local(message.expires)))]
     if assignment.by_zone and not (zone and message.area.from_zones):
         facts += area_rows(message.area)
     parts = [

@@ -1,7 +1,6 @@
 """A request that a partner's dispatch center send the WEA with its own software."""
 
 from channels.relays import requests
-from channels.relays.base import rendering_of
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import Part, opening
 from channels.stand_ins.relay import OfficeStandIn
@@ -30,15 +29,4 @@ class WeaRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
             requests.facts(message),
             *requests.ipaws_parts(message, media),
         ]
-        return [
-            rendering_of(
-                message,
-                media,
-                destination=spec.title,
-                to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
-                title=f"WEA request from {message.short_source}: {message.hazard}",
-                parts=parts,
-                steps=STEPS,
-                script=requests.phone_script(message, media, spec.title, message.event, authenticate=False),
-            )
-        ]
+        return [cls.request(spec, message, media, "WEA request", parts, STEPS)]

@@ -4,8 +4,14 @@ from decimal import Decimal
 
 from workflows.area import Area
 from workflows.message import Message
+from workflows.vocabulary import MessageKind
 
 _LANGUAGES = {"en": "English", "es": "Spanish"}
+_ENDINGS = {
+    MessageKind.ALL_CLEAR: "Now over",
+    MessageKind.CANCEL: "Cancelled",
+    MessageKind.RETRACTION: "FALSE, alerted in error",
+}
 
 
 def language_name(language: str) -> str:
@@ -22,6 +28,11 @@ def full_text(message: Message, language: str = "en") -> list[str]:
     text = message.plain(language)
     short = "" if text.description or text.instruction else text.wea_360 or text.wea_90
     return paragraphs(text.headline, text.description, text.instruction, short)
+
+
+def nature(message: Message) -> str:
+    """Read alone, the hazard of a warning that has ended would pass for a new one."""
+    return f"{_ENDINGS[message.kind]}: {message.hazard}" if message.kind in _ENDINGS else message.hazard
 
 
 def requester(message: Message) -> str:

@@ -215,3 +215,28 @@ def test_the_probe_tries_both_ways_and_sends_nothing(rig):
     ncem.stand_in.set_fault(Fault.DOWN)
     assert [reading.name for reading in ncem.channel.probe(playbook) if reading.level == "error"] == ["email", "fax"]
     assert not ncem.received
+
+
+def test_the_phone_script_is_enough_when_nothing_written_arrives(rig):
+    script = rig("ncem").job(garner()).rendering.script
+    assert (
+        "Weather radio as Civil Emergency Message (CEM).\nPlease activate Phones (WEA) as Evacuation Immediate (EVI)"
+        in script
+    )
+    for needed in (garner().plain().instruction, garner().text().wea_360, "35.715,-78.63", "current code list"):
+        assert needed in script
+    assert weather_radio_text(garner()) in rig("nws").job(garner()).rendering.script
+
+
+def test_a_retraction_never_names_the_hazard_as_if_it_were_real(rig):
+    ncem = rig("ncem")
+    copies(ncem, ncem.job(garner(kind=MessageKind.RETRACTION), earlier=EARLIER))
+    pages = pages_of(ncem.received[-1].content)
+    assert "Nature of event FALSE, alerted in error: Gas pipeline fire" in pages[0]
+    assert "X READ TEXT BELOW THIS LINE" in " ".join(pages)
+
+
+def test_a_cancel_asks_for_no_new_wea(rig):
+    rendering = rig("ncem").job(garner(kind=MessageKind.CANCEL)).rendering
+    assert all("send no new one" in words for words in (rendering.text, rendering.script))
+    assert "(EVI)" not in rendering.script
