@@ -93,8 +93,8 @@ def _event(info: Info, notes: list[str]) -> str:
         code = spelling.parse_event(info.event)
     except ValueError:
         notes.append(
-            f"CAUTION: it has no known EAS event code, and `{info.event}` names none. {PLACEHOLDER_EVENT}, which phones "
-            "do not carry, holds its place: choose the code."
+            f"CAUTION: it has no known EAS event code, and `{info.event}` names none. {PLACEHOLDER_EVENT}, which "
+            "phones do not carry, holds its place: choose the code."
         )
         return PLACEHOLDER_EVENT
     notes.append(f"It has no known EAS event code. {code} is taken from the event's name: check it.")

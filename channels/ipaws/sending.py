@@ -89,12 +89,13 @@ def _post_versions(client: IpawsClient, job: Job, routing: Routing) -> Outcome:
         )
         if isinstance(outcome, Accepted):
             return _with_lost_references(outcome, version)
-        references_refused = isinstance(outcome, Refused) and receipt.codes & replies.BAD_REFERENCES
-        if not references_refused or not choices:
+        if not isinstance(outcome, Refused):
             return outcome
-        # A reference can expire between a request and its repeat, and then the first did go out.
+        # A reference can expire, or a permission end, between a request that went out and its repeat.
         if job.repeat and isinstance(found := find_in_feeds(client, job), Accepted):
             return found
+        if not choices or not receipt.codes & replies.BAD_REFERENCES:
+            return outcome
         job.remember(version=choices[0].number)
 
 
