@@ -203,6 +203,11 @@ class Channel(ABC, Generic[S, P]):
     def probe(self, playbook: Playbook) -> list[Reading]:
         """Show that the channel would work, sending nothing to the public."""
 
+    @property
+    def has_media_list(self) -> bool:
+        """Whether there is anyone to send a `release` to."""
+        return False
+
     def contact(self) -> str:
         """The phone number to call about a relay."""
         return ""

@@ -20,6 +20,7 @@ from orchestrator.engine.approval import approve
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.keys import new_secret
+from orchestrator.outlets import DrillOutlets
 from orchestrator.runners.simulated import SimulatedClock, run_until
 from orchestrator.site import Site
 from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Reach
@@ -48,8 +49,7 @@ def drill_engine(playbook: Playbook, clock: SimulatedClock) -> Iterator[Engine]:
             engine.close()
 
 
-def break_channels(engine: Engine, faults: Mapping[str, Fault]) -> None:
-    outlets = drill_outlets(engine)
+def break_channels(outlets: DrillOutlets, faults: Mapping[str, Fault]) -> None:
     for name, fault in faults.items():
         if fault is Fault.HANG:
             outlets.timeouts[name] = HANG_TIMEOUT

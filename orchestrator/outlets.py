@@ -38,7 +38,7 @@ class Outlets(ABC):
     def pagers(self, audience: str) -> tuple[str, ...]: ...
 
     @abstractmethod
-    def _settings(self, name: str) -> dict[str, Any]: ...
+    def settings(self, name: str) -> dict[str, Any]: ...
 
     def channel(self, name: str) -> AnyChannel:
         """Made on first use, then kept warm."""
@@ -72,7 +72,7 @@ class Outlets(ABC):
         spec = self.playbook.channels[name]
         kind = kind_named(spec.kind)
         section = "lab" if self.mode is Mode.LAB else "channels"
-        settings = validate(kind.Settings, self._settings(name), prefix=f"{section}.{name}")
+        settings = validate(kind.Settings, self.settings(name), prefix=f"{section}.{name}")
         self._secrets[name] = frozenset(_secrets_in(settings))
         return kind(spec, settings, self.mode, self.clock)
 
@@ -102,7 +102,7 @@ class SiteOutlets(Outlets):
         urls: tuple[SecretStr, ...] = getattr(self._paging, audience) if self.mode is Mode.LIVE else ()
         return tuple(url.get_secret_value() for url in urls)
 
-    def _settings(self, name: str) -> dict[str, Any]:
+    def settings(self, name: str) -> dict[str, Any]:
         return self._given.get(name, {})
 
 
@@ -146,7 +146,7 @@ class DrillOutlets(Outlets):
         self._pager.close()
         self.stage.close()
 
-    def _settings(self, name: str) -> dict[str, Any]:
+    def settings(self, name: str) -> dict[str, Any]:
         self.stand_in(name)
         timeout = {"timeout": self.timeouts[name]} if name in self.timeouts else {}
         return {"ca_file": self.stage.ca_file} | self._stand_ins[name][1] | timeout

@@ -82,7 +82,7 @@ class Environment(BaseSettings):
 
 
 def load_site(path: Path | None = None) -> Site:
-    """Read the site file. A value written `env:NAME` comes from the environment, and paths are from the file's folder."""
+    """Read the site file. A value written `env:NAME` comes from the environment. Paths start at its folder."""
     environment = Environment()
     path = path or environment.site or SITE_FILE
     if not path.exists():

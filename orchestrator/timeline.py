@@ -42,6 +42,8 @@ class Kind(StrEnum):
     CANCELLED = "cancelled"
     STOPPED = "stopped"
     CONFIRMED = "confirmed"
+    ASSIGNED = "assigned"
+    HEARD = "heard"
     REACHED = "reached"
     BACKUP = "backup"
     EXHAUSTED = "exhausted"

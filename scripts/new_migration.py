@@ -1,4 +1,4 @@
-"""Write a migration for what the tables have and the migrations lack: python scripts/new_migration.py 0002 "Add accounts"."""
+"""Write a migration for what has changed in the tables: python scripts/new_migration.py 0002 "Add a column"."""
 
 import sys
 import tempfile

@@ -11,6 +11,7 @@ from channels.stand_ins.faults import Fault
 from orchestrator import drill, timeline
 from orchestrator.engine import drafts, follow_ups
 from orchestrator.engine.approval import approve
+from orchestrator.outlets import DrillOutlets
 from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
 from orchestrator.site import Site
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, Reach
@@ -22,11 +23,19 @@ SECRET = "a secret key for tests, and for nothing else"
 
 
 class Desk:
-    def __init__(self, folder, playbook="wake-county", at=AFTERNOON, **site):
+    def __init__(self, folder, playbook="wake-county", at=AFTERNOON, live_channels=(), **site):
+        """With `live_channels`, the site is live, and those channels' settings point at stand-ins of its own."""
         self.clock = SimulatedClock(at)
         self.playbook = bundled(playbook) if isinstance(playbook, str) else playbook
+        self.services = None
+        if live_channels:
+            self.services = DrillOutlets(self.playbook, self.clock)
+            channels = {name: self.services.settings(name) for name in live_channels}
+            paging = dict.fromkeys(("sdo", "approvers", "alternates"), self.services.pagers("sdo"))
+            site = {"live": True, "channels": channels, "paging": paging} | site
         self.site = Site(data_dir=folder, secret_key=SecretStr(SECRET), **site)
         self.engine = open_engine(self.site, self.clock, self.playbook, drill_memory=None)
+        self.services = self.services or drill_outlets(self.engine)
         self.engine.chance = random.Random(0).random
         self.incident = None
         self.work = run_due
@@ -34,12 +43,14 @@ class Desk:
 
     def close(self):
         self.engine.close()
+        if self.services is not drill_outlets(self.engine):
+            self.services.close()
 
     def fail(self, **faults):
-        drill.break_channels(self.engine, {name: fault and Fault(fault) for name, fault in faults.items()})
+        drill.break_channels(self.services, {name: fault and Fault(fault) for name, fault in faults.items()})
 
     def stand_in(self, channel):
-        return drill_outlets(self.engine).stand_in(channel)
+        return self.services.stand_in(channel)
 
     def submit(self, name="apex-chlorine", mode=Mode.DRILL, **changes):
         draft = drafts.open_incident(self.engine, mode, form(name, **changes), "officer")
@@ -98,7 +109,7 @@ class Desk:
             return [event for event in timeline.events_of(session, self.incident) if kind in (None, event.kind)]
 
     def received(self, channel=None, suffix=None):
-        kept = drill_outlets(self.engine).stage.received(channel)
+        kept = self.services.stage.received(channel)
         return [item for item in kept if suffix in (None, item.suffix)]
 
     def pages(self):

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from workflows import events
 from workflows.area import Area
 from workflows.directory import Partner
-from workflows.incident import TEXT_FIELDS, Requester, Texts
+from workflows.incident import Requester, Texts
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 
 TEST_MARK = "TEST: "
@@ -82,13 +82,11 @@ class Message(Frozen):
         if self.mode is Mode.LIVE:
             return plain
         limits = WEA_LIMITS | {"headline": HEADLINE_LIMIT}
-        return Texts.model_construct(
-            **{name: self.mark(getattr(plain, name), _at_most(limits.get(name))) for name in TEXT_FIELDS}
-        )
+        return plain.model_copy(update={name: self.mark(text, _at_most(limits.get(name))) for name, text in plain})
 
     def mark(self, text: str, fits: Callable[[str], bool] = lambda _: True) -> str:
         """Begin a text with TEST outside live mode. Only where the mark itself breaks `fits` is the text shortened."""
-        if self.mode is Mode.LIVE or not text:
+        if self.mode is Mode.LIVE or not text or text.startswith("TEST TEST TEST"):
             return text
         marked = TEST_MARK + text
         if fits(marked) or not fits(text):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Literal
 
 from workflows.authority import several_counties
@@ -78,8 +79,8 @@ def plan(message: Message, playbook: Playbook, routing: Routing, usable: Mapping
     for medium, ladder in ladders.items():
         hold = holds[medium]
         for name in ladder[0].channels if ladder else ():
-            first[name, hold and hold.until].append(medium)
-        for above, rung in zip(ladder, ladder[1:], strict=False):
+            first[name, hold.until if hold else None].append(medium)
+        for above, rung in pairwise(ladder):
             for name in rung.channels:
                 backups[name][medium] = above
 

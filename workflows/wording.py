@@ -67,7 +67,7 @@ def _fill(given: Texts, elements: Elements, language: str) -> Texts:
     def fill(text: str) -> str:
         return text.replace("{source}", elements.short_source).replace("{until}", elements.until(language))
 
-    return Texts.model_construct(**{name: fill(getattr(given, name)) for name in TEXT_FIELDS})
+    return given.model_copy(update={name: fill(text) for name, text in given})
 
 
 def _composed(elements: Elements) -> Texts:

@@ -21,11 +21,12 @@ from orchestrator.cli.output import (
     show_table,
     stdout,
     verdict,
+    writing,
 )
 from orchestrator.engine.proposals import Proposal, Setting, propose
 from orchestrator.runners.simulated import SimulatedClock
 from orchestrator.site import load_playbook, read_file
-from orchestrator.wiring import real_time
+from orchestrator.wiring import drill_outlets, real_time
 from workflows.directory import PRACTICE_PARTNERS
 from workflows.message import full_time
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook
@@ -90,7 +91,7 @@ def render(
     if pdf:
         if not (paper := next(filter(None, papers), None)):
             raise refusal("channel", "--pdf", f"`{channel}` sends no paper.")
-        with _writing("--pdf"):
+        with writing("--pdf"):
             pdf.write_bytes(paper)
 
 
@@ -113,10 +114,10 @@ def run_drill(
         form, clock = load_yaml(read_file(file)), SimulatedClock(setting.now)
         with drill.drill_engine(setting.playbook, clock) as engine:
             directory.save_zones(engine, setting.zones, drill.OFFICER)
-            drill.break_channels(engine, faults)
+            drill.break_channels(drill_outlets(engine), faults)
             result = drill.result_of(engine, drill.run_drill(engine, clock, form))
             if out:
-                with _writing("--out"):
+                with writing("--out"):
                     drill.keep_received(engine, out)
     if as_json:
         show_json(result)
@@ -169,14 +170,6 @@ def _refusals(as_json: bool) -> Iterator[None]:
             raise
         show_json(_checked(refused.problems, None))
         raise typer.Exit(1) from None
-
-
-@contextmanager
-def _writing(field: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as failure:
-        raise refusal("file", field, f"{failure.filename} cannot be written: {failure.strerror}.") from None
 
 
 def _checked(problems: list[Problem], proposal: Proposal | None) -> dict[str, Any]:

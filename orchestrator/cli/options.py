@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,3 +26,11 @@ def site_engine(path: Path | None) -> Iterator[Engine]:
         yield engine
     finally:
         engine.close()
+
+
+def operator() -> str:
+    """Who a command's changes are recorded under."""
+    try:
+        return f"{getpass.getuser()} (command line)"
+    except (KeyError, OSError):
+        return "The command line"

@@ -4,7 +4,8 @@ import json
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from rich import box
@@ -12,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from workflows.problems import Problem
+from workflows.problems import Problem, refusal
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _STYLES = {
@@ -63,3 +64,11 @@ def show_document(text: str) -> None:
     sys.stdout.flush()
     sys.stdout.buffer.write(text.rstrip("\n").encode() + b"\n")
     sys.stdout.flush()
+
+
+@contextmanager
+def writing(field: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as failure:
+        raise refusal("file", field, f"{failure.filename} cannot be written: {failure.strerror}.") from None

@@ -46,6 +46,15 @@ def confirm(engine: Engine, delivery_id: str, by: str, steps: Sequence[str] = ()
         ladders.follow_up_on(change, delivery)
 
 
+def assign(engine: Engine, delivery_id: str, by: str, crew: str) -> None:
+    """Give a task to a crew. It stays open, and its deadline runs on, until someone confirms that it is done."""
+    with _delivery(engine, delivery_id, by) as (change, delivery):
+        _check_asked(delivery)
+        delivery.assigned_to = _own_words(change, crew, "crew", "Name the crew or the person.")
+        said = f"{by} assigned {change.name(delivery)} to {delivery.assigned_to}."
+        change.record_on(delivery, Kind.ASSIGNED, said, crew=delivery.assigned_to)
+
+
 def report_refused(engine: Engine, delivery_id: str, by: str, reason: str) -> None:
     """The other office will not do it, or cannot. The backup starts at once."""
     with _delivery(engine, delivery_id, by) as (change, delivery):
@@ -144,8 +153,8 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str) -> None:
         channel = engine.outlets(change.incident.mode).channel(delivery.channel)
         message = change.message(delivery.message_id)
         released = channel.release(channel.spec, message, deliveries.rendering_of(delivery), text)
-        if released is None:
-            raise refusal("state", "delivery", "This is not a press release.")
+        if released is None or not channel.has_media_list:
+            raise refusal("state", "delivery", "There is no media list to release this to. Send it, then confirm.")
         onward = deliveries.new(
             change, delivery.message_id, delivery.position, delivery.channel, delivery.media, released
         )

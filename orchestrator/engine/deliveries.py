@@ -51,8 +51,8 @@ def stand_by(change: Change, delivery: Delivery, reason: str) -> None:
 
 def split(change: Change, delivery: Delivery, media: Sequence[Medium]) -> Delivery:
     """Move some media to a twin on standby, since media move down their ladders and are held one by one."""
-    same = ("incident_id", "message_id", "position", "channel", "destination", "relay", "backup")
-    same += ("rendering", "tried", "follows")
+    same = ["incident_id", "message_id", "position", "channel", "destination", "relay", "backup"]
+    same += ["rendering", "tried", "follows"]
     twin = Delivery(
         id=_new_id(change), media=in_order(media), state=State.STANDBY, **{key: getattr(delivery, key) for key in same}
     )
@@ -76,7 +76,7 @@ def start(change: Change, delivery: Delivery, kind: Kind | None = None) -> None:
     holds: dict[datetime | None, list[Medium]] = defaultdict(list)
     for medium in delivery.media:
         hold = hold_of(change, delivery.message_id, medium)
-        holds[hold and hold.until].append(medium)
+        holds[hold.until if hold else None].append(medium)
     for media in list(holds.values())[1:]:
         start(change, split(change, delivery, media), kind)
 

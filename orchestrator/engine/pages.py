@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import update
 from sqlmodel import col, select
 
-from channels.paging import notify
+from channels.paging import fits, notify
 from orchestrator.engine.change import AUDIENCES, changing
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Page
@@ -15,6 +15,7 @@ from workflows.playbook import RetryPolicy
 from workflows.recovery import backoff
 
 LEASE = timedelta(seconds=45)
+SHORTEST_PAGE = 60
 POLICY = RetryPolicy(attempts=8)
 
 
@@ -48,4 +49,8 @@ def _notify(engine: Engine, page: Page) -> Outcome:
     addresses = outlets.pagers(page.audience) if outlets else ()
     if page.address >= len(addresses):
         return Refused("That pager is no longer in the site file.")
-    return notify(addresses[page.address], page.title, page.body, page.mode)
+    url, title, body = addresses[page.address], page.title, page.body
+    # A page only calls for attention, and the board has the whole text. So for SMS it is shortened, not refused.
+    while len(body) > SHORTEST_PAGE and not fits(url, title, body):
+        title, body = title.partition(":")[0], f"{body[: len(body) * 4 // 5]}..."
+    return notify(url, title, body, page.mode)

@@ -57,5 +57,5 @@ def media_column() -> Any:
 def word_column(words: type[StrEnum], *, optional: bool = False, primary_key: bool = False) -> Any:
     """An enumeration stored as plain text, so that a new word needs no migration."""
     kind = Enum(words, native_enum=False, length=20, values_callable=lambda members: [word.value for word in members])
-    column = Column(kind, nullable=optional, primary_key=primary_key)
+    column: Column[str] = Column(kind, nullable=optional, primary_key=primary_key)
     return Field(default=None, sa_column=column) if optional else Field(sa_column=column)

@@ -170,6 +170,8 @@ class Delivery(SQLModel, table=True):
     """Deliveries of earlier messages that this one must not overtake."""
     steps: dict[str, dict[str, str]] = json_column(dict)
     """A relay's confirmed steps by key, each with `at` and `by`."""
+    assigned_to: str = ""
+    """The crew that has a task."""
     code_id: int | None = None
     detail: str = ""
     evidence: dict[str, Any] = json_column(dict)

@@ -35,7 +35,8 @@ channels:
   ipaws: {kind: ipaws, title: IPAWS}
   dispatch: {kind: wea-request, title: Partner dispatch center}
   nws: {kind: nwem-request, title: National Weather Service Duluth}
-  everbridge: {kind: everbridge, title: Everbridge}
+  # Without `polygons`, a drawn area that no zone group covers goes to every subscriber. Try it on your account first.
+  everbridge: {kind: everbridge, title: Everbridge, options: {polygons: true}}
   mastodon: {kind: mastodon, title: Mastodon}
   x: {kind: x, title: X}
   facebook: {kind: facebook, title: Facebook}

@@ -13,7 +13,8 @@ events:
 channels:
   ipaws: {kind: ipaws, title: IPAWS}
   nws: {kind: nwem-request, title: National Weather Service forecast office}
-  everbridge: {kind: everbridge, title: Everbridge}
+  # Without `polygons`, a drawn area that no zone group covers goes to every subscriber. Try it on your account first.
+  everbridge: {kind: everbridge, title: Everbridge, options: {polygons: true}}
   mastodon: {kind: mastodon, title: Mastodon}
   x: {kind: x, title: X}
   facebook: {kind: facebook, title: Facebook}

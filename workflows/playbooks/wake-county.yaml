@@ -50,7 +50,8 @@ channels:
       lp1: WQDR-FM 94.7
       lp2: WDCG-FM 105.1
   nws: {kind: nwem-request, title: National Weather Service Raleigh}
-  everbridge: {kind: everbridge, title: Everbridge}
+  # Without `polygons`, a drawn area that no zone group covers goes to every subscriber. Try it on your account first.
+  everbridge: {kind: everbridge, title: Everbridge, options: {polygons: true}}
   mastodon: {kind: mastodon, title: Mastodon}
   x: {kind: x, title: X}
   facebook: {kind: facebook, title: Facebook}

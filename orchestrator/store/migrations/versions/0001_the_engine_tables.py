@@ -74,6 +74,7 @@ def upgrade() -> None:
         sa.Column("tried", sa.JSON(), nullable=False),
         sa.Column("follows", sa.JSON(), nullable=False),
         sa.Column("steps", sa.JSON(), nullable=False),
+        sa.Column("assigned_to", sa.String(), nullable=False),
         sa.Column("code_id", sa.Integer(), nullable=True),
         sa.Column("detail", sa.String(), nullable=False),
         sa.Column("evidence", sa.JSON(), nullable=False),

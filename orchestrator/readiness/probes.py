@@ -1,0 +1,133 @@
+"""Probing every channel without sending anything to the public, and paging when an answer changes."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from datetime import timedelta
+
+from sqlalchemy import delete
+from sqlmodel import select
+
+from channels.base import Ended, Reading
+from channels.registry import kind_named
+from orchestrator.engine import codes
+from orchestrator.engine.attempts import blank
+from orchestrator.engine.change import changing
+from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.outlets import Outlets, SiteOutlets
+from orchestrator.readiness.exercises import exercises_due
+from orchestrator.store.readiness import ProbeRow
+from orchestrator.timeline import SITE
+from workflows.problems import Refusal
+from workflows.vocabulary import Mode
+
+FEW_CODES = 5
+CODES_RUN_OUT_WITHIN = timedelta(days=14)
+_WORST_FIRST = ("error", "warning", "ok")
+
+
+def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
+    readings = [("site", reading) for reading in _site(engine)] + [("tests", reading) for reading in _tests(engine)]
+    with ExitStack() as stack, ThreadPoolExecutor(8) as pool:
+        subjects = [
+            (name if outlets.mode is Mode.LIVE else f"{name} ({_PLACES[outlets.mode]})", outlets, name)
+            for outlets in _to_probe(engine, stack)
+            for name in sorted(outlets.names)
+        ]
+        found = pool.map(lambda subject: _probe(*subject[1:]), subjects)
+        readings += [(subject[0], reading) for subject, many in zip(subjects, found, strict=True) for reading in many]
+
+    with changing(engine, SITE, by) as change:
+        rows: dict[tuple[str, str], ProbeRow] = {}
+        # Where a channel gives two readings of one name, the worse is kept.
+        for subject, reading in sorted(readings, key=lambda pair: _WORST_FIRST.index(pair[1].level)):
+            row = ProbeRow(
+                subject=subject, name=reading.name, level=reading.level, detail=reading.detail, at=change.now
+            )
+            rows.setdefault((subject, reading.name), row)
+        query = select(ProbeRow.subject, ProbeRow.name, ProbeRow.level).where(ProbeRow.level != "ok")
+        was = {(subject, name): level for subject, name, level in change.session.exec(query)}
+        now = {key: row.level for key, row in rows.items() if row.level != "ok"}
+        change.session.exec(delete(ProbeRow))
+        change.session.add_all(rows.values())
+        news = [f"{key[0]}, {key[1]}: {rows[key].detail}" for key, level in now.items() if was.get(key) != level]
+        news += [f"{subject}, {name}: mended." for subject, name in was if (subject, name) not in now]
+        if news:
+            change.record("readiness", " ".join(news))
+            change.page(f"Readiness has changed. {' '.join(news)}")
+    return _in_order(list(rows.values()))
+
+
+def latest_readings(engine: Engine) -> list[ProbeRow]:
+    with engine.database.read() as session:
+        return _in_order(list(session.exec(select(ProbeRow))))
+
+
+_PLACES = {Mode.LAB: "lab", Mode.DRILL: "stand-in"}
+
+
+def _to_probe(engine: Engine, stack: ExitStack) -> list[Outlets]:
+    real = [outlets for mode, outlets in engine.outlets_by_mode.items() if mode is not Mode.DRILL]
+    if engine.site.channels and not engine.site.live:
+        # The time to find a wrong password is before going live.
+        real.append(stack.enter_context(closing(SiteOutlets(Mode.LIVE, engine.playbook, engine.clock, engine.site))))
+    return real or [engine.outlets(Mode.DRILL)]
+
+
+def _probe(outlets: Outlets, name: str) -> list[Reading]:
+    try:
+        readings = outlets.channel(name).probe(outlets.playbook)
+    except Refusal as refused:
+        readings = [Reading("settings", "error", " ".join(f"{p.field}: {p.message}" for p in refused.problems))]
+    except Ended as ended:
+        readings = [Reading("connection", "error", ended.outcome.detail)]
+    except Exception as failure:
+        readings = [Reading("probe", "error", f"The probe failed with {type(failure).__name__}.")]
+    return [Reading(reading.name, reading.level, blank(reading.detail, outlets.secrets(name))) for reading in readings]
+
+
+def _site(engine: Engine) -> Iterator[Reading]:
+    site, playbook = engine.site, engine.playbook
+    if not site.live:
+        yield Reading("live mode", "warning", "Live mode is off, so no real warning can be sent from here.")
+        return
+    names = engine.outlets(Mode.LIVE).names
+    for medium, ladder in playbook.ladders.items():
+        if not names & set(ladder[0]):
+            said = f"{medium.label}: its first choice, {' or '.join(ladder[0])}, is not set up in the site file."
+            yield Reading(f"ladder for {medium}", "warning", said)
+    needed = ("sdo", "approvers", "alternates") if playbook.approval.people == 2 else ("sdo",)
+    if missing := [audience for audience in needed if not getattr(site.paging, audience)]:
+        yield Reading("paging", "warning", f"Nobody is paged for: {', '.join(missing)}. Add them under `paging`.")
+    if not site.public_url:
+        yield Reading("public address", "warning", "With no `public_url`, other offices cannot confirm by link.")
+    if any(kind_named(playbook.channels[name].kind).needs_code for name in names):
+        yield _codes(engine)
+
+
+def _codes(engine: Engine) -> Reading:
+    supply, today = codes.supply(engine), engine.clock().astimezone(engine.playbook.zone).date()
+    ask = "Import the current list."
+    if not supply.usable:
+        return Reading("codes", "error", f"No authentication code is valid today. {ask}")
+    if engine.site.codes == "single-use" and supply.usable < FEW_CODES:
+        return Reading("codes", "warning", f"Only {supply.usable} authentication codes are left. {ask}")
+    if supply.lasts_until and supply.lasts_until - today <= CODES_RUN_OUT_WITHIN:
+        return Reading("codes", "warning", f"The code list runs out on {supply.lasts_until}. {ask}")
+    return Reading("codes", "ok", f"{supply.usable} authentication codes are valid today.")
+
+
+def _tests(engine: Engine) -> Iterator[Reading]:
+    for status in exercises_due(engine):
+        due, title = status.due, status.exercise.title
+        sent = f" The state next sends it on {due.next_sent:%Y-%m-%d at %H:%M}." if due.next_sent else ""
+        if due.state == "done":
+            yield Reading(status.key, "ok", f"{title}: done. The next is due by {due.by}.{sent}")
+        elif due.state == "overdue":
+            yield Reading(status.key, "error", f"{title}: the last one was missed. Do one by {due.by}.{sent}")
+        else:
+            yield Reading(status.key, "ok" if due.state == "due" else "warning", f"{title}: due by {due.by}.{sent}")
+
+
+def _in_order(rows: list[ProbeRow]) -> list[ProbeRow]:
+    return sorted(rows, key=lambda row: (_WORST_FIRST.index(row.level), row.subject, row.name))
