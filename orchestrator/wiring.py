@@ -1,13 +1,23 @@
 """Where the parts are put together."""
 
 import fcntl
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
+from functools import partial
+
+from redis.connection import parse_url
+from sqlalchemy.exc import OperationalError
 
 from orchestrator.engine.core import Engine
 from orchestrator.keys import Keys
+from orchestrator.operations.health import sweeping
+from orchestrator.operations.housekeeping import every, heartbeat
 from orchestrator.outlets import DrillOutlets, Outlets, SiteOutlets
+from orchestrator.readiness.schedule import run_if_due
+from orchestrator.runners.cluster import WebRunner, WorkerRunner
+from orchestrator.runners.consumer import Consumer
+from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
 from orchestrator.site import Site, load_playbook, read_file
 from orchestrator.store.database import Database
@@ -17,6 +27,10 @@ from workflows.vocabulary import Clock, Mode
 
 DRILL_MEMORY = 500
 """How many received messages the stand-ins of a running site remember."""
+HEARTBEAT_EVERY = 30
+READINESS_EVERY = 60
+SETTLING_IN = 15
+"""Seconds before the first readiness check, so that a restart first sends what it finds waiting."""
 
 
 def real_time() -> datetime:
@@ -27,6 +41,7 @@ def open_engine(
     site: Site, clock: Clock = real_time, playbook: Playbook | None = None, drill_memory: int | None = DRILL_MEMORY
 ) -> Engine:
     """An engine on the site's database, brought up to date. It sends nothing until it is given a runner."""
+    _redis_url(site)
     playbook = playbook or load_playbook(site.playbook)
     secret = site.secret_key.get_secret_value() if site.secret_key else read_file(site.key_file).decode().strip()
     keys = Keys(secret)
@@ -35,8 +50,7 @@ def open_engine(
         if is_on:
             outlets[mode] = SiteOutlets(mode, playbook, clock, site)
     site.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    database = Database(site.database())
-    database.migrate()
+    database = _migrated(Database(site.database()))
     outlets = {Mode.DRILL: DrillOutlets(playbook, clock, drill_memory), **outlets}
     return Engine(database, playbook, site, keys, clock, outlets)
 
@@ -49,11 +63,51 @@ def drill_outlets(engine: Engine) -> DrillOutlets:
 
 @contextmanager
 def running(engine: Engine) -> Iterator[None]:
-    """Send what is due for as long as the block lasts, picking up where the last process stopped."""
-    for outlets in engine.outlets_by_mode.values():
-        outlets.warm()
-    with _sole_runner(engine):
-        runner = ThreadRunner(engine)
+    """For a web process: send what is due while the block lasts, picking up where the last process stopped."""
+    url = _redis_url(engine.site)
+    # Only a web process sends the heartbeat, since with none left nobody could approve a warning.
+    beating = every(HEARTBEAT_EVERY, "heartbeat", partial(heartbeat, engine), first_after=1)
+    with _sending(engine, WebRunner(engine, url) if url else ThreadRunner(engine)), beating, _checking(engine):
+        yield
+
+
+@contextmanager
+def working(engine: Engine, queues: Collection[Queue]) -> Iterator[None]:
+    """For a worker: run the tasks of `queues` while the block lasts."""
+    if not (url := _redis_url(engine.site)):
+        said = "A worker needs `redis_url` and PostgreSQL. Without them, `tocsin serve` sends everything itself."
+        raise refusal("cluster", "redis_url", said)
+    runner = WorkerRunner(engine, url, queues)
+    consumer = Consumer(url, queues, runner.take, well=partial(sweeping, engine))
+    # A site that is not live has only stand-ins to check, and those are a web process's.
+    with _sending(engine, runner), _checking(engine) if engine.site.live else nullcontext():
+        consumer.open()
+        try:
+            yield
+        finally:
+            consumer.close()
+
+
+@contextmanager
+def sole_runner(database: Database) -> Iterator[None]:
+    """On SQLite one process sends. Knowing that lets a restart take over a dead process's leases at once."""
+    if database.path is None:
+        yield
+        return
+    with database.path.with_suffix(".lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise refusal("running", "site", "Tocsin is running on this database already. Stop it first.") from None
+        yield
+
+
+@contextmanager
+def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
+    for mode, outlets in engine.outlets_by_mode.items():
+        if mode in runner.modes:
+            outlets.warm()
+    with sole_runner(engine.database):
         runner.begin(alone=engine.database.sqlite)
         try:
             yield
@@ -61,15 +115,28 @@ def running(engine: Engine) -> Iterator[None]:
             runner.stop()
 
 
-@contextmanager
-def _sole_runner(engine: Engine) -> Iterator[None]:
-    """On SQLite one process sends. Knowing that lets a restart take over a dead process's leases at once."""
-    if engine.database.path is None:
-        yield
-        return
-    with engine.database.path.with_suffix(".lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise refusal("running", "site", "Tocsin is running on this database already. Stop it first.") from None
-        yield
+def _checking(engine: Engine) -> AbstractContextManager[None]:
+    return every(READINESS_EVERY, "readiness", partial(run_if_due, engine), first_after=SETTLING_IN)
+
+
+def _redis_url(site: Site) -> str | None:
+    if site.redis_url is None:
+        return None
+    if site.database().startswith("sqlite"):
+        said = "A cluster needs PostgreSQL, since only one process can send from SQLite."
+        raise refusal("cluster", "database_url", f"{said} Set `database_url`, or remove `redis_url`.")
+    url = site.redis_url.get_secret_value()
+    with suppress(ValueError):
+        if url.startswith(("redis://", "rediss://")) and parse_url(url):  # type: ignore[no-untyped-call]
+            return url
+    raise refusal("cluster", "redis_url", "Give an address such as redis://:PASSWORD@HOST:6379/0.")
+
+
+def _migrated(database: Database) -> Database:
+    try:
+        database.migrate()
+    except OperationalError as failure:
+        # The driver's first line names the host and the cause, and never the password.
+        cause = str(failure.orig).partition("\n")[0]
+        raise refusal("database", "database_url", f"The database cannot be opened: {cause}") from None
+    return database

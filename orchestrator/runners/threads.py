@@ -1,115 +1,157 @@
-"""The embedded runner: threads in the one process."""
+"""The embedded runner: threads in the one process. Each process of a cluster is one of these, with a doorbell."""
 
 import logging
 import threading
-from collections import Counter
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from functools import partial
 
 from orchestrator.engine.attempts import perform
-from orchestrator.engine.claims import by_incident, claim, due_tickets
+from orchestrator.engine.claims import by_incident, claim
 from orchestrator.engine.core import Claim, Engine, Ticket
 from orchestrator.engine.pages import claim_pages, send_page
-from orchestrator.engine.timers import next_due, run_timers
+from orchestrator.engine.timers import run_timers
+from orchestrator.runners.lanes import Lane, Lanes
+from orchestrator.runners.outlook import outlook
+from workflows.vocabulary import Mode
 
 log = logging.getLogger(__name__)
 
-LANE_WIDTH = 16
-"""Attempts at once on one channel. Each channel has a lane of its own, so one that hangs delays no other."""
-LONGEST_SLEEP = 1.0
+LONGEST_SLEEP = timedelta(seconds=1)
 """Another process may write to the database, and the clock may jump, without ringing."""
+SHORTEST_SLEEP = 0.02
+"""Seconds. A burst of rings makes one sweep, and leaves the processor to the sends that caused it."""
+CLERKS = 4
+"""Transactions at once for urgent claims, for routine ones, and for timers."""
+AT_ONCE = timedelta(0)
 
 
 class ThreadRunner:
+    modes: tuple[Mode, ...] = tuple(Mode)
+    """The modes whose attempts and pages it makes."""
+
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._busy: Counter[str] = Counter()
-        self._lock = threading.Lock()
+        self.swept_at = time.monotonic()
+        """When a sweep last read the database."""
         self._bell = threading.Event()
-        self._stopping = False
-        self._pool = ThreadPoolExecutor(LANE_WIDTH * (len(engine.playbook.channels) + 4), thread_name_prefix="attempt")
+        self._stopping = threading.Event()
+        self.lanes = Lanes(self._bell.set)
+        # The sweeper only reads. Whatever may wait for an incident's lock is left to a clerk.
+        self._clerks = {name: ThreadPoolExecutor(CLERKS, name) for name in ("urgent", "routine", "timers", "pages")}
+        self._in_hand: set[str] = set()
         self._sweeper = threading.Thread(target=self._sweep_until_stopped, name="sweeper", daemon=True)
 
     def begin(self, *, alone: bool = True) -> None:
         """`alone` says that no other runner shares the database, so every lease in it belongs to a dead process."""
         self.engine.runner = self
-        run_timers(self.engine, all_leases=alone)
+        if alone:
+            run_timers(self.engine, all_leases=True)
         self._sweeper.start()
 
     def stop(self) -> None:
         """Claim no more, and see the attempts in flight to their end."""
-        self._stopping = True
+        self._stopping.set()
         self._bell.set()
         if self._sweeper.is_alive():
             self._sweeper.join()
-        self._pool.shutdown()
+        for clerks in self._clerks.values():
+            clerks.shutdown()
+        self.lanes.close()
 
     @property
     def idle(self) -> bool:
-        with self._lock:
-            return not self._busy.total()
+        return not self._in_hand and self.lanes.wait_until_idle(0)
+
+    @property
+    def sweeping(self) -> bool:
+        return self._sweeper.is_alive()
+
+    def patience(self, lane: Lane) -> timedelta | None:
+        """For how long a due transport is left to other processes. None leaves it to them for good."""
+        return AT_ONCE
 
     def room(self, ticket: Ticket) -> int:
-        return 0 if self._stopping else LANE_WIDTH - self._busy[ticket.channel]
+        lane = Lane.of(ticket)
+        return self.lanes.room(lane) if self.patience(lane) == AT_ONCE and not self._stopping.is_set() else 0
 
     def start(self, claims: Sequence[Claim]) -> None:
         for claimed in claims:
-            self._submit(claimed.ticket.channel, partial(perform, self.engine, claimed))
+            self.lanes.run(Lane.of(claimed.ticket), partial(perform, self.engine, claimed))
 
     def ring(self, tickets: Sequence[Ticket]) -> None:
         self._bell.set()
 
-    def _submit(self, lane: str, work: Callable[[], None]) -> None:
-        def run() -> None:
-            try:
-                work()
-            except Exception:
-                log.exception("An attempt on %s was not recorded. Its lease will lapse.", lane or "the pager")
-            finally:
-                with self._lock:
-                    self._busy[lane] -= 1
-                self._bell.set()
+    def take(self, tickets: Sequence[Ticket]) -> None:
+        """Claim and start as many as there is room for. A later sweep finds the rest."""
+        for group in by_incident(tickets):
+            self._claim([ticket for ticket in group if self.lanes.reserve(Lane.of(ticket))])
 
-        with self._lock:
-            self._busy[lane] += 1
+    def take_pages(self) -> None:
+        for page in claim_pages(self.engine):
+            self.lanes.run(Lane(page.mode, "", urgent=True), partial(send_page, self.engine, page))
+
+    def _claim(self, reserved: Sequence[Ticket]) -> None:
         try:
-            self._pool.submit(run)
-        except RuntimeError:
-            # Claimed just as the runner stopped. It is this thread's to finish.
-            run()
+            if reserved and not self._stopping.is_set():
+                self.start(claim(self.engine, reserved))
+        finally:
+            for ticket in reserved:
+                self.lanes.free(Lane.of(ticket))
 
     def _sweep_until_stopped(self) -> None:
-        while not self._stopping:
+        while not self._stopping.is_set():
             self._bell.clear()
             try:
                 sleep = self._sweep()
             except Exception:
                 log.exception("The sweep failed, and will be tried again")
-                sleep = LONGEST_SLEEP
-            self._bell.wait(sleep)
+                self._stopping.wait(LONGEST_SLEEP.total_seconds())
+                continue
+            if self._bell.wait(max(sleep.total_seconds(), 0)):
+                self._stopping.wait(SHORTEST_SLEEP)
 
-    def _sweep(self) -> float:
-        """Start what is due, and return how long there is nothing to do."""
-        due = next_due(self.engine, skip=self._full())
-        if due is None or due > self.engine.clock():
-            return min((due - self.engine.clock()).total_seconds(), LONGEST_SLEEP) if due else LONGEST_SLEEP
-        run_timers(self.engine)
-        taken: Counter[str] = Counter()
-        tickets = []
-        for ticket in due_tickets(self.engine, skip=self._full()):
-            if taken[ticket.channel] < self.room(ticket):
-                taken[ticket.channel] += 1
-                tickets.append(ticket)
-        for group in by_incident(tickets):
+    def _sweep(self) -> timedelta:
+        """Hand out what is due, and return how long there is nothing more to do."""
+        now = self.engine.clock()
+        ahead = outlook(self.engine, now + LONGEST_SLEEP, self.lanes.full(), self.modes)
+        self.swept_at = time.monotonic()
+        times, ready = [ahead.timer, ahead.page], []
+        for due_at, ticket in ahead.tickets:
+            lane = Lane.of(ticket)
+            if (patience := self.patience(lane)) is None or ticket.transport_id in self._in_hand:
+                continue
+            times.append(due_at + patience)
+            if due_at + patience <= now and self.lanes.reserve(lane):
+                ready.append(ticket)
+        for group in by_incident(ready):
+            keys = [ticket.transport_id for ticket in group]
+            self._hand_to("urgent" if group[0].urgent else "routine", keys, partial(self._claim, group))
+        if ahead.timer and ahead.timer <= now:
+            self._hand_to("timers", ["timers"], partial(run_timers, self.engine))
+        if ahead.page and ahead.page <= now:
+            self._hand_to("pages", ["pages"], self.take_pages)
+        wake = min((at for at in times if at and at > now), default=now + LONGEST_SLEEP)
+        if ahead.timer and ahead.timer <= now:
+            # A timer that is stuck behind a lock hides the time of the next one.
+            wake = min(wake, now + LONGEST_SLEEP / 10)
+        return min(wake - self.engine.clock(), LONGEST_SLEEP)
+
+    def _hand_to(self, clerks: str, keys: Sequence[str], work: Callable[[], None]) -> None:
+        """`keys` name the work, so that later sweeps do not hand it out again while it waits."""
+
+        def run() -> None:
             try:
-                self.start(claim(self.engine, group))
+                work()
             except Exception:
-                log.exception("Claiming for incident %s failed", group[0].incident_id)
-        for page in claim_pages(self.engine):
-            self._submit("", partial(send_page, self.engine, page))
-        return 0.005
+                log.exception("Starting %s failed, and will be tried again", keys[0])
+                self._stopping.wait(LONGEST_SLEEP.total_seconds())
+            finally:
+                self._in_hand.difference_update(keys)
+                self._bell.set()
 
-    def _full(self) -> list[str]:
-        with self._lock:
-            return [lane for lane, busy in self._busy.items() if busy >= LANE_WIDTH]
+        if self._in_hand.isdisjoint(keys):
+            self._in_hand.update(keys)
+            self._clerks[clerks].submit(run)

@@ -3,22 +3,37 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import Connection, create_engine, event, make_url, text
+from sqlalchemy import URL, Connection, create_engine, event, make_url, text
+from sqlalchemy.exc import ArgumentError
 from sqlmodel import Session
+
+from workflows.problems import refusal
 
 MIGRATION_LOCK = 0x70C51
 """PostgreSQL advisory lock, so that processes which start together migrate one after another."""
 
 
+_POSTGRESQL = {
+    "connect_timeout": 5,
+    # Without these, a query to a machine that has died waits for a quarter of an hour or more.
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+    "tcp_user_timeout": 15_000,
+    # A frozen process must not keep an incident locked, so the server ends a transaction left idle.
+    "options": "-c idle_in_transaction_session_timeout=10000",
+}
+
+
 class Database:
     def __init__(self, url: str) -> None:
-        address = make_url(url)
+        address = _address(url)
         self.sqlite = address.get_backend_name() == "sqlite"
         self.path = Path(address.database) if self.sqlite and address.database else None
         options: dict[str, Any] = {"hide_parameters": True, "pool_size": 10, "max_overflow": 20}
@@ -27,13 +42,11 @@ class Database:
             event.listen(self.pool, "connect", _set_up_sqlite)
             event.listen(self.pool, "begin", _begin_sqlite)
         else:
-            # A frozen process must not keep an incident locked, so the server ends a transaction left idle.
-            arguments = {"connect_timeout": 5, "options": "-c idle_in_transaction_session_timeout=10000"}
             address = address.set(drivername="postgresql+psycopg")
-            self.pool = create_engine(address, pool_pre_ping=True, connect_args=arguments, **options)
+            self.pool = create_engine(address, pool_pre_ping=True, connect_args=_POSTGRESQL, **options)
         self._writer = self.pool.execution_options(writes=True)
-        # SQLite's own busy handler sleeps in growing steps. A lock hands over at once.
-        self._one_writer = threading.Lock() if self.sqlite else nullcontext()
+        self._turns: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+        self._turns_lock = threading.Lock()
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -42,26 +55,60 @@ class Database:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
-        """One transaction, committed if the block ends well. Never nest one, and never send inside one."""
-        with self._one_writer, Session(self._writer, expire_on_commit=False) as session, session.begin():
+    def write(self, locking: str | None = None) -> Iterator[Session]:
+        """One transaction, committed if the block ends well. Never nest one, and never send inside one.
+
+        `locking` names the row that it will lock first. A process's writers to one row then wait here, holding no
+        connection, so that a process which freezes is in the server's queue for that row only once.
+        """
+        with self._turn(locking), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Reads that all see one moment, however long they take. Writers are not held up."""
+        with self.pool.connect() as connection:
+            if not self.sqlite:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+                self.take_time(connection)
+            yield connection
+
+    def take_time(self, connection: Connection) -> None:
+        """Exempt this transaction from the limit on idleness."""
+        if not self.sqlite:
+            connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
 
     def migrate(self, revision: str = "head") -> None:
         with self._writer.begin() as connection:
             if not self.sqlite:
-                connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
+                self.take_time(connection)
                 connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": MIGRATION_LOCK})
             command.upgrade(migration_config(connection), revision)
 
     def close(self) -> None:
         self.pool.dispose()
 
+    def _turn(self, locking: str | None) -> AbstractContextManager[object]:
+        # SQLite has one writer, and its own busy handler sleeps in growing steps. A lock hands over at once.
+        key = "" if self.sqlite else locking
+        if key is None:
+            return nullcontext()
+        with self._turns_lock:
+            return self._turns.setdefault(key, threading.Lock())
+
 
 def migration_config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", "orchestrator.store:migrations")
     return config
+
+
+def _address(url: str) -> URL:
+    with suppress(ArgumentError, ValueError):
+        if (address := make_url(url)).get_backend_name() in ("sqlite", "postgresql", "postgres"):
+            return address
+    said = "Give an address such as postgresql://USER:PASSWORD@HOST/DATABASE, or leave it out to use SQLite."
+    raise refusal("database", "database_url", said)
 
 
 def _set_up_sqlite(connection: sqlite3.Connection, _: object) -> None:

@@ -1,0 +1,57 @@
+"""What a sweep needs to know: the transports, timers and pages that are due, or soon will be."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, ScalarSelect, and_, func, select
+from sqlmodel import col
+
+from orchestrator.engine.core import Engine, Ticket
+from orchestrator.runners.lanes import Lane
+from orchestrator.store.tables import Goal, MessageRow, Page, Transport
+from workflows.vocabulary import Mode
+
+BATCH = 200
+
+
+@dataclass(frozen=True)
+class Outlook:
+    tickets: list[tuple[datetime, Ticket]]
+    """Each with its due time, oldest first within a lane."""
+    timer: datetime | None
+    page: datetime | None
+
+
+def outlook(engine: Engine, until: datetime, skip: Collection[Lane], page_modes: Collection[Mode]) -> Outlook:
+    timers = [earliest(column) for column in (Transport.lease_until, Goal.deadline, MessageRow.due_at)]
+    page = earliest(Page.due_at).where(col(Page.mode).in_(page_modes))
+    with engine.database.pool.connect() as connection:
+        first, page_at, *timers_at = connection.execute(select(earliest(Transport.due_at), page, *timers)).one()
+        tickets = _tickets(connection, until, set(skip)) if first and first <= until else []
+    return Outlook(tickets, min(filter(None, timers_at), default=None), page_at)
+
+
+def earliest(column: Any) -> ScalarSelect[Any]:
+    return select(func.min(column)).where(column.is_not(None)).scalar_subquery()
+
+
+def _tickets(connection: Connection, until: datetime, skip: set[Lane]) -> list[tuple[datetime, Ticket]]:
+    """The head of every lane. A long queue in one must not hide a newer ticket in another."""
+    due_at, mode, channel, urgent = (
+        col(Transport.due_at),
+        col(Transport.mode),
+        col(Transport.channel),
+        col(Transport.urgent),
+    )
+    query = select(due_at, col(Transport.id), col(Transport.incident_id), channel, mode, urgent)
+    query = query.where(due_at <= until).order_by(due_at).limit(BATCH)
+    found: list[tuple[datetime, Ticket]] = []
+    while True:
+        others = [~and_(channel == lane.channel, mode == lane.mode, urgent == lane.urgent) for lane in skip]
+        batch = [(row[0], Ticket(*row[1:])) for row in connection.execute(query.where(*others))]
+        found += batch
+        if len(batch) < BATCH:
+            return found
+        skip |= {Lane.of(ticket) for _, ticket in batch}
