@@ -237,7 +237,11 @@ def make_move(channel: AnyChannel, move: Move, job: Job) -> Outcome:
         # A question that could not be asked says nothing about whether the warning went out.
         return Unknown(ended.outcome.detail) if asking else ended.outcome
     except Exception as failure:
-        # The exception's own text may hold a secret, so only its place is logged.
-        where = "".join(traceback.format_tb(failure.__traceback__))
-        logging.getLogger(__name__).error("%s raised %s\n%s", channel.spec.name, type(failure).__name__, where)
-        return Unknown(f"The channel's client failed with {type(failure).__name__}. The log says where.")
+        return Unknown(report_defect(channel.spec.name, failure))
+
+
+def report_defect(channel: str, failure: Exception) -> str:
+    """Log where a channel's code failed, and return a sentence for people. The exception's text may hold a secret."""
+    where = "".join(traceback.format_tb(failure.__traceback__))
+    logging.getLogger(__name__).error("%s raised %s\n%s", channel, type(failure).__name__, where)
+    return f"The channel's code failed with {type(failure).__name__}. The log says where."

@@ -38,7 +38,8 @@ def draft_report(engine: Engine, incident_id: str) -> str:
             spec = engine.playbook.channels.get(delivery.channel)
             sure = "delivered" if delivery.state is State.DELIVERED else f"{delivery.state}, not confirmed"
             carrying = labels(delivery.reached or delivery.media) or "a courtesy copy"
-            return f"  - {spec.title if spec else delivery.channel}, {carrying}: {sure}. Sent: {when(delivery.started_at)}."
+            title = spec.title if spec else delivery.channel
+            return f"  - {title}, {carrying}: {sure}. Sent: {when(delivery.started_at)}."
 
         return list(dict.fromkeys(map(line, of))) or ["  - None."]
 

@@ -1,5 +1,6 @@
 """Signed, expiring links by which another office confirms a relay with no account."""
 
+import hashlib
 from datetime import datetime, timedelta
 
 from itsdangerous import BadData, URLSafeSerializer
@@ -14,7 +15,7 @@ GRACE = timedelta(hours=24)
 
 class Links:
     def __init__(self, keys: Keys, site: Site) -> None:
-        self._signer = URLSafeSerializer(keys.derive("links"), signer_kwargs={"digest_method": "sha256"})
+        self._signer = URLSafeSerializer(keys.derive("links"), signer_kwargs={"digest_method": hashlib.sha256})
         self._base = (site.public_url or "").rstrip("/")
 
     def token(self, delivery_id: str, expires: datetime) -> str:

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from sqlmodel import col, select
 
-from channels.base import AnyChannel, Job
+from channels.base import AnyChannel, Job, report_defect
 from orchestrator import directory
 from orchestrator.engine import codes, deliveries, ladders
 from orchestrator.engine.change import Change, changing
@@ -90,20 +90,22 @@ def leave_for(change: Change, transport: Transport, delivery: Delivery) -> Leave
     expires = change.message(delivery.message_id).expires
     try:
         channel = change.engine.outlets(transport.mode).channel(transport.channel)
-    except Refusal:
+        rendering = deliveries.rendering_of(delivery)
+        window, can_look_up = channel.repeat_window(rendering, transport.name), channel.looks_up(rendering, transport.name)
+    except Exception as failure:
+        # This runs in the approval's transaction, which one channel's trouble must not undo.
+        transport.detail = str(failure) if isinstance(failure, Refusal) else report_defect(transport.channel, failure)
         return Leave(RetryPolicy(), expires, stopped=State.FAILED)
-    rendering = deliveries.rendering_of(delivery)
     # A repeat is the same request, so it is barred once any medium in it has been given up or is held.
     same = transport.carried == delivery.wanted and not any(
         deliveries.hold_of(change, delivery.message_id, medium) for medium in transport.carried
     )
-    window = channel.repeat_window(rendering, transport.name)
     return Leave(
         policy=spec.retry if spec else RetryPolicy(),
         expires=expires,
         stopped=delivery.stopped,
         repeat_until=transport.stamped + window if transport.stamped and window and same else None,
-        can_look_up=channel.looks_up(rendering, transport.name),
+        can_look_up=can_look_up,
     )
 
 
@@ -219,8 +221,4 @@ def _why_not(change: Change, transport: Transport, leave: Leave) -> str:
         return f"It may have gone out, and there is no way left to tell. {transport.detail}".strip()
     if change.now >= leave.expires:
         return "The message expired before it could be sent."
-    try:
-        change.engine.outlets(transport.mode).channel(transport.channel)
-    except Refusal as refused:
-        return str(refused)
     return f"No more tries. {transport.detail}".strip()

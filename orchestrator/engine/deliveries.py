@@ -13,7 +13,6 @@ from orchestrator.store.tables import Delivery, Transport
 from orchestrator.timeline import Kind
 from workflows.blackout import Hold
 from workflows.planner import hold_on
-from workflows.problems import Refusal
 from workflows.recovery import Standing, delivery_state
 from workflows.rendering import Rendering
 from workflows.vocabulary import WAKING_MEDIA, Medium, State, in_order, labels
@@ -193,10 +192,10 @@ def _end_waiting(transports: Sequence[Transport], state: State) -> None:
 def _transport_names(change: Change, delivery: Delivery) -> tuple[str, ...]:
     try:
         channel = change.engine.outlets(change.incident.mode).channel(delivery.channel)
-    except Refusal:
-        # The site file changed since the approval. The attempt will fail with the reason, and start the backup.
+        return channel.transports(rendering_of(delivery)) or ("",)
+    except Exception:
+        # One channel's trouble must not undo the approval. Its attempt will fail with the reason, and start the backup.
         return ("",)
-    return channel.transports(rendering_of(delivery))
 
 
 def _new_id(change: Change) -> str:

@@ -1,12 +1,14 @@
 """A proposal: a message with its plan and every rendering. It is what an approver approves, by its digest."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from channels import eas
+from channels.base import report_defect
 from channels.registry import kind_named
 from workflows import authority, craft, follow_ups, planner
 from workflows.area import Zone
@@ -18,7 +20,7 @@ from workflows.limits import check_limits
 from workflows.message import Message
 from workflows.planner import Entry, Plan
 from workflows.playbook import Playbook
-from workflows.problems import Problem, errors_in
+from workflows.problems import Problem, errors_in, warning
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
@@ -97,8 +99,8 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems += authority.check_checklist(incident, live, playbook)
     problems += check_limits(live, playbook)
     for entry in plan.entries:
-        spec = playbook.channels[entry.channel]
-        problems += kind_named(spec.kind).check(spec, live, entry.media)
+        problems += render.check(entry, live)
+    problems += render.defects
     if setting.kind in (MessageKind.ALERT, MessageKind.UPDATE):
         problems += craft.advise(live)
     if Medium.EAS in live.media:
@@ -136,17 +138,36 @@ def _compose(incident: Incident, setting: Setting) -> tuple[Message, list[Proble
 
 
 class _Renderer:
+    """Calls the channels' own code. A defect in one is reported, and does not stop the warning on the others."""
+
     def __init__(self, message: Message, setting: Setting) -> None:
         self._message = message
         self._setting = setting
         self._done: dict[tuple[str, tuple[Medium, ...]], tuple[Rendering, ...]] = {}
+        self.defects: list[Problem] = []
 
     def __call__(self, name: str, media: tuple[Medium, ...]) -> tuple[Rendering, ...]:
         if (name, media) not in self._done:
             spec = self._setting.playbook.channels[name]
-            renderings = kind_named(spec.kind).render(spec, self._message, media)
-            self._done[name, media] = tuple(self._for_carriers(name, renderings))
+            self._done[name, media] = ()
+            with self._guarded(name, "is left out"):
+                renderings = kind_named(spec.kind).render(spec, self._message, media)
+                self._done[name, media] = tuple(self._for_carriers(name, renderings))
         return self._done[name, media]
+
+    def check(self, entry: Entry, live: Message) -> list[Problem]:
+        spec = self._setting.playbook.channels[entry.channel]
+        with self._guarded(entry.channel, "could not be checked"):
+            return kind_named(spec.kind).check(spec, live, entry.media)
+        return []
+
+    @contextmanager
+    def _guarded(self, name: str, consequence: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as failure:
+            said = f"{self._setting.playbook.channels[name].title} {consequence}. {report_defect(name, failure)}"
+            self.defects.append(warning("channel-defect", "media", said))
 
     def _for_carriers(self, name: str, renderings: list[Rendering]) -> list[Rendering]:
         """A cancel or retraction goes to the destinations that had the warning, and to no others."""

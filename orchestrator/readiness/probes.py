@@ -8,7 +8,7 @@ from datetime import timedelta
 from sqlalchemy import delete
 from sqlmodel import select
 
-from channels.base import Ended, Reading
+from channels.base import Ended, Reading, report_defect
 from channels.registry import kind_named
 from orchestrator.engine import codes
 from orchestrator.engine.attempts import blank
@@ -82,7 +82,7 @@ def _probe(outlets: Outlets, name: str) -> list[Reading]:
     except Ended as ended:
         readings = [Reading("connection", "error", ended.outcome.detail)]
     except Exception as failure:
-        readings = [Reading("probe", "error", f"The probe failed with {type(failure).__name__}.")]
+        readings = [Reading("probe", "error", report_defect(name, failure))]
     return [Reading(reading.name, reading.level, blank(reading.detail, outlets.secrets(name))) for reading in readings]
 
 
