@@ -1,1 +1,64 @@
-"""Accounts, sessions and API tokens."""
+"""Accounts, sessions, API tokens, and what else the console keeps beside the engine's tables."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlmodel import Field, SQLModel
+
+from orchestrator.store.columns import json_column, time_column
+
+
+class Account(SQLModel, table=True):
+    """Never deleted, so that a name on the timeline always means the same person."""
+
+    name: str = Field(primary_key=True)
+    password_hash: str
+    roles: list[str] = json_column(list)
+    disabled: bool = False
+    sealed_totp: str = ""
+    totp_step: int = 0
+    """The time step of the last code that was accepted, so that no code works twice."""
+
+
+class SessionRow(SQLModel, table=True):
+    __tablename__ = "browser_session"
+
+    fingerprint: str = Field(primary_key=True)
+    account: str = Field(index=True)
+    began_at: datetime = time_column()
+    seen_at: datetime = time_column()
+
+
+class TokenRow(SQLModel, table=True):
+    __tablename__ = "api_token"
+
+    id: str = Field(primary_key=True)
+    fingerprint: str = Field(index=True)
+    account: str
+    label: str
+    scopes: list[str] = json_column(list)
+    made_at: datetime = time_column()
+    expires_at: datetime | None = time_column(optional=True)
+
+
+class Replay(SQLModel, table=True):
+    """The answer to a request that carried an idempotency key."""
+
+    key: str = Field(primary_key=True)
+    request: str
+    at: datetime = time_column(index=True)
+    status: int | None = None
+    """None while the request is being handled."""
+    sealed_body: str = ""
+
+
+class Worksheet(SQLModel, table=True):
+    """What the form knows of a draft that is no part of its incident file."""
+
+    message_id: str = Field(primary_key=True)
+    template: str = ""
+    blanks: dict[str, Any] = json_column(dict)
+    notes: list[str] = json_column(list)
+    """What an imported file could not carry over."""
+    saved_from: str = ""
+    """The open page that last saved the draft, and the revision that it left."""

@@ -9,6 +9,30 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "account",
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("password_hash", sa.String(), nullable=False),
+        sa.Column("roles", sa.JSON(), nullable=False),
+        sa.Column("disabled", sa.Boolean(), nullable=False),
+        sa.Column("sealed_totp", sa.String(), nullable=False),
+        sa.Column("totp_step", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("name"),
+    )
+    op.create_table(
+        "api_token",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("fingerprint", sa.String(), nullable=False),
+        sa.Column("account", sa.String(), nullable=False),
+        sa.Column("label", sa.String(), nullable=False),
+        sa.Column("scopes", sa.JSON(), nullable=False),
+        sa.Column("made_at", sa.DateTime(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=True),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    with op.batch_alter_table("api_token", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_api_token_fingerprint"), ["fingerprint"], unique=False)
+
+    op.create_table(
         "attempt",
         sa.Column("id", sa.String(), nullable=False),
         sa.Column("delivery_id", sa.String(), nullable=False),
@@ -23,6 +47,17 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("attempt", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_attempt_delivery_id"), ["delivery_id"], unique=False)
+
+    op.create_table(
+        "browser_session",
+        sa.Column("fingerprint", sa.String(), nullable=False),
+        sa.Column("account", sa.String(), nullable=False),
+        sa.Column("began_at", sa.DateTime(), nullable=False),
+        sa.Column("seen_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("fingerprint"),
+    )
+    with op.batch_alter_table("browser_session", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_browser_session_account"), ["account"], unique=False)
 
     op.create_table(
         "chain",
@@ -210,6 +245,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("message_id"),
     )
     op.create_table(
+        "replay",
+        sa.Column("key", sa.String(), nullable=False),
+        sa.Column("request", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("status", sa.Integer(), nullable=True),
+        sa.Column("sealed_body", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("key"),
+    )
+    with op.batch_alter_table("replay", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_replay_at"), ["at"], unique=False)
+
+    op.create_table(
         "transport",
         sa.Column("id", sa.String(), nullable=False),
         sa.Column("delivery_id", sa.String(), nullable=False),
@@ -240,6 +287,15 @@ def upgrade() -> None:
         batch_op.create_index("ix_transport_due", ["due_at", "channel"], unique=False)
         batch_op.create_index(batch_op.f("ix_transport_lease_until"), ["lease_until"], unique=False)
 
+    op.create_table(
+        "worksheet",
+        sa.Column("message_id", sa.String(), nullable=False),
+        sa.Column("template", sa.String(), nullable=False),
+        sa.Column("blanks", sa.JSON(), nullable=False),
+        sa.Column("notes", sa.JSON(), nullable=False),
+        sa.Column("saved_from", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("message_id"),
+    )
     op.create_table(
         "zone",
         sa.Column("name", sa.String(), nullable=False),

@@ -1,0 +1,68 @@
+"""API tokens. Each acts as one account, within its own scopes and never beyond that account's roles."""
+
+import secrets
+from collections.abc import Iterable
+from datetime import timedelta
+
+from sqlmodel import Session, col, select
+
+from orchestrator.access.accounts import account_named
+from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
+from orchestrator.engine.change import changing
+from orchestrator.engine.core import Engine
+from orchestrator.engine.drafts import required
+from orchestrator.store.access import Account, TokenRow
+from orchestrator.timeline import SITE
+from workflows.problems import refusal
+
+MOST_DAYS = 3650
+
+
+def add_token(engine: Engine, name: str, label: str, scopes: Iterable[str], by: str, days: int | None = None) -> str:
+    """Returns the token, which is stored only as a fingerprint and cannot be shown again."""
+    chosen, label = named(Scope, scopes, "scopes"), required(label, "label", "Say what the token is for.")
+    if days is not None and not 1 <= days <= MOST_DAYS:
+        raise refusal("days", "days", f"Give from 1 to {MOST_DAYS:,} days, or none for a token that does not expire.")
+    token_id = secrets.token_hex(4)
+    token = f"tocsin_{token_id}_{secrets.token_urlsafe(32)}"
+    with changing(engine, SITE, by) as change:
+        account = account_named(change.session, name)
+        for scope in (scope for scope in chosen if set(ROLES_FOR[scope]).isdisjoint(account.roles)):
+            said = f"The scope {scope} needs the role {' or '.join(ROLES_FOR[scope])}, which {account.name} lacks."
+            raise refusal("scopes", "scopes", said)
+        row = TokenRow(
+            id=token_id,
+            fingerprint=engine.keys.fingerprint(token),
+            account=account.name,
+            label=label,
+            scopes=list(map(str, chosen)),
+            made_at=change.now,
+            expires_at=change.now + timedelta(days=days) if days else None,
+        )
+        change.session.add(row)
+        change.record("token", f"{by} made the token {token_id} for {account.name}, to {', '.join(chosen)}: {label}")
+    return token
+
+
+def revoke_token(engine: Engine, token_id: str, by: str) -> None:
+    with changing(engine, SITE, by) as change:
+        row = change.get(TokenRow, token_id)
+        change.session.delete(row)
+        change.record("token", f"{by} revoked the token {row.id} of {row.account}.")
+
+
+def listing(session: Session) -> list[TokenRow]:
+    return list(session.exec(select(TokenRow).order_by(col(TokenRow.made_at))))
+
+
+def caller_of(engine: Engine, token: str) -> Caller | None:
+    query = select(TokenRow, Account).join(Account, col(Account.name) == TokenRow.account)
+    query = query.where(TokenRow.fingerprint == engine.keys.fingerprint(token), ~col(Account.disabled))
+    with engine.database.read() as session:
+        pair = session.exec(query).first()
+    if pair is None:
+        return None
+    row, account = pair
+    if row.expires_at and row.expires_at <= engine.clock():
+        return None
+    return Caller(account.name, frozenset(map(Role, account.roles)), frozenset(map(Scope, row.scopes)), row.id)

@@ -1,0 +1,79 @@
+"""`serve`: the console, its API and the public side, with the runner that sends."""
+
+import ipaddress
+import logging
+import signal
+import threading
+from contextlib import ExitStack, closing
+from typing import Annotated
+
+import typer
+
+from orchestrator import wiring
+from orchestrator.cli.options import SiteFile
+from orchestrator.site import load_site
+from workflows.problems import refusal
+
+app = typer.Typer()
+
+LOOPBACK = "127.0.0.1"
+
+
+@app.command()
+def serve(
+    site: SiteFile = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = LOOPBACK,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The console's port. 0 takes any free one.")] = 8000,
+    public_port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Also serve the public side by itself, on this port.")
+    ] = None,
+    public_host: Annotated[str, typer.Option(help="The public side's address. Default: that of --host.")] = "",
+    demo: Annotated[bool, typer.Option("--demo", help="A temporary drill site with two accounts.")] = False,
+) -> None:
+    """Run the console and the API, and send what is due."""
+    # Imported here, so that the other commands start without the web framework.
+    from orchestrator.access import accounts
+    from orchestrator.web import demo as demos
+    from orchestrator.web.app import create_app, create_public_app
+    from orchestrator.web.server import listen, serving, url_of
+
+    if demo and (site or not (_is_loopback(host) and _is_loopback(public_host or host))):
+        raise refusal("demo", "--demo", "The demo runs on loopback with a site of its own. Drop --site and --host.")
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s %(message)s")
+    logging.getLogger("tocsin.access").setLevel(logging.WARNING if demo else logging.INFO)
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+
+    with ExitStack() as stack:
+        console = stack.enter_context(listen(host, port))
+        public = None
+        if public_port is not None:
+            public = stack.enter_context(listen(public_host or host, public_port, "--public-port"))
+        url, public_url = url_of(console), url_of(public or console)
+        settings = stack.enter_context(demos.demo_site(url, public_url)) if demo else load_site(site)
+        engine = stack.enter_context(closing(wiring.open_engine(settings)))
+        passwords = demos.furnish(engine) if demo else {}
+        stack.enter_context(wiring.running(engine))
+        threads = [stack.enter_context(serving(create_app(engine), console))]
+        if public:
+            threads.append(stack.enter_context(serving(create_public_app(engine), public)))
+
+        reach = "Live mode is ON." if settings.live else "Live mode is off: nothing reaches the public."
+        lines = [f"Tocsin is running with the {engine.playbook.name} playbook. {reach}", ""]
+        lines += [f"  Console      {url}", f"  Public side  {public_url}/alerts", ""]
+        lines += [f"  Sign in as {name:<9} with the password {password}" for name, password in passwords.items()]
+        with engine.database.read() as session:
+            if not accounts.listing(session):
+                lines.append("There is no account yet. Add one with `tocsin user add NAME --role officer`.")
+        typer.echo("\n".join(lines).rstrip() + "\n\nPress Ctrl+C to stop.")
+        while not stop.wait(0.5):
+            if not all(thread.is_alive() for thread in threads):
+                raise refusal("serve", "serve", "The web server stopped by itself. The log says why.")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,69 @@
+"""The two web applications: the console with its API, and the public side by itself."""
+
+import importlib
+import pkgutil
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import font_source_sans_pro
+from fastapi import APIRouter, Depends, FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.security import HTTPBearer
+from fastapi.staticfiles import StaticFiles
+from xstatic.pkg import leaflet
+
+from orchestrator.access.sessions import MINUTE, Door
+from orchestrator.access.throttle import Throttle
+from orchestrator.engine.core import Engine
+from orchestrator.web import routes
+from orchestrator.web.errors import handle_errors
+from orchestrator.web.gate import Gate
+from orchestrator.web.limits import REFUSALS_AUDITED_A_MINUTE
+from orchestrator.web.pages import API, go_to
+
+_STATIC = {
+    "/static/leaflet": Path(leaflet.BASE_DIR),
+    "/static/fonts": Path(font_source_sans_pro.__file__).parent / "files",
+    "/static": Path(__file__).parent / "static",
+}
+
+
+def create_app(engine: Engine) -> FastAPI:
+    app = _base(engine, console=True)
+    app.state.door = Door(engine)
+    for router in _routers("api"):
+        # The scheme is named for OpenAPI's sake. The gate reads the token.
+        app.include_router(router, prefix=API, dependencies=[Depends(HTTPBearer(auto_error=False))])
+    for router in _routers("router"):
+        app.include_router(router, include_in_schema=False)
+    return app
+
+
+def create_public_app(engine: Engine) -> FastAPI:
+    """It reads no cookie and no token, and has no route of the console."""
+    app = _base(engine, console=False)
+    app.add_api_route("/", lambda: go_to("/alerts"))
+    return app
+
+
+def _base(engine: Engine, *, console: bool) -> FastAPI:
+    # FastAPI's own documentation pages load from a CDN, so they are off.
+    app = FastAPI(title="Tocsin", version="1", openapi_url=None)
+    app.state.engine = engine
+    app.state.closing = threading.Event()
+    app.state.refusals = Throttle(REFUSALS_AUDITED_A_MINUTE, MINUTE, "refusals")
+    app.add_middleware(Gate, engine=engine, console=console)
+    handle_errors(app)
+    for address, folder in _STATIC.items():
+        app.mount(address, GZipMiddleware(StaticFiles(directory=folder), compresslevel=1))
+    for router in _routers("public"):
+        app.include_router(router, include_in_schema=False)
+    return app
+
+
+def _routers(name: str) -> Iterator[APIRouter]:
+    for module in pkgutil.iter_modules(routes.__path__):
+        router = getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), name, None)
+        if isinstance(router, APIRouter):
+            yield router

@@ -1,0 +1,90 @@
+"""Rendering pages. Templates escape everything, and hold no inline script or style.
+
+Besides what a route passes, a template has `who`, `playbook`, `now`, `csrf()`, the filters `clock`, `when`,
+`lasting` and `labels`, and the macros of `parts.html`. Pass `mode` for the band that says live or drill.
+"""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from channels.relays.words import language_name
+from orchestrator.engine.core import Engine
+from workflows.message import clock_time, full_time
+from workflows.vocabulary import labels
+
+API = "/api/v1"
+
+
+@pass_context
+def _clock(context: Context, moment: datetime) -> str:
+    """`14:05:09`, on the jurisdiction's clock."""
+    return f"{moment.astimezone(context['zone']):%H:%M:%S}"
+
+
+@pass_context
+def _when(context: Context, moment: datetime) -> str:
+    """With the date, unless it is today."""
+    local, today = moment.astimezone(context["zone"]), context["now"].astimezone(context["zone"]).date()
+    return f"{clock_time(local)} {local.tzname()}" if local.date() == today else full_time(local)
+
+
+def _lasting(length: timedelta) -> str:
+    minutes, seconds = divmod(max(int(length.total_seconds()), 0), 60)
+    return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes}:{seconds:02d}"
+
+
+@pass_context
+def _csrf(context: Context) -> Markup:
+    return Markup('<input type="hidden" name="csrf" value="{}">').format(context["who"].csrf)
+
+
+TEMPLATES = Environment(
+    loader=PackageLoader("orchestrator.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": _lasting, "labels": labels, "language": language_name}
+TEMPLATES.globals["csrf"] = _csrf
+
+
+def render(request: Request, template: str, **values: Any) -> str:
+    engine: Engine = request.app.state.engine
+    who = getattr(request.state, "caller", None)
+    always = {
+        "who": who,
+        "path": request.url.path,
+        "playbook": engine.playbook,
+        "agency": engine.playbook.agency.replace("{county}", "County"),
+        "site_is_live": engine.site.live,
+        "zone": engine.playbook.zone,
+        "now": engine.clock(),
+        "mode": None,
+        "degraded": None,
+    }
+    return TEMPLATES.get_template(template).render(always | values)
+
+
+def page(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    return HTMLResponse(render(request, template, **values), status)
+
+
+def go_to(address: str) -> Response:
+    return RedirectResponse(address, 303)
+
+
+def wants_json(request: Request) -> bool:
+    return request.url.path.startswith(API) or request.headers.get("accept", "").startswith("application/json")
+
+
+def download(content: bytes | str, media_type: str, name: str, *, inline: bool = False) -> Response:
+    """`name` is Tocsin's own, never a user's text."""
+    disposition = f'{"inline" if inline else "attachment"}; filename="{name}"'
+    return Response(content, headers={"Content-Disposition": disposition}, media_type=media_type)

@@ -1,0 +1,1 @@
+"""Read models: the queries behind the pages, which the API shares. Each reads a bounded number of rows."""
