@@ -28,6 +28,7 @@ class Outlets(ABC):
         self._channels: dict[str, AnyChannel] = {}
         self._secrets: dict[str, frozenset[str]] = {}
         self._lock = threading.RLock()
+        self._section = "lab" if mode is Mode.LAB else "channels"
 
     @property
     @abstractmethod
@@ -71,8 +72,8 @@ class Outlets(ABC):
             raise refusal("channel", f"channels.{name}", f"`{name}` is not set up for {self.mode} mode.")
         spec = self.playbook.channels[name]
         kind = kind_named(spec.kind)
-        section = "lab" if self.mode is Mode.LAB else "channels"
-        settings = validate(kind.Settings, self.settings(name), prefix=f"{section}.{name}")
+
+        settings = validate(kind.Settings, self.settings(name), prefix=f"{self._section}.{name}")
         self._secrets[name] = frozenset(_secrets_in(settings))
         return kind(spec, settings, self.mode, self.clock)
 
@@ -88,7 +89,7 @@ class SiteOutlets(Outlets):
         fit = [name for name, spec in playbook.channels.items() if mode is Mode.LIVE or spec.kind == "ipaws"]
         if unknown := [name for name in given if name not in fit]:
             said = f"The playbook has no such channel for {mode} mode. It has: {', '.join(fit)}."
-            raise Refusal(*(error("channel", f"channels.{name}", said) for name in unknown))
+            raise Refusal(*(error("channel", f"{self._section}.{name}", said) for name in unknown))
         always = [
             name for name in fit if name not in given and not kind_named(playbook.channels[name].kind).needs_settings
         ]

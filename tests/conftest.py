@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from channels.registry import kind_named
 from channels.stand_ins.stage import Stage
+from orchestrator.cli import main
 from tests.desk import Desk
 from tests.support import OUTSIDE, MovableClock, Rig, bundled
 
@@ -78,3 +79,16 @@ def make_desk(tmp_path_factory):
 @pytest.fixture
 def desk(make_desk):
     return make_desk()
+
+
+@pytest.fixture
+def tocsin(monkeypatch, capsys):
+    """The command in this process, which is quicker. Returns its exit code and what it printed."""
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["tocsin", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, "".join(capsys.readouterr())
+
+    return run

@@ -1,18 +1,19 @@
 """Builders that many tests share."""
 
 import os
+import subprocess
+import sys
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from pathlib import Path
-
-from workflows.outcomes import Move
-from workflows.reading.documents import load_yaml, validate
 
 from channels.base import Ended, Job, make_move
 from workflows import playbook
 from workflows.compose import compose
 from workflows.directory import PRACTICE_PARTNERS
 from workflows.incident import Incident
+from workflows.outcomes import Move
+from workflows.reading.documents import load_yaml, validate
 from workflows.vocabulary import Mode
 
 ROOT = Path(__file__).parent.parent
@@ -89,3 +90,9 @@ def outcome_of(call, job):
         return call(job)
     except Ended as ended:
         return ended.outcome
+
+
+def run_tocsin(*arguments, **options):
+    """The real command in a process of its own."""
+    command = [sys.executable, "-m", "orchestrator.cli", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=False, **options)

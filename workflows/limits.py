@@ -38,6 +38,9 @@ def check_limits(message: Message, playbook: Playbook) -> list[Problem]:
         problems.append(error("media", "media", "No medium is ticked. Choose at least one, such as wea."))
     if Medium.WEA in message.media:
         problems += [*_wea_coding(message), *_wea_texts(message, playbook)]
+    elif message.threat_to_life and message.kind is MessageKind.ALERT:
+        said = "This is a threat to life, and WEA is not ticked. Without it most people will not be reached in time."
+        problems.append(warning("wea-left-out", "media", said))
     if Medium.EAS in message.media or Medium.NWR in message.media:
         problems += _broadcast(message)
     if Medium.NWR in message.media:

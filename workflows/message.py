@@ -58,8 +58,13 @@ class Message(Frozen):
         return tuple(sorted(self.texts, key=lambda language: (language != "en", language != "es", language)))
 
     @property
+    def warns(self) -> bool:
+        """It is not an all-clear, a cancel or a retraction."""
+        return self.kind in (MessageKind.ALERT, MessageKind.UPDATE)
+
+    @property
     def threat_to_life(self) -> bool:
-        if self.kind not in (MessageKind.ALERT, MessageKind.UPDATE) or self.event in events.TESTS:
+        if not self.warns or self.event in events.TESTS:
             return False
         if self.event in ("EVI", "SPW") or {"Shelter", "Evacuate"} & set(self.responses):
             return True

@@ -153,6 +153,8 @@ class Playbook(Frozen):
     approval: Approval = Approval()
     wea: WeaRules = WeaRules()
     remind_before_expiry: Duration = timedelta(minutes=15)
+    remind_when_quiet: Duration = timedelta(hours=1)
+    """For a threat to life: how long without a further message before the officer is prompted."""
     targets: Targets = Targets()
     exercises: dict[str, Exercise] = Field(default_factory=dict)
 

@@ -118,7 +118,7 @@ def changing(engine: Engine, chain_id: str, actor: str = TOCSIN, *, create: bool
     # Claiming is itself a change, so that module imports this one.
     from orchestrator.engine.claims import claim_what_fits
 
-    with engine.database.write() as session:
+    with engine.database.write(chain_id) as session:
         chain = session.get(Chain, chain_id, with_for_update=True)
         if chain is None and create:
             session.add(chain := Chain(id=chain_id))

@@ -91,7 +91,10 @@ def leave_for(change: Change, transport: Transport, delivery: Delivery) -> Leave
     try:
         channel = change.engine.outlets(transport.mode).channel(transport.channel)
         rendering = deliveries.rendering_of(delivery)
-        window, can_look_up = channel.repeat_window(rendering, transport.name), channel.looks_up(rendering, transport.name)
+        window, can_look_up = (
+            channel.repeat_window(rendering, transport.name),
+            channel.looks_up(rendering, transport.name),
+        )
     except Exception as failure:
         # This runs in the approval's transaction, which one channel's trouble must not undo.
         transport.detail = str(failure) if isinstance(failure, Refusal) else report_defect(transport.channel, failure)

@@ -27,11 +27,8 @@ def launch(change: Change, row: MessageRow, proposal: Proposal, *, released: boo
     row.number += 1
     incident.latest_id, incident.expires_at = row.id, message.expires
     incident.launched_at = incident.launched_at or change.now
-    warns = row.kind in (MessageKind.ALERT, MessageKind.UPDATE)
-    incident.ended = None if warns else row.kind
-    remind_at = message.expires - change.engine.playbook.remind_before_expiry
-    reminds = warns and remind_at > max(change.now, message.issued)
-    row.timer, row.due_at = (Timer.REMINDER, remind_at) if reminds else (Timer.EXPIRY, message.expires)
+    incident.ended = None if message.warns else row.kind
+    set_next_timer(change, row)
 
     goals = [
         Goal(
@@ -68,6 +65,18 @@ def launch(change: Change, row: MessageRow, proposal: Proposal, *, released: boo
                 deliveries.stand_by(change, delivery, entry.reason)
             else:
                 deliveries.start(change, delivery, Kind.PLANNED)
+
+
+def set_next_timer(change: Change, row: MessageRow) -> None:
+    """An approved message reminds the officer when it has gone quiet and before it expires, and then expires."""
+    message, playbook = change.message(row.id), change.engine.playbook
+    timers = [(message.expires, Timer.EXPIRY)]
+    if message.warns:
+        timers.append((message.expires - playbook.remind_before_expiry, Timer.REMINDER))
+    if message.threat_to_life:
+        timers.append((message.issued + playbook.remind_when_quiet, Timer.QUIET))
+    ahead = [timer for timer in timers if timer[0] > max(change.now, message.issued)]
+    row.due_at, row.timer = min(ahead, default=timers[0])
 
 
 def supersede(change: Change, row: MessageRow, by: MessageKind) -> None:

@@ -1,5 +1,6 @@
 """Sending the pages that changes have asked for. A page is sent at least once, since a second one does no harm."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from sqlalchemy import update
@@ -13,15 +14,17 @@ from orchestrator.timeline import Kind
 from workflows.outcomes import Accepted, Outcome, Refused
 from workflows.playbook import RetryPolicy
 from workflows.recovery import backoff
+from workflows.vocabulary import Mode
 
 LEASE = timedelta(seconds=45)
 SHORTEST_PAGE = 60
 POLICY = RetryPolicy(attempts=8)
 
 
-def claim_pages(engine: Engine, limit: int = 50) -> list[Page]:
+def claim_pages(engine: Engine, limit: int = 50, *, modes: Collection[Mode] = tuple(Mode)) -> list[Page]:
     now = engine.clock()
-    due = select(Page).where(col(Page.due_at) <= now).order_by(col(Page.due_at)).limit(limit)
+    due = select(Page).where(col(Page.due_at) <= now, col(Page.mode).in_(modes))
+    due = due.order_by(col(Page.due_at)).limit(limit)
     with engine.database.read() as session:
         if session.exec(due).first() is None:
             return []

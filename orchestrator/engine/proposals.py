@@ -72,9 +72,9 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     playbook, history = setting.playbook, setting.history
     incident = validate(Incident, form)
     message, problems = _compose(incident, setting)
-    warns = setting.kind is MessageKind.ALERT
+    sounds = setting.kind is MessageKind.ALERT
     if history and setting.kind is MessageKind.UPDATE:
-        warns = follow_ups.why_new_warning(message, history) is not None
+        sounds = follow_ups.why_new_warning(message, history) is not None
         changes, noted = follow_ups.shape_update(message, history)
         message, problems = _compose(incident.model_copy(update=changes), setting)
         problems += noted + follow_ups.same_header_warning(message, history)
@@ -93,15 +93,15 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
 
     live = message.model_copy(update={"mode": Mode.LIVE})
     problems += [*authority.check_event(live, playbook), *planner.check_plan(live, plan, setting.now)]
-    if setting.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+    if live.warns:
         problems += authority.check_area(live, playbook)
-    if warns:
+    if sounds:
         problems += authority.check_checklist(incident, live, playbook)
     problems += check_limits(live, playbook)
     for entry in plan.entries:
         problems += render.check(entry, live)
     problems += render.defects
-    if setting.kind in (MessageKind.ALERT, MessageKind.UPDATE):
+    if live.warns:
         problems += craft.advise(live)
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook))

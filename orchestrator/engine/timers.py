@@ -1,12 +1,12 @@
 """What happens because time has passed: lapsed leases, failover deadlines, reminders and expiry."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import func, union
+from sqlalchemy import ColumnElement, func, union
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
@@ -15,7 +15,7 @@ from orchestrator.engine.attempts import record_outcome
 from orchestrator.engine.change import Change, changing
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import page_alternates
-from orchestrator.engine.launch import end_pending
+from orchestrator.engine.launch import end_pending, set_next_timer
 from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Reach, Timer, Transport
 from orchestrator.timeline import Kind
 from workflows.message import clock_time
@@ -27,26 +27,32 @@ log = logging.getLogger(__name__)
 
 def run_timers(engine: Engine, *, all_leases: bool = False) -> None:
     """Any process may call this at any time. `all_leases` is for one that knows that no other runner is alive."""
+    for incident_id in incidents_with_timers(engine, all_leases=all_leases):
+        run_timers_of(engine, incident_id, all_leases=all_leases)
+
+
+def incidents_with_timers(engine: Engine, *, all_leases: bool = False) -> Sequence[str]:
     now = engine.clock()
-    lapsed = col(Transport.lease_until).is_not(None) if all_leases else col(Transport.lease_until) <= now
     query = union(
-        select(Transport.incident_id).where(lapsed),
+        select(Transport.incident_id).where(_lapsed(now, all_leases)),
         select(Goal.incident_id).where(col(Goal.deadline) <= now),
         select(MessageRow.incident_id).where(col(MessageRow.due_at) <= now),
     )
     with engine.database.read() as session:
-        incidents = session.connection().execute(query).scalars().all()
-    for incident_id in incidents:
-        try:
-            with changing(engine, incident_id) as change:
-                _lapse_leases(change, lapsed)
-                _run_message_timers(change)
-                _pass_deadlines(change)
-        except DBAPIError:
-            raise
-        except Exception:
-            # One incident's trouble must not stop the backups of the others.
-            log.exception("The timers of incident %s failed", incident_id)
+        return session.connection().execute(query).scalars().all()
+
+
+def run_timers_of(engine: Engine, incident_id: str, *, all_leases: bool = False) -> None:
+    try:
+        with changing(engine, incident_id) as change:
+            _lapse_leases(change, _lapsed(change.now, all_leases))
+            _run_message_timers(change)
+            _pass_deadlines(change)
+    except DBAPIError:
+        raise
+    except Exception:
+        # One incident's trouble must not stop the backups of the others.
+        log.exception("The timers of incident %s failed", incident_id)
 
 
 def next_due(engine: Engine, *, skip: Collection[str] = ()) -> datetime | None:
@@ -62,7 +68,11 @@ def next_due(engine: Engine, *, skip: Collection[str] = ()) -> datetime | None:
     return min(filter(None, times), default=None)
 
 
-def _lapse_leases(change: Change, lapsed: Any) -> None:
+def _lapsed(now: datetime, all_leases: bool) -> ColumnElement[bool]:
+    return col(Transport.lease_until).is_not(None) if all_leases else col(Transport.lease_until) <= now
+
+
+def _lapse_leases(change: Change, lapsed: ColumnElement[bool]) -> None:
     for transport in change.session.exec(select(Transport).filter_by(incident_id=change.chain.id).where(lapsed)).all():
         attempt = change.get(Attempt, transport.attempt_id or "")
         outcome = Unknown("The runner stopped before it recorded the outcome.")
@@ -87,8 +97,13 @@ def _run_message_timers(change: Change) -> None:
             _expire(change, row)
         else:
             until = clock_time(message.local(message.expires))
-            change.page(f"The warning expires at {until}. Extend it if the danger goes on.", message_id=row.id)
-            row.timer, row.due_at = Timer.EXPIRY, message.expires
+            said = f"The warning expires at {until}. Extend it if the danger goes on."
+            if timer is Timer.QUIET:
+                said = (
+                    f"The public has had no news since {clock_time(message.local(message.issued))}. Is the area right?"
+                )
+            change.page(said, message_id=row.id)
+            set_next_timer(change, row)
 
 
 def _expire(change: Change, row: MessageRow) -> None:

@@ -63,6 +63,7 @@ class Status(StrEnum):
 
 class Timer(StrEnum):
     ALTERNATES = "alternates"
+    QUIET = "quiet"
     REMINDER = "reminder"
     EXPIRY = "expiry"
 

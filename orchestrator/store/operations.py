@@ -1,1 +1,0 @@
-"""What the processes of a site know of each other."""

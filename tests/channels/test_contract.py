@@ -1,0 +1,121 @@
+"""One contract for every kind of channel, under every fault, through the real engine."""
+
+from collections import Counter
+from importlib.metadata import entry_points
+
+import pytest
+
+from channels.registry import GROUP, kind_named
+from channels.stand_ins.faults import Fault
+from orchestrator.store.tables import Attempt, Transport
+from tests.support import bundled
+from workflows.playbook import RetryPolicy
+from workflows.vocabulary import Medium, Mode
+
+SPECS = {spec.kind: spec for name in ("minnesota-county", "wake-county") for spec in bundled(name).channels.values()}
+SPECS["task"] = bundled("wake-county").channels["sirens"]
+NO_KEY_OR_LOOK_UP = {("partners", "Campus police"), ("partners", "Arena operations"), ("newsrooms", "Newsrooms")}
+"""Email and Apprise can only end as unknown once a reply is lost."""
+
+every_kind = pytest.mark.parametrize("kind", sorted(SPECS))
+
+
+def test_every_installed_kind_is_under_the_contract():
+    assert set(SPECS) == entry_points(group=GROUP).names
+
+
+@pytest.fixture
+def alone(make_desk, kind):
+    """A desk whose playbook has this one channel, and an approved message for it."""
+
+    def launch(fault=None):
+        spec = SPECS[kind].model_copy(update={"retry": RetryPolicy(attempts=1 if fault == "hang" else 4)})
+        wake = bundled("wake-county")
+        medium = min(kind_named(kind).media, key=list(Medium).index, default=Medium.WEA)
+        ladders, copies = {medium: ((spec.name,),)}, {}
+        if kind == "newsrooms":
+            ladders, copies = {medium: (("ipaws",),)}, {medium: (spec.name,)}
+        changes = {"channels": wake.channels | {spec.name: spec}, "ladders": ladders, "copies": copies, "routes": ()}
+        desk = make_desk(wake.model_copy(update=changes))
+        desk.fail(**{spec.name: fault})
+        desk.launch("garner-evacuation", media=medium)
+        return desk, spec.name
+
+    return launch
+
+
+def copies_held(desk, name):
+    return Counter((item.suffix, item.to) for item in desk.received(name))
+
+
+@every_kind
+@pytest.mark.parametrize("fault", [None, "flaky"])
+def test_it_is_delivered_once_and_marked_as_a_test(alone, fault):
+    desk, name = alone(fault)
+    desk.run()
+    assert {(d.state, d.attempts) for d in desk.deliveries(name)} == {("delivered", 3 if fault else 1)}
+    assert set(copies_held(desk, name).values()) == {1}
+    assert all("TEST" in item.summary for item in desk.received(name))
+    assert all(row.transcript for row in desk.rows(Attempt) if row.outcome == "accepted")
+
+
+@every_kind
+@pytest.mark.parametrize(("fault", "attempts"), [("down", 4), ("refuse", 1)])
+def test_what_certainly_did_not_go_fails_and_only_no_connection_is_retried(alone, fault, attempts):
+    desk, name = alone(fault)
+    desk.run()
+    assert {(d.state, d.attempts, d.may_be_out) for d in desk.deliveries(name)} == {("failed", attempts, False)}
+    assert not desk.received(name)
+
+
+@every_kind
+def test_a_service_that_hangs_is_never_called_delivered(alone, monkeypatch):
+    monkeypatch.setattr("orchestrator.drill.HANG_TIMEOUT", 0.1)
+    desk, name = alone("hang")
+    desk.run()
+    assert desk.states(name) <= {"unknown", "failed"}
+    assert not desk.received(name)
+
+
+@every_kind
+def test_a_lost_reply_gives_no_second_copy_and_is_settled_where_the_service_allows(alone, kind):
+    desk, name = alone("lost-reply")
+    desk.run()
+    assert set(copies_held(desk, name).values()) == {1}
+    for delivery in desk.deliveries(name):
+        by_email_alone = {transport.name for transport in desk.rows(Transport, delivery_id=delivery.id)} == {"email"}
+        blind = (name, delivery.destination) in NO_KEY_OR_LOOK_UP or by_email_alone
+        assert delivery.state == ("unknown" if blind else "delivered")
+
+
+@every_kind
+@pytest.mark.parametrize("then", ["down", "refuse"])
+def test_a_look_up_that_fails_is_never_taken_for_proof_that_nothing_went(alone, then):
+    desk, name = alone("lost-reply")
+    desk.run(seconds=0.5, people=False)
+    desk.fail(**{name: then})
+    desk.run(seconds=20, people=False)
+    desk.fail(**{name: None})
+    desk.run()
+    assert set(copies_held(desk, name).values()) == {1}
+    assert all(delivery.may_be_out for delivery in desk.deliveries(name))
+
+
+@every_kind
+def test_silence_is_never_delivery_where_a_person_or_a_count_must_answer(alone, kind):
+    desk, name = alone("silent")
+    desk.run()
+    for delivery in desk.deliveries(name):
+        assert (delivery.state != "delivered") == (delivery.relay or kind == "everbridge")
+
+
+@every_kind
+@pytest.mark.parametrize("fault", [None, Fault.DOWN])
+def test_a_probe_sends_nothing_and_notices_an_outage(desk, kind, fault, make_desk):
+    desk = desk if SPECS[kind].name in desk.playbook.channels else make_desk("minnesota-county")
+    name = SPECS[kind].name
+    desk.fail(**{name: fault})
+    levels = {reading.level for reading in desk.engine.outlets(Mode.DRILL).channel(name).probe(desk.playbook)}
+    assert ("error" in levels) == bool(fault)
+    assert levels
+    assert not desk.received()
