@@ -53,6 +53,8 @@ class Consumer:
         self._app.task(pulse, name=PULSE, shared=False)
 
     def open(self) -> None:
+        # The pool's threads look for a task in the default application.
+        self._app.set_default()
         state.should_stop = None
         self._thread.start()
 

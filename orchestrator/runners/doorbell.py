@@ -82,7 +82,8 @@ class Doorbell:
             try:
                 with self._redis.pipeline(transaction=False) as asking:
                     for name in Queue:
-                        asking.exists(name.served_key).llen(name.key)
+                        asking.exists(name.served_key)
+                        asking.llen(name.key)
                     answers = asking.execute()
             except Exception:
                 self._note(False, frozenset())

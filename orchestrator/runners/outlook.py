@@ -50,7 +50,8 @@ def _tickets(connection: Connection, until: datetime, skip: set[Lane]) -> list[t
     found: list[tuple[datetime, Ticket]] = []
     while True:
         others = [~and_(channel == lane.channel, mode == lane.mode, urgent == lane.urgent) for lane in skip]
-        batch = [(row[0], Ticket(*row[1:])) for row in connection.execute(query.where(*others))]
+        rows = connection.execute(query.where(*others))
+        batch = [(row[0], Ticket(*row[1:])) for row in rows if row[0]]
         found += batch
         if len(batch) < BATCH:
             return found

@@ -12,7 +12,7 @@ from orchestrator.engine.attempts import perform
 from orchestrator.engine.claims import by_incident, claim
 from orchestrator.engine.core import Claim, Engine, Ticket
 from orchestrator.engine.pages import claim_pages, send_page
-from orchestrator.engine.timers import run_timers
+from orchestrator.engine.timers import incidents_with_timers, run_timers, run_timers_of
 from orchestrator.runners.lanes import Lane, Lanes
 from orchestrator.runners.outlook import outlook
 from workflows.vocabulary import Mode
@@ -90,7 +90,7 @@ class ThreadRunner:
             self._claim([ticket for ticket in group if self.lanes.reserve(Lane.of(ticket))])
 
     def take_pages(self) -> None:
-        for page in claim_pages(self.engine):
+        for page in claim_pages(self.engine, modes=self.modes):
             self.lanes.run(Lane(page.mode, "", urgent=True), partial(send_page, self.engine, page))
 
     def _claim(self, reserved: Sequence[Ticket]) -> None:
@@ -129,12 +129,12 @@ class ThreadRunner:
         for group in by_incident(ready):
             keys = [ticket.transport_id for ticket in group]
             self._hand_to("urgent" if group[0].urgent else "routine", keys, partial(self._claim, group))
-        if ahead.timer and ahead.timer <= now:
-            self._hand_to("timers", ["timers"], partial(run_timers, self.engine))
         if ahead.page and ahead.page <= now:
             self._hand_to("pages", ["pages"], self.take_pages)
         wake = min((at for at in times if at and at > now), default=now + LONGEST_SLEEP)
         if ahead.timer and ahead.timer <= now:
+            for incident_id in incidents_with_timers(self.engine):
+                self._hand_to("timers", [incident_id], partial(run_timers_of, self.engine, incident_id))
             # A timer that is stuck behind a lock hides the time of the next one.
             wake = min(wake, now + LONGEST_SLEEP / 10)
         return min(wake - self.engine.clock(), LONGEST_SLEEP)

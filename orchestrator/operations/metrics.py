@@ -1,0 +1,90 @@
+"""Prometheus metrics: counts and times, labelled only with modes, channels and states.
+
+They are read from the database at each scrape, so any one web process reports for the whole site.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from typing import Any
+
+from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from sqlalchemy import func
+from sqlalchemy.exc import SQLAlchemyError
+from sqlmodel import col, select
+
+from orchestrator.engine.core import Engine
+from orchestrator.operations import health
+from orchestrator.runners.cluster import ClusterRunner
+from orchestrator.runners.queues import Queue
+from orchestrator.store.readiness import ProbeRow
+from orchestrator.store.tables import Delivery, IncidentRow, Transport
+
+LATELY = timedelta(hours=1)
+
+
+def exposition(engine: Engine) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_Site(engine))
+    ProcessCollector(registry=registry)
+    return generate_latest(registry)
+
+
+class _Site(Collector):
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        runner = self.engine.runner
+        yield _one("degraded", "1 while the board shows that.", health.degraded(self.engine) is not None)
+        if isinstance(runner, ClusterRunner):
+            yield _one("redis_up", "1 while Redis answers.", bool(runner.doorbell.answering))
+            served = [(queue, queue in runner.doorbell.served) for queue in Queue]
+            yield _each("queue_served", "1 while a worker runs the queue's tasks.", ["queue"], served)
+        try:
+            stored = self._stored()
+        except SQLAlchemyError:
+            stored = []
+        yield _one("database_up", "1 while the database answers.", bool(stored))
+        yield from stored
+
+    def _stored(self) -> list[GaugeMetricFamily]:
+        now, late = self.engine.clock(), health.lateness(self.engine)
+        lanes = select(Transport.mode, Transport.channel, func.count()).group_by(Transport.mode, Transport.channel)
+        settled = (
+            select(IncidentRow.mode, Delivery.channel, Delivery.state, func.count())
+            .join(IncidentRow, col(IncidentRow.id) == Delivery.incident_id)
+            .where(col(Delivery.channel).in_(self.engine.playbook.channels), col(Delivery.settled_at) > now - LATELY)
+            .group_by(IncidentRow.mode, Delivery.channel, Delivery.state)
+        )
+        in_force = select(IncidentRow.mode, func.count()).group_by(IncidentRow.mode)
+        in_force = in_force.where(col(IncidentRow.expires_at) > now, col(IncidentRow.ended).is_(None))
+        readings = select(ProbeRow.level, func.count()).group_by(ProbeRow.level)
+        lane = ["mode", "channel"]
+        queries: list[tuple[str, str, list[str], Any]] = [
+            ("transports_due", "Due and not yet claimed.", lane, lanes.where(col(Transport.due_at) <= now)),
+            ("transports_waiting", "Held, or between attempts.", lane, lanes.where(col(Transport.due_at) > now)),
+            ("attempts_in_flight", "Claimed under a lease.", lane, lanes.where(col(Transport.lease_until) > now)),
+            ("deliveries_settled_last_hour", "By the state that they ended in.", [*lane, "state"], settled),
+            ("incidents_in_force", "Launched, and neither expired nor ended.", ["mode"], in_force),
+            ("readiness_readings", "The latest probes' readings.", ["level"], readings),
+        ]
+        with self.engine.database.read() as session:
+            counted = [_each(name, says, labels, session.exec(query)) for name, says, labels, query in queries]
+        return [
+            _one("behind_seconds", "How long the oldest due work has waited.", late.behind.total_seconds()),
+            _one("media_unreached", "Waking media of live warnings with no backup left.", late.unreached),
+            *counted,
+        ]
+
+
+def _one(name: str, says: str, value: float) -> GaugeMetricFamily:
+    return GaugeMetricFamily(f"tocsin_{name}", says, value)
+
+
+def _each(name: str, says: str, labels: Sequence[str], rows: Iterable[Sequence[Any]]) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(f"tocsin_{name}", says, labels=labels)
+    for *values, count in rows:
+        family.add_metric([str(value) for value in values], count)
+    return family

@@ -1,0 +1,74 @@
+"""After a restore. The backup cannot know what was sent, or retracted, since it was made, so it sends nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from sqlalchemy import or_, union, update
+from sqlmodel import Session, col, select
+
+from orchestrator import timeline
+from orchestrator.engine import deliveries
+from orchestrator.engine.change import Change
+from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.store.tables import Chain, Delivery, Goal, MessageRow, Page, Status, Transport
+from orchestrator.timeline import Kind
+from workflows.vocabulary import State
+
+RESTORED = "restored"
+_PENDING = or_(col(Transport.due_at).is_not(None), col(Transport.lease_until).is_not(None))
+
+
+def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
+    """Stop all that would have happened by itself, and leave it to a person. Returns the incidents concerned."""
+    said = f"Restored from a backup of {made_at:%Y-%m-%d %H:%M:%S} UTC. What happened after that is not on record."
+    in_hand = union(
+        select(Transport.incident_id).where(_PENDING),
+        select(Goal.incident_id).where(col(Goal.deadline).is_not(None)),
+        select(MessageRow.incident_id).where(
+            or_(col(MessageRow.status) == Status.SUBMITTED, col(MessageRow.expires_at) > engine.clock())
+        ),
+    )
+    incidents = sorted(session.connection().execute(in_hand).scalars())
+    session.exec(update(Page).where(col(Page.due_at).is_not(None)).values(due_at=None))
+    # A reminder to extend a warning could be about one that has since been retracted. Expiry sends nothing.
+    reminders = (col(MessageRow.status) == Status.APPROVED) & col(MessageRow.due_at).is_not(None)
+    session.exec(update(MessageRow).where(reminders).values(due_at=MessageRow.expires_at))
+    for incident_id in incidents:
+        with _changing(engine, session, incident_id) as change:
+            change.record(RESTORED, f"{said} No retry or backup will start by itself.")
+            session.exec(update(Goal).filter_by(incident_id=incident_id).values(deadline=None))
+            _doubt_pending(change)
+            _void_submissions(change)
+    with _changing(engine, session, timeline.SITE) as change:
+        change.record(RESTORED, said, incidents=incidents)
+    return incidents
+
+
+@contextmanager
+def _changing(engine: Engine, session: Session, chain_id: str) -> Iterator[Change]:
+    """Inside the restore's own transaction, so that no runner can ever see the rows as they were."""
+    change = Change(engine, session, session.get_one(Chain, chain_id), TOCSIN)
+    yield change
+    timeline.append(session, change.chain, change.events, engine.keys)
+
+
+def _doubt_pending(change: Change) -> None:
+    pending = change.session.exec(select(Transport).filter_by(incident_id=change.chain.id).where(_PENDING)).all()
+    for transport in pending:
+        transport.state, transport.doubt = State.UNKNOWN, True
+        transport.due_at, transport.attempt_id, transport.lease_until = None, None, None
+        transport.carried = transport.carried or change.get(Delivery, transport.delivery_id).wanted
+    for delivery_id in sorted({transport.delivery_id for transport in pending}):
+        delivery = change.get(Delivery, delivery_id)
+        if deliveries.refresh(change, delivery, deliveries.transports_of(change, delivery)):
+            delivery.held_until = None
+            delivery.detail = "It may have gone out after the backup was made. Find out, and settle it on the board."
+            change.record_on(delivery, Kind(delivery.state.value), f"{change.name(delivery)}: {delivery.detail}")
+
+
+def _void_submissions(change: Change) -> None:
+    for row in change.session.exec(select(MessageRow).filter_by(incident_id=change.chain.id, status=Status.SUBMITTED)):
+        row.status, row.digest, row.timer, row.due_at = Status.DRAFT, "", None, None
+        said = f"The {row.kind} may have been approved and sent after the backup. Find out before submitting it again."
+        change.record(Kind.VOIDED, said, message_id=row.id)
