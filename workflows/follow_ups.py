@@ -177,15 +177,6 @@ def to_carriers(routing: Routing, history: History) -> tuple[Routing, dict[tuple
     return routing.model_copy(update={"ladders": ladders, "copies": copies}), substitutes
 
 
-def same_header_warning(update: Message, history: History) -> list[Problem]:
-    latest = history.latest
-    same = (update.event, update.area.counties) == (latest.event, latest.area.counties)
-    if Medium.EAS in update.media and same and update.issued - latest.issued < timedelta(minutes=2):
-        said = "Stations drop a message with the same header in the same minute. Approve this in the next minute."
-        return [warning("eas-same-header", "event", said)]
-    return []
-
-
 def _all_media(history: History) -> tuple[Medium, ...]:
     return in_order(medium for sent in history.messages for medium in sent.media)
 

@@ -77,7 +77,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         sounds = follow_ups.why_new_warning(message, history) is not None
         changes, noted = follow_ups.shape_update(message, history)
         message, problems = _compose(incident.model_copy(update=changes), setting)
-        problems += noted + follow_ups.same_header_warning(message, history)
+        problems += noted
 
     routing, substitutes = planner.route(message, playbook), dict[tuple[str, Medium], str]()
     if history and setting.kind in TO_CARRIERS:

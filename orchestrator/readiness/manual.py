@@ -6,7 +6,7 @@ from workflows.message import clock_time
 from workflows.playbook import Playbook
 from workflows.vocabulary import Medium, Mode
 
-SIZE = 9
+SIZE = 11
 _BY_HAND = {"ipaws": "FEMA's own portal, or your other IPAWS software", "everbridge": "Everbridge's own web site"}
 _MEDIA = (Medium.WEA, Medium.EAS, Medium.NWR, Medium.SUBSCRIBERS, Medium.SIRENS, Medium.PRESS)
 
@@ -29,11 +29,12 @@ def manual_pdf(engine: Engine) -> bytes:
         media = " or ".join(medium.upper() for medium in playbook.checklist.media)
         rules.append(f"Before {media}, each answer must be yes: {' '.join(questions)}")
     blocks: list[Block] = [
-        Heading("If Tocsin is down: warning the public by hand", 17),
+        Heading("If Tocsin is down: warning the public by hand", 20),
         Text(f"{playbook.agency.replace('{county}', 'County')}. Printed {today:%Y-%m-%d}.", SIZE),
-        Text("\n".join(steps), SIZE + 1),
+        Text("\n".join(steps), SIZE),
         Table(("To reach", "Try in this order"), _ladders(playbook), (1, 3.4), SIZE),
         Text("\n".join(f"- {rule}" for rule in rules), SIZE),
+        Heading("Whom to call", 14),
         Fields(_contacts(engine), SIZE),
     ]
     return pdf(blocks, title="Manual procedure", mode=None)
