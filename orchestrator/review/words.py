@@ -1,0 +1,55 @@
+"""How the review writes times, lengths of time and counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, tzinfo
+
+
+@dataclass(frozen=True)
+class Wall:
+    """The clock that a review is shown on."""
+
+    zone: tzinfo
+    start: datetime
+
+    @property
+    def name(self) -> str:
+        return self.start.astimezone(self.zone).tzname() or ""
+
+    def time(self, moment: datetime) -> str:
+        """The day and the zone are given only where they are not those of the start."""
+        local, start = moment.astimezone(self.zone), self.start.astimezone(self.zone)
+        on = "" if local.date() == start.date() else f"{local:%b} {local.day} "
+        return f"{on}{local:%H:%M:%S}" + ("" if local.tzname() == self.name else f" {local.tzname()}")
+
+    def full(self, moment: datetime) -> str:
+        local = moment.astimezone(self.zone)
+        return f"{day(local)}, {local:%H:%M:%S} {local.tzname()}"
+
+
+def day(when: date) -> str:
+    return f"{when:%b} {when.day}, {when.year}"
+
+
+def span(seconds: float | None, missing: str = "–") -> str:
+    """`0.4 s`, `6 min 5 s`, `2 h 3 min`."""
+    if seconds is None:
+        return missing
+    if seconds < 0:
+        return f"minus {span(-seconds)}"
+    if seconds < 9.95:
+        return f"{seconds:.1f}".removesuffix(".0") + " s"
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = ((hours, "h"), (minutes, "min"), (0 if hours else rest, "s"))
+    return " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
+
+
+def count(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or f'{one}s'}"
+
+
+def cited(numbers: Sequence[int], most: int = 6) -> str:
+    """`Events 4, 9 and 31 more`."""
+    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+    return f"{'Event' if len(numbers) == 1 else 'Events'} {', '.join(map(str, numbers[:most]))}{more}"

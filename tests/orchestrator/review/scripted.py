@@ -1,0 +1,45 @@
+"""One incident with most things wrong, on a clock that makes every figure a round number.
+
+13:52:00  the field asks              14:10:00  a crew confirms: phones reached, by the last backup
+14:00:00  drafted                     14:20:00  update drafted; 14:21:00 released alone; IPAWS works again
+14:02:00  submitted                   14:30:00  retracted
+14:03:00  approved; IPAWS is down     14:32:30  NCEM confirms the retraction
+14:04:00  NCEM takes over, silent     14:40:00  the review is read
+14:09:00  field crews take over
+"""
+
+from orchestrator.engine import actions, drafts, follow_ups
+from orchestrator.engine.approval import approve
+from tests.support import form
+from workflows.vocabulary import MessageKind, Mode
+
+
+def play(desk):
+    engine = desk.engine
+    desk.fail(ipaws="down", ncem="silent")
+    alert = form(media="wea, web, subscribers, feed", requested_at="2026-12-18 13:52")
+    draft = drafts.open_incident(engine, Mode.DRILL, alert, "Duty officer")
+    desk.incident = draft.incident_id
+    desk.run(minutes=2, people=False)
+    row = drafts.submit(engine, draft.id, "Duty officer")
+    desk.run(seconds=59, people=False)
+    desk.clock.now += desk.playbook.approval.alternates_after / 60
+    approve(engine, row.id, row.digest, "Deputy director")
+    desk.run(minutes=7, people=False)
+    actions.confirm(engine, desk.deliveries("field")[0].id, "Duty officer", who="Engine 4")
+    desk.run(minutes=10, people=False)
+
+    changes = {"action": "Leave now, and go north", "response": "Evacuate", "media": "wea, web"}
+    draft = follow_ups.open_follow_up(engine, desk.incident, MessageKind.UPDATE, "Duty officer", changes)
+    row = drafts.submit(engine, draft.id, "Duty officer")
+    desk.run(seconds=59, people=False)
+    desk.clock.now += desk.playbook.approval.alternates_after / 60
+    desk.fail(ipaws=None)
+    approve(engine, row.id, row.digest, "Duty officer", solo_reason="No approver answers.")
+    desk.run(minutes=9, people=False)
+
+    follow_ups.retract(engine, desk.incident, "Duty officer", "The car held water, not chlorine.")
+    desk.run(minutes=2, seconds=30, people=False)
+    actions.confirm(engine, desk.delivery("ncem").id, "Duty officer", who="Watch officer")
+    desk.run(minutes=7, seconds=30, people=False)
+    return desk
