@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from workflows import events
+from workflows import events, gsm
 from workflows.craft.passages import LINK, Passage, any_of
 from workflows.message import Message
 from workflows.problems import Problem
@@ -82,10 +82,10 @@ def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
 
 
 def _missing(message: Message, text: str) -> list[str]:
-    lowered = text.lower()
+    sender = gsm.make_safe(message.short_source)[0].lower()
     signed = _SIGNED.match(text) and not _NOT_A_SIGNATURE.match(text)
     present = {
-        "source": message.short_source.lower() in lowered or signed or _SOURCE.search(text),
+        "source": sender in gsm.make_safe(text)[0].lower() or signed or _SOURCE.search(text),
         "hazard": _echoes(text, message.hazard) or _HAZARD.search(text),
         "location": _names_a_place(message, text),
         "action": _echoes(text, message.action) or _ACTION.search(text),
@@ -96,6 +96,8 @@ def _missing(message: Message, text: str) -> list[str]:
 
 def _echoes(text: str, phrase: str) -> bool:
     """The text has one of the phrase's telling words, in any of its endings."""
+    # Texts for phones have lost some accents by now.
+    text, phrase = gsm.make_safe(text)[0], gsm.make_safe(phrase)[0]
     words = set(re.findall(r"\w{3,}", phrase.lower())) - _FILLER
     return any(re.search(rf"\b{word[:6]}", text, re.IGNORECASE) for word in words)
 

@@ -18,7 +18,7 @@ _USES = {
     Medium.EAS: _BODY,
     Medium.SUBSCRIBERS: ("wea_360", *_LONG_FORM),
     Medium.SOCIAL: ("wea_360", *_LONG_FORM),
-    Medium.SIRENS: (),
+    Medium.SIRENS: ("wea_90",),
     Medium.SIGNS: (),
 }
 _SPOKEN = {Medium.EAS, Medium.NWR, Medium.SUBSCRIBERS}

@@ -62,12 +62,12 @@ def _entry(row: Row) -> CodeEntry:
     code = row["code"]
     if not code:
         raise row.refusal("code", "The code is missing. Add it, or delete the row.")
-    if re.fullmatch(r"\d[.,]\d+E\+\d+|\d{4}-\d\d-\d\dT00:00|\d\d?-[A-Z][a-z]{2}", code):
+    if re.fullmatch(r"\d[.,]\d+E\+\d+|\d+\.0+|\d{4}-\d\d-\d\dT00:00|\d\d?-[A-Z][a-z]{2}", code):
         said = "Excel has turned the code into a date or a rounded number."
         raise row.refusal("code", f"{said} Format the column as Text, and type the code again.")
     for key in ("code", "label"):
         if len(row[key]) > _LONGEST or not row[key].isprintable():
-            raise row.refusal(key, f"Give one line of at most {_LONGEST} characters.")
+            raise row.refusal(key, f"Give one line of at most {_LONGEST} characters, with no tab or hidden character.")
     if row["label"] == code:
         raise row.refusal("label", "The label is shown to everyone, so it must not be the code. Give a line number.")
     day = row.parse("date", parse_date)

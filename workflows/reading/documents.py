@@ -149,7 +149,11 @@ class _Builder:
             if key.startswith("\xa0"):
                 raise _at(line, "is indented with no-break spaces, as pasted text often is. Use ordinary spaces.")
             self.count(1, len(key), depth)
-            value = self.node(next(self.events), depth)
+            following = next(self.events)
+            if ":" not in self.text[event.end_mark.index : following.start_mark.index]:
+                # In `{name: Smith, John}` the words after the comma would be lost, as a key with no value.
+                raise _at(line, f"has text in braces that is not `key: value`, perhaps after a comma. {_QUOTE_IT}")
+            value = self.node(following, depth)
             if key == "<<" and not event.style:
                 for source in value if isinstance(value, list) else [value]:
                     if not isinstance(source, dict):
@@ -186,6 +190,8 @@ def _explain(fault: yaml.MarkedYAMLError, lines: list[str]) -> Refusal:
         return _at(line, "holds a tab. Use spaces instead.")
     if typed.startswith("\xa0"):
         return _at(line, "is indented with no-break spaces, as pasted text often is. Use ordinary spaces.")
+    if any(":\xa0" in near for near in lines[max(opened - 1, 0) : line + 1]):
+        return _at(line, "or the one above has a no-break space after its colon. Use an ordinary space.")
     if "mapping values are not allowed" in problem:
         if len(re.findall(r":(?:\s|$)", typed)) > 1:
             return _at(line, f"has a colon inside its text. {_QUOTE_IT} They must be straight quotes, not curly.")

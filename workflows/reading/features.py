@@ -57,10 +57,12 @@ def polygons_in(geometry: Any, depth: int = 0) -> list[list[Outline]]:
     """The polygons of a GeoJSON geometry."""
     if depth > limits.NESTING:
         raise RecursionError
-    kind = geometry["type"].lower() if geometry else ""
+    kind = geometry["type"].strip().lower() if geometry else ""
     if kind == "geometrycollection":
         return [polygon for member in geometry["geometries"] for polygon in polygons_in(member, depth + 1)]
-    if kind not in ("polygon", "multipolygon"):
+    if kind in ("", "point", "multipoint", "linestring", "multilinestring"):
         return []
+    if kind not in ("polygon", "multipolygon"):
+        raise ValueError
     polygons = [geometry["coordinates"]] if kind == "polygon" else geometry["coordinates"]
     return [[outline(ring) for ring in polygon] for polygon in polygons if polygon]

@@ -27,7 +27,7 @@ def read_geojson(text: str) -> list[Feature]:
         document = json.loads(text)
         if "spatialReference" in document or document.get("type") == "Topology":
             raise _bad("The file is Esri JSON or TopoJSON. Export it as GeoJSON.")
-        items = document["features"] if document["type"].lower() == "featurecollection" else [document]
+        items = document["features"] if document["type"].strip().lower() == "featurecollection" else [document]
         features = [_geojson_feature(item) for item in items]
     except json.JSONDecodeError as fault:
         raise _bad(f"Line {fault.lineno} is not valid JSON. Export the file again.") from None
@@ -39,7 +39,7 @@ def read_geojson(text: str) -> list[Feature]:
 
 
 def _geojson_feature(item: Any) -> Feature:
-    if item["type"].lower() != "feature":
+    if item["type"].strip().lower() != "feature":
         return Feature({}, polygons_in(item))
     return Feature({"id": item.get("id"), **(item.get("properties") or {})}, polygons_in(item.get("geometry")))
 

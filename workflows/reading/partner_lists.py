@@ -41,7 +41,7 @@ def read_partners(data: bytes, state: str | None) -> list[DirectoryEntry]:
     def entry(row: Row) -> DirectoryEntry:
         name = " ".join(row["name"].split())
         if not 1 <= len(name) <= 120 or not name.isprintable():
-            raise row.refusal("name", "Give the partner a name of at most 120 characters.")
+            raise row.refusal("name", "Give the partner a name of at most 120 characters, with no hidden character.")
         if (first := first_seen.setdefault(name.casefold(), row)) is not row:
             raise row.refusal("name", f"The same name is in {first.place}. Give each partner its own.")
         via, address = _address(row)

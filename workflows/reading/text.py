@@ -25,7 +25,8 @@ _NOT_TEXT = {
 _UTF8_CHARACTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 # What accented words turn into when Mac, DOS or non-Western bytes are read as Windows-1252.
 _ANOTHER_CODE_PAGE = re.compile(
-    r"[A-Za-z][‚ƒ„†‡ˆ‰¡¢£¤¥¦¨¯±³¶¸¹¿][a-z]|[a-z][ŽŠŒŸÕ]|[a-z][‚‡¢¤]|[a-z]—n\b|[aeiou]–[aeiou]|[À-ÿ]{4}"
+    r"[A-Za-z][‚ƒ„†‡ˆ‰¡¢£¤¥¦¨¯±³¶¸¹¿][a-z]|[a-z][ŽŠŒŸÕ]|[a-z][‚‡¢¤]|[a-z]—n\b|[aeiou]–[aeiou]"
+    r"|[^\x00-\x7f\xa0“”‘’…–—•¡¿]{4}|ƒ.ƒ"
 )
 
 

@@ -120,6 +120,7 @@ def test_names_come_from_the_attribute_that_tells_zones_apart_or_from_the_file()
         (b'<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),
         (b"<kml><NetworkLink><Link><href>http://127.0.0.1/</href></Link></NetworkLink></kml>", "not followed"),
         (geojson(feature(*APEX, kind="LineString")), "no areas"),
+        (geojson(feature(APEX), feature(APEX, kind="Poligon")), "malformed"),
         (geojson(*[feature(HOLE)] * 5001), "5,000 areas"),
         (b'{"a":' * 5000, "nested"),
         (zipped({"notes.txt": "x"}), "holds no .shp"),

@@ -27,6 +27,7 @@ def test_the_windows_code_page_is_read():
         "Эвакуация".encode("cp1251"),
         "año".encode() + "año".encode("cp1252"),
         "event".encode("utf-16")[:-1],
+        "立即疏散".encode("gbk"),
         b"%PDF-1.7",
     ],
 )
