@@ -10,7 +10,7 @@ from orchestrator.access.accounts import account_named
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
 from orchestrator.engine.change import changing
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import required
+from orchestrator.engine.redaction import required
 from orchestrator.store.access import Account, TokenRow
 from orchestrator.timeline import SITE
 from workflows.problems import refusal

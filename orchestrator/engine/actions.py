@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from orchestrator.engine import codes, deliveries, ladders
-from orchestrator.engine.attempts import blank
 from orchestrator.engine.change import Change, changing, incident_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import required
+from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import Delivery, MessageRow, Reach
 from orchestrator.timeline import Kind
 from workflows.problems import refusal
@@ -26,7 +25,7 @@ def confirm(engine: Engine, delivery_id: str, by: str, steps: Sequence[str] = ()
         offered = {step.key: step for step in steps_of(delivery)}
         if unknown := [key for key in steps if key not in offered]:
             raise refusal("step", "steps", f"There is no step `{unknown[0]}` here. Use: {', '.join(offered)}.")
-        name = _own_words(change, who or by, "who", "Give the name of the person who confirmed.")
+        name = own_words(change, who or by, "who", "Give the name of the person who confirmed.")
         for key in (key for key in steps or offered if key not in delivery.steps):
             delivery.steps = delivery.steps | {key: {"at": change.now.isoformat(), "by": name}}
             said = f"{change.name(delivery)}: {name} confirmed {offered[key].label}."
@@ -50,7 +49,7 @@ def assign(engine: Engine, delivery_id: str, by: str, crew: str) -> None:
     """Give a task to a crew. It stays open, and its deadline runs on, until someone confirms that it is done."""
     with _delivery(engine, delivery_id, by) as (change, delivery):
         _check_asked(delivery)
-        delivery.assigned_to = _own_words(change, crew, "crew", "Name the crew or the person.")
+        delivery.assigned_to = own_words(change, crew, "crew", "Name the crew or the person.")
         said = f"{by} assigned {change.name(delivery)} to {delivery.assigned_to}."
         change.record_on(delivery, Kind.ASSIGNED, said, crew=delivery.assigned_to)
 
@@ -61,7 +60,7 @@ def report_refused(engine: Engine, delivery_id: str, by: str, reason: str) -> No
         _check_asked(delivery)
         if delivery.decided:
             raise refusal("state", "delivery", f"This is {delivery.state} already.")
-        said = f"Refused, as {by} reports: {_own_words(change, reason, 'reason', 'Say why it was refused.')}"
+        said = f"Refused, as {by} reports: {own_words(change, reason, 'reason', 'Say why it was refused.')}"
         delivery.may_be_out = bool(delivery.reached)
         deliveries.decide(change, delivery, State.DELIVERED if delivery.reached else State.FAILED, said, person=by)
         ladders.follow_up_on(change, delivery)
@@ -71,7 +70,7 @@ def settle_unknown(engine: Engine, delivery_id: str, by: str, *, went_out: bool,
     with _delivery(engine, delivery_id, by) as (change, delivery):
         if delivery.state is not State.UNKNOWN:
             raise refusal("state", "delivery", f"This is {delivery.state} now, so there is nothing to settle.")
-        reason = _own_words(change, reason, "reason", "Say how you know.")
+        reason = own_words(change, reason, "reason", "Say how you know.")
         transports = deliveries.transports_of(change, delivery)
         for transport in transports:
             transport.doubt, transport.out = False, went_out
@@ -119,7 +118,7 @@ def release_hold(engine: Engine, delivery_id: str, by: str, reason: str) -> None
     with _delivery(engine, delivery_id, by) as (change, delivery):
         if delivery.state is not State.HELD:
             raise refusal("state", "delivery", f"This is {delivery.state} now, not held.")
-        reason = _own_words(change, reason, "reason", "Say why this cannot wait.")
+        reason = own_words(change, reason, "reason", "Say why this cannot wait.")
         said = f"{by} released {labels(delivery.media) or change.name(delivery)} from its hold: {reason}"
         change.record(Kind.OVERRIDE, said, message_id=delivery.message_id, channel=delivery.channel, reason=reason)
         for held in ladders.release(change, delivery):
@@ -130,7 +129,7 @@ def release_hold(engine: Engine, delivery_id: str, by: str, reason: str) -> None
 
 def add_note(engine: Engine, incident_id: str, by: str, text: str) -> None:
     with changing(engine, incident_id, by) as change:
-        change.record(Kind.NOTE, _own_words(change, text, "text", "Write the note."))
+        change.record(Kind.NOTE, own_words(change, text, "text", "Write the note."))
 
 
 def reveal_code(engine: Engine, delivery_id: str, by: str) -> tuple[str, str]:
@@ -168,10 +167,6 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str) -> None:
 def _delivery(engine: Engine, delivery_id: str, by: str) -> Iterator[tuple[Change, Delivery]]:
     with changing(engine, incident_of(engine, Delivery, delivery_id), by) as change:
         yield change, change.get(Delivery, delivery_id)
-
-
-def _own_words(change: Change, text: str, field: str, ask: str) -> str:
-    return str(blank(required(text, field, ask), codes.codes_used(change)))
 
 
 def _check_asked(delivery: Delivery) -> None:

@@ -2,9 +2,9 @@
 
 from orchestrator.engine.change import Change, changing, incident_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import required
 from orchestrator.engine.launch import launch
 from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import MessageRow, ProposalRow, Status
 from orchestrator.timeline import Kind
 from workflows.approval import check_approver
@@ -42,8 +42,9 @@ def approve(
             change,
             row,
             proposal,
-            solo_reason=required(solo_reason, "solo_reason", "Give your reason.") if solo else "",
-            override_reason=override_reason.strip() and required(override_reason, "override_reason", "Give a reason."),
+            solo_reason=own_words(change, solo_reason, "solo_reason", "Give your reason.") if solo else "",
+            override_reason=override_reason.strip()
+            and own_words(change, override_reason, "override_reason", "Give a reason."),
         )
         return True
 
@@ -52,7 +53,7 @@ def release(
     change: Change, row: MessageRow, proposal: Proposal, *, solo_reason: str = "", override_reason: str = ""
 ) -> None:
     """Record the approval and launch. Who may do so has been decided."""
-    message = proposal.message
+    message, targets = proposal.message, change.engine.playbook.targets
     _check_timing(change, message, overridden=bool(override_reason))
     row.status, row.approved_by, row.approved_at = Status.APPROVED, change.actor, change.now
     alone = f" alone, because: {solo_reason}" if solo_reason else "."
@@ -62,6 +63,11 @@ def release(
         message_id=row.id,
         digest=row.digest,
         solo_reason=solo_reason or None,
+        # Kept here, so that loosening the playbook later cannot erase a missed target.
+        targets={
+            "request_to_approval": targets.request_to_approval.total_seconds(),
+            "reached": {medium.value: length.total_seconds() for medium, length in targets.reached.items()},
+        },
         warnings=[problem.model_dump(include={"rule", "field", "message"}) for problem in proposal.problems],
     )
     if reason := override_reason or message.blackout_override:

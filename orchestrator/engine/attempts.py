@@ -1,7 +1,5 @@
 """Making a claimed attempt, outside any transaction, and recording how it ended."""
 
-import json
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -16,15 +14,12 @@ from orchestrator.engine import deliveries, ladders
 from orchestrator.engine.change import Change, changing
 from orchestrator.engine.claims import leave_for
 from orchestrator.engine.core import Claim, Engine
+from orchestrator.engine.redaction import blank
 from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.timeline import Kind
 from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
 from workflows.recovery import after
 from workflows.vocabulary import State, in_order
-
-BLANKED = "[withheld]"
-SHORTEST_SECRET = 4
-"""Blanking a shorter one would garble the record, and so show what it is."""
 
 _WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused: "refused", Unknown: "unknown"}
 
@@ -95,25 +90,6 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
         change.page(f"{change.name(delivery)}: {outcome.notice}", message_id=delivery.message_id)
     if changed:
         ladders.follow_up_on(change, delivery)
-
-
-def blank(value: Any, secrets: Iterable[str]) -> Any:
-    """A JSON value with every secret blanked. Services quote requests back in their errors."""
-    text = json.dumps(value, default=str)
-    hidden = sorted((secret for secret in secrets if len(secret) >= SHORTEST_SECRET), key=len, reverse=True)
-    hidden = [secret for secret in [*hidden, "\0"] if json.dumps(secret)[1:-1] in text]
-
-    def blanked(item: Any) -> Any:
-        if isinstance(item, str):
-            for secret in hidden:
-                item = item.replace(secret, BLANKED)
-        elif isinstance(item, dict):
-            return {key: blanked(inner) for key, inner in item.items()}
-        elif isinstance(item, list):
-            return [blanked(inner) for inner in item]
-        return item
-
-    return blanked(json.loads(text))
 
 
 _WORDED = ("detail", "evidence", "notice")

@@ -2,7 +2,7 @@
 
 import uuid
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 from itertools import groupby
 
@@ -36,13 +36,13 @@ def ticket_for(transport: Transport) -> Ticket:
     return Ticket(transport.id, transport.incident_id, transport.channel, transport.mode, transport.urgent)
 
 
-def due_tickets(engine: Engine, *, skip: Collection[str] = (), limit: int = 200) -> list[Ticket]:
-    """What is due now, oldest first, apart from the channels in `skip`."""
+def due_tickets(engine: Engine, limit: int = 200) -> list[Ticket]:
+    """What is due now, oldest first."""
     columns = (Transport.id, Transport.incident_id, Transport.channel, Transport.mode)
     query = (
         select(*columns)
         .add_columns(col(Transport.urgent))
-        .where(col(Transport.due_at) <= engine.clock(), col(Transport.channel).not_in(skip))
+        .where(col(Transport.due_at) <= engine.clock())
         .order_by(col(Transport.due_at))
         .limit(limit)
     )

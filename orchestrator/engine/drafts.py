@@ -15,6 +15,7 @@ from orchestrator.engine.change import Change, changing, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, propose
+from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.timeline import Kind
 from workflows.directory import PRACTICE_PARTNERS
@@ -157,8 +158,8 @@ def proposal_of(session: Session, message_id: str) -> Proposal:
 
 def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:
     """An approver declines, and the message is a draft again."""
-    reason = required(reason, "reason", "Say what must change.")
     with _unapproved(engine, message_id, by) as (change, row):
+        reason = own_words(change, reason, "reason", "Say what must change.")
         if row.status is Status.SUBMITTED:
             _back_to_draft(row)
             change.record(Kind.RETURNED, f"{by} sent it back: {reason}", message_id=row.id, reason=reason)
@@ -174,14 +175,6 @@ def discard(engine: Engine, message_id: str, by: str) -> None:
 def page_alternates(change: Change, row: MessageRow) -> None:
     waiting = _asks_approval(change.message(row.id), row.submitted_by or row.author)
     change.page(f"No approver has answered. {waiting}", "alternates", message_id=row.id)
-
-
-def required(text: str, field: str, ask: str) -> str:
-    """A person's own words for the record."""
-    text = text.replace("\0", "").strip()
-    if not text or len(text) > 4000:
-        raise refusal("required", field, f"{ask} Use at most 4,000 characters." if text else ask)
-    return text
 
 
 @contextmanager

@@ -7,11 +7,13 @@ from sqlmodel import Session
 
 from orchestrator.engine.approval import release
 from orchestrator.engine.change import changing, found
+from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import add_draft, fix, new_id, setting_for
 from orchestrator.engine.history import history_of
 from orchestrator.engine.launch import supersede
 from orchestrator.engine.proposals import Proposal, propose
+from orchestrator.engine.redaction import LONGEST_WORDS, blank
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.timeline import Kind
 from workflows.follow_ups import notice_form, update_form
@@ -56,8 +58,9 @@ def retract(engine: Engine, incident_id: str, by: str, reason: str = "") -> Mess
         supersede(change, latest, MessageKind.RETRACTION)
         form, proposal = _retraction(engine, change.session, incident)
         row = add_draft(change, MessageKind.RETRACTION, form, new_id())
-        because = f" Reason: {reason.strip()[:4000]}" if reason.strip() else ""
-        change.record(Kind.DRAFTED, f"{by} retracted the alert.{because}", message_id=row.id, reason=reason[:4000])
+        reason = blank(reason.strip()[:LONGEST_WORDS], codes_used(change))
+        because = f" Reason: {reason}" if reason else ""
+        change.record(Kind.DRAFTED, f"{by} retracted the alert.{because}", message_id=row.id, reason=reason)
         fix(change, row, proposal)
         release(change, row, proposal)
         return row

@@ -1,10 +1,9 @@
 """What happens because time has passed: lapsed leases, failover deadlines, reminders and expiry."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import groupby
-from typing import Any
 
 from sqlalchemy import ColumnElement, func, union
 from sqlalchemy.exc import DBAPIError
@@ -55,14 +54,10 @@ def run_timers_of(engine: Engine, incident_id: str, *, all_leases: bool = False)
         log.exception("The timers of incident %s failed", incident_id)
 
 
-def next_due(engine: Engine, *, skip: Collection[str] = ()) -> datetime | None:
-    """When there will next be anything to do, apart from attempts on the channels in `skip`."""
-
-    def first(column: Any) -> Any:
-        return select(func.min(column)).where(column.is_not(None))
-
-    parts = [first(col(Transport.due_at)).where(col(Transport.channel).not_in(skip))]
-    parts += [first(col(column)) for column in (Transport.lease_until, Goal.deadline, MessageRow.due_at, Page.due_at)]
+def next_due(engine: Engine) -> datetime | None:
+    """When there will next be anything to do."""
+    columns = (Transport.due_at, Transport.lease_until, Goal.deadline, MessageRow.due_at, Page.due_at)
+    parts = [select(func.min(column)).where(col(column).is_not(None)) for column in columns]
     with engine.database.read() as session:
         times = session.connection().execute(select(*(part.scalar_subquery() for part in parts))).one()
     return min(filter(None, times), default=None)

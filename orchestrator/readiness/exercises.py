@@ -8,8 +8,9 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine import drafts
 from orchestrator.engine.approval import release
-from orchestrator.engine.change import audit, changing
+from orchestrator.engine.change import changing
 from orchestrator.engine.core import Engine
+from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import Event, Goal, IncidentRow
 from orchestrator.timeline import SITE
 from workflows.exercises import Due, when_due
@@ -45,8 +46,9 @@ def log_exercise(engine: Engine, key: str, by: str, note: str) -> None:
     """Record a test that was done or heard outside Tocsin."""
     if key not in engine.playbook.exercises:
         raise refusal("exercise", "test", f"There is no test `{key}`. Use: {', '.join(engine.playbook.exercises)}.")
-    note = drafts.required(note, "note", "Say what was done or heard.")
-    audit(engine, by, LOGGED, f"{by} logged {engine.playbook.exercises[key].title}: {note}", test=key)
+    with changing(engine, SITE, by) as change:
+        note = own_words(change, note, "note", "Say what was done or heard.")
+        change.record(LOGGED, f"{by} logged {engine.playbook.exercises[key].title}: {note}", test=key)
 
 
 def lab_demonstration(engine: Engine, by: str, county: str = "") -> str:

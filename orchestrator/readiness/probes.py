@@ -11,9 +11,9 @@ from sqlmodel import select
 from channels.base import Ended, Reading, report_defect
 from channels.registry import kind_named
 from orchestrator.engine import codes
-from orchestrator.engine.attempts import blank
 from orchestrator.engine.change import changing
 from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.engine.redaction import blank
 from orchestrator.outlets import Outlets, SiteOutlets
 from orchestrator.readiness.exercises import exercises_due
 from orchestrator.store.readiness import ProbeRow

@@ -142,6 +142,8 @@ class Delivery(SQLModel, table=True):
         Index("ix_delivery_message", "message_id", "channel", "state"),
         Index("ix_delivery_destination", "incident_id", "channel", "destination"),
         Index("ix_delivery_channel", "channel", "settled_at"),
+        # Covers the channel statistics, which would otherwise read every rendering.
+        Index("ix_delivery_figures", "incident_id", "channel", "state", "stopped", "started_at", "settled_at"),
     )
 
     id: str = Field(primary_key=True)

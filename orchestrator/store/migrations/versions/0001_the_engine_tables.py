@@ -122,6 +122,11 @@ def upgrade() -> None:
     with op.batch_alter_table("delivery", schema=None) as batch_op:
         batch_op.create_index("ix_delivery_channel", ["channel", "settled_at"], unique=False)
         batch_op.create_index("ix_delivery_destination", ["incident_id", "channel", "destination"], unique=False)
+        batch_op.create_index(
+            "ix_delivery_figures",
+            ["incident_id", "channel", "state", "stopped", "started_at", "settled_at"],
+            unique=False,
+        )
         batch_op.create_index("ix_delivery_message", ["message_id", "channel", "state"], unique=False)
 
     op.create_table(
