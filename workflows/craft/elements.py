@@ -28,7 +28,8 @@ _HAZARD = any_of(r"""
 """)
 _PLACE = re.compile(
     r"\b(?:(?i:in|within|near|at|on|of|for|to|along|around|between|across|from|leave|evacuate)"
-    r" (?i:the )?(?:(?i:downtown|central|north|south|east|west)[a-z]* )?(?!(?i:this|your|the|place|effect|area)\b)[A-Z][A-Za-z]"
+    r" (?i:the )?(?:(?i:downtown|central|north|south|east|west)[a-z]* )?"
+    r"(?!(?i:this|your|the|place|effect|area)\b)[A-Z][A-Za-z]"
     r"|(?i:county|parish|countywide|zones?|street|st|rd|road|avenue|ave|highway|hwy|river|creek|lake|canyon|downtown)\b"
     r"|[A-Z]{1,2}[- ]?\d{1,3}\b)"
 )

@@ -150,7 +150,7 @@ class _Builder:
                 raise _at(line, "is indented with no-break spaces, as pasted text often is. Use ordinary spaces.")
             self.count(1, len(key), depth)
             following = next(self.events)
-            if ":" not in self.text[event.end_mark.index : following.start_mark.index]:
+            if ":" not in self.between(event, following):
                 # In `{name: Smith, John}` the words after the comma would be lost, as a key with no value.
                 raise _at(line, f"has text in braces that is not `key: value`, perhaps after a comma. {_QUOTE_IT}")
             value = self.node(following, depth)
@@ -164,6 +164,9 @@ class _Builder:
             else:
                 own[key] = value
         return merged | own
+
+    def between(self, event: Any, following: Any) -> str:
+        return self.text[event.end_mark.index : following.start_mark.index]
 
     def count(self, values: int, characters: int, depth: int) -> None:
         self.values += values

@@ -484,7 +484,7 @@ weekly-test: &test
   title: Required weekly test
   event: RWT
   category: Safety
-  response: None
+  response: Monitor   # WEA refuses None
   urgency: Unknown
   severity: Minor
   duration: 30m
