@@ -122,7 +122,8 @@ class Officer:
         return self._post(f"{url}/api/v1/messages/{message['id']}/submit", {})
 
     def approve(self, url, message):
-        return self._post(f"{url}/api/v1/messages/{message['id']}/approve", {"digest": message["digest"]})
+        seen = {"digest": message["digest"], "audience": message["audience"]}
+        return self._post(f"{url}/api/v1/messages/{message['id']}/approve", seen)
 
     def launch(self, url, incident):
         message = self.submit(url, self.draft(url, incident))

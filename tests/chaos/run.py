@@ -105,8 +105,8 @@ class Run:
     def _launch(self, number):
         message = self._submitted(number)
         asked = real_time()
-        self._persist(self.officer.approve, number, message)
-        self.approvals[number] = Approval(message["incident"], asked)
+        approved = self._persist(self.officer.approve, number, message)
+        self.approvals[number] = Approval(approved["incident_id"], asked)
         if number % UNAPPROVED_EVERY == 0:
             self._submitted(self.incidents + number)
 
