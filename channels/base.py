@@ -94,6 +94,8 @@ class Job:
     save_memo: Callable[[dict[str, Any]], None] = lambda _: None
     leased: Callable[[], bool] = lambda: True
     """False once the lease is running out. Another runner may then take over, so nothing more may be sent."""
+    written: Callable[[], None] = lambda: None
+    """Called when a request has left, before its reply is read."""
 
     @property
     def key(self) -> str:

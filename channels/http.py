@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from email.utils import parsedate_to_datetime
+from functools import partial
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -87,16 +88,8 @@ class Http:
         return response
 
     def _exchange(self, job: Job | None, request: httpx.Request, auth: Any) -> httpx.Response:
-        def last_moment(event: str, _: object) -> None:
-            # A runner that was paused past its lease must not send what another has since taken over.
-            if (
-                event.endswith(("send_request_headers.started", "send_request_body.started"))
-                and job
-                and not job.leased()
-            ):
-                raise Ended(Unknown("The runner's lease ran out during the request."))
-
-        request.extensions["trace"] = last_moment
+        if job is not None:
+            request.extensions["trace"] = partial(_trace, job)
         give_up = time.monotonic() + CONNECT_TIMEOUT + self._timeout
         try:
             response = self._client.send(request, auth=auth, stream=True)
@@ -148,6 +141,14 @@ class Http:
 
     def close(self) -> None:
         self._client.close()
+
+
+def _trace(job: Job, event: str, _: object) -> None:
+    if event.endswith("receive_response_headers.started"):
+        job.written()
+    # A runner that was paused past its lease must not send what another has since taken over.
+    elif event.endswith(("send_request_headers.started", "send_request_body.started")) and not job.leased():
+        raise Ended(Unknown("The runner's lease ran out during the request."))
 
 
 def json_of(response: httpx.Response, read: Callable[[Any], Any] = lambda body: body) -> Any:

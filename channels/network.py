@@ -23,6 +23,14 @@ class NoConnection(Exception):
     """Nothing of the request was written. The text is safe to show."""
 
 
+_RECONNECTING = Retrying(
+    retry=retry_if_exception_type(NoConnection),
+    stop=stop_after_attempt(CONNECT_TRIES) | stop_after_delay(2),
+    wait=wait_fixed(0.01),
+    reraise=True,
+)
+
+
 @cache
 def trust(ca_file: Path | None) -> ssl.SSLContext:
     """Verifies the certificate and the host name. Shared, since loading the system's store is slow: never alter it."""
@@ -44,14 +52,8 @@ def fence(mode: Mode, host: str) -> None:
 
 def reconnecting(call: Callable[[], T]) -> T:
     """Run `call` again at once if it finds no connection. A slow failure is left to the engine's retry policy."""
-    retrying = Retrying(
-        retry=retry_if_exception_type(NoConnection),
-        stop=stop_after_attempt(CONNECT_TRIES) | stop_after_delay(2),
-        wait=wait_fixed(0.01),
-        reraise=True,
-    )
     try:
-        return retrying(call)
+        return _RECONNECTING(call)
     except NoConnection as failure:
         raise Ended(NotSent(f"No connection: {failure}.")) from None
 

@@ -7,12 +7,10 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import changing
 from orchestrator.engine.core import Engine
-from orchestrator.keys import Keys
 from orchestrator.store.tables import PartnerRow, ZoneRow
 from orchestrator.timeline import SITE
 from workflows.area import Zone
-from workflows.directory import DirectoryEntry, Partner, PartnerAddress
-from workflows.problems import Refusal
+from workflows.directory import DirectoryEntry, Partner
 
 
 def zones(session: Session) -> tuple[Zone, ...]:
@@ -53,12 +51,3 @@ def remove_partner(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
         change.get(PartnerRow, name).retired = True
         change.record("partners", f"{by} removed the partner {name}.", names=[name])
-
-
-def address_of(session: Session, keys: Keys, name: str) -> PartnerAddress | None:
-    row = session.get(PartnerRow, name)
-    try:
-        return PartnerAddress.model_validate_json(keys.decrypt(row.sealed_address)) if row else None
-    except Refusal:
-        # Sealed under a lost key. That one delivery is refused for want of an address, and the rest go.
-        return None

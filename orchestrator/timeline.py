@@ -7,16 +7,17 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import insert
 from sqlmodel import Session, col, select
 
 from orchestrator.keys import Keys
+from orchestrator.store.rows import insertion
 from orchestrator.store.tables import Chain, Event
 
 SITE = "site"
 """The chain for what belongs to no incident: sign-ins, refusals, changes to lists, probes."""
 
 HASHED = ("chain_id", "number", "at", "kind", "text", "actor", "channel", "message_id", "delivery_id", "data")
+_CANONICAL = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
 
 
 class Kind(StrEnum):
@@ -60,7 +61,7 @@ def event_hash(previous: str, event: Mapping[str, Any]) -> str:
     fields = {name: event[name] for name in HASHED}
     if isinstance(fields["at"], datetime):
         fields["at"] = fields["at"].astimezone(UTC).isoformat(timespec="microseconds")
-    return hashlib.sha256((previous + json.dumps(fields, sort_keys=True, separators=(",", ":"))).encode()).hexdigest()
+    return hashlib.sha256((previous + _CANONICAL.encode(fields)).encode()).hexdigest()
 
 
 def head_statement(chain_id: str, length: int, head: str) -> bytes:
@@ -77,7 +78,7 @@ def append(session: Session, chain: Chain, events: list[dict[str, Any]], keys: K
         length += 1
         event |= {"chain_id": chain.id, "number": length}
         head = event["hash"] = event_hash(head, event)
-    session.connection().execute(insert(Event), events)
+    session.connection().execute(insertion(Event), events)
     chain.length, chain.head, chain.seal = length, head, keys.sign(head_statement(chain.id, length, head))
 
 

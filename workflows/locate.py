@@ -126,7 +126,7 @@ def _zone(name: str, zones: Sequence[Zone]) -> Zone:
 def _counties(names: Sequence[str], shape: BaseGeometry, playbook: Playbook) -> list[County]:
     found: dict[str, County] = {}
     problems = []
-    for name in names:
+    for name in _with_states_rejoined(names):
         options = counties.candidates(name)
         options = [county for county in options if county.state == playbook.state] or options
         if len(options) > 1 and not shape.is_empty:
@@ -141,9 +141,25 @@ def _counties(names: Sequence[str], shape: BaseGeometry, playbook: Playbook) -> 
             near = counties.suggest(name, playbook.state)
             hint = f"Did you mean {near[0].label}?" if near else "Give its name and state, or its SAME code."
             problems.append(error("county", "area.counties", f"No county is called `{name}`. {hint}"))
+    states = {county.state for county in found.values() if county.whole_state}
+    if within := [county.label for county in found.values() if county.state in states and not county.whole_state]:
+        said = f"This names {within[0]} and also its whole state. For the county alone, put its name in quotes."
+        problems.append(error("county", "area.counties", said))
     if problems:
         raise Refusal(*problems)
     return list(found.values())
+
+
+def _with_states_rejoined(names: Sequence[str]) -> list[str]:
+    """YAML splits `[Wake County, North Carolina]` in two, which would widen one county to its whole state."""
+    joined: list[str] = []
+    for name in names:
+        is_county = any(not county.whole_state for county in counties.candidates(name))
+        if joined and not is_county and counties.candidates(f"{joined[-1]}, {name}"):
+            joined[-1] += f", {name}"
+        else:
+            joined.append(name)
+    return joined
 
 
 def _no_area() -> Problem:

@@ -5,7 +5,7 @@ from importlib import resources
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from workflows import counties, events
 from workflows.fields import ClockTime, Duration, EventCode, EventCodes, Kinds, Media, MediumName, Names, as_list
@@ -136,7 +136,7 @@ class Playbook(Frozen):
     """`{county}` in it stands for the area's first county."""
     short_name: str = ""
     """How short texts name the source. Left out, it is the name of the area's first county."""
-    state: str | None = None
+    state: Annotated[str, AfterValidator(str.upper)] | None = None
     timezone: str | None = None
     """Left out, it is that of the area's first county."""
     events: EventRules

@@ -57,7 +57,7 @@ WAKING_MEDIA = frozenset({Medium.WEA, Medium.EAS, Medium.NWR, Medium.SIRENS, Med
 def in_order(media: Iterable[str]) -> tuple[Medium, ...]:
     """Each medium once, in the order that screens and digests use."""
     wanted = set(media)
-    return tuple(medium for medium in Medium if medium in wanted)
+    return tuple(medium for medium in _MEDIUM_LABELS if medium in wanted)
 
 
 def labels(media: Iterable[str]) -> str:

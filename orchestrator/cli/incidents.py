@@ -19,11 +19,13 @@ from orchestrator.cli.output import (
     show_json,
     show_problems,
     show_table,
+    stderr,
     stdout,
     verdict,
     writing,
 )
 from orchestrator.engine.proposals import Proposal, Setting, propose
+from orchestrator.review import write_report
 from orchestrator.runners.simulated import SimulatedClock
 from orchestrator.site import load_playbook, read_file
 from orchestrator.wiring import drill_outlets, real_time
@@ -32,7 +34,7 @@ from workflows.message import full_time
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook
 from workflows.problems import Problem, Refusal, errors_in, refusal
 from workflows.reading.documents import load_yaml
-from workflows.reading.shapes import read_shapes
+from workflows.reading.shapes import read_shapes_with_notes
 from workflows.reading.spelling import choose, parse_time
 from workflows.vocabulary import Medium, Mode
 
@@ -101,7 +103,7 @@ def run_drill(
     fail: Annotated[
         list[str] | None, typer.Option(metavar="CHANNEL=FAULT", help=f"Break a channel: {', '.join(Fault)}.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep what the stand-ins accepted here.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the report, and what arrived.")] = None,
     playbook: PlaybookName = DEFAULT_PLAYBOOK,
     at: At = None,
     zones: Zones = None,
@@ -119,6 +121,7 @@ def run_drill(
             if out:
                 with writing("--out"):
                     drill.keep_received(engine, out)
+                    write_report(engine, result["incident"], out)
     if as_json:
         show_json(result)
     else:
@@ -127,8 +130,9 @@ def run_drill(
 
 def _setting(playbook_name: str, at: str | None, zones: Path | None, mode: Mode) -> Setting:
     playbook = load_playbook(playbook_name)
-    saved = tuple(read_shapes(read_file(zones), zones.name)) if zones else ()
-    return Setting(playbook, mode, _moment(at), frozenset(playbook.channels), saved, PRACTICE_PARTNERS)
+    saved, notes = read_shapes_with_notes(read_file(zones), zones.name) if zones else ([], [])
+    show_problems(notes, stderr())
+    return Setting(playbook, mode, _moment(at), frozenset(playbook.channels), tuple(saved), PRACTICE_PARTNERS)
 
 
 def _moment(at: str | None) -> datetime:

@@ -1,11 +1,14 @@
 """Approval: binds a person to a digest, and launches in the same transaction."""
 
-from orchestrator.engine.change import Change, changing, incident_of
+from sqlalchemy import bindparam
+from sqlmodel import col, select
+
+from orchestrator.engine.change import Change, changing, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.launch import launch
-from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.engine.proposals import Proposal, digest_of, parsed
 from orchestrator.engine.redaction import own_words
-from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.timeline import Kind
 from workflows.approval import check_approver
 from workflows.message import Message
@@ -13,23 +16,33 @@ from workflows.planner import hold_on
 from workflows.problems import refusal
 from workflows.vocabulary import labels
 
+_SUBMISSION = (
+    select(IncidentRow, MessageRow, ProposalRow.body)
+    .join(MessageRow, col(MessageRow.incident_id) == IncidentRow.id)
+    .outerjoin(ProposalRow, col(ProposalRow.message_id) == MessageRow.id)
+    .where(MessageRow.id == bindparam("id"))
+)
+
 
 def approve(
     engine: Engine, message_id: str, digest: str, by: str, *, solo_reason: str = "", override_reason: str = ""
 ) -> bool:
     """Approve what `digest` names, and send it. False where it was approved already: however often, it goes once."""
-    with changing(engine, incident_of(engine, MessageRow, message_id), by) as change:
-        row = change.row(message_id)
+    with engine.rush.ahead():
+        incident_id = incident_of(engine, MessageRow, message_id)
+    with changing(engine, incident_id, by, launching=True) as change:
+        change.incident, row, body = found(
+            change.session.exec(_SUBMISSION, params={"id": message_id}).first(), message_id
+        )
         if row.status is Status.APPROVED and digest == row.digest:
             return False
         if row.status is not Status.SUBMITTED or row.submitted_at is None:
             raise refusal("not-submitted", "digest", "This message is not waiting for approval. Open it again.")
-        body = change.get(ProposalRow, row.id).body
         if not digest == row.digest == digest_of(body):
             raise refusal("digest", "digest", "The message changed after you opened it. Read it again, then approve.")
         if row.follows_id != change.incident.latest_id:
             raise refusal("stale", "digest", "Another message has gone out since this was written. Edit it first.")
-        proposal = Proposal.model_validate_json(body)
+        proposal = parsed(body)
         solo = check_approver(
             engine.playbook.approval,
             proposal.message,
@@ -53,6 +66,7 @@ def release(
     change: Change, row: MessageRow, proposal: Proposal, *, solo_reason: str = "", override_reason: str = ""
 ) -> None:
     """Record the approval and launch. Who may do so has been decided."""
+    change.keep(row)
     message, targets = proposal.message, change.engine.playbook.targets
     _check_timing(change, message, overridden=bool(override_reason))
     row.status, row.approved_by, row.approved_at = Status.APPROVED, change.actor, change.now

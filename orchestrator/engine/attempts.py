@@ -1,5 +1,6 @@
 """Making a claimed attempt, outside any transaction, and recording how it ended."""
 
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -25,7 +26,17 @@ _WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused
 
 
 def perform(engine: Engine, claim: Claim) -> None:
-    conclude(engine, claim, attempt(engine, claim))
+    def written() -> None:
+        # Reading this reply can wait a moment for the launch's other requests to leave.
+        if engine.rush.leave(claim.attempt_id):
+            engine.rush.wait()
+
+    claim.job.written = written
+    outcome = attempt(engine, claim)
+    engine.rush.leave(claim.attempt_id)
+    may_start_a_backup = claim.ticket.urgent and not isinstance(outcome, Accepted | Pending)
+    with nullcontext() if may_start_a_backup else engine.rush.behind():
+        conclude(engine, claim, outcome)
 
 
 def attempt(engine: Engine, claim: Claim) -> Outcome:

@@ -1,22 +1,28 @@
 """One transaction on one incident: its rows, its events and its pages are committed together or not at all."""
 
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
-from sqlmodel import Session, SQLModel, select
+from sqlalchemy import bindparam
+from sqlmodel import Session, col, select
 
 from orchestrator import timeline
 from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
-from orchestrator.store.tables import Chain, Delivery, Goal, IncidentRow, MessageRow, Page, Transport
+from orchestrator.store.rows import Row, insert_rows
+from orchestrator.store.tables import Chain, Delivery, Goal, IncidentRow, MessageRow, Page, PartnerRow, Transport
 from orchestrator.timeline import Kind
+from workflows.directory import PartnerAddress
 from workflows.message import TEST_MARK, Message
-from workflows.problems import refusal
+from workflows.problems import Refusal, refusal
 from workflows.vocabulary import Medium, Mode
 
-Row = TypeVar("Row", bound=SQLModel)
+AnyRow = TypeVar("AnyRow", bound=Row)
+_INCIDENT_OF = {table: select(table.incident_id).where(table.id == bindparam("id")) for table in (MessageRow, Delivery)}
+_LOCK = select(Chain).where(Chain.id == bindparam("id")).with_for_update()
+_ADDRESSES = select(PartnerRow.name, PartnerRow.sealed_address).where(col(PartnerRow.name).in_(bindparam("names")))
 
 AUDIENCES = {"sdo": "the duty officer", "approvers": "the approvers", "alternates": "the alternate approvers"}
 
@@ -24,7 +30,8 @@ AUDIENCES = {"sdo": "the duty officer", "approvers": "the approvers", "alternate
 class Change:
     def __init__(self, engine: Engine, session: Session, chain: Chain, actor: str) -> None:
         self.engine = engine
-        self.session = session
+        self._session = session
+        self._new: list[Row] = []
         self.chain = chain
         self.actor = actor
         self.now = engine.clock()
@@ -34,19 +41,55 @@ class Change:
         self.claims: list[Claim] = []
         self.tickets: list[Ticket] = []
         self._messages: dict[str, MessageRow] = {}
+        self._expected: set[str] = set()
+        self._addresses: dict[str, str | None] = {}
         self._goals: dict[str, dict[Medium, Goal]] = {}
+
+    @property
+    def session(self) -> Session:
+        """With the new rows in it, so that a query finds them."""
+        self._session.add_all(self._new)
+        self._new.clear()
+        return self._session
+
+    def add(self, row: Row) -> None:
+        """A new row. Where no query follows, as in a first launch, all are inserted in bulk at the end."""
+        self._new.append(row)
+
+    def finish(self) -> None:
+        insert_rows(self._session.connection(), self._new)
+        timeline.append(self._session, self.chain, self.events, self.engine.keys)
+
+    def expect_partners(self, deliveries: Iterable[Delivery]) -> None:
+        """Their addresses are then read in one query, since a query for each would delay the launch."""
+        self._expected |= {name for delivery in deliveries if (name := delivery.rendering["partner"])}
+
+    def address_of(self, partner: str) -> PartnerAddress | None:
+        if partner not in self._addresses:
+            names = [partner, *self._expected]
+            found = self._session.connection().execute(_ADDRESSES, {"names": names})
+            self._addresses |= dict.fromkeys(names) | {row.name: row.sealed_address for row in found}
+        try:
+            sealed = self._addresses[partner]
+            return PartnerAddress.model_validate_json(self.engine.keys.decrypt(sealed)) if sealed else None
+        except Refusal:
+            # Sealed under a lost key. That one delivery is refused for want of an address, and the rest go.
+            return None
 
     @cached_property
     def incident(self) -> IncidentRow:
         return self.get(IncidentRow, self.chain.id)
 
-    def get(self, table: type[Row], key: str) -> Row:
+    def get(self, table: type[AnyRow], key: str) -> AnyRow:
         return found(self.session.get(table, key), key)
 
     def row(self, message_id: str) -> MessageRow:
         if message_id not in self._messages:
             self._messages[message_id] = self.get(MessageRow, message_id)
         return self._messages[message_id]
+
+    def keep(self, row: MessageRow) -> None:
+        self._messages[row.id] = row
 
     def message(self, message_id: str) -> Message:
         return message_of(self.row(message_id))
@@ -58,7 +101,7 @@ class Change:
         return self._goals[message_id]
 
     def add_goals(self, message_id: str, goals: list[Goal]) -> None:
-        self.session.add_all(goals)
+        self._new += goals
         self._goals[message_id] = {goal.medium: goal for goal in goals}
 
     def title(self, channel: str) -> str:
@@ -94,7 +137,7 @@ class Change:
         )
         mark = "" if mode is Mode.LIVE else TEST_MARK
         for address in range(len(addresses)):
-            self.session.add(
+            self.add(
                 Page(
                     id=uuid.uuid4().hex,
                     chain_id=self.chain.id,
@@ -113,19 +156,26 @@ class Change:
 
 
 @contextmanager
-def changing(engine: Engine, chain_id: str, actor: str = TOCSIN, *, create: bool = False) -> Iterator[Change]:
-    """Lock an incident (or `timeline.SITE`), change it, commit, and only then ring the runner."""
+def changing(
+    engine: Engine, chain_id: str, actor: str = TOCSIN, *, create: bool = False, launching: bool = False
+) -> Iterator[Change]:
+    """Lock an incident (or `timeline.SITE`), change it, commit, and only then ring the runner.
+
+    `launching` gives it, and the attempts that it claims, right of way over the process's other work.
+    """
     # Claiming is itself a change, so that module imports this one.
     from orchestrator.engine.claims import claim_what_fits
 
-    with engine.database.write(chain_id) as session:
-        chain = session.get(Chain, chain_id, with_for_update=True)
+    with engine.rush.ahead() if launching else nullcontext(), engine.database.write(chain_id) as session:
+        chain = session.exec(_LOCK, params={"id": chain_id}).first()
         if chain is None and create:
             session.add(chain := Chain(id=chain_id))
         change = Change(engine, session, found(chain, chain_id), actor)
         yield change
         claim_what_fits(change)
-        timeline.append(session, change.chain, change.events, engine.keys)
+        change.finish()
+        for claimed in change.claims if launching else ():
+            engine.rush.join(claimed.attempt_id)
     engine.runner.start(change.claims)
     engine.runner.ring(change.tickets)
 
@@ -137,8 +187,8 @@ def audit(engine: Engine, actor: str, kind: str, text: str, **data: Any) -> None
 
 
 def incident_of(engine: Engine, table: type[MessageRow] | type[Delivery], key: str) -> str:
-    with engine.database.read() as session:
-        return found(session.exec(select(table.incident_id).where(table.id == key)).first(), key)
+    with engine.database.pool.connect() as connection:
+        return found(connection.scalar(_INCIDENT_OF[table], {"id": key}), key)
 
 
 Value = TypeVar("Value")

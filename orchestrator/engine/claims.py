@@ -9,7 +9,6 @@ from itertools import groupby
 from sqlmodel import col, select
 
 from channels.base import AnyChannel, Job, report_defect
-from orchestrator import directory
 from orchestrator.engine import codes, deliveries, ladders
 from orchestrator.engine.change import Change, changing
 from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
@@ -50,17 +49,21 @@ def due_tickets(engine: Engine, limit: int = 200) -> list[Ticket]:
         return [Ticket(*row) for row in session.connection().execute(query)]
 
 
-def claim(engine: Engine, tickets: Sequence[Ticket]) -> list[Claim]:
+def claim(engine: Engine, tickets: Sequence[Ticket], *, launching: bool = False) -> list[Claim]:
     """Claim those of one incident's tickets that are still due. A doubled or late ticket claims nothing."""
-    with changing(engine, tickets[0].incident_id) as change:
+    with changing(engine, tickets[0].incident_id, launching=launching) as change:
         query = (
             select(Transport, Delivery)
             .join(Delivery, col(Delivery.id) == Transport.delivery_id)
             .where(col(Transport.id).in_([ticket.transport_id for ticket in tickets]))
             .order_by(col(Delivery.position), col(Transport.name))
         )
-        claims = [_claim(change, transport, delivery) for transport, delivery in change.session.exec(query).all()]
-    return [claimed for claimed in claims if claimed]
+        pairs = change.session.exec(query).all()
+        change.expect_partners(delivery for _, delivery in pairs)
+        claims = list(filter(None, (_claim(change, transport, delivery) for transport, delivery in pairs)))
+        for claimed in claims if launching else ():
+            engine.rush.join(claimed.attempt_id)
+    return claims
 
 
 def by_incident(tickets: Sequence[Ticket]) -> list[list[Ticket]]:
@@ -73,15 +76,16 @@ def claim_what_fits(change: Change) -> None:
     """Claim what a change made due in its own transaction, as far as the runner has room. It saves a commit."""
     actor, change.actor = change.actor, TOCSIN
     taken: Counter[str] = Counter()
-    while change.due:
-        due, change.due = sorted(change.due, key=lambda pair: not pair[0].urgent), []
-        for transport, delivery in due:
-            ticket = ticket_for(transport)
-            if taken[ticket.channel] >= change.engine.runner.room(ticket):
-                change.tickets.append(ticket)
-            elif claimed := _claim(change, transport, delivery):
-                taken[ticket.channel] += 1
-                change.claims.append(claimed)
+    change.due.sort(key=lambda pair: not pair[0].urgent)
+    change.expect_partners(delivery for _, delivery in change.due[:200])
+    # A claim can make more due, which joins the end of the list.
+    for transport, delivery in change.due:
+        ticket = ticket_for(transport)
+        if taken[ticket.channel] >= change.engine.runner.room(ticket):
+            change.tickets.append(ticket)
+        elif claimed := _claim(change, transport, delivery):
+            taken[ticket.channel] += 1
+            change.claims.append(claimed)
     change.actor = actor
 
 
@@ -143,7 +147,7 @@ def _claim(change: Change, transport: Transport, delivery: Delivery) -> Claim | 
     attempt = Attempt(
         id=uuid.uuid4().hex, delivery_id=delivery.id, transport=transport.name, move=move, started_at=change.now
     )
-    change.session.add(attempt)
+    change.add(attempt)
     # Long enough for a sign-in, a preparing request and the send itself.
     lease_until = change.now + timedelta(seconds=3 * channel.settings.timeout + 2)
     transport.attempt_id, transport.lease_until, transport.move, transport.due_at = attempt.id, lease_until, move, None
@@ -179,7 +183,7 @@ def _job(change: Change, transport: Transport, delivery: Delivery, channel: AnyC
     if channel.needs_code:
         job.code, job.code_label = codes.code_for(change, delivery)
     if rendering.partner and transport.mode is Mode.LIVE:
-        job.address = directory.address_of(change.session, engine.keys, rendering.partner)
+        job.address = change.address_of(rendering.partner)
     return job
 
 

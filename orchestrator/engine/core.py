@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Protocol
 
 from channels.base import Job
+from orchestrator.engine.rush import Rush
 from orchestrator.keys import Keys
 from orchestrator.links import Links
 from orchestrator.outlets import Outlets
@@ -81,6 +82,7 @@ class Engine:
 
     def __post_init__(self) -> None:
         self.links = Links(self.keys, self.site)
+        self.rush = Rush(one_writer=self.database.sqlite)
 
     def outlets(self, mode: Mode) -> Outlets:
         if mode not in self.outlets_by_mode:

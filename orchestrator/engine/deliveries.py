@@ -3,7 +3,7 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from datetime import datetime
 
 from sqlmodel import select
@@ -18,6 +18,7 @@ from workflows.rendering import Rendering
 from workflows.vocabulary import WAKING_MEDIA, Medium, State, in_order, labels
 
 SETTLED = (State.DELIVERED, State.UNKNOWN, State.FAILED, State.CANCELLED)
+_COUNTS = [field.name for field in fields(Standing) if field.name not in ("state", "due")]
 
 
 def new(
@@ -35,7 +36,7 @@ def new(
         relay=rendering.relay,
         rendering=rendering.model_dump(mode="json"),
     )
-    change.session.add(delivery)
+    change.add(delivery)
     return delivery
 
 
@@ -56,7 +57,7 @@ def split(change: Change, delivery: Delivery, media: Sequence[Medium]) -> Delive
         id=_new_id(change), media=in_order(media), state=State.STANDBY, **{key: getattr(delivery, key) for key in same}
     )
     delivery.media = tuple(medium for medium in delivery.media if medium not in media)
-    change.session.add(twin)
+    change.add(twin)
     return twin
 
 
@@ -94,7 +95,7 @@ def start(change: Change, delivery: Delivery, kind: Kind | None = None) -> None:
             state=delivery.state,
             due_at=delivery.held_until or change.now,
         )
-        change.session.add(transport)
+        change.add(transport)
         if not hold:
             change.due.append((transport, delivery))
     carrying = f" for {labels(delivery.media)}" if delivery.media else ""
@@ -109,18 +110,15 @@ def transports_of(change: Change, delivery: Delivery) -> list[Transport]:
 
 def standing_of(transport: Transport) -> Standing:
     state = State.AWAITING if transport.state is State.AWAITING else State.DUE
-    kept = {
-        field.name: getattr(transport, field.name) for field in fields(Standing) if field.name not in ("state", "due")
-    }
-    return Standing(state=state, **kept)
+    return Standing(state=state, **{name: getattr(transport, name) for name in _COUNTS})
 
 
 def put(transport: Transport, standing: Standing) -> None:
     """Store a standing, which ends any lease."""
-    values = asdict(standing)
-    transport.due_at, transport.attempt_id, transport.lease_until = values.pop("due"), None, None
-    for name, value in values.items():
-        setattr(transport, name, value)
+    transport.state, transport.due_at = standing.state, standing.due
+    transport.attempt_id, transport.lease_until = None, None
+    for name in _COUNTS:
+        setattr(transport, name, getattr(standing, name))
 
 
 def refresh(change: Change, delivery: Delivery, transports: Sequence[Transport]) -> bool:

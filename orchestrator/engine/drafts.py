@@ -14,7 +14,7 @@ from orchestrator import directory
 from orchestrator.engine.change import Change, changing, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
-from orchestrator.engine.proposals import Proposal, Setting, digest_of, propose
+from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.timeline import Kind
@@ -153,7 +153,7 @@ def fix(change: Change, row: MessageRow, proposal: Proposal) -> None:
 
 
 def proposal_of(session: Session, message_id: str) -> Proposal:
-    return Proposal.model_validate_json(found(session.get(ProposalRow, message_id), message_id).body)
+    return parsed(found(session.get(ProposalRow, message_id), message_id).body)
 
 
 def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:

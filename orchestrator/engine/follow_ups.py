@@ -48,7 +48,7 @@ def preview_retraction(engine: Engine, incident_id: str) -> Proposal:
 
 def retract(engine: Engine, incident_id: str, by: str, reason: str = "") -> MessageRow:
     """Stop everything and correct it wherever it may have gone, in one transaction and with no second approver."""
-    with changing(engine, incident_id, by) as change:
+    with changing(engine, incident_id, by, launching=True) as change:
         incident = change.incident
         history_of(change.session, incident_id)
         latest = change.row(incident.latest_id or "")

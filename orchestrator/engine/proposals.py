@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from channels import eas
@@ -46,6 +47,12 @@ class Proposal(Frozen):
     @property
     def ok(self) -> bool:
         return not errors_in(self.problems)
+
+
+@lru_cache(maxsize=2)
+def parsed(body: str) -> Proposal:
+    """Kept, since the page that shows a proposal comes just before its approval."""
+    return Proposal.model_validate_json(body)
 
 
 def digest_of(body: str) -> str:

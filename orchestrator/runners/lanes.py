@@ -12,7 +12,7 @@ from workflows.vocabulary import Mode
 
 log = logging.getLogger(__name__)
 
-LANE_WIDTH = 16
+LANE_WIDTH = 64
 """Attempts at once in one lane of one process."""
 MOST_THREADS = 4096
 """Threads start only when needed. The lanes are the real limit, so that nothing ever queues for a thread."""

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from datetime import timedelta
 from functools import partial
 
@@ -87,22 +88,26 @@ class ThreadRunner:
     def take(self, tickets: Sequence[Ticket]) -> None:
         """Claim and start as many as there is room for. A later sweep finds the rest."""
         for group in by_incident(tickets):
-            self._claim([ticket for ticket in group if self.lanes.reserve(Lane.of(ticket))])
+            self._claim([ticket for ticket in group if self.lanes.reserve(Lane.of(ticket))], rung=True)
 
     def take_pages(self) -> None:
         for page in claim_pages(self.engine, modes=self.modes):
             self.lanes.run(Lane(page.mode, "", urgent=True), partial(send_page, self.engine, page))
 
-    def _claim(self, reserved: Sequence[Ticket]) -> None:
+    def _claim(self, reserved: Sequence[Ticket], *, rung: bool = False) -> None:
         try:
             if reserved and not self._stopping.is_set():
-                self.start(claim(self.engine, reserved))
+                pressing = rung or reserved[0].urgent
+                with nullcontext() if pressing else self.engine.rush.behind():
+                    claims = claim(self.engine, reserved, launching=pressing)
+                self.start(claims)
         finally:
             for ticket in reserved:
                 self.lanes.free(Lane.of(ticket))
 
     def _sweep_until_stopped(self) -> None:
         while not self._stopping.is_set():
+            self.engine.rush.wait()
             self._bell.clear()
             try:
                 sleep = self._sweep()

@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 
 from alembic import command
 from alembic.config import Config
+from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError
 from sqlmodel import Session
@@ -37,6 +38,7 @@ class Database:
         self.sqlite = address.get_backend_name() == "sqlite"
         self.path = Path(address.database) if self.sqlite and address.database else None
         options: dict[str, Any] = {"hide_parameters": True, "pool_size": 10, "max_overflow": 20}
+        options |= {"json_serializer": lambda value: to_json(value).decode(), "json_deserializer": from_json}
         if self.sqlite:
             self.pool = create_engine(address, connect_args={"timeout": 30, "check_same_thread": False}, **options)
             event.listen(self.pool, "connect", _set_up_sqlite)

@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from orchestrator.store.columns import time_column
+from orchestrator.store.rows import Row
 
 
-class ProbeRow(SQLModel, table=True):
+class ProbeRow(Row, table=True):
     """The latest of one reading."""
 
     __tablename__ = "probe"
@@ -19,7 +20,7 @@ class ProbeRow(SQLModel, table=True):
     at: datetime = time_column()
 
 
-class Chore(SQLModel, table=True):
+class Chore(Row, table=True):
     """When a recurring job is next due. Whichever process moves the time on does the job."""
 
     name: str = Field(primary_key=True)

@@ -5,14 +5,15 @@ from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import Index, UniqueConstraint
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from orchestrator.store.columns import json_column, media_column, time_column, word_column
+from orchestrator.store.rows import Row
 from workflows.outcomes import Move
 from workflows.vocabulary import Medium, MessageKind, Mode, State
 
 
-class Chain(SQLModel, table=True):
+class Chain(Row, table=True):
     """The head of one timeline. A change locks this row first, so an incident changes one step at a time."""
 
     id: str = Field(primary_key=True)
@@ -21,7 +22,7 @@ class Chain(SQLModel, table=True):
     seal: str = ""
 
 
-class Event(SQLModel, table=True):
+class Event(Row, table=True):
     """One entry on a timeline. Triggers refuse to update or delete it."""
 
     chain_id: str = Field(primary_key=True)
@@ -37,7 +38,7 @@ class Event(SQLModel, table=True):
     hash: str
 
 
-class IncidentRow(SQLModel, table=True):
+class IncidentRow(Row, table=True):
     __tablename__ = "incident"
 
     id: str = Field(primary_key=True)
@@ -68,7 +69,7 @@ class Timer(StrEnum):
     EXPIRY = "expiry"
 
 
-class MessageRow(SQLModel, table=True):
+class MessageRow(Row, table=True):
     __tablename__ = "message"
     __table_args__ = (Index("ix_message_status", "status"),)
 
@@ -96,7 +97,7 @@ class MessageRow(SQLModel, table=True):
     due_at: datetime | None = time_column(optional=True, index=True)
 
 
-class ProposalRow(SQLModel, table=True):
+class ProposalRow(Row, table=True):
     """Everything that a message's digest covers, as JSON. It is large, and read only to approve and to review."""
 
     __tablename__ = "proposal"
@@ -113,7 +114,7 @@ class Reach(StrEnum):
     STOPPED = "stopped"
 
 
-class Goal(SQLModel, table=True):
+class Goal(Row, table=True):
     """One medium of one message, and how far down its ladder it has gone."""
 
     message_id: str = Field(primary_key=True)
@@ -137,7 +138,7 @@ class Goal(SQLModel, table=True):
         return list(self.ladder[self.rung]["channels"]) if self.ladder else []
 
 
-class Delivery(SQLModel, table=True):
+class Delivery(Row, table=True):
     __table_args__ = (
         Index("ix_delivery_message", "message_id", "channel", "state"),
         Index("ix_delivery_destination", "incident_id", "channel", "destination"),
@@ -188,7 +189,7 @@ class Delivery(SQLModel, table=True):
         return tuple(medium for medium in self.media if medium not in self.dropped)
 
 
-class Transport(SQLModel, table=True):
+class Transport(Row, table=True):
     """One way by which a delivery goes. It is what a runner claims."""
 
     __table_args__ = (Index("ix_transport_due", "due_at", "channel"),)
@@ -219,7 +220,7 @@ class Transport(SQLModel, table=True):
     detail: str = ""
 
 
-class Attempt(SQLModel, table=True):
+class Attempt(Row, table=True):
     id: str = Field(primary_key=True)
     delivery_id: str = Field(index=True)
     transport: str
@@ -232,7 +233,7 @@ class Attempt(SQLModel, table=True):
     """Each `request` and `reply`, with secrets and codes blanked."""
 
 
-class Page(SQLModel, table=True):
+class Page(Row, table=True):
     """A call for someone's attention, to one of their addresses."""
 
     id: str = Field(primary_key=True)
@@ -247,7 +248,7 @@ class Page(SQLModel, table=True):
     due_at: datetime | None = time_column(optional=True, index=True)
 
 
-class Code(SQLModel, table=True):
+class Code(Row, table=True):
     __table_args__ = (UniqueConstraint("practice", "fingerprint", name="uq_code"),)
 
     id: int | None = Field(default=None, primary_key=True)
@@ -263,7 +264,7 @@ class Code(SQLModel, table=True):
     retired: bool = False
 
 
-class PartnerRow(SQLModel, table=True):
+class PartnerRow(Row, table=True):
     __tablename__ = "partner"
 
     name: str = Field(primary_key=True)
@@ -273,7 +274,7 @@ class PartnerRow(SQLModel, table=True):
     """Removed from the directory. The address stays, so that what it was told can still be retracted."""
 
 
-class ZoneRow(SQLModel, table=True):
+class ZoneRow(Row, table=True):
     __tablename__ = "zone"
 
     name: str = Field(primary_key=True)

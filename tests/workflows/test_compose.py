@@ -77,7 +77,9 @@ def test_making_text_safe_twice_changes_nothing_more(text):
     assert gsm.make_safe(once)[0] == once
 
 
-@pytest.mark.parametrize("name", ["Wake", "wake county", "37183", "037183", "Wake, NC"])
+@pytest.mark.parametrize(
+    "name", ["Wake", "wake county", "37183", "037183", "Wake, NC", ["Wake County", "North Carolina"], ["Wake", "NC"]]
+)
 def test_a_county_in_any_spelling(name):
     assert [place.same for place in composed(area={"counties": name})[0].area.counties] == ["037183"]
 
@@ -92,6 +94,7 @@ def test_a_shape_alone_finds_its_county_and_settles_an_ambiguous_name():
     ("area", "said"),
     [
         ({"counties": ["Waek"]}, "Did you mean Wake"),
+        ({"counties": ["037183", "037000"]}, "also its whole state"),
         ({}, "There is no area"),
         ({"polygon": [APEX[0], APEX[2], APEX[1], APEX[3]]}, "edges cross"),
         ({"polygon": APEX[:2]}, "at least 3"),
