@@ -1,15 +1,18 @@
 """The warned area on county lines, drawn from the bundled shapes so that it needs no map service."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from shapely import Polygon, box, get_parts, union_all
 from shapely.geometry.base import BaseGeometry
 
 from orchestrator.review import drawing as d
 from orchestrator.review.drawing import Drawing, Ink, Label, Path, Point
+from orchestrator.review.record import Sent
 from workflows import counties
 from workflows.area import KM_PER_DEGREE, Area, shape_of_counties, square_km
+from workflows.wording import sentence
 
 KM_PER_MILE = 1.609344
 _WARNED = Ink("#f0a9a2", d.RED, 1.6)
@@ -20,7 +23,13 @@ def describe(area: Area) -> str:
     size = square_km(area.geometry()) / KM_PER_MILE**2
     about = f"about {size:,.{0 if size >= 10 else 1 if size >= 0.1 else 3}f} square miles"
     extent = f"A drawn area of {about} in {where}" if area.has_shape else f"All of {where}, {about}"
-    return f"{area.description.rstrip('.')}. {extent}." + (f" Zones: {', '.join(area.zones)}." if area.zones else "")
+    return f"{sentence(area.description)} {extent}." + (f" Zones: {', '.join(area.zones)}." if area.zones else "")
+
+
+def new_areas(messages: Sequence[Sent]) -> list[Sent]:
+    """The alert, and each later message that changed the area."""
+    changed = (b for a, b in pairwise(messages) if not a.message.area.geometry().equals(b.message.area.geometry()))
+    return [*messages[:1], *changed]
 
 
 def area_map(area: Area, width: float, height: float) -> Drawing | None:
@@ -30,7 +39,7 @@ def area_map(area: Area, width: float, height: float) -> Drawing | None:
         return None
     around = union_all([warned.envelope, shape_of_counties([place.same for place in area.counties]).envelope])
     picture = Drawing(width, height)
-    if warned.envelope.area * 8 > around.area:
+    if warned.envelope.area * 8 > around.area or width < 2 * height:
         _View(picture, around, 0, width).draw(area, warned)
     else:
         half = (width - 10) / 2

@@ -78,5 +78,5 @@ def evidence_of(session: Session, chain_id: str) -> Evidence:
         events=events,
         proposals={key: body for key, _, body in approved},
         contents={key: content for key, content, _ in approved},
-        renderings=run(renderings.where(col(Delivery.incident_id) == chain_id)).tuples().all(),
+        renderings=run(renderings.where(col(Delivery.incident_id) == chain_id)).all(),
     )

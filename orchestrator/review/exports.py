@@ -54,9 +54,11 @@ def export(engine: Engine, incident_id: str, kinds: Iterable[str] = EXPORTS, *, 
     return {kind: made[kind] for kind in kinds}
 
 
-def write_report(engine: Engine, incident_id: str, folder: Path) -> list[Path]:
-    """Write every export directly into `folder`."""
-    made = export(engine, incident_id)
+def write_report(
+    engine: Engine, incident_id: str, folder: Path, kinds: Iterable[str] = EXPORTS, *, utc: bool = False
+) -> list[Path]:
+    """Write the exports directly into `folder`."""
+    made = export(engine, incident_id, kinds, utc=utc)
     folder.mkdir(parents=True, exist_ok=True)
     for kind, content in made.items():
         (folder / EXPORTS[kind].file).write_bytes(content)

@@ -82,7 +82,8 @@ def _slow_approval(record: Record, sent: Sent, figures: Figures) -> Iterator[Fin
     text = f"Approval came {span(took)} after {start}. The target is {span(figures.approval_target)}."
     if figures.request and figures.request.afterwards:
         text += " The time of the request was entered afterwards."
-    events = [first(sent.events, Kind.OPENED, Kind.DRAFTED), sent.approval, figures.request and figures.request.event]
+    entered = figures.request.event if figures.request else None
+    events = [first(sent.events, Kind.OPENED, Kind.DRAFTED), sent.approval, entered]
     yield _finding("target-missed", _gravity(sent), "Approval missed its target", text, sent, events, "approval")
 
 
@@ -172,15 +173,16 @@ def _warnings(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]
     # A retraction goes in one step, so nobody chose to pass over its warnings.
     if sent.approval and sent.row.kind is not MessageKind.RETRACTION and (shown := sent.approval.data["warnings"]):
         title = f"Approved with {count(len(shown), 'warning')} showing"
-        text = "\n".join(dict.fromkeys(warning["message"] for warning in shown))
-        yield _finding("warning-waved-through", "note", title, text, sent, [sent.approval])
+        text = "\n".join(f"• {said}" for said in dict.fromkeys(warning["message"] for warning in shown))
+        yield _finding("warning-waved-through", "attention", title, text, sent, [sent.approval])
 
 
 def _wea_left_out(record: Record) -> Iterator[Finding]:
     """An update that changes little leaves phones out by design, so only the first threat to life is judged."""
     sent = next((sent for sent in record.sent if sent.message.threat_to_life), None)
     if sent and Medium.WEA not in sent.message.media:
-        text = f"This was a threat to life, and Wireless Emergency Alerts were not ticked. It went to: {labels(sent.message.media)}."
+        ticked = labels(sent.message.media)
+        text = f"This was a threat to life, and Wireless Emergency Alerts were not ticked. It went to: {ticked}."
         yield _finding(
             "wea-left-out", "serious", "Phones were left out of a threat to life", text, sent, [sent.approval]
         )

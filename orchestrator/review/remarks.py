@@ -9,22 +9,19 @@ from zoneinfo import ZoneInfo
 
 from sqlmodel import col, select
 
-from orchestrator.engine.attempts import BLANKED, blank
 from orchestrator.engine.change import Change, changing, found
-from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import required
 from orchestrator.engine.history import approved_messages
+from orchestrator.engine.redaction import BLANKED, own_words
 from orchestrator.review.evidence import Entry
 from orchestrator.review.figures import figures_of, moment_in
 from orchestrator.review.findings import findings_of
 from orchestrator.review.kinds import Added
 from orchestrator.review.record import Record, read_record
 from orchestrator.review.verify import check
-from orchestrator.review.words import Wall, day
+from orchestrator.review.words import Wall, day, day_in
 from orchestrator.store.tables import Event, IncidentRow
 from workflows.problems import refusal
-from workflows.reading.spelling import parse_date
 
 EARLIEST_REQUEST = timedelta(days=31)
 _LINK = re.compile(r"(?<=/relay/)[\w.-]{20,}")
@@ -86,10 +83,7 @@ def add_note(engine: Engine, incident_id: str, by: str, text: str) -> None:
 
 
 def add_action(engine: Engine, incident_id: str, by: str, text: str, owner: str, due: str, finding: str = "") -> None:
-    try:
-        when = parse_date(due)
-    except ValueError as unreadable:
-        raise refusal("date", "due", str(unreadable)) from None
+    when = day_in(due, "due")
     if finding:
         record = read_record(engine, incident_id)
         if finding not in {item.key for item in findings_of(record, [figures_of(record, s) for s in record.sent])}:
@@ -166,4 +160,4 @@ def sign_off(engine: Engine, incident_id: str, by: str, role: str, seen: int) ->
 def _typed(change: Change, text: str, field: str, ask: str) -> str:
     """What is pasted from a request may hold its code or its link, and could never be taken out again."""
     found(change.session.get(IncidentRow, change.chain.id), change.chain.id)
-    return _LINK.sub(BLANKED, blank(required(text, field, ask), codes_used(change)))
+    return _LINK.sub(BLANKED, own_words(change, text, field, ask))

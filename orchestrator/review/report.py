@@ -1,26 +1,25 @@
 """The after-action report and improvement plan, as a PDF. The first page can stand alone."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator
 
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
 from orchestrator.review import drawing as d
-from orchestrator.review.area_map import area_map, describe
+from orchestrator.review.area_map import area_map, describe, new_areas
 from orchestrator.review.chart import chart
 from orchestrator.review.lanes import lanes_of, unused
 from orchestrator.review.review import MODE_NOTES, Review, headlines, story
-from orchestrator.review.setbacks import is_trouble
-from orchestrator.review.tables import CROWD, Row, Table, folded, grouped, tables_of, told, wordings_of
+from orchestrator.review.setbacks import is_setback
+from orchestrator.review.tables import CROWD, Row, Table, brief_words, folded, grouped, tables_of, told, wordings_of
 from orchestrator.review.typeset import HEIGHT, Bookmark, Contents, Picture, build, grid, heading, para, ruled, table
 from orchestrator.review.words import cited, count, day
-from orchestrator.timeline import Kind
-from workflows.vocabulary import Medium, Mode
+from workflows.vocabulary import Mode
 
 PICTURE_WIDTH = 680
 LEVEL_COLOURS = {"serious": d.RED, "attention": d.AMBER, "note": d.MUTED}
 IN_SUMMARY = 5
-LANGUAGES = {"en": "English", "es": "Spanish"}
 
 Parts = Iterator[Flowable]
 
@@ -75,12 +74,9 @@ def _summary(review: Review) -> Parts:
     weighty = [finding for finding in review.findings if finding.level != "note"]
     shown = max(IN_SUMMARY, sum(finding.level == "serious" for finding in weighty))
     for finding in weighty[:shown]:
-        yield para(
-            f"{finding.title} ({review.label_of(finding.key)}, {review.about(finding).lower()}).".replace(
-                " (alert)", ""
-            ),
-            "bullet",
-        )
+        about = f", message {finding.message}" if finding.message and len(review.figures) > 1 else ""
+        gist = textwrap.shorten(finding.text, 220, placeholder=" ...")
+        yield para(f"{gist} (Finding {review.label_of(finding.key)}{about}.)", "bullet", lead=f"{finding.title}.")
     if rest := len(review.findings) - len(weighty[:shown]):
         yield para(f"Section 3 has {count(rest, 'further finding' if weighty else 'lesser finding')}.", "bullet")
     if not review.findings:
@@ -92,27 +88,14 @@ def _summary(review: Review) -> Parts:
 
 
 def _warning(review: Review) -> Parts:
-    shown = None
-    for sent in review.record.sent:
-        area = sent.message.area
-        if shown is None or not area.geometry().equals(shown.geometry()):
-            if shown:
-                yield from heading(f"The area as changed by message {sent.row.number}", "h3", 230)
-            if picture := area_map(area, PICTURE_WIDTH, 240):
-                yield Picture(picture)
-            yield para(f"{describe(area)} North is up. County lines: US Census Bureau.", "small")
-            shown = area
-    rows = []
-    for sent in review.record.sent:
-        message, phones = sent.message, Medium.WEA in sent.message.media
-        for language in message.languages:
-            text = message.text(language)
-            if words := (text.wea_360 or text.wea_90 if phones else text.headline):
-                where = f"{'For phones' if phones else 'Headline'}, {LANGUAGES.get(language, language)}"
-                rows.append(Row((sent.label, where, words)))
-    yield from table(
-        Table("The words in brief. Appendix A has every text in full.", ("Message", "Text", "Words"), (2, 2, 7), rows)
-    )
+    for sent in new_areas(review.record.sent):
+        if sent.row.number > 1:
+            yield from heading(f"The area as changed by message {sent.row.number}", "h3", 270)
+        if picture := area_map(sent.message.area, PICTURE_WIDTH, 290):
+            yield Picture(picture)
+        yield para(f"{describe(sent.message.area)} North is up. County lines: US Census Bureau.", "small")
+    yield from table(brief_words(review))
+    yield para("Appendix A has every text in full.", "small")
 
 
 def _messages(review: Review) -> Parts:
@@ -161,12 +144,14 @@ def _plan(review: Review) -> Parts:
         rows.append(Row(cells, bad=status == "Overdue"))
     answered = {action.finding for action in review.remarks.actions}
     waiting = [item for item in review.findings if item.level == "serious" and item.key not in answered]
-    rows += [Row((review.label_of(item.key), "\n\n", "", "", "No action yet")) for item in waiting]
+    rows += [Row((review.label_of(item.key), f"({item.title})\n\n\n", "", "", "No action yet")) for item in waiting]
     if not rows:
         yield para("No corrective action has been recorded, and no finding is serious.")
         return
     if waiting:
-        yield para("A serious finding with no corrective action has an empty row, to fill in at the meeting.", "small")
+        yield para(
+            "A serious finding with no corrective action has a row of its own, to fill in at the meeting.", "small"
+        )
     yield from table(
         Table("", ("Finding", "Corrective action", "Owner", "Due", "Status"), (0.8, 4.6, 1.9, 1.2, 1.7), rows)
     )
@@ -213,7 +198,7 @@ def _timeline(review: Review) -> Parts:
     rows = [
         Row(
             (str(alike[0].number), review.wall.time(alike[0].at), told(review, alike)),
-            bad=is_trouble(alike[0]) or alike[0].kind in (Kind.BACKUP, Kind.EXHAUSTED),
+            bad=is_setback(alike[0]),
         )
         for alike in lines
     ]

@@ -88,12 +88,13 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
     late = " (request time entered afterwards)" if alert.request and alert.request.afterwards else ""
     lead = next((item for item in alert.media if item.medium is Medium.WEA), alert.media[0])
     reached = sum(item.result == "reached" for item in alert.media)
+    through = f", by {review.record.title(lead.channel or '')} as a backup" if lead.by_backup else ""
     serious = sum(finding.level == "serious" for finding in review.findings)
     return [
         (span(took), f"from {start} to approval{late}", (took or 0) > alert.approval_target),
         (
             span(lead.approval_to_reached, "Not reached"),
-            f"{lead.medium.label}, from approval",
+            f"from approval to {lead.medium.label}{through}",
             lead.missed or lead.result == "never reached",
         ),
         (f"{reached} of {len(alert.media)}", "media reached by the alert", reached < len(alert.media)),

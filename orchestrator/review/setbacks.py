@@ -44,6 +44,11 @@ def is_trouble(event: Entry) -> bool:
     return event.kind in (Kind.FAILED, Kind.UNKNOWN) or event.data.get("outcome") in ("not-sent", "refused", "unknown")
 
 
+def is_setback(event: Entry) -> bool:
+    """A failure, or what one set off."""
+    return is_trouble(event) or event.kind in (Kind.BACKUP, Kind.EXHAUSTED)
+
+
 def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
     backups = sent.of_kind(Kind.BACKUP)
     reached = {event.data["medium"]: event.at for event in sent.of_kind(Kind.REACHED)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import TypeVar
 
+from channels.relays.words import language_name
 from orchestrator.review.evidence import Entry
 from orchestrator.review.figures import Figures, MediumFigures, RelayFigures
 from orchestrator.review.record import Course, Sent
@@ -13,7 +14,7 @@ from orchestrator.review.review import Review
 from orchestrator.review.setbacks import is_trouble
 from orchestrator.review.words import count, span
 from orchestrator.timeline import Kind
-from workflows.vocabulary import State, labels
+from workflows.vocabulary import Medium, State, labels
 
 CROWD = 8
 """A channel with more deliveries than this for one message is summarised."""
@@ -65,6 +66,20 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 def tables_of(review: Review, sent: Sent, figures: Figures) -> list[Table]:
     makers = (_steps, _media, _setbacks, _relays, _heard)
     return [table for make in makers if (table := make(review, sent, figures)).rows]
+
+
+def brief_words(review: Review) -> Table:
+    """What phones were given, or else the headline, in each language."""
+    rows = []
+    for sent in review.record.sent:
+        message, phones = sent.message, Medium.WEA in sent.message.media
+        for language in message.languages:
+            text = message.text(language)
+            if words := ((text.wea_360 or text.wea_90) if phones else text.headline):
+                rows.append(
+                    Row((sent.label, f"{'For phones' if phones else 'Headline'}, {language_name(language)}", words))
+                )
+    return Table("The words in brief", ("Message", "Text", "Words"), (2, 2, 7), rows)
 
 
 def wordings_of(sent: Sent) -> list[Wording]:
@@ -137,7 +152,7 @@ def _steps(review: Review, sent: Sent, figures: Figures) -> Table:
         Row(("First send", time(figures.first_send_at) if figures.first_send_at else "None", "Tocsin", first_send)),
     ]
     head = ("Step", f"Time ({review.wall.name})", "Who", "Took")
-    return Table("From request to first send", head, (1.1, 2.3, 2.6, 3.6), rows)
+    return Table("From request to first send", head, (1, 1.7, 3, 4.5), rows)
 
 
 def _media(review: Review, sent: Sent, figures: Figures) -> Table:

@@ -54,11 +54,15 @@ def _style(name: str, colour: str, bold: bool) -> ParagraphStyle:
             pdfmetrics.registerFont(TTFont(font, font_files_ttf[font]))
     usual = {"fontName": REGULAR, "textColor": HexColor(d.NAVY if name in ("h1", "h2") else d.TEXT), "allowWidows": 0}
     asked = ({"textColor": HexColor(colour)} if colour else {}) | ({"fontName": BOLD} if bold else {})
-    return ParagraphStyle(name, **(usual | _STYLES[name] | asked))
+    settings: dict[str, Any] = usual | _STYLES[name] | asked
+    return ParagraphStyle(name, **settings)
 
 
-def para(text: str, style: str = "body", colour: str = "", *, bold: bool = False) -> Paragraph:
+def para(text: str, style: str = "body", colour: str = "", *, bold: bool = False, lead: str = "") -> Paragraph:
+    """`lead` goes before the text, in bold."""
     marked = escape(printable(text)).replace("\n", "<br/>")
+    if lead:
+        marked = f'<font name="{BOLD}">{escape(printable(lead))}</font> {marked}'
     return Paragraph(marked, _style(style, colour, bold), bulletText="•" if style == "bullet" else None)
 
 
@@ -80,7 +84,7 @@ def heading(text: str, style: str = "h2", room: float = 80) -> list[Flowable]:
     return [CondPageBreak(min(room, HEIGHT - 1)), para(text, style)]
 
 
-def grid(cells: Sequence[Sequence[Any]], shares: Sequence[float], commands: Commands, head: int = 0) -> Flowable:
+def grid(cells: Sequence[list[Any]], shares: Sequence[float], commands: Commands, head: int = 0) -> Flowable:
     padding = [(f"{side}PADDING", (0, 0), (-1, -1), 2.5) for side in ("TOP", "BOTTOM")]
     padding += [(f"{side}PADDING", (0, 0), (-1, -1), 4) for side in ("LEFT", "RIGHT")]
     return LongTable(
@@ -93,9 +97,7 @@ def grid(cells: Sequence[Sequence[Any]], shares: Sequence[float], commands: Comm
     )
 
 
-def ruled(
-    names: Sequence[str], shares: Sequence[float], rows: Sequence[Sequence[Any]], bad: Sequence[bool]
-) -> Flowable:
+def ruled(names: Sequence[str], shares: Sequence[float], rows: Sequence[list[Any]], bad: Sequence[bool]) -> Flowable:
     commands: Commands = [("LINEBELOW", (0, 0), (-1, -1), 0.4, d.RULE), ("BACKGROUND", (0, 0), (-1, 0), d.NAVY)]
     commands += [("BACKGROUND", (0, row), (-1, row), TINT) for row, is_bad in enumerate(bad, start=1) if is_bad]
     return grid([[para(name, "cell", d.WHITE, bold=True) for name in names], *rows], shares, commands, head=1)
@@ -185,7 +187,13 @@ def build(story: list[Flowable], pages: dict[str, int], *, title: str, top: tupl
 
     file = io.BytesIO()
     frame = Frame(MARGIN, 56, WIDTH, HEIGHT, leftPadding=0, rightPadding=0, topPadding=0, bottomPadding=0)
-    about = {"title": printable(title), "author": "", "subject": "", "creator": "Tocsin", "lang": "en-US"}
+    about: dict[str, Any] = {
+        "title": printable(title),
+        "author": "",
+        "subject": "",
+        "creator": "Tocsin",
+        "lang": "en-US",
+    }
     templates = [PageTemplate(frames=[frame], onPage=furnish)]
     document = BaseDocTemplate(file, pagesize=PAGE, pageTemplates=templates, initialFontName=REGULAR, **about)
     document.build(story, canvasmaker=Numbered)

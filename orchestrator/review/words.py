@@ -1,8 +1,11 @@
-"""How the review writes times, lengths of time and counts."""
+"""How the review reads and writes times, lengths of time and counts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
+
+from workflows.problems import refusal
+from workflows.reading.spelling import parse_date
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,16 @@ class Wall:
 
 def day(when: date) -> str:
     return f"{when:%b} {when.day}, {when.year}"
+
+
+def day_in(text: str, field: str) -> date:
+    try:
+        when = parse_date(text)
+    except ValueError as unreadable:
+        raise refusal("date", field, str(unreadable)) from None
+    if not 1970 <= when.year <= 2200:
+        raise refusal("date", field, "Check the year. Write the date like 2026-12-18.")
+    return when
 
 
 def span(seconds: float | None, missing: str = "–") -> str:

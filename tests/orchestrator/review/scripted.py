@@ -8,10 +8,22 @@
 14:09:00  field crews take over
 """
 
+from datetime import datetime
+
 from orchestrator.engine import actions, drafts, follow_ups
 from orchestrator.engine.approval import approve
+from orchestrator.review.record import read_record
+from orchestrator.review.review import review_of
+from tests.desk import SECRET
 from tests.support import form
 from workflows.vocabulary import MessageKind, Mode
+
+SPANISH = {
+    "wea_90": "Condado de Wake: Gas cloro en Apex. Salga ya hacia el norte.",
+    "wea_360": "Condado de Wake: Gas cloro en Apex. ¡Evacúe ya hacia el norte con niños y mascotas!",
+    "headline": "¡Evacúe ya el centro de Apex!",
+    "description": "El gas cloro daña los pulmones. ¿Está cerca de la estación? Váyase ya.",
+}
 
 
 def play(desk):
@@ -22,18 +34,16 @@ def play(desk):
     desk.incident = draft.incident_id
     desk.run(minutes=2, people=False)
     row = drafts.submit(engine, draft.id, "Duty officer")
-    desk.run(seconds=59, people=False)
-    desk.clock.now += desk.playbook.approval.alternates_after / 60
+    desk.run(minutes=1, people=False)
     approve(engine, row.id, row.digest, "Deputy director")
     desk.run(minutes=7, people=False)
     actions.confirm(engine, desk.deliveries("field")[0].id, "Duty officer", who="Engine 4")
     desk.run(minutes=10, people=False)
 
-    changes = {"action": "Leave now, and go north", "response": "Evacuate", "media": "wea, web"}
+    changes = {"event": "EVI", "action": "Leave now, and go north", "response": "Evacuate", "text": {"es": SPANISH}}
     draft = follow_ups.open_follow_up(engine, desk.incident, MessageKind.UPDATE, "Duty officer", changes)
     row = drafts.submit(engine, draft.id, "Duty officer")
-    desk.run(seconds=59, people=False)
-    desk.clock.now += desk.playbook.approval.alternates_after / 60
+    desk.run(minutes=1, people=False)
     desk.fail(ipaws=None)
     approve(engine, row.id, row.digest, "Duty officer", solo_reason="No approver answers.")
     desk.run(minutes=9, people=False)
@@ -43,3 +53,17 @@ def play(desk):
     actions.confirm(engine, desk.delivery("ncem").id, "Duty officer", who="Watch officer")
     desk.run(minutes=7, seconds=30, people=False)
     return desk
+
+
+def reviewed(desk, **options):
+    return review_of(read_record(desk.engine, desk.incident), **options)
+
+
+def at(clock):
+    return datetime.fromisoformat(f"2026-12-18T{clock}-05:00")
+
+
+def site_file(desk):
+    path = desk.site.data_dir / "tocsin.yaml"
+    path.write_text(f"data_dir: .\nsecret_key: {SECRET}\n")
+    return path
