@@ -1,6 +1,7 @@
 """Where the parts are put together."""
 
 import fcntl
+import gc
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
@@ -10,6 +11,7 @@ from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
 
 from orchestrator.engine.core import Engine
+from orchestrator.engine.warm_up import warm_up
 from orchestrator.keys import Keys
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
@@ -110,8 +112,13 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
     with sole_runner(engine.database):
         runner.begin(alone=engine.database.sqlite)
         try:
+            if Mode.DRILL in runner.modes:
+                warm_up(engine)
+            # A full collection of all that start-up loaded takes 80 ms, and could fall in the middle of a launch.
+            gc.freeze()
             yield
         finally:
+            gc.unfreeze()
             runner.stop()
 
 

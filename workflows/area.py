@@ -12,6 +12,7 @@ from workflows import counties
 from workflows.vocabulary import Frozen
 
 KM_PER_DEGREE = 111.195
+CROSSED = "The polygon's edges cross, or it has no area. List its corners in order around the edge."
 
 
 def _split_point(value: object) -> object:
@@ -47,6 +48,12 @@ Ring = Annotated[tuple[Point, ...], BeforeValidator(_split_ring), AfterValidator
 """A polygon's corners, without the first one repeated."""
 
 
+def _simple(ring: Ring) -> Ring:
+    if not polygon_of(ring).is_valid:
+        raise ValueError(CROSSED)
+    return ring
+
+
 class Circle(Frozen):
     center: Point
     radius_km: float = Field(gt=0, le=1000)
@@ -69,7 +76,7 @@ class Zone(Frozen):
     """A named area that is saved ahead of need, such as an evacuation zone."""
 
     name: str = Field(min_length=1, max_length=120)
-    polygons: tuple[Ring, ...] = Field(min_length=1)
+    polygons: tuple[Annotated[Ring, AfterValidator(_simple)], ...] = Field(min_length=1)
 
     def geometry(self) -> BaseGeometry:
         return shape_of(self.polygons)

@@ -105,6 +105,8 @@ def notice_form(kind: MessageKind, history: History, playbook: Playbook, now: da
         "duration": format_duration(lasts),
         "area": _whole_area([sent.area for sent in history.messages]),
         "media": [medium.value for medium in media],
+        # The two forms of the source are the same only where the file named its own.
+        "source": latest.source if latest.source == latest.short_source else "",
         "requested_by": latest.requested_by.model_dump(),
         "more_info": latest.more_info,
         "lists": list(dict.fromkeys(name for sent in history.messages for name in sent.lists)),

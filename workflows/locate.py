@@ -6,7 +6,7 @@ from shapely import Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
 from workflows import counties
-from workflows.area import KM_PER_DEGREE, Area, Circle, Place, Ring, Zone, polygon_of, shape_of, square_km
+from workflows.area import CROSSED, KM_PER_DEGREE, Area, Circle, Place, Ring, Zone, polygon_of, shape_of, square_km
 from workflows.counties import County
 from workflows.incident import AreaInput
 from workflows.playbook import Playbook
@@ -27,8 +27,7 @@ def locate(given: AreaInput, location: str, playbook: Playbook, zones: Sequence[
     polygons = (*drawn, *(ring for zone in picked for ring in zone.polygons))
     for ring in drawn:
         if not polygon_of(ring).is_valid:
-            said = "The polygon's edges cross, or it has no area. List its corners in order around the edge."
-            raise refusal("polygon-crosses-itself", "area.polygon", said)
+            raise refusal("polygon-crosses-itself", "area.polygon", CROSSED)
     shape = shape_of(polygons, circles)
 
     named = _counties(given.counties, shape, playbook) if given.counties else counties_under(shape)
@@ -37,7 +36,7 @@ def locate(given: AreaInput, location: str, playbook: Playbook, zones: Sequence[
     if not picked and not shape.is_empty:
         picked = [zone for zone in zones if shape.intersection(zone.geometry()).area > 0]
     return Area(
-        description=given.description or location or listed(given.zones or [county.full_name for county in named]),
+        description=given.description or location or _described(given.zones or [county.full_name for county in named]),
         counties=tuple(Place.of(county) for county in named),
         polygons=polygons,
         circles=circles,
@@ -100,6 +99,11 @@ def fit(area: Area, max_points: int, max_shapes: int, circles_allowed: bool) -> 
         "Check it on the map."
     )
     return fitted, [warning("area-simplified", "area", said)]
+
+
+def _described(names: Sequence[str]) -> str:
+    """Short enough to stand in a sentence. The codes and shapes still say exactly where."""
+    return listed([*names[:5], f"{len(names) - 5} more"] if len(names) > 6 else list(names))
 
 
 def _ring_around(circle: Circle) -> Ring:

@@ -29,6 +29,8 @@ class Accepted:
     """The media taken, where that is not all that were asked for."""
     notice: str = ""
     """Something that the duty officer must be paged about although the send worked."""
+    unsure: tuple[Medium, ...] = ()
+    """Of the media not taken, those that may have gone out all the same."""
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def find_in_feeds(client: IpawsClient, job: Job) -> Accepted | Unknown:
     doubt = f"{labels(unseen)}: not seen on the IPAWS feed, but it may have gone out." if unseen else ""
     evidence = _evidence(job, next(iter(found.values()))) | {"feeds": [FEEDS[medium] for medium in found]}
     detail = f"The alert is on the IPAWS feed for: {labels(found)}. {doubt}".strip()
-    return Accepted(detail, evidence, tuple(found) if unseen else None, doubt)
+    return Accepted(detail, evidence, tuple(found) if unseen else None, doubt, tuple(unseen))
 
 
 def _send(client: IpawsClient, job: Job, routing: Routing) -> Outcome:

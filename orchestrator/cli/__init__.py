@@ -2,6 +2,8 @@
 
 import importlib
 import pkgutil
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -20,6 +22,19 @@ for _module in pkgutil.iter_modules(__path__):
         _commands := getattr(importlib.import_module(f"{__name__}.{_module.name}"), "app", None)
     ):
         app.add_typer(_commands)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"tocsin {version('tocsin')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

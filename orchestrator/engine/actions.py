@@ -35,6 +35,9 @@ def confirm(engine: Engine, delivery_id: str, by: str, steps: Sequence[str] = ()
         stepless = set(delivery.media) - {step.reaches for step in offered.values()}
         complete = all(key in delivery.steps for key in offered)
         delivery.reached = in_order({medium for medium in proven if medium} | (stepless if complete else set()))
+        if not delivery.may_be_out and change.row(delivery.message_id).superseded_at:
+            said = f"{change.name(delivery)} acted on a message that was stopped. Tell them by phone what replaced it."
+            change.page(said, message_id=delivery.message_id)
         delivery.may_be_out = True
         done = complete or (delivery.media and delivery.reached == delivery.media)
         if done and delivery.state is not State.DELIVERED:

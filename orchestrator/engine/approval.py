@@ -31,9 +31,7 @@ def approve(
     with engine.rush.ahead():
         incident_id = incident_of(engine, MessageRow, message_id)
     with changing(engine, incident_id, by, launching=True) as change:
-        change.incident, row, body = found(
-            change.session.exec(_SUBMISSION, params={"id": message_id}).first(), message_id
-        )
+        row, body = submission(change, message_id)
         if row.status is Status.APPROVED and digest == row.digest:
             return False
         if row.status is not Status.SUBMITTED or row.submitted_at is None:
@@ -62,11 +60,17 @@ def approve(
         return True
 
 
+def submission(change: Change, message_id: str) -> tuple[MessageRow, str]:
+    """A message with its proposal's JSON. It loads the incident too, since one query is quicker than three."""
+    change.incident, row, body = found(change.session.exec(_SUBMISSION, params={"id": message_id}).first(), message_id)
+    change.keep(row)
+    return row, body
+
+
 def release(
     change: Change, row: MessageRow, proposal: Proposal, *, solo_reason: str = "", override_reason: str = ""
 ) -> None:
     """Record the approval and launch. Who may do so has been decided."""
-    change.keep(row)
     message, targets = proposal.message, change.engine.playbook.targets
     _check_timing(change, message, overridden=bool(override_reason))
     row.status, row.approved_by, row.approved_at = Status.APPROVED, change.actor, change.now

@@ -82,7 +82,7 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
         transport.memo = transport.memo | outcome.evidence
     if isinstance(outcome, Accepted) and not delivery.relay:
         # A machine's acceptance outranks a person's guess that it did not go out.
-        delivery.decided = False
+        delivery.decided, delivery.unsure = False, outcome.unsure
         delivery.reached = in_order(
             set(transport.carried if outcome.media is None else outcome.media) & {*delivery.media}
         )

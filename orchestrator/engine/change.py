@@ -58,6 +58,7 @@ class Change:
 
     def finish(self) -> None:
         insert_rows(self._session.connection(), self._new)
+        self._new.clear()
         timeline.append(self._session, self.chain, self.events, self.engine.keys)
 
     def expect_partners(self, deliveries: Iterable[Delivery]) -> None:
@@ -89,6 +90,7 @@ class Change:
         return self._messages[message_id]
 
     def keep(self, row: MessageRow) -> None:
+        """Spare `row` a second query."""
         self._messages[row.id] = row
 
     def message(self, message_id: str) -> Message:

@@ -129,9 +129,12 @@ def refresh(change: Change, delivery: Delivery, transports: Sequence[Transport])
     if not delivery.decided:
         delivery.may_be_out = out
         delivery.state = delivery_state((transport.state for transport in transports), delivery.relay)
-        if delivery.state is State.AWAITING and delivery.relay and change.row(delivery.message_id).superseded_at:
-            # It arrived after its message was stopped. Nobody is to act on it now.
-            delivery.state, delivery.decided = State.CANCELLED, True
+        if delivery.state is State.AWAITING and delivery.relay:
+            # It may have arrived after its message ended. Then nobody is waited for.
+            if change.row(delivery.message_id).superseded_at:
+                delivery.state, delivery.decided = State.CANCELLED, True
+            elif change.message(delivery.message_id).expires <= change.now:
+                delivery.state, delivery.decided = State.FAILED, True
     if delivery.state is not before:
         delivery.settled_at = change.now if delivery.state in SETTLED else None
     return delivery.state is not before

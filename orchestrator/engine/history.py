@@ -37,8 +37,7 @@ def history_of(session: Session, incident_id: str) -> History:
 def carried_by(session: Session, incident_id: str) -> list[Carried]:
     query = select(Delivery).where(Delivery.incident_id == incident_id, _out_or_going())
     return [
-        # A relay may have acted on media that it has not confirmed yet. A machine's answer is exact.
-        Carried(row.id, row.channel, row.destination, row.media if row.relay else row.reached or row.media)
+        Carried(row.id, row.channel, row.destination, row.media_out)
         for row in session.exec(query.order_by(col(Delivery.position)))
     ]
 
@@ -61,7 +60,7 @@ def earlier_than(session: Session, delivery: Delivery) -> tuple[Earlier, ...]:
             stamped=transport.stamped,
             expires=row.expires_at,
             certain=transport.out,
-            media=old.reached or transport.carried,
+            media=old.media_out,
             evidence=old.evidence,
             memo=transport.memo,
         )

@@ -84,8 +84,9 @@ def deadline_passed(change: Change, goals: Sequence[Goal]) -> None:
     late = []
     for goal in goals:
         waiting = _on_rung(change, goal, [State.HELD, State.DUE], limit=1)
-        if waiting and waiting[0].started_at is None and not waiting[0].follows:
+        if waiting and waiting[0].started_at is None and goal.second_chance != goal.rung:
             # Tocsin itself was down, or behind. The rung has not had its chance, and is still the best one.
+            goal.second_chance = goal.rung
             arm(change, goal)
         else:
             late.append(goal)
@@ -128,10 +129,14 @@ def _reach(change: Change, goal: Goal, delivery: Delivery) -> None:
     change.record_on(delivery, Kind.REACHED, said, medium=goal.medium.value, late=rung < goal.rung)
     if rung == goal.rung:
         return
-    for backup in _on_rung(change, goal, HOPEFUL):
-        if not backup.may_be_out:
-            reason = f"Stood down: {change.title(delivery.channel)} reached {goal.medium.label} after all."
-            deliveries.drop(change, backup, [goal.medium], State.CANCELLED, reason)
+    after_all = f"{change.title(delivery.channel)} reached {goal.medium.label} after all."
+    backups = _on_rung(change, goal, HOPEFUL)
+    for backup in backups:
+        deliveries.drop(change, backup, [goal.medium], State.CANCELLED, f"Stood down: {after_all}")
+    if asked := list(
+        dict.fromkeys(change.title(backup.channel) for backup in backups if backup.relay and backup.may_be_out)
+    ):
+        change.page(f"{after_all} Call {listed(asked)}, so that it is not sent twice.", message_id=goal.message_id)
 
 
 def _on_rung(change: Change, goal: Goal, states: Sequence[State], limit: int | None = None) -> Sequence[Delivery]:
@@ -168,7 +173,7 @@ def _tried(change: Change, message_id: str, media: list[Medium]) -> list[str]:
         if delivery.started_at and (asked := [medium for medium in delivery.media if medium in media]):
             when = clock_time(change.message(message_id).local(delivery.started_at))
             verdict = "It did not go out."
-            if (delivery.may_be_out and delivery.state is not State.DELIVERED) or delivery.state is State.SENDING:
+            if (delivery.may_be_out and set(asked) & set(delivery.media_out)) or delivery.state is State.SENDING:
                 verdict = "It is not confirmed, and MAY HAVE GONE OUT."
             sentences.append(f"{change.title(delivery.channel)} was asked for {labels(asked)} at {when}. {verdict}")
     return list(dict.fromkeys(sentences))

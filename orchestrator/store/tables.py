@@ -125,6 +125,8 @@ class Goal(Row, table=True):
     rung: int = 0
     status: Reach = word_column(Reach)
     deadline: datetime | None = time_column(optional=True, index=True)
+    second_chance: int | None = None
+    """The rung whose deadline was started again, because it passed before anything was tried."""
     released: bool = False
     """Someone overrode the blackout for this medium, and so for its backups too."""
     early: bool = False
@@ -158,6 +160,8 @@ class Delivery(Row, table=True):
     dropped: tuple[Medium, ...] = media_column()
     """Media that it must stop trying for, because they moved down their ladder or were reached."""
     reached: tuple[Medium, ...] = media_column()
+    unsure: tuple[Medium, ...] = media_column()
+    """It was delivered for other media, and may have gone out on these too."""
     state: State = word_column(State)
     stopped: State | None = word_column(State, optional=True)
     """Set once it must send no more: the state it ends in, if nothing went out."""
@@ -187,6 +191,12 @@ class Delivery(Row, table=True):
     @property
     def wanted(self) -> tuple[Medium, ...]:
         return tuple(medium for medium in self.media if medium not in self.dropped)
+
+    @property
+    def media_out(self) -> tuple[Medium, ...]:
+        """The media that it went out on, or may have, if it went out at all."""
+        # A relay may have acted on media that it has not confirmed yet. A machine's answer is exact.
+        return self.media if self.relay or not self.reached else (*self.reached, *self.unsure)
 
 
 class Transport(Row, table=True):

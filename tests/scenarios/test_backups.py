@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from channels.registry import kind_named
 from orchestrator.engine import actions
 from tests.support import bundled
 from workflows.playbook import RetryPolicy
@@ -184,3 +185,57 @@ def test_the_officer_settles_an_unknown(make_desk, went_out, reached):
     actions.settle_unknown(desk.engine, desk.delivery("ipaws").id, "officer", went_out=went_out, reason="FEMA says so.")
     desk.run()
     assert desk.reached() == {"wea": reached}
+
+
+def test_when_ipaws_takes_eas_and_refuses_wea_only_wea_moves_down(make_desk):
+    desk = make_desk("minnesota-county")
+    desk.stand_in("ipaws").refused_media = {"wea"}
+    desk.launch("aitkin-chlorine", media="wea, eas")
+    desk.run()
+    assert desk.reached() == {"wea": "dispatch", "eas": "ipaws"}
+    assert desk.states("nws") == {"standby"}
+    assert "It did not go out" in desk.received("dispatch", ".eml")[0].summary
+
+
+def test_a_medium_that_no_feed_shows_after_a_lost_reply_may_have_gone_and_is_retracted_too(make_desk):
+    desk = make_desk("minnesota-county")
+    desk.fail(ipaws="lost-reply")
+    desk.stand_in("ipaws").hidden_feeds = {"PublicWEA"}
+    desk.launch("aitkin-chlorine", media="wea, eas")
+    desk.run(seconds=10)
+    assert "MAY HAVE GONE OUT" in desk.received("dispatch", ".eml")[0].summary
+    desk.retract()
+    assert desk.delivery("ipaws").media == ("wea", "eas")
+
+
+def test_a_late_confirmation_stops_a_backup_in_doubt_from_being_repeated(desk):
+    desk.fail(ipaws="hang")
+    desk.launch("garner-evacuation", media="wea, eas")
+    desk.run(minutes=5, people=False)
+    actions.confirm(desk.engine, desk.delivery("ncem").id, "officer")
+    desk.fail(ipaws=None)
+    desk.run()
+    assert not desk.received("ipaws")
+    assert any("Call National Weather Service" in page and "not sent twice" in page for page in desk.pages())
+
+
+def test_a_rung_gets_its_turn_when_tocsin_itself_was_down_through_the_deadline(desk):
+    desk.launch(media="wea")
+    desk.clock.now += timedelta(minutes=3)
+    desk.run()
+    assert desk.reached() == {"wea": "ipaws"}
+    assert desk.states("ncem") == {"standby"}
+
+
+def test_a_defect_in_one_channels_code_stops_no_other(desk, monkeypatch):
+    def defective(*_):
+        raise KeyError("a secret")
+
+    monkeypatch.setattr(kind_named("mastodon"), "render", defective)
+    monkeypatch.setattr(kind_named("ipaws"), "repeat_window", defective)
+    desk.launch(media="wea, social")
+    desk.run()
+    assert desk.reached()["wea"] == "ncem"
+    assert desk.states("x") == {"delivered"}
+    assert "channel-defect" in {warning["rule"] for warning in desk.events("approved")[0].data["warnings"]}
+    assert "a secret" not in str(desk.events())
