@@ -1,6 +1,7 @@
 """One chaos run: real processes on one shape, a steady stream of incidents through the API, and faults."""
 
 import random
+import resource
 import signal
 import threading
 import time
@@ -8,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 
 import httpx
+from sqlalchemy import text
 
 from orchestrator.wiring import real_time
 from tests.chaos import faults
@@ -31,25 +33,28 @@ class Run:
         self.programs, self.approvals = {}, {}
 
     def __call__(self):
-        began = time.monotonic()
+        began, used = time.monotonic(), _processor_seconds()
         with ExitStack() as stack:
-            self._set_up(stack)
-            saboteur = faults.Saboteur(self.site, self.programs, self._started)
+            self.set_up(stack)
+            saboteur = faults.Saboteur(self.site, self.programs, self.started)
             try:
                 self._stream(saboteur)
             finally:
                 saboteur.finish()
             troubles = saboteur.failures + self._settle()
             verdict = judge(self.site.engine, self.site.services.stage.received(), self.approvals)
+            stored = _megabytes(self.site.engine.database)
         verdict.failures += troubles
         verdict.figures |= {
             "faults": saboteur.done.total(),
             **{f"  {name}": count for name, count in sorted(saboteur.done.items())},
+            "megabytes in the database": round(stored),
+            "processor seconds of the site, start-ups included": round(_processor_seconds() - used),
             "seconds in all": round(time.monotonic() - began),
         }
         return verdict
 
-    def _set_up(self, stack):
+    def set_up(self, stack):
         settings = {}
         if self.shape == "cluster":
             # With its real durability, since it will be crashed.
@@ -72,9 +77,9 @@ class Run:
         for program in self.site.programs:
             program.start()
         for name in self.programs:
-            self._started(name)
+            self.started(name)
 
-    def _started(self, name):
+    def started(self, name):
         program, alive_file = self.programs[name], self.folder / name
         if name.startswith("web"):
             program.wait_until(lambda: self.officer.readiness(program.url))
@@ -142,3 +147,14 @@ class Run:
             if any(secret in log for secret in secrets):
                 troubles.append(f"{program.log.name}: it holds a secret, or a warning's words")
         return troubles
+
+
+def _processor_seconds():
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return children.ru_utime + children.ru_stime
+
+
+def _megabytes(database):
+    pages = "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()"
+    with database.read() as session:
+        return session.scalar(text(pages if database.sqlite else "SELECT pg_database_size(current_database())")) / 1e6
