@@ -9,6 +9,7 @@ from functools import partial
 
 from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
+from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 
 from orchestrator.engine.core import Engine
 from orchestrator.engine.warm_up import warm_up
@@ -29,6 +30,7 @@ from workflows.vocabulary import Clock, Mode
 
 DRILL_MEMORY = 500
 """How many received messages the stand-ins of a running site remember."""
+DATABASE_WAIT = 30
 HEARTBEAT_EVERY = 30
 READINESS_EVERY = 60
 SETTLING_IN = 15
@@ -140,8 +142,17 @@ def _redis_url(site: Site) -> str | None:
 
 
 def _migrated(database: Database) -> Database:
+    """It waits for a PostgreSQL that is restarting, as one will be after a power cut."""
+
+    def may_pass(failure: BaseException) -> bool:
+        lasting = database.sqlite or any(words in str(failure) for words in ("authentication", "does not exist"))
+        return isinstance(failure, OperationalError) and not lasting
+
+    retrying = Retrying(
+        retry=retry_if_exception(may_pass), wait=wait_fixed(0.5), stop=stop_after_delay(DATABASE_WAIT), reraise=True
+    )
     try:
-        database.migrate()
+        retrying(database.migrate)
     except OperationalError as failure:
         # The driver's first line names the host and the cause, and never the password.
         cause = str(failure.orig).partition("\n")[0]

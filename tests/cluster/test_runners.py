@@ -1,6 +1,7 @@
 """The runners on the real clock. Waits are for things to happen, and never measure speed."""
 
 import socket
+import threading
 from contextlib import closing
 from datetime import timedelta
 
@@ -18,7 +19,7 @@ from orchestrator.site import Site, load_site
 from orchestrator.store.tables import Chain, Page, Transport
 from tests.desk import SECRET
 from tests.live_site import LiveSite
-from tests.servers import HOST, Redis, wait_for
+from tests.servers import HOST, Postgres, Redis, wait_for
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
 
@@ -153,6 +154,19 @@ def test_a_wrong_password_is_said_plainly_and_never_shown(tmp_path, postgres):
     with pytest.raises(Refusal, match="password authentication failed") as refused:
         wiring.open_engine(Site(data_dir=tmp_path, secret_key=SECRET, database_url=url))
     assert "hidden" not in str(refused.value)
+
+
+def test_a_process_that_starts_before_its_database_waits_for_it(tmp_path, stack, monkeypatch):
+    postgres = stack.enter_context(closing(Postgres())).start()
+    site = Site(data_dir=tmp_path, secret_key=SECRET, database_url=postgres.empty_database())
+    postgres.stop()
+    with monkeypatch.context() as patch:
+        patch.setattr(wiring, "DATABASE_WAIT", 0)
+        with pytest.raises(Refusal, match="cannot be opened"):
+            wiring.open_engine(site)
+    (late := threading.Timer(0.5, postgres.start)).start()
+    stack.callback(late.join)
+    wiring.open_engine(site).close()
 
 
 def test_a_worker_refuses_the_embedded_shape(desk):
