@@ -11,6 +11,7 @@ import typer
 
 from orchestrator import wiring
 from orchestrator.cli.options import SiteFile
+from orchestrator.operations import logs
 from orchestrator.site import load_site
 from workflows.problems import refusal
 
@@ -39,8 +40,7 @@ def serve(
 
     if demo and (site or not (_is_loopback(host) and _is_loopback(public_host or host))):
         raise refusal("demo", "--demo", "The demo runs on loopback with a site of its own. Drop --site and --host.")
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s %(message)s")
-    logging.getLogger("tocsin.access").setLevel(logging.WARNING if demo else logging.INFO)
+    logs.configure(logging.WARNING if demo else logging.INFO)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())

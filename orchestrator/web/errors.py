@@ -88,6 +88,4 @@ def _answer(request: Request, status: int, problems: list[Problem]) -> Response:
     if wants_json(request):
         return JSONResponse({"problems": [problem.model_dump(exclude_none=True) for problem in problems]}, status)
     heading = _HEADINGS.get(min(status, 500), "That was not done")
-    # With the database down, the banner could not be read either.
-    quiet = {"degraded": None} if status >= 500 else {}
-    return page(request, "error.html", status, heading=heading, problems=problems, **quiet)
+    return page(request, "error.html", status, heading=heading, problems=problems)

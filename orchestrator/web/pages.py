@@ -1,9 +1,11 @@
 """Rendering pages. Templates escape everything, and hold no inline script or style.
 
 Besides what a route passes, a template has `who`, `playbook`, `now`, `csrf()`, the filters `clock`, `when`,
-`lasting` and `labels`, and the macros of `parts.html`. Pass `mode` for the band that says live or drill.
+`lasting`, `labels` and `title_of` (a channel), and the macros of `parts.html`.
+Pass `mode` for the band that says live or drill.
 """
 
+import re
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -15,7 +17,10 @@ from markupsafe import Markup
 
 from channels.relays.words import language_name
 from orchestrator.engine.core import Engine
+from orchestrator.operations.health import degraded
 from workflows.message import clock_time, full_time
+from workflows.playbook import Playbook
+from workflows.templates import BLANK
 from workflows.vocabulary import labels
 
 API = "/api/v1"
@@ -39,6 +44,18 @@ def _lasting(length: timedelta) -> str:
     return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes}:{seconds:02d}"
 
 
+def _with_blanks(text: str) -> Markup:
+    """A template's unfilled blanks stand out."""
+    parts = BLANK.split(text)
+    return Markup().join(Markup("<mark>{}</mark>").format(part) if i % 2 else part for i, part in enumerate(parts))
+
+
+@pass_context
+def _title_of(context: Context, channel: str) -> str:
+    spec = context["playbook"].channels.get(channel)
+    return spec.title if spec else channel
+
+
 @pass_context
 def _csrf(context: Context) -> Markup:
     return Markup('<input type="hidden" name="csrf" value="{}">').format(context["who"].csrf)
@@ -52,22 +69,28 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": _lasting, "labels": labels, "language": language_name}
+TEMPLATES.filters |= {"title_of": _title_of, "with_blanks": _with_blanks}
+TEMPLATES.tests["local_time"] = lambda text: re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d)?)?", text) is not None
 TEMPLATES.globals["csrf"] = _csrf
+
+
+def agency_of(playbook: Playbook) -> str:
+    return playbook.agency.replace("{county}", next((county.full_name for county in playbook.home), "County"))
 
 
 def render(request: Request, template: str, **values: Any) -> str:
     engine: Engine = request.app.state.engine
-    who = getattr(request.state, "caller", None)
+    who = values.get("who", getattr(request.state, "caller", None))
     always = {
         "who": who,
         "path": request.url.path,
         "playbook": engine.playbook,
-        "agency": engine.playbook.agency.replace("{county}", "County"),
+        "agency": agency_of(engine.playbook),
         "site_is_live": engine.site.live,
         "zone": engine.playbook.zone,
         "now": engine.clock(),
         "mode": None,
-        "degraded": None,
+        "degraded": degraded(engine) if who else None,
     }
     return TEMPLATES.get_template(template).render(always | values)
 

@@ -1,0 +1,161 @@
+"""Administration of accounts and API tokens, the site's audit trail, and the API's description of itself."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from orchestrator.access import accounts, tokens
+from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
+from orchestrator.engine.core import Engine
+from orchestrator.store.tables import Event
+from orchestrator.timeline import SITE
+from orchestrator.web.commands import Command, Done, offering
+from orchestrator.web.guard import Admin, Reader, TheEngine
+from orchestrator.web.pages import go_to, page
+from orchestrator.web.routes.board import TIMELINE_PAGE, Before
+from orchestrator.web.views.incidents import events_before
+from workflows.problems import refusal
+
+router, api = APIRouter(), APIRouter(tags=["accounts"])
+offer = offering(router, api)
+
+USERS = "/admin/users"
+_SHOWN_ONCE = "It is shown only this once."
+
+
+@api.get("/openapi.json", include_in_schema=False)
+def openapi(request: Request, who: Reader) -> dict[str, Any]:
+    return dict(request.app.openapi())
+
+
+@router.get("/admin")
+def admin_page(who: Admin) -> Response:
+    return go_to(USERS)
+
+
+@router.get(USERS)
+def users_page(request: Request, engine: TheEngine, who: Admin) -> Response:
+    return page(request, "admin/users.html", users=list_users(engine, who), roles=list(Role))
+
+
+@api.get(USERS)
+def list_users(engine: TheEngine, who: Admin) -> list[dict[str, Any]]:
+    with engine.database.read() as session:
+        return [
+            {"name": row.name, "roles": row.roles, "disabled": row.disabled, "two_step": bool(row.sealed_totp)}
+            for row in accounts.listing(session)
+        ]
+
+
+@router.get("/admin/tokens")
+def tokens_page(request: Request, engine: TheEngine, who: Admin) -> Response:
+    return page(
+        request, "admin/tokens.html", tokens=list_tokens(engine, who), users=list_users(engine, who), scopes=ROLES_FOR
+    )
+
+
+@api.get("/admin/tokens")
+def list_tokens(engine: TheEngine, who: Admin) -> list[dict[str, Any]]:
+    with engine.database.read() as session:
+        return [row.model_dump(exclude={"fingerprint"}) for row in tokens.listing(session)]
+
+
+@router.get("/admin/audit")
+def audit_page(request: Request, engine: TheEngine, who: Admin, before: Before = None) -> Response:
+    return page(request, "admin/audit.html", events=read_audit(engine, who, before))
+
+
+@api.get("/admin/audit")
+def read_audit(engine: TheEngine, who: Admin, before: Before = None) -> list[Event]:
+    """The site's own timeline: sign-ins, refusals, and changes to accounts and lists. Newest first."""
+    with engine.database.read() as session:
+        return events_before(session, SITE, before, TIMELINE_PAGE)
+
+
+@offer(USERS, Scope.ADMIN)
+class AddUser(Command):
+    """Add an account. Its first password comes back as `secret`."""
+
+    name: str = ""
+    roles: tuple[str, ...] = ()
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        password = accounts.new_password()
+        account = accounts.add_account(engine, self.name, password, self.roles, who.name)
+        return Done(USERS, [f"The password of {account.name}. {_SHOWN_ONCE}"], password)
+
+
+@offer(USERS + "/{id}/roles", Scope.ADMIN)
+class SetRoles(Command):
+    """Replace an account's roles."""
+
+    roles: tuple[str, ...] = ()
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        if Role.ADMIN not in named(Role, self.roles, "roles"):
+            _check_not_own(who, key)
+        accounts.set_roles(engine, key, self.roles, who.name)
+        return Done(USERS, ["The roles are saved."])
+
+
+@offer(USERS + "/{id}/disabled", Scope.ADMIN)
+class SetDisabled(Command):
+    """A disabled account's sessions end, and its password and tokens stop working."""
+
+    disabled: bool
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        _check_not_own(who, key)
+        accounts.set_disabled(engine, key, self.disabled, who.name)
+        return Done(USERS)
+
+
+@offer(USERS + "/{id}/password", Scope.ADMIN)
+class ResetPassword(Command):
+    """Make a new password, which comes back as `secret`, and sign the account out everywhere."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        _check_not_own(who, key)
+        password = accounts.new_password()
+        accounts.set_password(engine, key, password, who.name)
+        return Done(USERS, [f"The new password. {_SHOWN_ONCE}"], password)
+
+
+@offer(USERS + "/{id}/two-step-off", Scope.ADMIN)
+class TurnOffTwoStep(Command):
+    """For a lost phone."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        _check_not_own(who, key)
+        accounts.set_totp(engine, key, None, who.name)
+        return Done(USERS)
+
+
+@offer("/admin/tokens", Scope.ADMIN)
+class AddToken(Command):
+    """Make a token that acts as the account `name`. It comes back as `secret`."""
+
+    name: str = ""
+    label: str = ""
+    scopes: tuple[str, ...] = ()
+    days: int | None = None
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        token = tokens.add_token(engine, self.name, self.label, self.scopes, who.name, self.days)
+        return Done("/admin/tokens", [f"The token. {_SHOWN_ONCE}"], token)
+
+
+@offer("/admin/tokens/{id}/revoke", Scope.ADMIN)
+class RevokeToken(Command):
+    """It stops working at once."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        tokens.revoke_token(engine, key, who.name)
+        return Done("/admin/tokens")
+
+
+def _check_not_own(who: Caller, name: str) -> None:
+    if accounts.tidy_name(name) == who.name:
+        raise refusal(
+            "own-account", "name", "You could lock yourself out. Use your account page, or ask another admin."
+        )

@@ -1,0 +1,105 @@
+"""Drafts through the API, so that a dispatch system can open one. The body's `form` is an incident file."""
+
+import json
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Request, UploadFile
+from pydantic import AfterValidator, Field
+
+from channels.cap.to_incident import import_alert
+from orchestrator.engine import drafts
+from orchestrator.store.access import Worksheet
+from orchestrator.web.commands import content_of
+from orchestrator.web.form import editing
+from orchestrator.web.guard import Drafter, Reader, TheEngine
+from orchestrator.web.idempotency import key_of
+from orchestrator.web.views import proposals
+from workflows.problems import Refusal
+from workflows.reading.shapes import read_shapes_with_notes
+from workflows.templates import Template, for_events
+from workflows.vocabulary import Frozen, Mode
+
+api = APIRouter(tags=["drafts"])
+
+
+def _storable(form: dict[str, Any]) -> dict[str, Any]:
+    try:
+        json.dumps(form, ensure_ascii=False, allow_nan=False).encode()
+    except (ValueError, RecursionError):
+        raise ValueError("It holds a broken character, a number that is not finite, or too deep a nesting") from None
+    return form
+
+
+IncidentFile = Annotated[dict[str, Any], AfterValidator(_storable)]
+
+
+class Edit(Frozen):
+    form: IncidentFile
+
+
+class Start(Frozen):
+    mode: Mode
+    template: str = ""
+    blanks: dict[str, Annotated[str, Field(max_length=1000)]] = Field(default_factory=dict)
+    form: IncidentFile = Field(default_factory=dict, description="Its keys replace the template's.")
+
+    def filled(self) -> dict[str, Any]:
+        return (editing.template_named(self.template).fill(self.blanks) if self.template else {}) | self.form
+
+
+@api.get("/templates")
+def list_templates(engine: TheEngine, who: Reader) -> list[Template]:
+    """The hazard templates whose event codes the playbook allows."""
+    return for_events(engine.playbook.events.allowed)
+
+
+@api.post("/preview")
+def preview(engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
+    """The problems, the plan and every rendering. Nothing is stored."""
+    try:
+        proposal = drafts.preview(engine, start.filled(), start.mode)
+    except Refusal as refused:
+        return {"ok": False, "problems": refused.problems}
+    return {"ok": proposal.ok} | proposal.model_dump(mode="json")
+
+
+@api.post("/incidents", status_code=201)
+def open_incident(request: Request, engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
+    """Open an incident with a draft of its alert. The draft need not be complete, and nothing is sent."""
+    message_id = (key_of(engine, request) or drafts.new_id())[:32]
+    sheet = Worksheet(message_id=message_id, template=start.template, blanks=start.blanks)
+    return _draft(engine, editing.start(engine, start.mode, start.filled(), who.name, sheet).id)
+
+
+@api.put("/messages/{message_id}")
+def save_draft(engine: TheEngine, who: Drafter, message_id: str, edit: Edit) -> dict[str, Any]:
+    """Replace the draft's form. This voids a submission."""
+    return _draft(engine, drafts.save_draft(engine, message_id, edit.form, who.name).id)
+
+
+@api.post("/read/cap")
+def read_cap(who: Drafter, file: UploadFile) -> dict[str, Any]:
+    """A CAP alert as a `form`, with notes on what could not be carried over."""
+    imported = import_alert(content_of(file))
+    return {"form": imported.form, "notes": imported.notes}
+
+
+@api.post("/read/map")
+def read_map(who: Drafter, file: UploadFile) -> dict[str, Any]:
+    """The areas of a GeoJSON, KML, KMZ or zipped shapefile, latitude first."""
+    zones, notes = read_shapes_with_notes(content_of(file), file.filename or "")
+    return {"zones": zones, "notes": [note.message for note in notes]}
+
+
+def _draft(engine: TheEngine, message_id: str) -> dict[str, Any]:
+    draft = editing.load(engine, message_id)
+    seen = proposals.of_form(engine, draft.row.form, draft.incident, draft.row.kind)
+    return {
+        "id": message_id,
+        "incident_id": draft.incident.id,
+        "status": draft.row.status,
+        "location": f"/drafts/{message_id}",
+        "form": draft.row.form,
+        "problems": seen.problems,
+        "overlapping": [incident.id for incident in seen.overlapping],
+    }

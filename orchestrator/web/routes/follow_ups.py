@@ -1,0 +1,91 @@
+"""The later messages of an incident: updates, the all-clear, a cancel, and the retraction with its report."""
+
+from datetime import timedelta
+from math import ceil
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from fastapi import APIRouter, Request, Response
+
+from orchestrator import false_alert
+from orchestrator.access.roles import Caller, Scope
+from orchestrator.engine import follow_ups
+from orchestrator.engine.change import found
+from orchestrator.engine.core import Engine
+from orchestrator.store.access import Worksheet
+from orchestrator.store.tables import IncidentRow
+from orchestrator.web.commands import Command, Done, offering
+from orchestrator.web.form import editing
+from orchestrator.web.guard import Reader, TheEngine, needs
+from orchestrator.web.pages import go_to, page
+from orchestrator.web.views import proposals
+from workflows.vocabulary import MessageKind
+
+router, api = APIRouter(), APIRouter(tags=["follow-ups"])
+offer = offering(router, api)
+
+Retractor = Annotated[Caller, needs(Scope.RETRACT)]
+
+
+@offer("/incidents/{id}/follow-ups", Scope.DRAFT)
+class OpenFollowUp(Command):
+    """Open a prefilled draft, to edit, submit and approve. `extend` and `widen` are updates."""
+
+    kind: Literal["update", "extend", "widen", "all-clear", "cancel"]
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        expires, changes = _incident(engine, key).expires_at, {}
+        if self.kind == "extend" and expires:
+            changes["duration"] = f"{max(ceil((expires - engine.clock()) / timedelta(hours=1)), 0) + 1}h"
+        kind = MessageKind.UPDATE if self.kind in ("extend", "widen") else MessageKind(self.kind)
+        row = follow_ups.open_follow_up(engine, key, kind, who.name, changes)
+        if kind is MessageKind.UPDATE and row.follows_id:
+            # With the blanks, a wider area's new name is typed once and reaches every text.
+            earlier = editing.load(engine, row.follows_id).sheet
+            editing.keep(engine, Worksheet(message_id=row.id, template=earlier.template, blanks=earlier.blanks))
+        part = {"extend": "#duration", "widen": "#area"}.get(self.kind, "")
+        return Done(f"/drafts/{row.id}{part}", data={"id": row.id, "form": row.form})
+
+
+@router.get("/incidents/{incident_id}/retract")
+def retract_page(request: Request, engine: TheEngine, who: Retractor, incident_id: str) -> Response:
+    incident = _incident(engine, incident_id)
+    if incident.ended is MessageKind.RETRACTION:
+        return go_to(f"/incidents/{incident_id}")
+    proposal = follow_ups.preview_retraction(engine, incident_id)
+    preview, zone = proposals.of_proposal(engine, proposal, incident_id), ZoneInfo(proposal.message.timezone)
+    return page(request, "retract.html", mode=incident.mode, zone=zone, incident=incident, preview=preview)
+
+
+@api.get("/incidents/{incident_id}/retract")
+def preview_retraction(engine: TheEngine, who: Retractor, incident_id: str) -> dict[str, Any]:
+    """The correction that a retraction would send now."""
+    return follow_ups.preview_retraction(engine, incident_id).model_dump(mode="json")
+
+
+@offer("/incidents/{id}/retract", Scope.RETRACT)
+class Retract(Command):
+    """Stop everything, and send the correction wherever the alert went or may have. It needs no second person."""
+
+    reason: str = ""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        row = follow_ups.retract(engine, key, who.name, self.reason.replace("\0", ""))
+        return Done(f"/incidents/{key}", data={"id": row.id})
+
+
+@router.get("/incidents/{incident_id}/false-alert-report")
+def report_page(request: Request, engine: TheEngine, who: Reader, incident_id: str) -> Response:
+    incident, report = _incident(engine, incident_id), false_alert.draft_report(engine, incident_id)
+    return page(request, "false_alert.html", mode=incident.mode, incident=incident, report=report)
+
+
+@api.get("/incidents/{incident_id}/false-alert-report")
+def false_alert_report(engine: TheEngine, who: Reader, incident_id: str) -> dict[str, str]:
+    """The drafted report to the FCC. Tocsin does not send it."""
+    return {"text": false_alert.draft_report(engine, incident_id)}
+
+
+def _incident(engine: Engine, incident_id: str) -> IncidentRow:
+    with engine.database.read() as session:
+        return found(session.get(IncidentRow, incident_id), incident_id)

@@ -1,0 +1,110 @@
+"""Administration of the site's lists: zones, partners and authentication codes."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response, UploadFile
+
+from orchestrator import directory
+from orchestrator.access.roles import Caller, Scope
+from orchestrator.engine import codes
+from orchestrator.engine.core import Engine
+from orchestrator.web.commands import Command, Done, answer, content_of, offering
+from orchestrator.web.guard import Admin, Reader, TheEngine
+from orchestrator.web.pages import page
+from orchestrator.web.views import lists
+from workflows.reading.code_lists import read_codes
+from workflows.reading.partner_lists import read_partners
+from workflows.reading.shapes import read_shapes_with_notes
+
+router, api = APIRouter(), APIRouter(tags=["lists"])
+offer = offering(router, api)
+
+SHOWN = 200
+
+
+@router.get("/admin/zones")
+def zones_page(request: Request, engine: TheEngine, who: Admin, find: str = "") -> Response:
+    return page(request, "admin/zones.html", **_found(lists.zones(engine), find), site=engine.site)
+
+
+@api.get("/zones")
+def list_zones(engine: TheEngine, who: Reader) -> list[dict[str, Any]]:
+    return lists.zones(engine)
+
+
+@router.post("/admin/zones")
+@api.post("/admin/zones")
+def import_zones(request: Request, engine: TheEngine, who: Admin, file: UploadFile) -> Response:
+    """From GeoJSON, KML, KMZ or a zipped shapefile. A zone of the same name is replaced."""
+    zones, notes = read_shapes_with_notes(content_of(file), file.filename or "")
+    directory.save_zones(engine, zones, who.name)
+    return answer(request, Done("/admin/zones", [f"Zones saved: {len(zones)}.", *(note.message for note in notes)]))
+
+
+@offer("/admin/zones/remove", Scope.ADMIN)
+class RemoveZone(Command):
+    """Alerts that used it keep their area."""
+
+    name: str
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        directory.remove_zone(engine, self.name, who.name)
+        return Done("/admin/zones")
+
+
+@router.get("/admin/partners")
+def partners_page(request: Request, engine: TheEngine, who: Admin, find: str = "") -> Response:
+    return page(request, "admin/partners.html", **_found(lists.partners(engine), find))
+
+
+@api.get("/admin/partners")
+def list_partners(engine: TheEngine, who: Admin) -> list[dict[str, Any]]:
+    """Without their addresses, which are secret."""
+    return lists.partners(engine)
+
+
+@router.post("/admin/partners")
+@api.post("/admin/partners")
+def import_partners(request: Request, engine: TheEngine, who: Admin, file: UploadFile) -> Response:
+    """From CSV or xlsx. A partner of the same name is replaced."""
+    entries = read_partners(content_of(file), engine.playbook.state)
+    directory.save_partners(engine, entries, who.name)
+    return answer(request, Done("/admin/partners", [f"Partners saved: {len(entries)}."]))
+
+
+@offer("/admin/partners/remove", Scope.ADMIN)
+class RemovePartner(Command):
+    """It is told of no new alert, and is still told if one that it had is retracted."""
+
+    name: str
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        directory.remove_partner(engine, self.name, who.name)
+        return Done("/admin/partners")
+
+
+@router.get("/admin/codes")
+def codes_page(request: Request, engine: TheEngine, who: Admin, find: str = "") -> Response:
+    return page(request, "admin/codes.html", **_found(lists.codes(engine), find), supply=codes.supply(engine))
+
+
+@api.get("/admin/codes")
+def list_codes(engine: TheEngine, who: Admin) -> dict[str, Any]:
+    """Each line's name, dates and state. The codes themselves are never listed."""
+    return {"supply": codes.supply(engine), "codes": lists.codes(engine)}
+
+
+@router.post("/admin/codes")
+@api.post("/admin/codes")
+def import_codes(
+    request: Request, engine: TheEngine, who: Admin, file: UploadFile, replace: Annotated[bool, Form()] = False
+) -> Response:
+    """From CSV or xlsx. With `replace`, codes that the file lacks are retired."""
+    entries = read_codes(content_of(file))
+    added = codes.import_codes(engine, entries, who.name, replace=replace)
+    return answer(request, Done("/admin/codes", [f"Codes read: {len(entries)}. New: {added}."]))
+
+
+def _found(rows: list[dict[str, Any]], find: str) -> dict[str, Any]:
+    matching = [row for row in rows if find.casefold() in row["name"].casefold()]
+    return {"rows": matching[:SHOWN], "matching": len(matching), "total": len(rows), "find": find}

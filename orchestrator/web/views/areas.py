@@ -1,0 +1,119 @@
+"""Areas for maps, and how an area lies against the zones and the other incidents."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+import shapely
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+from sqlmodel import Session, col, select
+
+from orchestrator.engine.change import message_of
+from orchestrator.engine.proposals import Proposal
+from orchestrator.store.tables import IncidentRow, MessageRow
+from workflows import counties
+from workflows.area import Area, Zone, shape_of_counties, square_km
+from workflows.incident import Incident
+from workflows.locate import locate
+from workflows.message import Message
+from workflows.playbook import Playbook
+from workflows.problems import Refusal
+from workflows.reading.documents import validate
+
+MOST_COUNTIES = 400
+NEXT_DOOR = 0.005
+"""Degrees, about 500 m."""
+_FINEST = 0.00002
+"""Degrees, about 2 m. Only the picture is thinned."""
+PICTURE_WIDTH, PICTURE_HEIGHT = 640, 360
+
+
+def feature(geometry: BaseGeometry, **properties: str) -> dict[str, Any]:
+    return {"type": "Feature", "properties": properties, "geometry": mapping(geometry.simplify(_FINEST))}
+
+
+def area_features(
+    proposal: Proposal, form: Mapping[str, Any], playbook: Playbook, zones: Sequence[Zone]
+) -> list[dict[str, Any]]:
+    """The area that is alerted and, where it was simplified, the ground that this added."""
+    alerted = proposal.message.area.geometry()
+    features = [feature(alerted, kind="area")]
+    if simplified(proposal):
+        try:
+            asked = locate(validate(Incident, form).area, "", playbook, zones).geometry()
+        except Refusal:
+            # A zone has been removed since. The area itself is stored, and is still shown.
+            return features
+        features.append(feature(alerted.difference(asked), kind="added"))
+    return features
+
+
+def simplified(proposal: Proposal) -> bool:
+    return any(problem.rule == "area-simplified" for problem in proposal.problems)
+
+
+def county_features(west: float, south: float, east: float, north: float) -> list[dict[str, Any]]:
+    if (east - west) * (north - south) > MOST_COUNTIES / 4:
+        return []
+    near = counties.touching(shapely.box(west, south, east, north))[:MOST_COUNTIES]
+    return [feature(counties.shape(county), name=county.name, same=county.same) for county in near]
+
+
+def home_bounds(playbook: Playbook) -> list[float]:
+    home = shape_of_counties([county.same for county in playbook.home])
+    return [-125, 24, -66, 50] if home.is_empty else list(home.bounds)
+
+
+def size_of(area: Area) -> str:
+    miles = square_km(area.geometry()) / 2.58999
+    return f"{miles:,.0f} square miles" if miles >= 10 else f"{miles:.2g} square miles"
+
+
+def zones_next_door(area: Area, zones: Sequence[Zone]) -> list[str]:
+    around = area.geometry().simplify(NEXT_DOOR / 10).buffer(NEXT_DOOR)
+    shapely.prepare(around)
+    outside = (zone for zone in zones if area.has_shape and zone.name not in area.zones)
+    return [zone.name for zone in outside if around.intersects(zone.geometry())]
+
+
+def overlapping(session: Session, message: Message, own_id: str, now: datetime) -> list[IncidentRow]:
+    """Other incidents of the same mode that are in force on some of the same ground."""
+    query = (
+        select(IncidentRow, MessageRow)
+        .join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
+        .where(col(IncidentRow.expires_at) > now, col(IncidentRow.ended).is_(None))
+        .where(IncidentRow.mode == message.mode, IncidentRow.id != own_id)
+    )
+    ground = message.area.geometry()
+    return [
+        incident
+        for incident, row in session.exec(query.limit(100))
+        if ground.intersection(message_of(row).area.geometry()).area > 0
+    ]
+
+
+def picture_of(area: Area) -> dict[str, Any] | None:
+    """SVG paths of the area and the counties around it, for pages that run no script."""
+    ground = area.geometry()
+    if ground.is_empty:
+        return None
+    frame = ground.union(shape_of_counties([place.same for place in area.counties]))
+    west, south, east, north = frame.bounds
+    squash = square_km(frame.envelope) / square_km(shapely.box(0, -0.5, frame.envelope.area, 0.5))
+    scale = 0.88 * min(PICTURE_WIDTH / ((east - west) * squash), PICTURE_HEIGHT / (north - south))
+
+    def place(x: float, y: float) -> tuple[float, float]:
+        across, down = (x - (west + east) / 2) * squash * scale, ((north + south) / 2 - y) * scale
+        return round(PICTURE_WIDTH / 2 + across, 1), round(PICTURE_HEIGHT / 2 + down, 1)
+
+    def path(geometry: BaseGeometry) -> str:
+        rings = shapely.get_rings(shapely.get_parts(geometry.simplify(0.3 / scale)))
+        return "".join("M" + "L".join("{} {}".format(*place(x, y)) for x, y in ring.coords) + "Z" for ring in rings)
+
+    around = counties.touching(frame.envelope.buffer(max(east - west, north - south) / 2))[:60]
+    shapes = [(county.name, counties.shape(county)) for county in around]
+    return {
+        "area": path(ground),
+        "counties": [(name, path(shape), *place(shape.centroid.x, shape.centroid.y)) for name, shape in shapes],
+    }

@@ -1,0 +1,84 @@
+"""What the public may see: the alert page's delivered deliveries, in the one mode that the site publishes."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlmodel import Session, col, select
+from sqlmodel.sql.expression import Select
+
+from channels.web.feed import KEPT_AFTER_END
+from orchestrator.engine.change import found
+from orchestrator.engine.core import Engine
+from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transport
+from workflows.vocabulary import MessageKind, Mode, State
+
+
+@dataclass(frozen=True)
+class Published:
+    delivery: Delivery
+    row: MessageRow
+    incident: IncidentRow
+
+    @property
+    def page(self) -> dict[str, Any]:
+        return dict(self.delivery.rendering["data"])
+
+    @property
+    def at(self) -> datetime:
+        return self.delivery.started_at or self.row.edited_at
+
+    @property
+    def ends(self) -> datetime:
+        return min(filter(None, (self.row.superseded_at, self.row.expires_at)))
+
+    def standing(self, now: datetime) -> str:
+        """From the incident itself, so that a retraction shows even before its own page is delivered."""
+        if self.incident.ended:
+            return str(self.incident.ended)
+        if self.incident.expires_at and self.incident.expires_at <= now:
+            return "expired"
+        return "replaced" if self.row.superseded_at else "active"
+
+    @property
+    def warns(self) -> bool:
+        return self.row.kind in (MessageKind.ALERT, MessageKind.UPDATE)
+
+
+def public_mode(engine: Engine) -> Mode:
+    return Mode.LIVE if engine.site.live else Mode.DRILL
+
+
+def recent(engine: Engine, session: Session) -> list[Published]:
+    """Newest first."""
+    since = engine.clock() - KEPT_AFTER_END
+    # Named one by one, so that the deliveries are always reached through their index.
+    ids = session.exec(select(IncidentRow.id).where(col(IncidentRow.expires_at) > since)).all()
+    return _newest_first(session, _published(engine).where(col(Delivery.incident_id).in_(ids)))
+
+
+def one(engine: Engine, session: Session, delivery_id: str) -> tuple[Published, Published]:
+    """That page, and the latest of its incident."""
+    page = Published(*found(session.exec(_published(engine).where(Delivery.id == delivery_id)).first(), delivery_id))
+    return page, _newest_first(session, _published(engine).where(Delivery.incident_id == page.incident.id))[0]
+
+
+def stamp_of(session: Session, page: Published) -> datetime:
+    """The time by which later messages refer to it."""
+    return session.exec(select(Transport.stamped).filter_by(delivery_id=page.delivery.id)).first() or page.at
+
+
+def _newest_first(session: Session, query: Select[Any]) -> list[Published]:
+    pages = [Published(*rows) for rows in session.exec(query)]
+    return sorted(pages, key=lambda page: (page.at, page.row.number), reverse=True)
+
+
+def _published(engine: Engine) -> Select[Any]:
+    channels = [name for name, spec in engine.playbook.channels.items() if spec.kind == "alert-page"]
+    return (
+        select(Delivery, MessageRow, IncidentRow)
+        .join(MessageRow, col(MessageRow.id) == Delivery.message_id)
+        .join(IncidentRow, col(IncidentRow.id) == Delivery.incident_id)
+        .where(col(Delivery.channel).in_(channels), Delivery.state == State.DELIVERED)
+        .where(IncidentRow.mode == public_mode(engine))
+    )
