@@ -38,7 +38,7 @@ class Found:
     messages: int
     ended: str | None
     unreached: tuple[Medium, ...]
-    """Media whose ladder ran out, for any of its messages."""
+    """Media that one of its messages did not reach."""
     signed_off: bool
 
 
@@ -162,7 +162,9 @@ def _described(session: Session, rows: Sequence[IncidentRow]) -> list[Found]:
     signed = set(run(signing).scalars())
     goals = select(col(Goal.incident_id), col(Goal.medium)).where(col(Goal.incident_id).in_(ids))
     unreached = defaultdict(list)
-    for incident_id, medium in run(goals.where(col(Goal.status) == Reach.EXHAUSTED)):
+    overtaken = and_(col(Goal.status) == Reach.STOPPED, col(MessageRow.superseded_at).is_not(None))
+    goals = goals.join(MessageRow, col(MessageRow.id) == Goal.message_id)
+    for incident_id, medium in run(goals.where(or_(col(Goal.status) == Reach.EXHAUSTED, overtaken))):
         unreached[incident_id].append(medium)
     return [
         Found(

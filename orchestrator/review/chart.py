@@ -16,6 +16,8 @@ from workflows.vocabulary import State
 
 LEFT, RIGHT, TOP = 186, 128, 22
 """Room for the lanes' names, their results, and the times."""
+NARROW = 500
+"""Below this width, each lane's name goes above its bars."""
 INSET = 12
 QUIET = 20 * 60
 """Seconds with nothing happening, beyond which the time is cut out."""
@@ -91,14 +93,18 @@ class Axis:
 def chart(review: Review, figures: Figures, lanes: Sequence[Lane], width: float) -> Drawing:
     moments = [mark.at for lane in lanes for mark in lane.marks]
     moments += [edge for lane in lanes for bar in lane.bars for edge in (bar.start, bar.end)]
-    axis, picture = Axis(moments, LEFT + INSET, width - RIGHT - INSET), Drawing(width)
+    left, right = (INSET, INSET) if width < NARROW else (LEFT, RIGHT)
+    axis, picture = Axis(moments, left + INSET, width - right - INSET), Drawing(width)
     middles, y = [], float(TOP)
     for index, lane in enumerate(lanes):
-        height = _name(picture, lane, y, shaded=index % 2 == 0)
-        middles.append(y + height / 2)
+        height, middle = (_name_above if width < NARROW else _name_beside)(picture, lane, y)
+        if index % 2 == 0:
+            picture.box(0, y, width, height, Ink(d.SHADE))
+        middles.append(y + middle)
         y += height
-    picture.labels.append(Label(6, TOP - 8, f"Time ({review.wall.name})", d.MUTED, 10))
-    picture.labels.append(Label(width - 6, TOP - 8, "From approval", d.MUTED, 10, anchor="end"))
+    if width >= NARROW:
+        picture.labels.append(Label(6, TOP - 8, f"Time ({review.wall.name})", d.MUTED, 10))
+        picture.labels.append(Label(width - 6, TOP - 8, "From approval", d.MUTED, 10, anchor="end"))
     for x, words in axis.ticks(review.wall):
         picture.line((x, TOP - 4), (x, y), Ink(stroke=d.RULE, width=0.7))
         picture.labels.append(Label(x, TOP - 8, words, d.MUTED, 10, anchor="middle"))
@@ -112,7 +118,8 @@ def chart(review: Review, figures: Figures, lanes: Sequence[Lane], width: float)
     for before, after in axis.cuts:
         centre = axis.x(before) + INSET + CUT / 2
         picture.box(centre - 3, TOP, 6, y - TOP, Ink(d.WHITE, d.MUTED, 0.7, (3, 2)))
-        picture.labels.append(Label(centre, y + 12, f"{span(after - before)} cut", d.MUTED, 9, anchor="middle"))
+        skipped = span(round((after - before) / 60) * 60)
+        picture.labels.append(Label(centre, y + 12, f"{skipped} cut", d.MUTED, 9, anchor="middle"))
     _handovers(picture, review, figures, list(zip(lanes, middles, strict=True)), axis)
     for lane, middle in zip(lanes, middles, strict=True):
         # Thousands of marks may fall on a few spots.
@@ -124,18 +131,25 @@ def chart(review: Review, figures: Figures, lanes: Sequence[Lane], width: float)
     return picture
 
 
-def _name(picture: Drawing, lane: Lane, top: float, *, shaded: bool) -> float:
-    """Write a lane's name and result, and return the height that they need."""
+def _name_above(picture: Drawing, lane: Lane, top: float) -> tuple[float, float]:
+    titles = textwrap.wrap(lane.title, 34)
+    picture.labels += [Label(6, top + 14 * (n + 1), line, d.TEXT, 12, True) for n, line in enumerate(titles)]
+    picture.labels.append(
+        Label(picture.width - 6, top + 14, lane.result, _RESULTS.get(lane.state, d.AMBER), 11, True, "end")
+    )
+    return 14 * len(titles) + 26, 14 * len(titles) + 16
+
+
+def _name_beside(picture: Drawing, lane: Lane, top: float) -> tuple[float, float]:
+    """Write a lane's name and result. Returns the lane's height, and how far down in it the bars go."""
     titles, details = textwrap.wrap(lane.title, 32), textwrap.wrap(lane.detail, 38)
     height = 13 * len(titles) + 11 * len(details) + 6
-    if shaded:
-        picture.box(0, top, picture.width, height, Ink(d.SHADE))
     picture.labels += [Label(6, top + 13 * (n + 1), line, d.TEXT, 11, True) for n, line in enumerate(titles)]
     below = top + 13 * len(titles)
     picture.labels += [Label(6, below + 11 * (n + 1), line, d.MUTED, 9.5) for n, line in enumerate(details)]
     colour = _RESULTS.get(lane.state, d.AMBER)
     picture.labels.append(Label(picture.width - 6, top + height / 2 + 4, lane.result, colour, 10.5, True, "end"))
-    return height
+    return height, height / 2
 
 
 def _handovers(

@@ -92,7 +92,7 @@ def lane_table(review: Review, lanes: Sequence[Lane]) -> Table:
     """The chart in words."""
     time, rows = review.wall.time, []
     for lane in lanes:
-        parts = [(bar.start, f"{PHASES[bar.phase]} {time(bar.start)} to {time(bar.end)}.") for bar in lane.bars]
+        parts = []
         for kind, marks in grouped(lane.marks, lambda mark: mark.kind).items():
             if kind == "step":
                 parts += [(mark.at, f"{mark.text} {time(mark.at)}.") for mark in marks]
@@ -100,6 +100,7 @@ def lane_table(review: Review, lanes: Sequence[Lane]) -> Table:
             times = list(dict.fromkeys(time(at) for at in sorted(mark.at for mark in marks)))
             when = ", ".join(times) if len(times) <= 6 else f"{len(marks):,} times, {times[0]} to {times[-1]}"
             parts.append((min(mark.at for mark in marks), f"{MARKS[kind]}: {when}."))
+        parts += [(bar.start, f"{PHASES[bar.phase]} {time(bar.start)} to {time(bar.end)}.") for bar in lane.bars]
         course = " ".join(words for _, words in sorted(parts, key=lambda part: part[0]))
         rows.append(Row((lane.title, lane.detail, course, lane.result), lane.state in (State.FAILED, State.UNKNOWN)))
     return Table("The chart as a table", ("Lane", "For", f"Course ({review.wall.name})", "Result"), (2, 2, 5, 2), rows)

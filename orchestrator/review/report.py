@@ -101,7 +101,7 @@ def _warning(review: Review) -> Parts:
 def _messages(review: Review) -> Parts:
     yield para(
         "A medium is reached when a system accepts the message or a person confirms it. That does not show how many "
-        "people saw it. Time lost runs from a delivery's first attempt until it got through or another took over.",
+        "people saw it. Time lost runs from a delivery's first attempt until it got through or a backup took over.",
         "small",
     )
     for sent, figures in review.messages:
@@ -164,7 +164,7 @@ def _sign_off(review: Review) -> Parts:
     ]
     yield para(f"{review.standing}." + ("" if rows else " Sign in the console, or below by hand."))
     head = ("Name", "Title", "Date", "Covers" if rows else "Signature")
-    yield from table(Table("", head, (1, 1, 1, 1), rows or [Row(("\n\n\n", "", "", ""))]))
+    yield from table(Table("", head, (1, 1, 1, 1), rows or [Row(("\n\n\n", "", "", ""))] * 2))
 
 
 def _texts(review: Review) -> Parts:

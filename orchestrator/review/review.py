@@ -17,7 +17,7 @@ from workflows.wording import listed
 MODE_NOTES = {
     Mode.DRILL: "Drill: nothing reached the public.",
     Mode.LAB: "Lab test: it went only to FEMA's lab.",
-    Mode.LIVE: "Live: this went to the public.",
+    Mode.LIVE: "Live incident.",
 }
 
 

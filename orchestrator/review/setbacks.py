@@ -12,6 +12,7 @@ from orchestrator.timeline import Kind
 from workflows.vocabulary import Medium, State, in_order, labels
 
 Ending = Literal["backup", "recovered", "undelivered", "open"]
+UNANSWERED = "The request arrived, and was not confirmed in time."
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,7 @@ class Setback:
     ending: Ending
     outcome: str
     lost: float | None
-    """From the first attempt until a backup took over, it got through, or another delivery reached its media.
-    None where none of these has happened. For several deliveries, the longest."""
+    """From the first attempt until a backup took over or it got through, if either has. For several, the longest."""
     events: tuple[int, ...]
     backup_event: int | None
 
@@ -51,7 +51,7 @@ def is_setback(event: Entry) -> bool:
 
 def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
     backups = sent.of_kind(Kind.BACKUP)
-    reached = {event.data["medium"]: event.at for event in sent.of_kind(Kind.REACHED)}
+    reached = {event.data["medium"] for event in sent.of_kind(Kind.REACHED)}
     groups: dict[tuple[str, str, Ending, str, int | None], list[_One]] = defaultdict(list)
     for course in sent.courses:
         trouble = next(filter(is_trouble, course.events), None)
@@ -62,7 +62,7 @@ def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
         backup = takeovers[0] if takeovers else None
         ending, outcome, until = _ending(record, course, takeovers, reached)
         lost = between(start.at, until)
-        one = _One(course, lost and max(lost, 0.0), (trouble or start).number)
+        one = _One(course, lost, (trouble or start).number)
         groups[course.channel, _cause(course, trouble, backup), ending, outcome, backup and backup.number].append(one)
     found = [
         Setback(
@@ -93,7 +93,9 @@ def _takes_over(sent: Sent, backup: Entry, course: Course, start: Entry) -> bool
 
 def _cause(course: Course, trouble: Entry | None, backup: Entry | None) -> str:
     if backup and course.relay and backup.data["cause"] == "deadline" and first(course.events, Kind.AWAITING):
-        return "The request arrived, and was not confirmed in time."
+        return UNANSWERED
+    if not backup and course.relay and trouble and _expired_unconfirmed(course, trouble):
+        return UNANSWERED
     if trouble and not (backup and backup.number < trouble.number):
         return course.words(trouble)
     if backup and backup.data["cause"] == "person":
@@ -103,8 +105,13 @@ def _cause(course: Course, trouble: Entry | None, backup: Entry | None) -> str:
     return "It had not delivered by its deadline."
 
 
+def _expired_unconfirmed(course: Course, trouble: Entry) -> bool:
+    by_the_clock = trouble.kind == Kind.FAILED and not trouble.data.keys() & {"outcome", "person"}
+    return by_the_clock and first(course.events, Kind.AWAITING) is not None
+
+
 def _ending(
-    record: Record, course: Course, takeovers: Sequence[Entry], reached: dict[str, datetime]
+    record: Record, course: Course, takeovers: Sequence[Entry], reached: set[str]
 ) -> tuple[Ending, str, datetime | None]:
     if takeovers:
         said = [f"{record.title(e.channel or '')} took over {labels(e.data['media'])}." for e in takeovers]
@@ -119,6 +126,5 @@ def _ending(
     if course.state is not State.UNKNOWN and course.may_be_out:
         end = "Never confirmed; it may have gone out."
     if course.media and all(medium in reached for medium in course.media):
-        until = max(reached[medium] for medium in course.media)
-        return "undelivered", f"{end} Another delivery reached {labels(course.media)}.", until
+        end += f" Other deliveries reached {labels(course.media)}."
     return "undelivered", end, None

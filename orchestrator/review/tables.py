@@ -9,6 +9,7 @@ from typing import TypeVar
 from channels.relays.words import language_name
 from orchestrator.review.evidence import Entry
 from orchestrator.review.figures import Figures, MediumFigures, RelayFigures
+from orchestrator.review.kinds import Added
 from orchestrator.review.record import Course, Sent
 from orchestrator.review.review import Review
 from orchestrator.review.setbacks import is_trouble
@@ -28,7 +29,7 @@ class Row:
     cells: Sequence[str]
     bad: bool = False
     more: str = ""
-    """Shown under the row, across the table."""
+    """The destinations that the row stands for."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def brief_words(review: Review) -> Table:
                 rows.append(
                     Row((sent.label, f"{'For phones' if phones else 'Headline'}, {language_name(language)}", words))
                 )
-    return Table("The words in brief", ("Message", "Text", "Words"), (2, 2, 7), rows)
+    return Table("The words in brief, as approved", ("Message", "Text", "Words"), (2, 2, 7), rows)
 
 
 def wordings_of(sent: Sent) -> list[Wording]:
@@ -104,7 +105,7 @@ def folded(review: Review, events: Sequence[Entry]) -> list[list[Entry]]:
         if event.number in review.remarks.corrections:
             return event.number
         if course is None:
-            # Each delivery that ends unknown pages the duty officer.
+            # A crowd of deliveries can set off a crowd of pages.
             paging = crowded and event.kind == Kind.PAGE_RESULT and event.data["sent"]
             return event.text if paging else event.number
         words = course.words(event) if is_trouble(event) or event.kind == Kind.REACHED else ""
@@ -117,10 +118,11 @@ def told(review: Review, alike: Sequence[Entry]) -> str:
     """One line of a folded timeline."""
     first, last = alike[0], alike[-1]
     if len(alike) > 1:
-        like = f"{count(len(alike) - 1, 'more like it', 'more like it')}, the last at {review.wall.time(last.at)}"
+        like = f"{len(alike) - 1:,} more like it, the last at {review.wall.time(last.at)}"
         return f"{first.text} [And {like}, event {last.number}.]"
     corrections = review.remarks.corrections.get(first.number, ())
-    return first.text + "".join(f" [Corrected by event {event.number}.]" for event in corrections)
+    by = f"Note by {first.actor}: " if first.kind in (Kind.NOTE, Added.NOTE) and not first.delivery_id else ""
+    return by + first.text + "".join(f" [Corrected by event {event.number}.]" for event in corrections)
 
 
 def _steps(review: Review, sent: Sent, figures: Figures) -> Table:
@@ -182,12 +184,13 @@ def _setbacks(review: Review, sent: Sent, figures: Figures) -> Table:
             course.name if many == 1 else f"{course.title}: {many:,} deliveries",
             setback.cause,
             setback.outcome,
-            ("up to " if many > 1 and setback.lost else "") + span(setback.lost, "Not made good"),
+            ("up to " if many > 1 and setback.lost else "")
+            + span(setback.lost, "Growing" if setback.ending == "open" else "Not recovered"),
         )
-        more = f"To: {'; '.join(setback.destinations)}" if many > 1 else ""
+        more = f"{'; '.join(setback.destinations)}. {setback.cause}" if many > 1 else ""
         rows.append(Row(cells, bad=setback.ending == "undelivered", more=more))
     head = ("Delivery", "What went wrong", "What followed", "Time lost")
-    return Table("Failures", head, (2.2, 3.2, 3.2, 1.2), rows)
+    return Table("Failures", head, (2.2, 3.2, 3.1, 1.3), rows)
 
 
 def _relays(review: Review, sent: Sent, figures: Figures) -> Table:
@@ -201,7 +204,7 @@ def _relays(review: Review, sent: Sent, figures: Figures) -> Table:
             return Row((relay.name, asked, result, span(relay.took)), bad)
         name = f"{review.record.title(relay.channel)}: {len(alike):,} requests"
         took = f"median {span(median(times))}, slowest {span(max(times))}" if times else "–"
-        more = "" if times else f"To: {'; '.join(destinations[relay.delivery] for relay in alike)}"
+        more = "" if times else f"{'; '.join(destinations[relay.delivery] for relay in alike)}. Not confirmed."
         return Row((name, asked, "All" if times else unconfirmed, took), bad, more)
 
     destinations = {course.id: course.destination for course in sent.courses}
@@ -219,5 +222,6 @@ def _heard(review: Review, sent: Sent, figures: Figures) -> Table:
 def _tally(courses: Sequence[Course]) -> str:
     if len(courses) == 1:
         carried = f", for {labels(courses[0].media)}" if courses[0].media else ""
-        return f"{courses[0].state}{carried}"
+        doubt = ", though it may have gone out" if courses[0].may_be_out and not courses[0].delivered else ""
+        return f"{courses[0].state}{carried}{doubt}"
     return ", ".join(f"{number:,} {state}" for state, number in Counter(c.state for c in courses).most_common())

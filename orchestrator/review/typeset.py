@@ -107,7 +107,7 @@ def table(source: Table) -> list[Flowable]:
     rows = [[para(cell, "cell") for cell in row.cells] for row in source.rows]
     parts = [ruled(source.head, source.widths, rows, [row.bad for row in source.rows])]
     # Under the table and not in it, since a list of destinations can run for pages.
-    parts += [para(f"{row.cells[0]} ({row.cells[1]}) {row.more}", "small") for row in source.rows if row.more]
+    parts += [para(row.more, "small", lead=f"{row.cells[0]}.") for row in source.rows if row.more]
     return [*heading(source.title, "h3", 50 + 20 * min(len(rows), 5)), *parts] if source.title else parts
 
 

@@ -172,6 +172,7 @@ def _messages(review: Review) -> list[dict[str, Any]]:
             "sent": sent,
             "figures": figures,
             "chart": chart(review, figures, lanes := lanes_of(review, sent, figures), 900),
+            "narrow_chart": chart(review, figures, lanes, 340),
             "lanes": lane_table(review, lanes),
             "unused": unused(sent),
             "tables": tables_of(review, sent, figures),

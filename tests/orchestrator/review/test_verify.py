@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from pypdf import PdfReader
 
 from orchestrator import timeline
 from orchestrator.engine import actions
@@ -208,3 +209,10 @@ def test_the_command_names_the_first_bad_event_and_refuses_bad_input(sent, tocsi
     ]:
         code, printed = tocsin("verify", *arguments, *site)
         assert (code, said in printed) == (1, True), printed
+
+
+def test_a_report_of_a_changed_record_says_so_on_every_page(sent):
+    tamper(sent, CUT)
+    pages = PdfReader(io.BytesIO(export(sent.engine, sent.incident, ["pdf"])["pdf"])).pages
+    assert "The record failed its check. Event 9 is missing" in pages[0].extract_text()
+    assert all("THE RECORD FAILED ITS CHECK" in page.extract_text() for page in pages)

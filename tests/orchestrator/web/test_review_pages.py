@@ -13,7 +13,7 @@ def test_a_reviewer_reads_adds_to_and_signs_a_review_in_a_browser(console, visit
     alert = page.locator("#message-1")
     alert.get_by_text("The chart as a table").first.click()
     lanes = alert.get_by_role("table", name="The chart as a table")
-    drawn = alert.locator("svg.lanes text").all_text_contents()
+    drawn = alert.locator("svg.lanes:visible text").all_text_contents()
     results = lanes.locator("tbody td:last-child").all_inner_texts()
     assert (len(results), [result for result in results if result not in drawn]) == (9, [])
     assert "Awaiting confirmation 14:04:00 to 14:21:00" in lanes.get_by_role("row", name="NCEM").inner_text()
@@ -108,3 +108,10 @@ def test_a_program_reads_adds_exports_and_signs(console, here):
     log = api.get("/review/log").json()
     assert api.post("/review/log", json={"week": log["start"], "digest": log["digest"]}).status_code == 201
     assert api.get("/review/log").json()["status"] == "signed"
+
+
+def test_a_site_with_street_tiles_gets_the_consoles_map(make_console):
+    console = make_console(tiles="https://tiles.example.org/{z}/{x}/{y}.png")
+    row, client = console.desk.launch(media="web"), console.client("reviewer")
+    assert f'data-source="/messages/{row.id}/area"' in client.get(f"/incidents/{row.incident_id}/review").text
+    assert client.get(f"/messages/{row.id}/area").status_code == 200
