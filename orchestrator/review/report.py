@@ -210,7 +210,7 @@ def _integrity(review: Review) -> Parts:
     if verdict.ok:
         yield para(
             f"Checked as this report was made: all {count(verdict.length, 'event')} are whole and in order, the "
-            "signature is good, and every stored text is the one that was approved."
+            "signature is good, and every stored text is one that was approved, or an edit that is on the timeline."
         )
     yield from (para(f"FAILED: {flaw.text}", colour=d.RED, bold=True) for flaw in verdict.flaws)
     seal = record.evidence.head.seal

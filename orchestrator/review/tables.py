@@ -117,12 +117,15 @@ def folded(review: Review, events: Sequence[Entry]) -> list[list[Entry]]:
 def told(review: Review, alike: Sequence[Entry]) -> str:
     """One line of a folded timeline."""
     first, last = alike[0], alike[-1]
+    # A last failure reads like those that were retried, and a person's own words do not name them.
+    text = f"FAILED. {first.text}" if first.kind == Kind.FAILED else first.text
+    if first.kind in (Kind.NOTE, Added.NOTE, Added.ACTION, Added.CORRECTION) and not first.delivery_id:
+        text += f" [Entered by {first.actor}.]"
     if len(alike) > 1:
         like = f"{len(alike) - 1:,} more like it, the last at {review.wall.time(last.at)}"
-        return f"{first.text} [And {like}, event {last.number}.]"
+        return f"{text} [And {like}, event {last.number}.]"
     corrections = review.remarks.corrections.get(first.number, ())
-    by = f"Note by {first.actor}: " if first.kind in (Kind.NOTE, Added.NOTE) and not first.delivery_id else ""
-    return by + first.text + "".join(f" [Corrected by event {event.number}.]" for event in corrections)
+    return text + "".join(f" [Corrected by event {event.number}.]" for event in corrections)
 
 
 def _steps(review: Review, sent: Sent, figures: Figures) -> Table:
@@ -222,6 +225,7 @@ def _heard(review: Review, sent: Sent, figures: Figures) -> Table:
 def _tally(courses: Sequence[Course]) -> str:
     if len(courses) == 1:
         carried = f", for {labels(courses[0].media)}" if courses[0].media else ""
-        doubt = ", though it may have gone out" if courses[0].may_be_out and not courses[0].delivered else ""
+        given_up = courses[0].state in (State.FAILED, State.CANCELLED)
+        doubt = ", though it may have gone out" if courses[0].may_be_out and given_up else ""
         return f"{courses[0].state}{carried}{doubt}"
     return ", ".join(f"{number:,} {state}" for state, number in Counter(c.state for c in courses).most_common())

@@ -135,6 +135,7 @@ def _page(
         status_of(refused) if refused else 200,
         mode=review.record.incident.mode,
         review=review,
+        site=engine.site,
         wall=review.wall,
         utc=utc,
         here=here,
