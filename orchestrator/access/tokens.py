@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.access.accounts import account_named
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
-from orchestrator.engine.change import changing
+from orchestrator.engine.change import changing, found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import required
 from orchestrator.store.access import Account, TokenRow
@@ -46,7 +46,7 @@ def add_token(engine: Engine, name: str, label: str, scopes: Iterable[str], by: 
 
 def revoke_token(engine: Engine, token_id: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
-        row = change.get(TokenRow, token_id)
+        row = found(change.session.get(TokenRow, token_id), token_id)
         change.session.delete(row)
         change.record("token", f"{by} revoked the token {row.id} of {row.account}.")
 

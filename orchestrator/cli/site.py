@@ -20,8 +20,8 @@ from workflows.problems import refusal
 app = typer.Typer()
 
 _OPENING = """\
-# Tocsin's site file: this installation's addresses and secrets. The rules are in the playbook.
-# To use an example, remove the "# " before its lines. A value written env:NAME is read from the environment.
+## Tocsin's site file: this installation's addresses and secrets. The rules are in the playbook.
+## To use an example, remove the "# " before its lines. A value written env:NAME is read from the environment.
 
 playbook: {playbook}
 
@@ -70,7 +70,12 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
     "press": _OFFICE | {"media_list": ["newsdesk@example.org"]},
     "newsrooms": {"email": ["newsdesk@example.org"], "smtp": _SMTP},
     "partners": {"smtp": _SMTP},
-    "everbridge": {"organization": 1000, "user": "tocsin", "caller_id": "9195550100", "groups": {"All subscribers": 1}},
+    "everbridge": {
+        "organization": 1000,
+        "user": "tocsin",
+        "caller_id": "+19195550100",
+        "groups": {"All subscribers": 1},
+    },
     "facebook": {"page_id": "1000"},
     "bluesky": {"handle": "alerts.example.org"},
     "wordpress": {"user": "tocsin"},

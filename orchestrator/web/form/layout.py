@@ -97,7 +97,7 @@ def by_place(
             said = problem.message.removesuffix(" In a file, write `checklist: confirmed`.")
             place = group if group in (*_GROUPS, "conflict") or isinstance(fields.get(group), str) else "form"
             places[place].append(problem.model_copy(update={"message": said, "fix": None}))
-    return dict(places)
+    return dict(sorted(places.items(), key=lambda place: not place[0].startswith("blank.")))
 
 
 def _keeping_time(problem: Problem, typed: str, message: Message | None) -> Problem:

@@ -112,9 +112,11 @@ if (watch) {
   });
   setInterval(() => {
     if (document.hidden) return refresh();
-    const silent = Date.now() - heardAt > SILENCE;
-    if (silent) lost();
-    if (silent || stream?.readyState === EventSource.CLOSED) connect();
+    const silent = Date.now() - heardAt;
+    if (silent > SILENCE) lost();
+    // A proxy may be holding the stream back, and asking still works.
+    if (silent > SILENCE / 2) refresh();
+    if (silent > SILENCE || stream?.readyState === EventSource.CLOSED) connect();
   }, POLL);
 }
 if (poll !== undefined) setInterval(refresh, POLL);

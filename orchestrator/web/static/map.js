@@ -11,7 +11,9 @@ export const shapes = (features, classOf, options = {}) =>
 export const areaLayer = (features) => shapes(features, (feature) => feature.properties.kind);
 
 export function show(map, layer) {
-  if (layer.getBounds().isValid()) map.fitBounds(layer.getBounds().pad(0.35), { maxZoom: 15, animate: false });
+  // With no streets to go by, a small area needs the county line in view.
+  const maxZoom = map.getContainer().classList.contains("tiled") ? 15 : 10.5;
+  if (layer.getBounds().isValid()) map.fitBounds(layer.getBounds().pad(0.15), { maxZoom, animate: false });
 }
 
 // Zones are named before counties, and one that would overlap another is left out.

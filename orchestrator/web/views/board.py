@@ -48,10 +48,6 @@ class Lane:
     def total(self) -> int:
         return sum(self.counts.values())
 
-    @property
-    def idle(self) -> bool:
-        return set(self.counts) == {State.STANDBY}
-
 
 @dataclass(frozen=True)
 class Coverage:
@@ -85,9 +81,15 @@ class Board:
         return [target for target in self.targets if target.status is Reach.REACHED]
 
     @property
-    def heard(self) -> dict[str, float | None]:
+    def lines(self) -> list[Line]:
+        """Trouble first, and what is settled last."""
+        order = [*_MOST_PRESSING, State.DUE, State.SENDING, State.DELIVERED, State.CANCELLED, State.STANDBY]
         lines = (line for lane in self.lanes for line in lane.lines)
-        return {name: delay for line in lines for name, delay in line.delivery.evidence.get("heard", {}).items()}
+        return sorted(lines, key=lambda line: order.index(line.delivery.state))
+
+    @property
+    def heard(self) -> dict[str, float | None]:
+        return {name: delay for line in self.lines for name, delay in line.delivery.evidence.get("heard", {}).items()}
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -152,7 +154,7 @@ def _deliveries(session: Session, message_id: str) -> tuple[dict[str, dict[State
     counts: dict[str, dict[State, int]] = defaultdict(dict)
     tally = select(Delivery.channel, Delivery.state, func.count()).where(Delivery.message_id == message_id)
     for channel, state, count in session.exec(tally.group_by(col(Delivery.channel), col(Delivery.state))):
-        counts[channel][state] = count
+        counts[channel][State(state)] = count
     small = [channel for channel, states in counts.items() if sum(states.values()) <= WHOLE_CHANNEL]
     query = select(Delivery).filter_by(message_id=message_id)
     shown = list(session.exec(query.where(col(Delivery.channel).in_(small))))
@@ -219,6 +221,6 @@ def _coverage(
     )
     states: dict[str, list[State]] = defaultdict(list)
     for zone, state in session.exec(query) if message.area.zones else ():
-        states[zone].append(state)
+        states[zone].append(State(state))
     zones = [Coverage(zone, states[zone].count(State.DELIVERED), len(states[zone])) for zone in message.area.zones]
     return zones if any(zone.asked for zone in zones) else []

@@ -80,7 +80,7 @@ def _listed(session: Session, incidents: Sequence[IncidentRow], now: datetime) -
     media: dict[tuple[str, Reach], list[Medium]] = defaultdict(list)
     query = select(Goal.incident_id, Goal.status, Goal.medium).where(col(Goal.message_id).in_(latest))
     for incident_id, status, medium in session.exec(query):
-        media[incident_id, status].append(medium)
+        media[incident_id, Reach(status)].append(Medium(medium))
     return [
         Listed(
             incident,

@@ -68,12 +68,12 @@ def stamp_of(session: Session, page: Published) -> datetime:
     return session.exec(select(Transport.stamped).filter_by(delivery_id=page.delivery.id)).first() or page.at
 
 
-def _newest_first(session: Session, query: Select[Any]) -> list[Published]:
+def _newest_first(session: Session, query: Select[Delivery, MessageRow, IncidentRow]) -> list[Published]:
     pages = [Published(*rows) for rows in session.exec(query)]
     return sorted(pages, key=lambda page: (page.at, page.row.number), reverse=True)
 
 
-def _published(engine: Engine) -> Select[Any]:
+def _published(engine: Engine) -> Select[Delivery, MessageRow, IncidentRow]:
     channels = [name for name, spec in engine.playbook.channels.items() if spec.kind == "alert-page"]
     return (
         select(Delivery, MessageRow, IncidentRow)

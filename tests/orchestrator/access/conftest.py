@@ -1,0 +1,1 @@
+from tests.orchestrator.web.fixtures import console, make_console  # noqa: F401

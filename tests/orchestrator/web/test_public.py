@@ -1,0 +1,126 @@
+import logging
+
+import pytest
+from lxml import etree
+
+from tests.orchestrator.web.steps import relay_link, tree, words
+from workflows.vocabulary import Mode
+
+EAS = {"media": ["eas"], "checklist": "confirmed"}
+NAMES = {"atom": "http://www.w3.org/2005/Atom", "cap": "urn:oasis:names:tc:emergency:cap:1.2"}
+
+
+def published(desk, **changes):
+    desk.launch(media=["web"], **changes)
+    desk.run(seconds=1)
+    return f"/alerts/{desk.delivery('web').id}"
+
+
+def cap_of_feed(public):
+    links = etree.fromstring(public.get("/alerts/feed.atom").content).xpath(
+        "//atom:link[@type='application/cap+xml']/@href", namespaces=NAMES
+    )
+    return [etree.fromstring(public.get(link).content) for link in links]
+
+
+def test_a_live_site_shows_no_drill_and_no_draft(make_console):
+    console = make_console(live_channels=["ipaws"])
+    desk, public = console.desk, console.public_port()
+    drill = published(desk)
+    desk.submit(mode=Mode.LIVE, media=["web"])
+    assert "No alert is posted" in words(public.get("/alerts"))
+    assert [public.get(path).status_code for path in (drill, f"{drill}/cap.xml")] == [404, 404]
+    live = published(desk, mode=Mode.LIVE)
+    assert tree(public.get("/alerts")).xpath("//h2/a/@href") == [live]
+    assert "TEST" not in public.get(live).text
+    assert [alert.findtext("cap:status", namespaces=NAMES) for alert in cap_of_feed(public)] == ["Actual"]
+
+
+def test_a_drill_site_shows_a_drill_marked_and_only_once_it_is_delivered(console):
+    console.desk.launch(media=["web"])
+    public, address = console.anonymous(), f"/alerts/{console.desk.delivery('web').id}"
+    assert public.get(address).status_code == 404
+    console.desk.run(seconds=1)
+    assert "This is a test. There is no emergency." in public.get(address).text
+
+
+def test_pages_are_cacheable_and_the_same_for_staff(console):
+    address, public = published(console.desk), console.anonymous()
+    for path in ("/alerts", address, "/alerts/feed.atom", f"{address}/cap.xml"):
+        first = public.get(path)
+        console.desk.run(seconds=5)
+        assert first.headers["cache-control"] == "public, max-age=5"
+        assert public.get(path, headers={"If-None-Match": first.headers["etag"]}).status_code == 304
+        assert console.client("officer").get(path).content == first.content
+
+
+@pytest.mark.parametrize(
+    ("kind", "said"),
+    [
+        ("retraction", "FALSE ALARM"),
+        ("cancel", "was cancelled"),
+        ("all-clear", "All clear"),
+        ("update", "Replaced by a newer"),
+    ],
+)
+def test_a_page_says_that_it_has_ended_before_anything_more_is_sent(console, kind, said):
+    address = published(console.desk)
+    console.desk.retract() if kind == "retraction" else console.desk.follow_up(kind)
+    for path in (address, "/alerts"):
+        shown = words(console.anonymous().get(path))
+        assert (said in shown, "In effect now" in shown) == (True, False)
+
+
+def test_the_feed_keeps_each_message_with_its_references_until_a_day_after_it_ends(console):
+    address, public = published(console.desk), console.anonymous()
+    console.desk.follow_up("update")
+    console.desk.run(minutes=1)
+    update, alert = cap_of_feed(public)
+    named = ",".join(alert.findtext(f"cap:{name}", namespaces=NAMES) for name in ("sender", "identifier", "sent"))
+    assert update.findtext("cap:references", namespaces=NAMES) == named
+    console.desk.run(hours=27)
+    assert cap_of_feed(public) == []
+    assert "has expired" in words(public.get(address))
+
+
+def test_opening_a_relay_link_changes_nothing_and_a_name_confirms(console, caplog):
+    desk, office = console.desk, console.public_port()
+    desk.launch(**EAS)
+    desk.run(seconds=2, people=False)
+    link, before = relay_link(desk, "ncem"), len(desk.events())
+    caplog.set_level(logging.INFO, "tocsin.access")
+    assert [office.get(link).status_code, office.head(link).status_code] == [200, 200]
+    assert "Give your name" in office.post(link, data={"steps": "eas_broadcast"}).text
+    assert "Tick what you have done" in office.post(link, data={"name": "Watch officer"}).text
+    assert len(desk.events()) == before
+    assert office.post(link, data={"name": "Watch officer", "steps": "eas_broadcast"}).is_redirect
+    assert (desk.reached(), desk.events("confirmed")[0].actor) == ({"eas": "ncem"}, "Watch officer (by link)")
+    logged = [record.getMessage() for record in caplog.records if record.name == "tocsin.access"]
+    assert logged[0] == "127.0.0.1 GET /relay/- 200"
+
+
+def test_a_relay_link_says_when_it_is_retracted_altered_or_expired(console):
+    desk, office = console.desk, console.anonymous()
+    desk.launch(**EAS)
+    desk.run(seconds=2, people=False)
+    link = relay_link(desk, "ncem")
+    desk.retract()
+    assert "Do not act on this request. The alert has been retracted" in words(office.get(link))
+    assert office.get(link.replace("/relay/", "/relay/x")).status_code == 404
+    desk.run(hours=27, people=False)
+    assert office.post(link, data={"name": "Late", "steps": "eas_broadcast"}).status_code == 410
+
+
+def test_by_its_link_an_office_refuses_or_releases_the_press(console):
+    desk, office = console.desk, console.anonymous()
+    desk.launch(media=["eas", "press"], checklist="confirmed")
+    desk.run(seconds=2, people=False)
+    ncem = relay_link(desk, "ncem")
+    assert office.post(ncem, data={"do": "release", "name": "Watch officer", "text": "Hello"}).status_code == 409
+    office.post(ncem, data={"do": "refuse", "name": "Watch officer", "reason": "Encoder down"})
+    office.post(
+        relay_link(desk, "press"), data={"do": "release", "name": "Press officer", "text": "Stay inside\nEdited."}
+    )
+    desk.run(seconds=2, people=False)
+    assert desk.goals()["eas"].channels == ["nws"]
+    assert "Edited." in desk.received("press")[-1].summary
