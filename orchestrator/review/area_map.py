@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from shapely import Point as ShapelyPoint
 from shapely import Polygon, box, get_parts, union_all
 from shapely.geometry.base import BaseGeometry
 
@@ -33,9 +34,10 @@ def new_areas(messages: Sequence[Sent]) -> list[Sent]:
 
 
 def area_map(area: Area, width: float, height: float) -> Drawing | None:
-    """The area among its counties, with a closer view beside it when it is small. None where no shape is known."""
+    """The area among its counties, with a closer view beside it when it is small. None where it cannot be drawn."""
     warned = area.geometry()
-    if warned.is_empty:
+    # An area on both sides of the 180th meridian would come out as a map of the world.
+    if warned.is_empty or warned.bounds[2] - warned.bounds[0] > 180:
         return None
     around = union_all([warned.envelope, shape_of_counties([place.same for place in area.counties]).envelope])
     picture = Drawing(width, height)
@@ -73,6 +75,10 @@ class _View:
             if names and (mine or shape.area * self._scale**2 * self._squeeze > 2500):
                 self._name(county.name, shape, taken, bold=mine)
         picture.paths.append(Path(list(self._rings(warned)), _WARNED))
+        if warned.envelope.area * self._scale**2 < 25:
+            # Too small to see at this scale, so it is ringed.
+            ring = ShapelyPoint(self._place(warned.centroid.x, warned.centroid.y)).buffer(6, quad_segs=5)
+            picture.paths.append(Path([[(x, y) for x, y, *_ in ring.exterior.coords]], Ink(stroke=d.RED, width=1.6)))
         picture.box(self._left + 0.5, 0.5, self._width - 1, picture.height - 1, Ink(stroke="#9aa4b1"))
         self._scale_bar()
 
@@ -105,6 +111,7 @@ class _View:
         lengths = [digit * 10.0**power for power in range(-4, 4) for digit in (1, 2, 5)]
         miles = max((length for length in lengths if length * per_mile <= 80), default=lengths[0])
         x, y, end = self._left + 10, self._picture.height - 10, self._left + 10 + miles * per_mile
+        self._picture.box(x - 5, y - 12, end - x + 46, 17, Ink(d.WHITE))
         bar = [(x, y - 4), (x, y), (end, y), (end, y - 4)]
         self._picture.paths.append(Path([bar], Ink(stroke=d.TEXT, width=1.1), closed=False))
         self._picture.labels.append(Label(end + 5, y, f"{miles:g} mi", d.TEXT, 10))

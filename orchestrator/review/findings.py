@@ -140,6 +140,10 @@ def _unknowns(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]
     doubted: dict[str, list[Course]] = defaultdict(list)
     for course in (course for course in sent.courses if first(course.events, Kind.UNKNOWN)):
         doubted[course.channel].append(course)
+    for course in (course for course in sent.courses if course.unsure and course.channel not in doubted):
+        title = f"{course.title}: outcome unknown"
+        text = f"It was delivered in part. Tocsin could not tell whether it went out on: {labels(course.unsure)}."
+        yield _finding("unknown", "attention", title, text, sent, [course.delivered], course.id)
     for channel, courses in doubted.items():
         left = sum(course.state is State.UNKNOWN for course in courses)
         text = f"Tocsin could not tell whether this went out: {_some([course.destination for course in courses])}. "

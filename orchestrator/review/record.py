@@ -37,6 +37,8 @@ class Course:
     relay: bool
     backup: bool
     may_be_out: bool
+    unsure: tuple[Medium, ...]
+    """Media that may have gone out, though it was delivered for others only."""
     rendering: dict[str, Any]
     events: Sequence[Entry]
 
@@ -166,6 +168,7 @@ def record_in(session: Session, engine: Engine, incident_id: str) -> Record:
             relay=row.relay,
             backup=row.backup,
             may_be_out=row.may_be_out,
+            unsure=row.unsure,
             rendering=row.rendering,
             events=of_delivery[row.id],
         )

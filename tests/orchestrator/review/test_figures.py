@@ -11,9 +11,11 @@ from orchestrator.review.chart import Axis
 from orchestrator.review.lanes import lanes_of
 from orchestrator.review.review import headlines, story
 from orchestrator.review.words import Wall, span
+from orchestrator.store.tables import Delivery
 from tests.orchestrator.review.scripted import at, reviewed
 from tests.support import NIGHT, bundled
 from workflows.playbook import RetryPolicy, Targets
+from workflows.vocabulary import Medium
 
 MINUTE = 60
 
@@ -201,3 +203,12 @@ def test_times_name_their_zone_when_the_clocks_change_and_their_day_when_it_does
         "Nov 2 00:30:00 EST",
     ]
     assert [span(seconds) for seconds in (0.44, 59.7, 365, 7380)] == ["0.4 s", "1 min", "6 min 5 s", "2 h 3 min"]
+
+
+def test_doubt_about_one_medium_of_a_delivery_is_an_unknown_too(desk):
+    desk.launch(media="wea, feed")
+    desk.run(seconds=1)
+    with changing(desk.engine, desk.incident) as change:
+        change.get(Delivery, desk.delivery("ipaws").id).unsure = (Medium.WEA,)
+    (doubt,) = (finding for finding in rules(desk).values() if finding.rule == "unknown")
+    assert doubt.text.endswith("whether it went out on: Phones (WEA).")
