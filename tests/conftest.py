@@ -84,6 +84,7 @@ def desk(make_desk):
 @pytest.fixture
 def tocsin(monkeypatch, capsys):
     """The command in this process, which is quicker. Returns its exit code and what it printed."""
+    monkeypatch.setenv("COLUMNS", "160")
 
     def run(*arguments):
         monkeypatch.setattr("sys.argv", ["tocsin", *map(str, arguments)])

@@ -11,6 +11,7 @@ from channels.ipaws.sending import REPEAT_WINDOW, find_in_feeds, send_to_public
 from channels.ipaws.settings import IpawsSettings
 from channels.ipaws.versions import sent_time, versions
 from channels.stand_ins.ipaws import IpawsStandIn
+from channels.wordings import language_name
 from workflows import events, limits
 from workflows.area import Area
 from workflows.message import Message, full_time
@@ -23,7 +24,6 @@ from workflows.vocabulary import Clock, Medium, MessageKind, Mode, in_order, lab
 PLACEHOLDER_SENDER = "sender@example.org"
 PLACEHOLDER_COG = "000000"
 POLYGON_POINTS = 200
-_LANGUAGES = {"en": "English", "es": "Spanish"}
 _TEXT_LABELS = {
     "wea_90": "Phones, short",
     "wea_360": "Phones, long",
@@ -61,7 +61,7 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
         lines = _coded_fields(message, media)
         for language in build.languages_for(message, media):
             text = build.texts_for(message, language, media)
-            lines += ["", _LANGUAGES.get(language, language)]
+            lines += ["", language_name(language)]
             lines += [f"{label}: {getattr(text, name)}" for name, label in _TEXT_LABELS.items() if getattr(text, name)]
         data = {"media": [medium.value for medium in in_order(media)]}
         return [Rendering(destination="IPAWS-OPEN", title=message.text().headline, text="\n".join(lines), data=data)]

@@ -1,12 +1,11 @@
 """The `tocsin` command."""
 
-import importlib
-import pkgutil
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from orchestrator.cli import cap_files, incidents, lists, readiness, review, serve, site, storage, users, worker
 from orchestrator.cli.output import show_problems, stderr
 from workflows.problems import Refusal
 
@@ -17,11 +16,8 @@ app = typer.Typer(
     # A traceback's local variables could hold secrets.
     pretty_exceptions_enable=False,
 )
-for _module in pkgutil.iter_modules(__path__):
-    if not _module.name.startswith("_") and (
-        _commands := getattr(importlib.import_module(f"{__name__}.{_module.name}"), "app", None)
-    ):
-        app.add_typer(_commands)
+for _commands in (incidents, cap_files, site, serve, worker, users, lists, readiness, review, storage):
+    app.add_typer(_commands.app)
 
 
 def _show_version(asked: bool) -> None:

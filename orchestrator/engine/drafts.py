@@ -120,6 +120,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
         incident = found(session.get(IncidentRow, seen.incident_id), seen.incident_id)
     if seen.status in (Status.SUBMITTED, Status.APPROVED):
         return seen
+    refuse_if_ended(incident)
     # Rendering is slow next to a transaction, so it is done first and checked to be still current.
     proposal = preview(engine, seen.form, incident.mode, seen.kind, incident.id)
     if seen.kind is not MessageKind.ALERT and proposal.message.send_at:
@@ -135,6 +136,12 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
             change.page(_asks_approval(proposal.message, by), "approvers", message_id=row.id)
             row.timer, row.due_at = Timer.ALTERNATES, change.now + rule.alternates_after
         return row
+
+
+def refuse_if_ended(incident: IncidentRow) -> None:
+    """A draft begun before a retraction must not bring the false alert back."""
+    if incident.ended:
+        raise refusal("ended", "incident", f"This incident ended with its {incident.ended}. Open a new one.")
 
 
 def fix(change: Change, row: MessageRow, proposal: Proposal) -> None:

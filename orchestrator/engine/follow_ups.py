@@ -9,7 +9,7 @@ from orchestrator.engine.approval import release
 from orchestrator.engine.change import changing, found
 from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import add_draft, fix, new_id, setting_for
+from orchestrator.engine.drafts import add_draft, fix, new_id, refuse_if_ended, setting_for
 from orchestrator.engine.history import history_of
 from orchestrator.engine.launch import supersede
 from orchestrator.engine.proposals import Proposal, propose
@@ -29,8 +29,7 @@ def open_follow_up(
         raise refusal("kind", "kind", "A follow-up is an update, an all-clear or a cancel.")
     with changing(engine, incident_id, by) as change:
         incident = change.incident
-        if incident.ended:
-            raise refusal("ended", "incident", f"This incident ended with its {incident.ended}. Open a new one.")
+        refuse_if_ended(incident)
         history = history_of(change.session, incident_id)
         if kind is MessageKind.UPDATE:
             form = update_form(change.row(incident.latest_id or "").form, history)

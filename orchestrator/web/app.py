@@ -1,13 +1,10 @@
 """The two web applications: the console with its API, and the public side by itself."""
 
-import importlib
-import pkgutil
 import threading
-from collections.abc import Iterator
 from pathlib import Path
 
 import font_source_sans_pro
-from fastapi import APIRouter, Depends, FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
@@ -32,10 +29,10 @@ _STATIC = {
 def create_app(engine: Engine) -> FastAPI:
     app = _base(engine, console=True)
     app.state.door = Door(engine)
-    for router in _routers("api"):
+    for router in routes.API:
         # The scheme is named for OpenAPI's sake. The gate reads the token.
         app.include_router(router, prefix=API, dependencies=[Depends(HTTPBearer(auto_error=False))])
-    for router in _routers("router"):
+    for router in routes.CONSOLE:
         app.include_router(router, include_in_schema=False)
     return app
 
@@ -57,13 +54,6 @@ def _base(engine: Engine, *, console: bool) -> FastAPI:
     handle_errors(app)
     for address, folder in _STATIC.items():
         app.mount(address, GZipMiddleware(StaticFiles(directory=folder), compresslevel=1))
-    for router in _routers("public"):
+    for router in routes.PUBLIC:
         app.include_router(router, include_in_schema=False)
     return app
-
-
-def _routers(name: str) -> Iterator[APIRouter]:
-    for module in pkgutil.iter_modules(routes.__path__):
-        router = getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), name, None)
-        if isinstance(router, APIRouter):
-            yield router

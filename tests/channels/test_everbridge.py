@@ -14,7 +14,8 @@ ZONES = (
     Zone(name="North", polygons=([[35.75, -78.87], [35.75, -78.83], [35.73, -78.83], [35.73, -78.87]],)),
     Zone(name="South", polygons=([[35.73, -78.87], [35.73, -78.83], [35.71, -78.83], [35.71, -78.87]],)),
 )
-BOTH = {"zones": {"North": "Zone N", "South": "Zone S"}}
+BY_GROUP = {"polygons": False}
+BOTH = BY_GROUP | {"zones": {"North": "Zone N", "South": "Zone S"}}
 NORTH = {"zones": ["North"]}
 
 
@@ -51,8 +52,8 @@ def test_a_healthy_launch_takes_two_requests_and_is_accepted_at_the_first_poll(r
         (BOTH, {"area": NORTH}, "Zone N", ""),
         (BOTH | {"polygons": True}, {"area": NORTH}, "Zone N", ""),
         (BOTH, {}, "Zone N, Zone S", "none outside these zones"),
-        ({"zones": {"North": "Zone N"}}, {}, "All subscribers", "including those outside the area"),
-        ({}, {"area": NORTH}, "All subscribers", "including those outside the area"),
+        (BY_GROUP | {"zones": {"North": "Zone N"}}, {}, "All subscribers", "including those outside the area"),
+        (BY_GROUP, {"area": NORTH}, "All subscribers", "including those outside the area"),
         (BOTH, {"area": {"counties": ["Wake"]}}, "All subscribers", ""),
         ({"polygons": True}, {}, "a search by shape", ""),
         (BOTH, {"area": NORTH, "lists": ["Vulnerable-Facilities"]}, "Vulnerable facilities, Zone N", ""),
@@ -151,7 +152,7 @@ def test_only_a_stop_that_fails_is_brought_to_the_officer(rig, clock):
 
 
 def test_groups_and_paths_are_found_by_name_and_a_missing_group_fails_without_holding_up_the_rest(rig):
-    everbridge = rig("everbridge", groups={}, paths=[])
+    everbridge = rig("everbridge", options=BY_GROUP, groups={}, paths=[])
     assert {reading.level for reading in rig("everbridge").channel.probe(None)} == {"ok"}
     del everbridge.stand_in.groups["Vulnerable facilities"]
     outcome = everbridge.poll(launch(everbridge, message(lists=["vulnerable facilities"])))

@@ -200,7 +200,7 @@ def test_when_ipaws_takes_eas_and_refuses_wea_only_wea_moves_down(make_desk):
 def test_a_medium_that_no_feed_shows_after_a_lost_reply_may_have_gone_and_is_retracted_too(make_desk):
     desk = make_desk("minnesota-county")
     desk.fail(ipaws="lost-reply")
-    desk.stand_in("ipaws").hidden_feeds = {"PublicWEA"}
+    desk.stand_in("ipaws").hidden_feeds = {"wea"}
     desk.launch("aitkin-chlorine", media="wea, eas")
     desk.run(seconds=10)
     assert "MAY HAVE GONE OUT" in desk.received("dispatch", ".eml")[0].summary

@@ -1,5 +1,29 @@
-"""One module for each part of the console. A module may have any of three routers, which `web.app` includes.
+"""One module for each part of the console. `web.guard` shows how a route names who may use it."""
 
-`router` is the console. `api` is JSON, under /api/v1. `public` needs no sign-in, and is also on the public port.
-`web.guard` shows how a route names who may use it.
-"""
+from orchestrator.web.routes import (
+    accounts,
+    approval,
+    board,
+    deliveries,
+    drafts,
+    drill,
+    follow_ups,
+    form,
+    lists,
+    maps,
+    operations,
+    public,
+    readiness,
+    relay,
+    review,
+    review_across,
+    review_api,
+    sign_in,
+)
+
+_IN_BOTH = (board, approval, deliveries, follow_ups, drill, readiness, lists, accounts)
+
+CONSOLE = [module.router for module in (*_IN_BOTH, form, maps, operations, review, review_across, sign_in)]
+API = [module.api for module in (drafts, *_IN_BOTH, review_api)]
+PUBLIC = [module.public for module in (public, relay, operations)]
+"""These need no sign-in, and are also served on the public port."""

@@ -86,6 +86,7 @@ def post_form(request: Request, engine: TheEngine, who: Drafter, message_id: str
             return go_to(f"/messages/{drafts.submit(engine, message_id, who.name).id}")
         except Refusal as refused:
             problems += refused.problems
+            return _form_page(request, engine, draft, form, page_id, revision, problems, status_of(refused))
     if problems or do == "autosave":
         return _form_page(request, engine, draft, form, page_id, revision, problems, 422 if problems else 200)
     return go_to(f"/drafts/{message_id}{_LANDS_ON.get(do, '')}")
