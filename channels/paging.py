@@ -138,7 +138,7 @@ def _send(service: Any, title: str, body: str, job: Job | None) -> Outcome:
 
     pager = Apprise(service, asset=service.asset)
     if pager.notify(body, title, NotifyType.WARNING, body_format=NotifyFormat.TEXT, log_callback=note):
-        return Accepted(f"{service.service_name} took the message.")
+        return Accepted(f"The {service.service_name} service took the message.")
     if failures and all(_while_connecting(failure, callers) for failure in failures):
         raise NoConnection(why_unreachable(failures[0]))
     if failures or not statuses:

@@ -8,7 +8,8 @@ from channels.paper import Banner, Block, Fields, Heading, Text
 from channels.relays.base import Relay, rendering_of
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, ON_AIR, Part, part
-from channels.relays.words import area_rows, language_name, nature, paragraphs, requester
+from channels.relays.words import area_rows, nature, paragraphs, requester
+from channels.wordings import language_name
 from workflows import events
 from workflows.incident import Line
 from workflows.limits import weather_radio_text

@@ -6,16 +6,11 @@ from workflows.area import Area
 from workflows.message import Message
 from workflows.vocabulary import MessageKind
 
-_LANGUAGES = {"en": "English", "es": "Spanish"}
 _ENDINGS = {
     MessageKind.ALL_CLEAR: "Now over",
     MessageKind.CANCEL: "Cancelled",
     MessageKind.RETRACTION: "FALSE, alerted in error",
 }
-
-
-def language_name(language: str) -> str:
-    return _LANGUAGES.get(language, f"Language {language}")
 
 
 def paragraphs(*texts: str) -> list[str]:

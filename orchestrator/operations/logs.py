@@ -9,7 +9,7 @@ from typing import Any
 
 _URL = re.compile(r"\b([a-z][a-z0-9+]*://)(?:\S*@)?([^\s/?#]*)\S*", re.IGNORECASE)
 _WEB = ("http://", "https://", "redis://", "rediss://")
-_QUIET = ("uvicorn.access", "httpx", "httpcore", "apprise", "celery", "kombu", "alembic", "mail.log", "signxml")
+_QUIET = ("uvicorn.access", "httpx", "httpcore", "apprise", "celery", "kombu", "alembic", "signxml")
 """Below WARNING these log addresses, which can hold tokens, or a line for every task."""
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import TypeVar
 
-from channels.relays.words import language_name
+from channels.wordings import language_name
 from orchestrator.review.evidence import Entry
 from orchestrator.review.figures import Figures, MediumFigures, RelayFigures
 from orchestrator.review.kinds import Added

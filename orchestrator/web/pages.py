@@ -15,7 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from channels.relays.words import language_name
+from channels.wordings import language_name
 from orchestrator.engine.core import Engine
 from orchestrator.operations.health import degraded
 from workflows.message import clock_time, full_time
@@ -44,6 +44,15 @@ def _lasting(length: timedelta) -> str:
     return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes}:{seconds:02d}"
 
 
+def _spelt_out(value: Any) -> str:
+    """A piece of evidence, which may be a list or a record."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_spelt_out(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return "; ".join(map(_spelt_out, value))
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+
 def _with_blanks(text: str) -> Markup:
     """A template's unfilled blanks stand out."""
     parts = BLANK.split(text)
@@ -69,7 +78,7 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": _lasting, "labels": labels, "language": language_name}
-TEMPLATES.filters |= {"title_of": _title_of, "with_blanks": _with_blanks}
+TEMPLATES.filters |= {"title_of": _title_of, "with_blanks": _with_blanks, "spelt_out": _spelt_out}
 TEMPLATES.tests["local_time"] = lambda text: re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d)?)?", text) is not None
 TEMPLATES.globals["csrf"] = _csrf
 

@@ -149,6 +149,16 @@ def test_the_form_says_when_it_cannot_save_and_catches_up(console, visit):
     assert row_at(console, address).form["duration"] == "5h"
 
 
+def test_the_public_sees_an_instruction_struck_out_only_once_it_no_longer_holds(console, visit):
+    console.desk.launch(media=["web"])
+    console.desk.run(seconds=1)
+    page = visit(console, None, f"/alerts/{console.desk.delivery('web').id}")
+    expect(page.locator(".instruction").first).to_have_css("text-decoration-line", "none")
+    console.desk.retract()
+    page.goto(f"{page.url}?again")
+    expect(page.locator(".instruction").first).to_have_css("text-decoration-line", "line-through")
+
+
 def staff_pages(console):
     desk, staff = console.desk, console.client("staff", *Role)
     save_zones(console)
