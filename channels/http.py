@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from email.utils import parsedate_to_datetime
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -38,6 +38,12 @@ def secure_url(url: str) -> str:
 SecureUrl = Annotated[str, AfterValidator(secure_url)]
 
 
+@lru_cache(maxsize=256)
+def parsed_url(url: str) -> httpx.URL:
+    """Kept, since parsing an address is an eighth of a request's cost."""
+    return httpx.URL(url)
+
+
 class Http:
     """A warm connection pool for one channel. It follows no redirect: one to a sign-in page looks like success."""
 
@@ -63,7 +69,7 @@ class Http:
         Pass no job for a sign-in, whose request and reply are secrets.
         """
         auth = arguments.pop("auth", None)
-        request = self._client.build_request(method, url, **arguments)
+        request = self._client.build_request(method, parsed_url(url), **arguments)
         fence(self._mode, request.url.host)
         reply = "(no reply)"
         try:

@@ -10,7 +10,7 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from orchestrator.keys import Keys
-from orchestrator.store.rows import insertion
+from orchestrator.store.rows import insert_values
 from orchestrator.store.tables import Chain, Event
 
 SITE = "site"
@@ -78,7 +78,7 @@ def append(session: Session, chain: Chain, events: list[dict[str, Any]], keys: K
         length += 1
         event |= {"chain_id": chain.id, "number": length}
         head = event["hash"] = event_hash(head, event)
-    session.connection().execute(insertion(Event), events)
+    insert_values(session.connection(), Event, events)
     chain.length, chain.head, chain.seal = length, head, keys.sign(head_statement(chain.id, length, head))
 
 

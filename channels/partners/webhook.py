@@ -9,7 +9,7 @@ from standardwebhooks import Webhook
 
 from channels.base import Job
 from channels.eas.extended import extended_header
-from channels.http import Http, secure_url
+from channels.http import Http, parsed_url, secure_url
 from channels.partners.content import fields_of
 from workflows.directory import PartnerAddress
 from workflows.outcomes import Accepted, Outcome, Refused
@@ -20,8 +20,7 @@ REPEAT_WINDOW = timedelta(minutes=5)
 
 def post(http: Http, job: Job, to: PartnerAddress, now: datetime) -> Outcome:
     try:
-        url = secure_url(to.address.get_secret_value())
-        httpx.URL(url)
+        parsed_url(url := secure_url(to.address.get_secret_value()))
     except (ValueError, httpx.InvalidURL):
         return Refused("The webhook's address must be a whole URL that begins with https://. Correct the directory.")
     body, message_id = json.dumps(payload(job), ensure_ascii=False), _id_of(job.key)

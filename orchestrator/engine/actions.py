@@ -10,12 +10,12 @@ from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import Delivery, MessageRow, Reach
 from orchestrator.timeline import Kind
 from workflows.problems import refusal
-from workflows.rendering import Step
+from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium, State, in_order, labels
 
 
 def steps_of(delivery: Delivery) -> tuple[Step, ...]:
-    return deliveries.rendering_of(delivery).steps_for(delivery.media)
+    return Rendering.model_validate(delivery.rendering).steps_for(delivery.media)
 
 
 def confirm(engine: Engine, delivery_id: str, by: str, steps: Sequence[str] = (), who: str = "") -> None:
@@ -154,7 +154,7 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str) -> None:
             raise refusal("state", "delivery", "This release has gone already.")
         channel = engine.outlets(change.incident.mode).channel(delivery.channel)
         message = change.message(delivery.message_id)
-        released = channel.release(channel.spec, message, deliveries.rendering_of(delivery), text)
+        released = channel.release(channel.spec, message, change.rendering(delivery), text)
         if released is None or not channel.has_media_list:
             raise refusal("state", "delivery", "There is no media list to release this to. Send it, then confirm.")
         onward = deliveries.new(
@@ -199,7 +199,7 @@ def _try_afresh(change: Change, failed: Delivery) -> None:
     media = tuple(medium for medium in failed.media if failed.channel in goals[medium].channels)
     if failed.media and not media:
         raise refusal("state", "delivery", "A backup has taken this over. Trying again could alert people twice.")
-    rendering = deliveries.rendering_of(failed)
+    rendering = change.rendering(failed)
     again = deliveries.new(change, failed.message_id, failed.position, failed.channel, media, rendering)
     again.backup, again.tried, again.follows = failed.backup, failed.tried, failed.follows
     failed.retried = True

@@ -14,9 +14,11 @@ from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
 from orchestrator.store.rows import Row, insert_rows
 from orchestrator.store.tables import Chain, Delivery, Goal, IncidentRow, MessageRow, Page, PartnerRow, Transport
 from orchestrator.timeline import Kind
+from workflows.blackout import Hold
 from workflows.directory import PartnerAddress
 from workflows.message import TEST_MARK, Message
 from workflows.problems import Refusal, refusal
+from workflows.rendering import Rendering
 from workflows.vocabulary import Medium, Mode
 
 AnyRow = TypeVar("AnyRow", bound=Row)
@@ -40,6 +42,9 @@ class Change:
         """Transports that this change made due."""
         self.claims: list[Claim] = []
         self.tickets: list[Ticket] = []
+        self.holds: dict[tuple[str, Medium | None], Hold | None] = {}
+        """By message and medium. A change has one `now`, so each is worked out once."""
+        self.renderings: dict[str, Rendering] = {}
         self._messages: dict[str, MessageRow] = {}
         self._expected: set[str] = set()
         self._addresses: dict[str, str | None] = {}
@@ -95,6 +100,11 @@ class Change:
 
     def message(self, message_id: str) -> Message:
         return message_of(self.row(message_id))
+
+    def rendering(self, delivery: Delivery) -> Rendering:
+        if delivery.id not in self.renderings:
+            self.renderings[delivery.id] = Rendering.model_validate(delivery.rendering)
+        return self.renderings[delivery.id]
 
     def goals(self, message_id: str) -> dict[Medium, Goal]:
         if message_id not in self._goals:

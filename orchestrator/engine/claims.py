@@ -94,7 +94,7 @@ def leave_for(change: Change, transport: Transport, delivery: Delivery) -> Leave
     expires = change.message(delivery.message_id).expires
     try:
         channel = change.engine.outlets(transport.mode).channel(transport.channel)
-        rendering = deliveries.rendering_of(delivery)
+        rendering = change.rendering(delivery)
         window, can_look_up = (
             channel.repeat_window(rendering, transport.name),
             channel.looks_up(rendering, transport.name),
@@ -164,7 +164,7 @@ def _claim(change: Change, transport: Transport, delivery: Delivery) -> Claim | 
 
 def _job(change: Change, transport: Transport, delivery: Delivery, channel: AnyChannel, move: Move) -> Job:
     engine, row, message = change.engine, change.row(delivery.message_id), change.message(delivery.message_id)
-    rendering = deliveries.rendering_of(delivery)
+    rendering = change.rendering(delivery)
     job = Job(
         message=message,
         rendering=rendering,

@@ -37,11 +37,8 @@ def new(
         rendering=rendering.model_dump(mode="json"),
     )
     change.add(delivery)
+    change.renderings[delivery.id] = rendering
     return delivery
-
-
-def rendering_of(delivery: Delivery) -> Rendering:
-    return Rendering.model_validate(delivery.rendering)
 
 
 def stand_by(change: Change, delivery: Delivery, reason: str) -> None:
@@ -66,9 +63,10 @@ def hold_of(change: Change, message_id: str, medium: Medium | None) -> Hold | No
     goal = change.goals(message_id)[medium] if medium else None
     if goal and goal.early:
         return None
-    return hold_on(
-        change.message(message_id), None if goal and goal.released else medium, change.engine.playbook, change.now
-    )
+    key = (message_id, None if goal and goal.released else medium)
+    if key not in change.holds:
+        change.holds[key] = hold_on(change.message(message_id), key[1], change.engine.playbook, change.now)
+    return change.holds[key]
 
 
 def start(change: Change, delivery: Delivery, kind: Kind | None = None) -> None:
@@ -193,7 +191,7 @@ def _end_waiting(transports: Sequence[Transport], state: State) -> None:
 def _transport_names(change: Change, delivery: Delivery) -> tuple[str, ...]:
     try:
         channel = change.engine.outlets(change.incident.mode).channel(delivery.channel)
-        return channel.transports(rendering_of(delivery)) or ("",)
+        return channel.transports(change.rendering(delivery)) or ("",)
     except Exception:
         # One channel's trouble must not undo the approval. Its attempt will fail with the reason, and start the backup.
         return ("",)

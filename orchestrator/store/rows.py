@@ -1,11 +1,11 @@
 """Making and inserting rows cheaply. An approval writes dozens before the first request can leave."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, Insert, insert
+from sqlalchemy import Connection, Dialect, Table
 from sqlmodel import SQLModel
 
 
@@ -33,14 +33,27 @@ def insert_rows(connection: Connection, rows: Iterable[Row]) -> None:
     """One statement for each table. No session learns of the rows, so later changes to them are not stored."""
     tables: dict[type[Row], list[dict[str, Any]]] = defaultdict(list)
     for row in rows:
-        tables[type(row)].append({name: row.__dict__[name] for name in type(row).__pydantic_fields__})
+        tables[type(row)].append(row.__dict__)
     for table, values in tables.items():
-        connection.execute(insertion(table), values)
+        insert_values(connection, table, values)
 
 
-@cache
-def insertion(table: type[Row]) -> Insert:
-    return insert(table.__table__)  # type: ignore[attr-defined]
+def insert_values(connection: Connection, table: type[Row], values: Iterable[Mapping[str, Any]]) -> None:
+    """Each needs every column. SQLAlchemy's general way with parameters takes twice as long."""
+    statement, columns = _insertion(table, connection.dialect)
+    rows = [tuple([store(row[name]) if store else row[name] for name, store in columns]) for row in values]
+    connection.exec_driver_sql(statement, rows)
+
+
+@lru_cache(maxsize=64)
+def _insertion(table: type[Row], dialect: Dialect) -> tuple[str, list[tuple[str, Any]]]:
+    """The statement, and each column with what turns its value into the driver's."""
+    described: Table = table.__table__  # type: ignore[attr-defined]
+    quoting = dialect.identifier_preparer
+    names = ", ".join(quoting.format_column(column) for column in described.columns)
+    marks = ", ".join("?" if dialect.paramstyle == "qmark" else "%s" for _ in described.columns)
+    columns = [(column.name, column.type.dialect_impl(dialect).bind_processor(dialect)) for column in described.columns]
+    return f"INSERT INTO {quoting.format_table(described)} ({names}) VALUES ({marks})", columns
 
 
 @cache

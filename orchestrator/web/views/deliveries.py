@@ -13,7 +13,6 @@ from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.deliveries import rendering_of
 from orchestrator.store.tables import Attempt, Delivery, Goal, IncidentRow, MessageRow, Reach
 from workflows.problems import Refusal, refusal
 from workflows.rendering import Rendering, Step
@@ -71,7 +70,7 @@ def is_current(row: MessageRow, now: datetime) -> bool:
 
 
 def line_of(engine: Engine, mode: Mode, row: MessageRow, goals: Mapping[Medium, Goal], delivery: Delivery) -> Line:
-    rendering, current = rendering_of(delivery), is_current(row, engine.clock())
+    rendering, current = Rendering.model_validate(delivery.rendering), is_current(row, engine.clock())
     spec = engine.playbook.channels.get(delivery.channel)
     title = spec.title if spec else delivery.channel
     asked = delivery.relay and delivery.state not in (State.STANDBY, State.HELD)
