@@ -19,18 +19,18 @@ from orchestrator.store.tables import (
 KEYS = ("id", "incident_id", "message_id", "delivery_id", "chain_id", "latest_id")
 
 
-def copy_incident(engine, incident_id, copies, most_deliveries=None):
+def copy_incident(engine, incident_id, copies):
     """Each copy is older than the one before, has expired, and has nothing left to do."""
     with engine.database.write() as session:
         run = session.connection().execute
-        for table, mine in _rows_of(incident_id, most_deliveries).items():
+        for table, mine in _rows_of(incident_id).items():
             rows = run(select(table.__table__).where(mine)).mappings().all()
             for copy in range(copies):
                 run(insert(table), [_copied(row, copy) for row in rows])
 
 
-def _rows_of(incident_id, most):
-    deliveries = select(Delivery.id).filter_by(incident_id=incident_id).order_by(Delivery.position).limit(most)
+def _rows_of(incident_id):
+    deliveries = select(Delivery.id).filter_by(incident_id=incident_id)
     return {
         Chain: Chain.id == incident_id,
         IncidentRow: IncidentRow.id == incident_id,
@@ -40,7 +40,7 @@ def _rows_of(incident_id, most):
         Delivery: Delivery.id.in_(deliveries),
         Transport: Transport.delivery_id.in_(deliveries),
         Attempt: Attempt.delivery_id.in_(deliveries),
-        Event: (Event.chain_id == incident_id) & (Event.delivery_id.is_(None) | Event.delivery_id.in_(deliveries)),
+        Event: Event.chain_id == incident_id,
     }
 
 
