@@ -13,7 +13,7 @@ from pydantic import Field, SecretStr
 
 from workflows.directory import PartnerAddress
 from workflows.message import Message
-from workflows.outcomes import Move, Outcome, Unknown
+from workflows.outcomes import Move, NotSent, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem
 from workflows.reading.documents import validate
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 BOARD = "board"
 """The transport of a relay with no address: the task is shown on the duty officer's board."""
+HANDED_OVER = "handed_over"
 
 
 class ChannelSettings(Frozen):
@@ -107,6 +108,13 @@ class Job:
         self.memo.update(facts)
         self.save_memo(self.memo)
 
+    def hand_over(self) -> None:
+        """Store that the receiver may have it from now on. See `Channel.records_handover`."""
+        try:
+            self.remember(**{HANDED_OVER: self.stamped.timestamp()})
+        except Exception:
+            raise Ended(NotSent("The database did not answer, so the message was not handed over.")) from None
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -185,6 +193,14 @@ class Channel(ABC, Generic[S, P]):
 
     def looks_up(self, rendering: Rendering, transport: str) -> bool:
         return self.can_look_up
+
+    def records_handover(self, rendering: Rendering, transport: str) -> bool:
+        """Whether `send` calls `Job.hand_over`, then checks its lease, before the step that cannot be taken back.
+
+        A runner that died without doing so sent nothing, so the message is sent again. It is worth a write where there
+        is neither a key nor a look-up.
+        """
+        return False
 
     @abstractmethod
     def send(self, job: Job) -> Outcome:

@@ -212,6 +212,7 @@ def _transmit(session: smtplib.SMTP, job: Job, content: bytes) -> None:
     """Until the final dot the server holds nothing. From then on, silence means that it may have the message."""
     _expect(session.docmd("DATA"), "the message", wanted=3)
     session.send(re.sub(rb"(?m)^\.", b"..", content))
+    job.hand_over()
     if not job.leased():
         raise Ended(NotSent("The runner's lease ran out before the message was handed over."))
     try:

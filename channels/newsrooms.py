@@ -51,6 +51,9 @@ class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
     def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
         return self.mailer.repeat_window
 
+    def records_handover(self, rendering: Rendering, transport: str) -> bool:
+        return True
+
     def send(self, job: Job) -> Outcome:
         references = [f"Reference: {job.reference}", *(f"Follows: {earlier.reference}" for earlier in job.earlier)]
         body = "\n".join((job.rendering.text, *references))

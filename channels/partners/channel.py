@@ -95,6 +95,9 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
             windows["email"] = self._mailer.repeat_window
         return windows.get(rendering.data["via"], timedelta(0))
 
+    def records_handover(self, rendering: Rendering, transport: str) -> bool:
+        return bool(rendering.data["via"] == "email")
+
     def send(self, job: Job) -> Outcome:
         via = job.rendering.data["via"]
         if not (to := job.address or self.settings.practice.get(via)):

@@ -71,6 +71,9 @@ class Relay(Channel[R, P]):
     def looks_up(self, rendering: Rendering, transport: str) -> bool:
         return transport == FAX and isinstance(self.fax, SinchFax)
 
+    def records_handover(self, rendering: Rendering, transport: str) -> bool:
+        return transport == EMAIL or (transport == FAX and isinstance(self.fax, GatewayFax))
+
     def send(self, job: Job) -> Outcome:
         if job.transport == BOARD:
             return self.put_on_board(job)

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, func, union
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
+from channels.base import HANDED_OVER
 from orchestrator.engine import ladders
 from orchestrator.engine.attempts import record_outcome
 from orchestrator.engine.change import Change, changing
@@ -18,7 +19,7 @@ from orchestrator.engine.launch import end_pending, set_next_timer
 from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Reach, Timer, Transport
 from orchestrator.timeline import Kind
 from workflows.message import clock_time
-from workflows.outcomes import Unknown
+from workflows.outcomes import Move, NotSent, Outcome, Unknown
 from workflows.vocabulary import State, labels
 
 log = logging.getLogger(__name__)
@@ -70,8 +71,22 @@ def _lapsed(now: datetime, all_leases: bool) -> ColumnElement[bool]:
 def _lapse_leases(change: Change, lapsed: ColumnElement[bool]) -> None:
     for transport in change.session.exec(select(Transport).filter_by(incident_id=change.chain.id).where(lapsed)).all():
         attempt = change.get(Attempt, transport.attempt_id or "")
-        outcome = Unknown("The runner stopped before it recorded the outcome.")
-        record_outcome(change, transport, change.get(Delivery, transport.delivery_id), attempt, outcome)
+        delivery = change.get(Delivery, transport.delivery_id)
+        outcome: Outcome = Unknown("The runner stopped before it recorded the outcome.")
+        if attempt.move is Move.SEND and _never_handed_over(change, transport, delivery):
+            outcome = NotSent("The runner stopped before it handed the message over.")
+        record_outcome(change, transport, delivery, attempt, outcome)
+
+
+def _never_handed_over(change: Change, transport: Transport, delivery: Delivery) -> bool:
+    if transport.stamped is None or transport.memo.get(HANDED_OVER) == transport.stamped.timestamp():
+        return False
+    try:
+        channel = change.engine.outlets(transport.mode).channel(transport.channel)
+        return channel.records_handover(change.rendering(delivery), transport.name)
+    except Exception:
+        # The channel may have been taken out of the site since. Then the doubt stands.
+        return False
 
 
 def _pass_deadlines(change: Change) -> None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from sqlalchemy import event
@@ -97,6 +98,27 @@ def test_the_promises_hold(tmp_path_factory, incident, faults, crash_points, men
         everything_is_on_the_timeline(desk)
     finally:
         desk.close()
+
+
+@pytest.mark.parametrize(("sent_before_dying", "state"), [(False, "delivered"), (True, "unknown")])
+def test_an_email_whose_runner_died_goes_again_only_if_it_was_never_handed_over(desk, sent_before_dying, state):
+    desk.launch(media="wea")
+    (claimed,) = claim(desk.engine, [ticket for ticket in due_tickets(desk.engine) if ticket.channel == "newsrooms"])
+    if sent_before_dying:
+        attempt(desk.engine, claimed)
+    desk.run()
+    assert (desk.delivery("newsrooms").state, len(desk.received("newsrooms"))) == (state, 1)
+
+
+def test_an_email_is_not_handed_over_unless_that_can_be_recorded(desk):
+    def refuse(connection, cursor, statement, *_):
+        if statement.startswith("UPDATE transport SET memo"):
+            raise OSError
+
+    desk.launch(media="wea")
+    event.listen(desk.engine.database.pool, "before_cursor_execute", refuse)
+    desk.run(seconds=5)
+    assert (desk.delivery("newsrooms").state, desk.received("newsrooms")) == ("due", [])
 
 
 def nothing_approved_is_lost(desk):
