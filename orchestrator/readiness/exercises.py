@@ -16,7 +16,7 @@ from orchestrator.timeline import SITE
 from workflows.exercises import Due, when_due
 from workflows.incident import TEXT_FIELDS
 from workflows.playbook import Exercise
-from workflows.problems import refusal
+from workflows.problems import errors_in, refusal
 from workflows.vocabulary import Medium, Mode
 
 LOGGED = "exercise"
@@ -70,6 +70,8 @@ def lab_demonstration(engine: Engine, by: str, county: str = "") -> str:
         "text": {"en": dict.fromkeys(TEXT_FIELDS, DEMONSTRATION)},
     }
     proposal = drafts.preview(engine, form, Mode.LAB)
+    # The words are FEMA's, so advice on them would only clutter the review.
+    proposal = proposal.model_copy(update={"problems": tuple(errors_in(proposal.problems))})
     draft = drafts.open_incident(engine, Mode.LAB, form, by)
     with changing(engine, draft.incident_id, by) as change:
         row = change.row(draft.id)

@@ -1,6 +1,7 @@
 """The trainer's controls. They reach only the stand-ins."""
 
 from fastapi import APIRouter, Response
+from pydantic import Field
 
 from channels.stand_ins.faults import Fault
 from orchestrator.access.roles import Caller, Scope
@@ -39,10 +40,11 @@ class SetFault(Command):
 
     channel: str
     fault: Fault | None = None
+    incident: str = Field(default="", pattern=r"^[A-Za-z0-9-]*$", description="The incident to go back to.")
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         if self.channel not in engine.playbook.channels:
             raise refusal("channel", "channel", f"Name one of the channels: {', '.join(engine.playbook.channels)}.")
         drill_outlets(engine).set_fault(self.channel, self.fault)
         audit(engine, who.name, "drill", f"{who.name} set the {self.channel} stand-in to {self.fault or 'working'}.")
-        return Done("/")
+        return Done(f"/incidents/{self.incident}" if self.incident else "/")

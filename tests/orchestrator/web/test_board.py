@@ -69,7 +69,8 @@ def test_a_refusal_a_retry_and_an_unknown_are_each_handled_from_the_board(consol
     unknown, failed = desk.delivery("newsrooms"), desk.delivery("wordpress")
     assert "may have gone out" in words(officer.get(board), f"work-{unknown.id}")
     assert "Retry now" in words(officer.get(board), f"line-{failed.id}")
-    officer.post("/drill/faults", data={"channel": "wordpress"})
+    mended = officer.post("/drill/faults", data={"channel": "wordpress", "incident": console.desk.incident})
+    assert mended.headers["location"] == f"/incidents/{console.desk.incident}"
     officer.post(f"/deliveries/{unknown.id}/settle", data={"went_out": "false", "reason": "I phoned them"})
     officer.post(f"/deliveries/{failed.id}/retry")
     officer.post(f"/deliveries/{desk.delivery('ncem').id}/refused", data={"reason": "No staff"})

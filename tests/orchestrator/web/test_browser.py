@@ -44,6 +44,7 @@ def test_from_sign_in_to_every_medium_reached_with_ipaws_down(console, visit):
 
     officer.get_by_role("link", name="New drill alert").click()
     officer.get_by_role("button", name="Chemical leak: shelter in place").click()
+    officer.wait_for_selector("[data-ready]")
     officer.get_by_label("Place, as people know it", exact=True).fill("downtown Apex")
     officer.get_by_label("Substance", exact=True).fill("chlorine")
     officer.get_by_label("Apex downtown").check()
@@ -51,7 +52,6 @@ def test_from_sign_in_to_every_medium_reached_with_ipaws_down(console, visit):
     expect(officer.locator(".phones")).to_contain_text("Toxic chlorine in downtown Apex")
     ready_after = len(steps)
 
-    officer.wait_for_selector("[data-ready]")
     officer.get_by_role("button", name="Draw a polygon").click()
     size = officer.locator("#editor-map").bounding_box()
     for across, down in ((-20, 0), (20, 0), (0, 35)):
@@ -64,12 +64,14 @@ def test_from_sign_in_to_every_medium_reached_with_ipaws_down(console, visit):
 
     approver = sign_in(visit, console, "approver")
     approver.get_by_role("link", name="Leak of chlorine").click()
+    approver.wait_for_url("**/messages/*")
     approver.locator("select[name=channel]").select_option("ipaws")
     approver.get_by_role("button", name="Break it").click()
     expect(approver.get_by_role("button", name="Mend it")).to_be_visible()
     approver.get_by_role("button", name="Approve and send").dblclick()
 
     expect(officer.locator("#target-wea")).to_contain_text("Waiting on IPAWS")
+    officer.wait_for_load_state()
     approver.close()
     desk.incident = desk.rows(IncidentRow)[0].id
     desk.run(seconds=61, people=False)
