@@ -1,6 +1,5 @@
 """Making a claimed attempt, outside any transaction, and recording how it ended."""
 
-from contextlib import nullcontext
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -16,6 +15,7 @@ from orchestrator.engine.change import Change, changing
 from orchestrator.engine.claims import leave_for
 from orchestrator.engine.core import Claim, Engine
 from orchestrator.engine.redaction import blank
+from orchestrator.engine.rush import GaveWay
 from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.timeline import Kind
 from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
@@ -34,9 +34,16 @@ def perform(engine: Engine, claim: Claim) -> None:
     claim.job.written = written
     outcome = attempt(engine, claim)
     engine.rush.leave(claim.attempt_id)
-    may_start_a_backup = claim.ticket.urgent and not isinstance(outcome, Accepted | Pending)
-    with nullcontext() if may_start_a_backup else engine.rush.behind():
-        conclude(engine, claim, outcome)
+    if claim.ticket.urgent and not isinstance(outcome, Accepted | Pending):
+        # It may start a backup.
+        return conclude(engine, claim, outcome)
+    with engine.rush.behind():
+        try:
+            conclude(engine, claim, outcome, yielding=engine.database.sqlite)
+        except GaveWay:
+            # Only once, so that a stream of launches cannot starve it.
+            engine.rush.wait()
+            conclude(engine, claim, outcome)
 
 
 def attempt(engine: Engine, claim: Claim) -> Outcome:
@@ -53,11 +60,12 @@ def attempt(engine: Engine, claim: Claim) -> Outcome:
 @retry(
     retry=retry_if_exception_type(DBAPIError), wait=wait_exponential(0.1, 2), stop=stop_after_delay(60), reraise=True
 )
-def conclude(engine: Engine, claim: Claim, outcome: Outcome) -> None:
+def conclude(engine: Engine, claim: Claim, outcome: Outcome, *, yielding: bool = False) -> None:
     secrets = [*engine.outlets(claim.ticket.mode).secrets(claim.ticket.channel), *_secrets_of(claim.job)]
     outcome = replace(outcome, **blank({key: value for key, value in vars(outcome).items() if key in _WORDED}, secrets))
     transcript = blank([asdict(exchange) for exchange in claim.job.transcript], secrets)
     with changing(engine, claim.ticket.incident_id) as change:
+        change.yielding = yielding
         transport = change.get(Transport, claim.ticket.transport_id)
         delivery = change.get(Delivery, transport.delivery_id)
         row = change.get(Attempt, claim.attempt_id)
@@ -68,6 +76,7 @@ def conclude(engine: Engine, claim: Claim, outcome: Outcome) -> None:
             # The lease was lost, but this is still the truth, and it saves a second send.
             transport.stamped, transport.carried = claim.job.stamped, claim.job.media
             record_outcome(change, transport, delivery, row, outcome)
+        change.yielding = False
 
 
 def record_outcome(change: Change, transport: Transport, delivery: Delivery, row: Attempt, outcome: Outcome) -> None:

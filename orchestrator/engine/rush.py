@@ -11,6 +11,10 @@ PATIENCE = 0.05
 """Seconds that other work waits at most, so that a stream of launches cannot starve it."""
 
 
+class GaveWay(BaseException):
+    """Rolls back a transaction that a launch is waiting for. No handler of errors may swallow it."""
+
+
 class Rush:
     def __init__(self, *, one_writer: bool) -> None:
         self._until: dict[object, float] = {}
@@ -43,6 +47,11 @@ class Rush:
         with self._single_file:
             self.wait(PATIENCE)
             yield
+
+    def give_way(self) -> None:
+        with self._changed:
+            if max(self._until.values(), default=0) > time.monotonic():
+                raise GaveWay
 
     def wait(self, at_most: float = LONGEST) -> None:
         give_up = time.monotonic() + at_most
