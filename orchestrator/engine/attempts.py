@@ -28,10 +28,12 @@ _WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused
 def perform(engine: Engine, claim: Claim) -> None:
     def written() -> None:
         # Reading this reply can wait a moment for the launch's other requests to leave.
-        if engine.rush.leave(claim.attempt_id):
-            engine.rush.wait()
+        engine.rush.leave(claim.attempt_id)
+        engine.rush.wait()
 
     claim.job.written = written
+    if not (claim.ticket.urgent or claim.attempt_id in engine.rush):
+        engine.rush.wait()
     outcome = attempt(engine, claim)
     engine.rush.leave(claim.attempt_id)
     if claim.ticket.urgent and not isinstance(outcome, Accepted | Pending):

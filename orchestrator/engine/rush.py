@@ -27,12 +27,13 @@ class Rush:
         with self._changed:
             self._until = {other: until for other, until in self._until.items() if until > now} | {key: now + LONGEST}
 
-    def leave(self, key: object) -> bool:
-        """False if it was not part of the rush."""
+    def __contains__(self, key: object) -> bool:
+        return key in self._until
+
+    def leave(self, key: object) -> None:
         with self._changed:
-            if (joined := self._until.pop(key, None) is not None) and not self._until:
+            if self._until.pop(key, None) is not None and not self._until:
                 self._changed.notify_all()
-            return joined
 
     @contextmanager
     def ahead(self) -> Iterator[None]:
