@@ -1,5 +1,6 @@
 """Making a claimed attempt, outside any transaction, and recording how it ended."""
 
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -15,7 +16,6 @@ from orchestrator.engine.change import Change, changing
 from orchestrator.engine.claims import leave_for
 from orchestrator.engine.core import Claim, Engine
 from orchestrator.engine.redaction import blank
-from orchestrator.engine.rush import GaveWay
 from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.timeline import Kind
 from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
@@ -28,24 +28,15 @@ _WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused
 def perform(engine: Engine, claim: Claim) -> None:
     def written() -> None:
         # Reading this reply can wait a moment for the launch's other requests to leave.
-        engine.rush.leave(claim.attempt_id)
-        engine.rush.wait()
+        if engine.rush.leave(claim.attempt_id):
+            engine.rush.wait()
 
     claim.job.written = written
-    if not (claim.ticket.urgent or claim.attempt_id in engine.rush):
-        engine.rush.wait()
     outcome = attempt(engine, claim)
     engine.rush.leave(claim.attempt_id)
-    if claim.ticket.urgent and not isinstance(outcome, Accepted | Pending):
-        # It may start a backup.
-        return conclude(engine, claim, outcome)
-    with engine.rush.behind():
-        try:
-            conclude(engine, claim, outcome, yielding=engine.database.sqlite)
-        except GaveWay:
-            # Only once, so that a stream of launches cannot starve it.
-            engine.rush.wait()
-            conclude(engine, claim, outcome)
+    may_start_a_backup = claim.ticket.urgent and not isinstance(outcome, Accepted | Pending)
+    with nullcontext() if may_start_a_backup else engine.rush.behind():
+        conclude(engine, claim, outcome)
 
 
 def attempt(engine: Engine, claim: Claim) -> Outcome:
@@ -62,12 +53,11 @@ def attempt(engine: Engine, claim: Claim) -> Outcome:
 @retry(
     retry=retry_if_exception_type(DBAPIError), wait=wait_exponential(0.1, 2), stop=stop_after_delay(60), reraise=True
 )
-def conclude(engine: Engine, claim: Claim, outcome: Outcome, *, yielding: bool = False) -> None:
+def conclude(engine: Engine, claim: Claim, outcome: Outcome) -> None:
     secrets = [*engine.outlets(claim.ticket.mode).secrets(claim.ticket.channel), *_secrets_of(claim.job)]
     outcome = replace(outcome, **blank({key: value for key, value in vars(outcome).items() if key in _WORDED}, secrets))
     transcript = blank([asdict(exchange) for exchange in claim.job.transcript], secrets)
     with changing(engine, claim.ticket.incident_id) as change:
-        change.yielding = yielding
         transport = change.get(Transport, claim.ticket.transport_id)
         delivery = change.get(Delivery, transport.delivery_id)
         row = change.get(Attempt, claim.attempt_id)
@@ -78,7 +68,6 @@ def conclude(engine: Engine, claim: Claim, outcome: Outcome, *, yielding: bool =
             # The lease was lost, but this is still the truth, and it saves a second send.
             transport.stamped, transport.carried = claim.job.stamped, claim.job.media
             record_outcome(change, transport, delivery, row, outcome)
-        change.yielding = False
 
 
 def record_outcome(change: Change, transport: Transport, delivery: Delivery, row: Attempt, outcome: Outcome) -> None:

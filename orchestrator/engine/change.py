@@ -36,8 +36,6 @@ class Change:
         self._new: list[Row] = []
         self.chain = chain
         self.actor = actor
-        self.yielding = False
-        """Then its next query raises `GaveWay` if a launch is waiting."""
         self.now = engine.clock()
         self.events: list[dict[str, Any]] = []
         self.due: list[tuple[Transport, Delivery]] = []
@@ -55,8 +53,6 @@ class Change:
     @property
     def session(self) -> Session:
         """With the new rows in it, so that a query finds them."""
-        if self.yielding:
-            self.engine.rush.give_way()
         self._session.add_all(self._new)
         self._new.clear()
         return self._session

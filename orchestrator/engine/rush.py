@@ -11,10 +11,6 @@ PATIENCE = 0.05
 """Seconds that other work waits at most, so that a stream of launches cannot starve it."""
 
 
-class GaveWay(BaseException):
-    """Rolls back a transaction that a launch is waiting for. No handler of errors may swallow it."""
-
-
 class Rush:
     def __init__(self, *, one_writer: bool) -> None:
         self._until: dict[object, float] = {}
@@ -27,13 +23,12 @@ class Rush:
         with self._changed:
             self._until = {other: until for other, until in self._until.items() if until > now} | {key: now + LONGEST}
 
-    def __contains__(self, key: object) -> bool:
-        return key in self._until
-
-    def leave(self, key: object) -> None:
+    def leave(self, key: object) -> bool:
+        """False if it was not part of the rush."""
         with self._changed:
-            if self._until.pop(key, None) is not None and not self._until:
+            if (joined := self._until.pop(key, None) is not None) and not self._until:
                 self._changed.notify_all()
+            return joined
 
     @contextmanager
     def ahead(self) -> Iterator[None]:
@@ -48,11 +43,6 @@ class Rush:
         with self._single_file:
             self.wait(PATIENCE)
             yield
-
-    def give_way(self) -> None:
-        with self._changed:
-            if max(self._until.values(), default=0) > time.monotonic():
-                raise GaveWay
 
     def wait(self, at_most: float = LONGEST) -> None:
         give_up = time.monotonic() + at_most

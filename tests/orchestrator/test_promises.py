@@ -10,7 +10,7 @@ from sqlalchemy import event
 
 from orchestrator import timeline
 from orchestrator.engine.approval import approve
-from orchestrator.engine.attempts import attempt, conclude, perform
+from orchestrator.engine.attempts import attempt, conclude
 from orchestrator.engine.claims import by_incident, claim, due_tickets
 from orchestrator.engine.pages import claim_pages, send_page
 from orchestrator.engine.timers import run_timers
@@ -119,23 +119,6 @@ def test_an_email_is_not_handed_over_unless_that_can_be_recorded(desk):
     event.listen(desk.engine.database.pool, "before_cursor_execute", refuse)
     desk.run(seconds=5)
     assert (desk.delivery("newsrooms").state, desk.received("newsrooms")) == ("due", [])
-
-
-def test_an_outcome_that_gives_way_to_a_launch_is_still_recorded_once(desk):
-    rolled_back = []
-
-    def launch_begins(connection, cursor, statement, *_):
-        if statement.startswith("UPDATE attempt") and not rolled_back:
-            desk.engine.rush.join("a launch")
-
-    desk.launch(media="wea")
-    (claimed,) = claim(desk.engine, [ticket for ticket in due_tickets(desk.engine) if ticket.channel == "ipaws"])
-    event.listen(desk.engine.database.pool, "after_cursor_execute", launch_begins)
-    event.listen(desk.engine.database.pool, "rollback", rolled_back.append)
-    perform(desk.engine, claimed)
-    assert len(rolled_back) == 1
-    assert (desk.reached(), len(desk.events("delivered")), len(desk.received("ipaws"))) == ({"wea": "ipaws"}, 1, 1)
-    everything_is_on_the_timeline(desk)
 
 
 def nothing_approved_is_lost(desk):
