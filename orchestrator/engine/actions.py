@@ -10,19 +10,14 @@ from orchestrator.engine.redaction import own_words
 from orchestrator.store.tables import Delivery, MessageRow, Reach
 from orchestrator.timeline import Kind
 from workflows.problems import refusal
-from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium, State, in_order, labels
-
-
-def steps_of(delivery: Delivery) -> tuple[Step, ...]:
-    return Rendering.model_validate(delivery.rendering).steps_for(delivery.media)
 
 
 def confirm(engine: Engine, delivery_id: str, by: str, steps: Sequence[str] = (), who: str = "") -> None:
     """Record a relay's steps as done, all of them if none is named. `who` said so, where that is not `by`."""
     with _delivery(engine, delivery_id, by) as (change, delivery):
         _check_asked(delivery)
-        offered = {step.key: step for step in steps_of(delivery)}
+        offered = {step.key: step for step in change.rendering(delivery).steps_for(delivery.media)}
         if unknown := [key for key in steps if key not in offered]:
             raise refusal("step", "steps", f"There is no step `{unknown[0]}` here. Use: {', '.join(offered)}.")
         name = own_words(change, who or by, "who", "Give the name of the person who confirmed.")

@@ -39,7 +39,7 @@ def insert_rows(connection: Connection, rows: Iterable[Row]) -> None:
 
 
 def insert_values(connection: Connection, table: type[Row], values: Iterable[Mapping[str, Any]]) -> None:
-    """Each needs every column. SQLAlchemy's general way with parameters takes twice as long."""
+    """Each needs every column. SQLAlchemy's general way with parameters would slow every launch."""
     statement, columns = _insertion(table, connection.dialect)
     rows = [tuple([store(row[name]) if store else row[name] for name, store in columns]) for row in values]
     connection.exec_driver_sql(statement, rows)

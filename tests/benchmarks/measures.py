@@ -32,7 +32,7 @@ class Figure:
     name: str
     value: float
     baseline: float | None
-    limit: float | None
+    limit: float
     """On the ratio, or on the value where there is no baseline."""
     unit: str = "ms"
 
@@ -41,9 +41,9 @@ class Figure:
         return self.value / self.baseline if self.baseline else self.value
 
 
-def medians(*trials, rounds=ROUNDS):
+def medians(*trials):
     """In milliseconds. The trials take turns, so that a busy moment slows them all."""
-    times = [[trial() for trial in trials] for _ in range(WARM_UP + rounds)]
+    times = [[trial() for trial in trials] for _ in range(WARM_UP + ROUNDS)]
     return [1000 * median(column) for column in zip(*times[WARM_UP:], strict=True)]
 
 
@@ -168,7 +168,7 @@ def _with_history(rig, deliveries):
     rig.launch_at(server.url, officer)
     with rig.engine.database.read() as session:
         incident_id = session.exec(select(IncidentRow.id)).one()
-    copy_incident(rig.engine, incident_id, deliveries // _count(rig, Delivery, col(Delivery.id).is_not(None)))
+    copy_incident(rig.engine, incident_id, deliveries // _count(rig, Delivery))
     cookie = {"Authorization": "", "Cookie": f"{SESSION_COOKIE}={sessions.begin(rig.engine, 'officer', 'loopback')}"}
 
     def page(path):
@@ -183,9 +183,9 @@ def _with_history(rig, deliveries):
     }
 
 
-def _count(rig, table, condition):
+def _count(rig, table, *conditions):
     with rig.engine.database.read() as session:
-        return session.scalar(select(func.count()).select_from(table).where(condition))
+        return session.scalar(select(func.count()).select_from(table).where(*conditions))
 
 
 def _megabytes(program, field):

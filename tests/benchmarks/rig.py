@@ -101,9 +101,9 @@ class Rig(ExitStack):
         self.callback(officer.client.close)
         return officer
 
-    def add_partners(self, name, count, hangs=False, **service_area):
+    def add_partners(self, name, count, hangs=False):
         entries = [
-            DirectoryEntry(partner=Partner(name=f"{name} {number}", via="webhook", **service_area), address=address)
+            DirectoryEntry(partner=Partner(name=f"{name} {number}", via="webhook"), address=address)
             for number, address in enumerate(self.receivers.webhooks(count, hangs))
         ]
         directory.save_partners(self.engine, entries, "benchmark")
