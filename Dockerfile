@@ -5,6 +5,7 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY workflows workflows
 COPY channels channels
 COPY orchestrator orchestrator
+COPY tocsin_compat tocsin_compat
 RUN /opt/tocsin/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.11-slim

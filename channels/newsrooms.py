@@ -5,10 +5,10 @@ from datetime import timedelta
 from pydantic import Field
 
 from channels.base import Channel, ChannelSettings, Job, NoOptions, Reading
-from channels.mail import EmailAddresses, Mail, Mailer, SmtpSettings
+from channels.relays.phrases import paragraphs
 from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, exercise_notice, subject
-from channels.relays.words import paragraphs
 from channels.stand_ins.relay import NewsroomsStandIn
+from channels.transports.mail import EmailAddresses, Mail, Mailer, SmtpSettings
 from workflows.message import Message, full_time
 from workflows.outcomes import Outcome
 from workflows.playbook import ChannelSpec, Playbook

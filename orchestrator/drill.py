@@ -14,15 +14,15 @@ from pydantic import SecretStr
 from sqlmodel import col, select
 
 from channels.stand_ins.faults import Fault
-from orchestrator import timeline
 from orchestrator.engine import actions, drafts
 from orchestrator.engine.approval import approve
 from orchestrator.engine.change import found, message_of
+from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.engine.core import Engine
 from orchestrator.keys import new_secret
-from orchestrator.outlets import DrillOutlets
 from orchestrator.runners.simulated import SimulatedClock, run_until
 from orchestrator.site import Site
+from orchestrator.store import timeline
 from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Reach
 from orchestrator.wiring import drill_outlets, open_engine
 from workflows.playbook import Playbook

@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from channels.http import SecureUrl
-from channels.paging import check_url
 from channels.registry import check_channels
-from workflows.fields import one_or_many
+from channels.transports.http import SecureUrl
+from channels.transports.paging import check_url
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook, bundled, bundled_names, read_playbook
 from workflows.problems import refusal
 from workflows.reading.documents import load_yaml, validate
+from workflows.reading.fields import one_or_many
 from workflows.vocabulary import Frozen
 
 SITE_FILE = Path("tocsin.yaml")

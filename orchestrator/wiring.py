@@ -11,12 +11,12 @@ from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
 from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 
+from orchestrator.engine.channel_sets import DrillOutlets, Outlets, SiteOutlets
 from orchestrator.engine.core import Engine
 from orchestrator.engine.warm_up import warm_up
 from orchestrator.keys import Keys
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
-from orchestrator.outlets import DrillOutlets, Outlets, SiteOutlets
 from orchestrator.readiness.schedule import run_if_due
 from orchestrator.runners.cluster import WebRunner, WorkerRunner
 from orchestrator.runners.consumer import Consumer

@@ -22,7 +22,7 @@ import shapely
 from shapely.geometry import shape
 from tzfpy import get_tz
 
-from workflows.counties import GRID
+from workflows.geography.counties import GRID
 
 TARGET = Path(__file__).parent.parent / "workflows" / "data" / "counties.gz"
 TOLERANCE = 0.0004  # Degrees: 45 m at most.

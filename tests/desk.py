@@ -8,12 +8,13 @@ from pydantic import SecretStr
 from sqlmodel import select
 
 from channels.stand_ins.faults import Fault
-from orchestrator import drill, timeline
+from orchestrator import drill
 from orchestrator.engine import drafts, follow_ups
 from orchestrator.engine.approval import approve
-from orchestrator.outlets import DrillOutlets
+from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
 from orchestrator.site import Site
+from orchestrator.store import timeline
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, Reach
 from orchestrator.wiring import drill_outlets, open_engine
 from tests.support import AFTERNOON, bundled, form

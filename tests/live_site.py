@@ -13,10 +13,10 @@ from pydantic import SecretStr
 from orchestrator.access import accounts, tokens
 from orchestrator.engine import drafts
 from orchestrator.engine.approval import approve
-from orchestrator.engine.codes import import_codes
+from orchestrator.engine.channel_sets import DrillOutlets
+from orchestrator.engine.code_list import import_codes
 from orchestrator.keys import new_secret
-from orchestrator.outlets import DrillOutlets
-from orchestrator.review.verify import verify_database
+from orchestrator.review.integrity.verify import verify_database
 from orchestrator.site import load_playbook, load_site
 from orchestrator.wiring import open_engine, real_time
 from tests.servers import HOST, Program, free_port

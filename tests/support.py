@@ -9,12 +9,12 @@ from pathlib import Path
 
 from channels.base import Ended, Job, make_move
 from workflows import playbook
-from workflows.compose import compose
 from workflows.directory import PRACTICE_PARTNERS
 from workflows.incident import Incident
 from workflows.outcomes import Move
 from workflows.reading.documents import load_yaml, validate
 from workflows.vocabulary import Mode
+from workflows.wording.compose import compose
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field, SecretStr
 from shapely import prepare
 
-from workflows.area import Area, Ring, shape_of
+from workflows.geography.area import Area, Ring, shape_of
 from workflows.vocabulary import Frozen
 
 Via = Literal["webhook", "email", "apprise", "cog"]

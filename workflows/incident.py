@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from workflows.area import Circle, Ring
-from workflows.fields import Duration, EventCode, Media, Moment, Names, as_list, one_of, one_or_many
+from workflows.geography.area import Circle, Ring
 from workflows.reading.documents import load_yaml, validate
+from workflows.reading.fields import Duration, EventCode, Media, Moment, Names, as_list, one_of, one_or_many
 from workflows.vocabulary import Frozen
 
 CATEGORIES = (

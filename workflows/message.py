@@ -4,9 +4,9 @@ from collections.abc import Callable
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from workflows import events
-from workflows.area import Area
+from workflows import event_codes
 from workflows.directory import Partner
+from workflows.geography.area import Area
 from workflows.incident import Requester, Texts
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 
@@ -50,7 +50,7 @@ class Message(Frozen):
 
     @property
     def event_name(self) -> str:
-        return events.NAMES[self.event]
+        return event_codes.NAMES[self.event]
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -64,11 +64,11 @@ class Message(Frozen):
 
     @property
     def threat_to_life(self) -> bool:
-        if not self.warns or self.event in events.TESTS:
+        if not self.warns or self.event in event_codes.TESTS:
             return False
         if self.event in ("EVI", "SPW") or {"Shelter", "Evacuate"} & set(self.responses):
             return True
-        return self.event not in events.QUIET and self.urgent_and_severe
+        return self.event not in event_codes.QUIET and self.urgent_and_severe
 
     @property
     def urgent_and_severe(self) -> bool:

@@ -7,9 +7,20 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from workflows import counties, events
-from workflows.fields import ClockTime, Duration, EventCode, EventCodes, Kinds, Media, MediumName, Names, as_list
+from workflows import event_codes
+from workflows.geography import counties
 from workflows.reading.documents import load_yaml, validate
+from workflows.reading.fields import (
+    ClockTime,
+    Duration,
+    EventCode,
+    EventCodes,
+    Kinds,
+    Media,
+    MediumName,
+    Names,
+    as_list,
+)
 from workflows.vocabulary import WAKING_MEDIA, Frozen, Medium, in_order
 
 DEFAULT_PLAYBOOK = "wake-county"
@@ -87,7 +98,7 @@ class Blackout(Frozen):
     end: ClockTime = time(7)
     """The same as `start` for no blackout."""
     media: Media = in_order(WAKING_MEDIA)
-    quiet_events: EventCodes = tuple(sorted(events.QUIET))
+    quiet_events: EventCodes = tuple(sorted(event_codes.QUIET))
 
 
 class Failover(Frozen):

@@ -7,8 +7,8 @@ import httpx
 from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job
-from channels.http import Http, SecureUrl, json_of
-from channels.replies import field
+from channels.transports.http import Http, SecureUrl, json_of
+from channels.transports.json_replies import field
 from workflows.outcomes import NotSent, Unknown
 from workflows.vocabulary import Frozen
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from pydantic import Field
 from shapely import Polygon
 
-from workflows.area import Area
+from workflows.geography.area import Area
 from workflows.message import Message
 from workflows.problems import Problem, error, warning
+from workflows.prose import listed
 from workflows.vocabulary import Frozen
-from workflows.wording import listed
 
 
 class EverbridgeOptions(Frozen):

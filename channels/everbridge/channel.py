@@ -8,18 +8,18 @@ from channels.base import Ended, Job, Reading
 from channels.everbridge.api import Api, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
 from channels.everbridge.counts import Counts, judge
-from channels.everbridge.wording import LIMIT, sms_of, text_of
-from channels.http import HttpChannel, json_of
-from channels.replies import probing
+from channels.everbridge.notification import LIMIT, sms_of, text_of
+from channels.formats.whole_texts import title_of
 from channels.stand_ins.everbridge import EverbridgeServer
-from channels.wordings import title_of
+from channels.transports.http import HttpChannel, json_of
+from channels.transports.json_replies import probing
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Pending, Refused
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, error
+from workflows.prose import listed
 from workflows.rendering import Rendering
 from workflows.vocabulary import Clock, Medium, MessageKind, Mode
-from workflows.wording import listed
 
 FIRST_POLL = timedelta(seconds=5)
 _WITHDRAWALS = (MessageKind.CANCEL, MessageKind.RETRACTION)

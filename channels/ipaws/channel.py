@@ -4,22 +4,23 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from channels.base import Channel, Job, NoOptions, Reading
-from channels.cap import build
+from channels.formats.cap import build
+from channels.formats.whole_texts import language_name
 from channels.ipaws.client import IpawsClient
 from channels.ipaws.probe import probe
 from channels.ipaws.sending import REPEAT_WINDOW, find_in_feeds, send_to_public
 from channels.ipaws.settings import IpawsSettings
 from channels.ipaws.versions import sent_time, versions
 from channels.stand_ins.ipaws import IpawsStandIn
-from channels.wordings import language_name
-from workflows import events, limits
-from workflows.area import Area
+from workflows import event_codes
+from workflows.geography.area import Area
 from workflows.message import Message, full_time
 from workflows.outcomes import Outcome
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, error, warning
 from workflows.rendering import Rendering
 from workflows.vocabulary import Clock, Medium, MessageKind, Mode, in_order, labels
+from workflows.wording import limits
 
 PLACEHOLDER_SENDER = "sender@example.org"
 PLACEHOLDER_COG = "000000"
@@ -122,7 +123,7 @@ def _coded_fields(message: Message, media: tuple[Medium, ...]) -> list[str]:
         "Status": "Exercise" if message.mode is Mode.DRILL else "Actual",
         "From": message.source,
         "Event": f"{message.event_name} ({message.event})",
-        "WEA class": events.wea_handling(message.event) if Medium.WEA in media else "",
+        "WEA class": event_codes.wea_handling(message.event) if Medium.WEA in media else "",
         "Category": ", ".join(message.categories),
         "Response": ", ".join(build.responses_for(message, media)),
         "Urgency, severity, certainty": f"{message.urgency}, {message.severity}, {message.certainty}",

@@ -7,12 +7,12 @@ from datetime import UTC, datetime
 import httpx
 
 from channels.base import Ended, Job
-from channels.cap.build import Element, Reference
-from channels.http import Http
+from channels.formats.cap.build import Element, Reference
 from channels.ipaws import replies, soap
 from channels.ipaws.credential import Credential, load_credential
 from channels.ipaws.replies import Item, Receipt
 from channels.ipaws.settings import IpawsSettings
+from channels.transports.http import Http
 from workflows.outcomes import Refused, Unknown
 from workflows.problems import Refusal
 from workflows.vocabulary import Clock, Medium, Mode

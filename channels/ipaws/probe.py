@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from cryptography import x509
 
 from channels.base import Ended, Reading
-from channels.cap.build import IPAWS_NAMES
+from channels.formats.cap.build import IPAWS_NAMES
 from channels.ipaws.client import IpawsClient
 from channels.ipaws.replies import Item
 from workflows.playbook import Playbook

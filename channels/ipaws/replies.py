@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from channels.cap.build import Element
+from channels.formats.cap.build import Element
 from workflows.vocabulary import Medium
 
 PASSED = 200

@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from channels.base import Ended, Exchange, Job
-from channels.cap.build import IPAWS_NAMES, Reference, Routing, build_alert, cap_time, carries_area
+from channels.formats.cap.build import IPAWS_NAMES, Reference, Routing, build_alert, cap_time, carries_area
 from channels.ipaws import replies
 from channels.ipaws.client import FEEDS, IpawsClient
 from channels.ipaws.replies import Receipt

@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import SecretStr, field_validator
 
 from channels.base import ChannelSettings
-from channels.http import SecureUrl
+from channels.transports.http import SecureUrl
 from workflows.vocabulary import Mode
 
 

@@ -4,7 +4,7 @@ from lxml import etree
 from signxml.algorithms import CanonicalizationMethod, SignatureConstructionMethod
 from signxml.signer import XMLSigner
 
-from channels.cap.build import Element
+from channels.formats.cap.build import Element
 from channels.ipaws.credential import Credential
 
 SOAP = "http://schemas.xmlsoap.org/soap/envelope/"

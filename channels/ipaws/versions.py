@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from channels.base import Earlier, Job
-from channels.cap.build import Reference, cap_time
-from channels.eas.header import duration_code, time_code
+from channels.formats.cap.build import Reference, cap_time
+from channels.formats.eas.header import duration_code, time_code
 from workflows.vocabulary import Medium, MessageKind
 
 _SUFFIXES = ("", "-B", "-C")

@@ -6,16 +6,17 @@ from typing import Any
 
 from pydantic import Field
 
-from channels import ipaws, paging
+from channels import ipaws
 from channels.base import ChannelSettings, Job, NoOptions, Reading
-from channels.eas.extended import LANGUAGES as HEADER_LANGUAGES
-from channels.http import HttpChannel
+from channels.formats.eas.extended import LANGUAGES as HEADER_LANGUAGES
+from channels.formats.whole_texts import in_full, paragraphs, title_of
 from channels.ipaws import IpawsSettings
-from channels.mail import Mail, Mailer, SmtpSettings
 from channels.partners import content, webhook
-from channels.replies import probing
 from channels.stand_ins.partners import PartnerSystems
-from channels.wordings import in_full, paragraphs, title_of
+from channels.transports import paging
+from channels.transports.http import HttpChannel
+from channels.transports.json_replies import probing
+from channels.transports.mail import Mail, Mailer, SmtpSettings
 from workflows.directory import Partner, PartnerAddress, Via
 from workflows.message import Message
 from workflows.outcomes import Outcome, Refused

@@ -4,7 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from channels.wordings import update_label
+from channels.formats.whole_texts import update_label
 from workflows.message import Message
 from workflows.vocabulary import Mode
 

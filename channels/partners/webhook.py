@@ -8,9 +8,9 @@ import httpx
 from standardwebhooks import Webhook
 
 from channels.base import Job
-from channels.eas.extended import extended_header
-from channels.http import Http, parsed_url, secure_url
+from channels.formats.eas.extended import extended_header
 from channels.partners.content import fields_of
+from channels.transports.http import Http, parsed_url, secure_url
 from workflows.directory import PartnerAddress
 from workflows.outcomes import Accepted, Outcome, Refused
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from channels.paper import Banner, Block, Fields, Heading, PageBreak, Table, Text, Ticks, unprintable
+from channels.formats.paper import Banner, Block, Fields, Heading, PageBreak, Table, Text, Ticks, unprintable
 from channels.relays import signs
+from channels.relays.phrases import full_text, paragraphs
 from channels.relays.stock import stock_for
-from channels.relays.words import full_text, paragraphs
 from workflows.message import Message, full_time
+from workflows.prose import sentence
 from workflows.vocabulary import MessageKind
-from workflows.wording import sentence
 
 _WARNS = (MessageKind.ALERT, MessageKind.UPDATE)
 

@@ -5,11 +5,11 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 from channels.base import BOARD, Channel, Job, P, Reading
-from channels.fax import GatewayFax, SinchFax
-from channels.mail import Mail, Mailer
-from channels.paper import Block, load_fonts, pdf, plain, unprintable
+from channels.formats.paper import Block, load_fonts, pdf, plain, unprintable
 from channels.relays.settings import RelaySettings
 from channels.relays.sheet import Part, SendTime, Sheet, exercise_notice, subject
+from channels.transports.fax import GatewayFax, SinchFax
+from channels.transports.mail import Mail, Mailer
 from workflows.incident import LONGEST_DURATION
 from workflows.message import Message
 from workflows.outcomes import Accepted, Outcome, Refused

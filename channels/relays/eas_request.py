@@ -1,15 +1,15 @@
 """The Emergency Alert System Activation Request to a state's operations center (Wake County SOP, Appendix 3)."""
 
-from channels.paper import Fields, PageBreak, Ticks
+from channels.formats.paper import Fields, PageBreak, Ticks
 from channels.relays import requests
+from channels.relays.phrases import nature, requester
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import ON_AIR, Part, opening, part
-from channels.relays.words import nature, requester
 from channels.stand_ins.relay import OfficeStandIn
-from workflows.fields import EventCode
 from workflows.incident import Line
 from workflows.message import Message
 from workflows.playbook import ChannelSpec
+from workflows.reading.fields import EventCode
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium, MessageKind
 

@@ -1,16 +1,16 @@
 """A non-weather emergency message (NWEM), asked of a forecast office for weather radio or as the backup for EAS."""
 
-from channels.paper import Fields, Text
+from channels.formats.paper import Fields, Text
 from channels.relays import requests
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import Part, opening, part
 from channels.stand_ins.relay import OfficeStandIn
-from workflows.limits import NWEM_WORDS, weather_radio_text
 from workflows.message import Message
 from workflows.playbook import ChannelSpec
 from workflows.problems import Problem, warning
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium
+from workflows.wording.limits import NWEM_WORDS, weather_radio_text
 
 STEPS = (
     Step(key="eas_broadcast", label="EAS broadcast", reaches=Medium.EAS),

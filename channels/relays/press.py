@@ -6,13 +6,13 @@ from typing import Self
 from pydantic import model_validator
 
 from channels.base import Job, NoOptions, Reading
-from channels.mail import EmailAddresses, Mail
-from channels.paper import Block, Heading, PageBreak, Text
+from channels.formats.paper import Block, Heading, PageBreak, Text
 from channels.relays.base import EMAIL, Relay, rendering_of
+from channels.relays.phrases import full_text
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import KIND_LABELS, Part, opening, part
-from channels.relays.words import full_text
 from channels.stand_ins.relay import PressStandIn
+from channels.transports.mail import EmailAddresses, Mail
 from workflows import incident
 from workflows.message import HEADLINE_LIMIT, TEST_MARK, Message, full_time
 from workflows.outcomes import Outcome, Refused

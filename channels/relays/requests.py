@@ -4,20 +4,20 @@ from datetime import timedelta
 from typing import TypeVar
 
 from channels.base import Reading
-from channels.paper import Banner, Block, Fields, Heading, Text
+from channels.formats.paper import Banner, Block, Fields, Heading, Text
+from channels.formats.whole_texts import language_name
 from channels.relays.base import Relay, rendering_of
+from channels.relays.phrases import area_rows, nature, paragraphs, requester
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, ON_AIR, Part, part
-from channels.relays.words import area_rows, nature, paragraphs, requester
-from channels.wordings import language_name
-from workflows import events
+from workflows import event_codes
 from workflows.incident import Line
-from workflows.limits import weather_radio_text
 from workflows.message import Message, full_time
 from workflows.playbook import ChannelSpec, Playbook
+from workflows.prose import listed, sentence
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Frozen, Medium, MessageKind, labels
-from workflows.wording import listed, sentence
+from workflows.wording.limits import weather_radio_text
 
 THROUGH_IPAWS = (Medium.WEA, Medium.FEED)
 READ_ALOUD = 14
@@ -78,7 +78,7 @@ class Request(Relay[Q, A]):
 
 def broadcast_code(message: Message, usual: str | None = None) -> str:
     """The EAS code to ask for. A cancel under the warning's own code would sound as a second warning."""
-    if message.event in events.TESTS:
+    if message.event in event_codes.TESTS:
         return message.event
     if message.event == "ADR" or message.kind is MessageKind.CANCEL:
         return "ADR"
@@ -86,7 +86,7 @@ def broadcast_code(message: Message, usual: str | None = None) -> str:
 
 
 def code_name(code: str) -> str:
-    return f"{events.NAMES[code]} ({code})"
+    return f"{event_codes.NAMES[code]} ({code})"
 
 
 def cautions(message: Message, on_air: bool) -> list[str]:

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, model_validator
 
 from channels.base import ChannelSettings
-from channels.fax import FaxSettings
-from channels.mail import EmailAddresses, SmtpSettings
+from channels.transports.fax import FaxSettings
+from channels.transports.mail import EmailAddresses, SmtpSettings
 from workflows.incident import Line
 from workflows.vocabulary import Frozen
 

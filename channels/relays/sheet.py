@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from channels.base import Earlier, Job
-from channels.paper import Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
+from channels.formats.paper import Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
 from channels.relays.settings import RelaySettings
 from workflows.message import Message, full_time
 from workflows.rendering import Step

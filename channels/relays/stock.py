@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from workflows import events
+from workflows import event_codes
 from workflows.message import Message
 from workflows.vocabulary import MessageKind
 
@@ -46,7 +46,7 @@ _DANGERS = {
 def stock_for(message: Message) -> Stock:
     if message.kind in _NOTICES:
         return _NOTICES[message.kind]
-    if message.event in events.TESTS:
+    if message.event in event_codes.TESTS:
         return _TEST
     ordered = {"EVI": "Evacuate", "SPW": "Shelter"}.get(message.event)
     asked = {"Evacuate", "Shelter"} & {ordered, *message.responses}
@@ -58,7 +58,7 @@ def stock_for(message: Message) -> Stock:
 
 def danger_for(message: Message) -> tuple[str, ...]:
     """Wordings for a sign's first phase. Notices and tests have none."""
-    if message.kind in _NOTICES or message.event in events.TESTS:
+    if message.kind in _NOTICES or message.event in event_codes.TESTS:
         return ()
     general = ("EMERGENCY IN AREA", "DANGER IN AREA") if message.threat_to_life else ("LOCAL ALERT",)
     return (*_DANGERS.get(message.event, ()), *general)

@@ -5,20 +5,20 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from channels.base import Job
-from channels.paper import Fields, Text
+from channels.formats.paper import Fields, Text
 from channels.relays.assignments import ASSIGNMENTS, Assignment, Orders
 from channels.relays.base import Relay, rendering_of
+from channels.relays.phrases import area_rows, nature
 from channels.relays.settings import RelaySettings
 from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, Part, opening, part
 from channels.relays.signs import Sign, check_sign
-from channels.relays.words import area_rows, nature
 from channels.stand_ins.relay import InboxStandIn
-from workflows.area import Area
-from workflows.fields import as_list, one_of
+from workflows.geography.area import Area
 from workflows.message import Message, full_time
 from workflows.outcomes import Accepted, Outcome
 from workflows.playbook import ChannelSpec
 from workflows.problems import Problem
+from workflows.reading.fields import as_list, one_of
 from workflows.rendering import DONE, Rendering, Step
 from workflows.vocabulary import Frozen, Medium
 

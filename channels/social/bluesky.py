@@ -10,11 +10,11 @@ import httpx
 from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
-from channels.http import SecureUrl, json_of
-from channels.replies import field, until_reset
 from channels.social import counting
 from channels.social.network import Network, over
 from channels.stand_ins.social.bluesky import BlueskyServer
+from channels.transports.http import SecureUrl, json_of
+from channels.transports.json_replies import field, until_reset
 from workflows.outcomes import NotSent, Outcome, Unknown
 from workflows.playbook import ChannelSpec
 from workflows.rendering import Rendering

@@ -7,10 +7,10 @@ import httpx
 from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
-from channels.http import SecureUrl, json_of
-from channels.replies import field
 from channels.social.network import Network, Post, over
 from channels.stand_ins.social.facebook import FacebookServer
+from channels.transports.http import SecureUrl, json_of
+from channels.transports.json_replies import field
 from workflows.outcomes import NotSent, Outcome, Unknown
 
 LIMIT = 63_206

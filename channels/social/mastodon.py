@@ -9,11 +9,11 @@ import httpx
 from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, Reading
-from channels.http import SecureUrl, json_of
-from channels.replies import field, until_reset
 from channels.social import counting
 from channels.social.network import Network, Post, over
 from channels.stand_ins.social.mastodon import MastodonServer
+from channels.transports.http import SecureUrl, json_of
+from channels.transports.json_replies import field, until_reset
 from workflows.outcomes import Outcome
 from workflows.rendering import Rendering
 from workflows.vocabulary import Frozen

@@ -13,10 +13,10 @@ from typing import ClassVar
 import httpx
 
 from channels.base import Ended, Job, P, Reading, S
-from channels.http import HttpChannel
-from channels.replies import probing
+from channels.formats.whole_texts import fullest, language_name, wordings
 from channels.social.counting import LINK_OR_DOMAIN
-from channels.wordings import fullest, language_name, wordings
+from channels.transports.http import HttpChannel
+from channels.transports.json_replies import probing
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.playbook import ChannelSpec, Playbook

@@ -11,11 +11,11 @@ from oauthlib.oauth1 import Client
 from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
-from channels.http import SecureUrl, json_of
-from channels.replies import field, until_reset
 from channels.social import counting
 from channels.social.network import Network, Post, over
 from channels.stand_ins.social.x import XServer
+from channels.transports.http import SecureUrl, json_of
+from channels.transports.json_replies import field, until_reset
 from workflows.outcomes import Outcome
 
 LIMIT = 280

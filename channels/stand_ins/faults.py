@@ -3,8 +3,6 @@
 import threading
 from enum import StrEnum
 
-from channels.network import CONNECT_TRIES
-
 
 class Fault(StrEnum):
     DOWN = "down"
@@ -16,6 +14,8 @@ class Fault(StrEnum):
 
 
 FLAKY_ATTEMPTS = 2
+CONNECTIONS_AN_ATTEMPT = 2
+"""A client tries once more at once, so that failing one attempt takes two refusals."""
 
 
 class Breaker:
@@ -28,7 +28,7 @@ class Breaker:
     def set(self, fault: Fault | None) -> None:
         with self._lock:
             self.fault = fault
-            self._connections_to_turn_away = FLAKY_ATTEMPTS * CONNECT_TRIES if fault is Fault.FLAKY else 0
+            self._connections_to_turn_away = FLAKY_ATTEMPTS * CONNECTIONS_AN_ATTEMPT if fault is Fault.FLAKY else 0
             self._reply_to_lose = fault is Fault.LOST_REPLY
 
     def turns_away(self) -> bool:

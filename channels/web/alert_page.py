@@ -7,9 +7,9 @@ from typing import Any, Self
 from pydantic import SecretStr, model_validator
 
 from channels.base import ChannelSettings, Earlier, Ended, Job, NoOptions, Reading
-from channels.cap import build
-from channels.http import HttpChannel, SecureUrl, json_of
+from channels.formats.cap import build
 from channels.stand_ins.alert_page import AlertPageStandIn
+from channels.transports.http import HttpChannel, SecureUrl, json_of
 from workflows.message import Message, full_time
 from workflows.outcomes import Accepted, NotSent, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook

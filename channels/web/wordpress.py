@@ -10,11 +10,11 @@ import httpx
 from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, Reading
-from channels.http import HttpChannel, SecureUrl, json_of
-from channels.replies import field, probing
+from channels.formats.whole_texts import in_full, update_label
 from channels.social.counting import LINK
 from channels.stand_ins.wordpress import WordPressServer
-from channels.wordings import in_full, update_label
+from channels.transports.http import HttpChannel, SecureUrl, json_of
+from channels.transports.json_replies import field, probing
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused
 from workflows.playbook import ChannelSpec, Playbook

@@ -3,9 +3,9 @@ from datetime import timedelta
 from pydantic import SecretStr
 
 from channels.base import ChannelSettings, NoOptions, Reading
-from channels.http import HttpChannel, SecureUrl
 from channels.stand_ins.base import StandIn
 from channels.stand_ins.http_server import Reply
+from channels.transports.http import HttpChannel, SecureUrl
 from workflows.outcomes import Accepted
 from workflows.rendering import Rendering
 from workflows.vocabulary import Medium

@@ -14,10 +14,11 @@ from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from orchestrator.access.roles import Role, named
-from orchestrator.engine.change import Change, changing
+from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.engine.transaction import changing
 from orchestrator.store.access import Account, SessionRow
-from orchestrator.timeline import SITE
+from orchestrator.store.timeline import SITE
 from workflows.problems import refusal
 
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 1000

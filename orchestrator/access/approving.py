@@ -5,8 +5,8 @@ from orchestrator.store.tables import MessageRow
 from workflows.message import Message
 from workflows.playbook import Approval
 from workflows.problems import refusal
+from workflows.prose import listed
 from workflows.vocabulary import Mode, labels
-from workflows.wording import listed
 
 
 def may_approve(who: Caller, row: MessageRow) -> bool:

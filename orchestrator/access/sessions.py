@@ -9,10 +9,10 @@ from sqlmodel import col, select
 from orchestrator.access import accounts
 from orchestrator.access.roles import Caller, Role
 from orchestrator.access.throttle import Throttle, TooFast
-from orchestrator.engine.change import audit, changing
 from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.engine.transaction import audit, changing
 from orchestrator.store.access import Account, SessionRow
-from orchestrator.timeline import SITE
+from orchestrator.store.timeline import SITE
 from workflows.problems import refusal
 
 IDLE = timedelta(hours=12)

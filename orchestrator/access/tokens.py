@@ -8,11 +8,12 @@ from sqlmodel import Session, col, select
 
 from orchestrator.access.accounts import account_named
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
-from orchestrator.engine.change import changing, found
+from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import required
+from orchestrator.engine.transaction import changing
 from orchestrator.store.access import Account, TokenRow
-from orchestrator.timeline import SITE
+from orchestrator.store.timeline import SITE
 from workflows.problems import refusal
 
 MOST_DAYS = 3650

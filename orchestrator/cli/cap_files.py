@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from channels.cap.read import read_alerts
-from channels.cap.to_incident import import_alert
-from channels.eas import air
+from channels.formats.cap.read import read_alerts
+from channels.formats.cap.to_incident import import_alert
+from channels.formats.eas import air
 from orchestrator.cli.options import AsJson
 from orchestrator.cli.output import plain, show_document, show_json, stdout
 from orchestrator.site import read_file

@@ -11,7 +11,7 @@ import typer
 from channels.base import Job
 from channels.registry import kind_named
 from channels.stand_ins.faults import Fault
-from orchestrator import directory, drill
+from orchestrator import drill
 from orchestrator.cli.options import AsJson
 from orchestrator.cli.output import (
     plain,
@@ -24,6 +24,7 @@ from orchestrator.cli.output import (
     verdict,
     writing,
 )
+from orchestrator.engine import directory
 from orchestrator.engine.proposals import Proposal, Setting, propose
 from orchestrator.review import write_report
 from orchestrator.runners.simulated import SimulatedClock

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from orchestrator import directory
 from orchestrator.cli.options import SiteFile, operator, site_engine
 from orchestrator.cli.output import show_problems, show_table, stdout
-from orchestrator.engine import codes
+from orchestrator.engine import code_list, directory
 from orchestrator.site import read_file
 from orchestrator.web.views import lists
 from workflows.reading.code_lists import read_codes
@@ -84,7 +83,7 @@ def import_codes(
     """Add the codes of a CSV or xlsx file. They are stored encrypted."""
     entries = read_codes(read_file(file))
     with site_engine(site) as engine:
-        added = codes.import_codes(engine, entries, operator(), replace=replace)
+        added = code_list.import_codes(engine, entries, operator(), replace=replace)
     typer.echo(f"Codes read: {len(entries)}. New: {added}.")
 
 

@@ -10,8 +10,8 @@ from orchestrator import drill, readiness
 from orchestrator.cli.options import AsJson, SiteFile, operator, site_engine
 from orchestrator.cli.output import plain, show_json, show_table, stdout, verdict, writing
 from orchestrator.engine.attempts import perform
-from orchestrator.engine.claims import claim, due_tickets
 from orchestrator.engine.core import Engine
+from orchestrator.engine.tickets import claim, due_tickets
 
 app = typer.Typer()
 

@@ -9,15 +9,15 @@ import typer
 from orchestrator.cli.options import AsJson, SiteFile, site_engine
 from orchestrator.cli.output import plain, show_document, show_json, show_table, stdout, verdict, writing
 from orchestrator.engine.core import Engine
-from orchestrator.review import across
-from orchestrator.review.bundle import verify_bundle
-from orchestrator.review.exports import EXPORTS, write_report
-from orchestrator.review.record import read_record
-from orchestrator.review.review import MODE_NOTES, Review, review_of, story
-from orchestrator.review.sheets import as_json, review_json
-from orchestrator.review.tables import Table, tables_of
-from orchestrator.review.verify import Verdict, read_anchor, read_key, verify_database
-from orchestrator.review.words import cited, count
+from orchestrator.review.analysis.record import read_record
+from orchestrator.review.analysis.summary import MODE_NOTES, Review, review_of, story
+from orchestrator.review.display.tables import Table, tables_of
+from orchestrator.review.documents.bundle import verify_bundle
+from orchestrator.review.documents.exports import EXPORTS, write_report
+from orchestrator.review.documents.sheets import as_json, review_json
+from orchestrator.review.formatting import cited, count
+from orchestrator.review.history import across
+from orchestrator.review.integrity.verify import Verdict, read_anchor, read_key, verify_database
 from workflows.problems import refusal
 from workflows.reading.spelling import choose
 

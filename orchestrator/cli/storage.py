@@ -8,8 +8,8 @@ import typer
 
 from orchestrator.cli.options import SiteFile, site_engine
 from orchestrator.cli.output import plain, stdout
-from orchestrator.engine.change import audit
 from orchestrator.engine.core import TOCSIN
+from orchestrator.engine.transaction import audit
 from orchestrator.operations import backup as backups
 from orchestrator.site import load_site
 from orchestrator.store.database import Database

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from orchestrator.engine import codes, deliveries, ladders
-from orchestrator.engine.change import Change, changing, incident_of
+from orchestrator.engine.change import Change, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Delivery, MessageRow, Reach
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 from workflows.vocabulary import Medium, State, in_order, labels
 

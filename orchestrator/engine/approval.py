@@ -3,17 +3,18 @@
 from sqlalchemy import bindparam
 from sqlmodel import col, select
 
-from orchestrator.engine.change import Change, changing, found, incident_of
+from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.launch import launch
 from orchestrator.engine.proposals import Proposal, digest_of, parsed
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status
-from orchestrator.timeline import Kind
-from workflows.approval import check_approver
+from orchestrator.store.timeline import Kind
 from workflows.message import Message
-from workflows.planner import hold_on
 from workflows.problems import refusal
+from workflows.rules.approval import check_approver
+from workflows.rules.planner import hold_on
 from workflows.vocabulary import labels
 
 _SUBMISSION = (

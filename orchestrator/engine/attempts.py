@@ -12,14 +12,15 @@ from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_expo
 
 from channels.base import Job, make_move
 from orchestrator.engine import deliveries, ladders
-from orchestrator.engine.change import Change, changing
+from orchestrator.engine.change import Change
 from orchestrator.engine.claims import leave_for
 from orchestrator.engine.core import Claim, Engine
 from orchestrator.engine.redaction import blank
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Attempt, Delivery, Transport
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
-from workflows.recovery import after
+from workflows.rules.recovery import after
 from workflows.vocabulary import State, in_order
 
 _WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused: "refused", Unknown: "unknown"}

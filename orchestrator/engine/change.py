@@ -1,29 +1,27 @@
 """One transaction on one incident: its rows, its events and its pages are committed together or not at all."""
 
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
-from orchestrator import timeline
-from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
+from orchestrator.engine.core import Claim, Engine, Ticket
+from orchestrator.store import timeline
 from orchestrator.store.rows import Row, insert_rows
 from orchestrator.store.tables import Chain, Delivery, Goal, IncidentRow, MessageRow, Page, PartnerRow, Transport
-from orchestrator.timeline import Kind
-from workflows.blackout import Hold
+from orchestrator.store.timeline import Kind
 from workflows.directory import PartnerAddress
 from workflows.message import TEST_MARK, Message
 from workflows.problems import Refusal, refusal
 from workflows.rendering import Rendering
+from workflows.rules.blackout import Hold
 from workflows.vocabulary import Medium, Mode
 
 AnyRow = TypeVar("AnyRow", bound=Row)
 _INCIDENT_OF = {table: select(table.incident_id).where(table.id == bindparam("id")) for table in (MessageRow, Delivery)}
-_LOCK = select(Chain).where(Chain.id == bindparam("id")).with_for_update()
 _ADDRESSES = select(PartnerRow.name, PartnerRow.sealed_address).where(col(PartnerRow.name).in_(bindparam("names")))
 
 AUDIENCES = {"sdo": "the duty officer", "approvers": "the approvers", "alternates": "the alternate approvers"}
@@ -165,37 +163,6 @@ class Change:
         whom = AUDIENCES[audience]
         said = f"Paging {whom}: {text}" if addresses else f"No pager is set up for {whom}, so nobody was told: {text}"
         self.record(Kind.PAGE, said, message_id=message_id, audience=audience, paged=bool(addresses))
-
-
-@contextmanager
-def changing(
-    engine: Engine, chain_id: str, actor: str = TOCSIN, *, create: bool = False, launching: bool = False
-) -> Iterator[Change]:
-    """Lock an incident (or `timeline.SITE`), change it, commit, and only then ring the runner.
-
-    `launching` gives it, and the attempts that it claims, right of way over the process's other work.
-    """
-    # Claiming is itself a change, so that module imports this one.
-    from orchestrator.engine.claims import claim_what_fits
-
-    with engine.rush.ahead() if launching else nullcontext(), engine.database.write(chain_id) as session:
-        chain = session.exec(_LOCK, params={"id": chain_id}).first()
-        if chain is None and create:
-            session.add(chain := Chain(id=chain_id))
-        change = Change(engine, session, found(chain, chain_id), actor)
-        yield change
-        claim_what_fits(change)
-        change.finish()
-        for claimed in change.claims if launching else ():
-            engine.rush.join(claimed.attempt_id)
-    engine.runner.start(change.claims)
-    engine.runner.ring(change.tickets)
-
-
-def audit(engine: Engine, actor: str, kind: str, text: str, **data: Any) -> None:
-    """Record something on the site's own timeline."""
-    with changing(engine, timeline.SITE, actor) as change:
-        change.record(kind, text, **data)
 
 
 def incident_of(engine: Engine, table: type[MessageRow] | type[Delivery], key: str) -> str:

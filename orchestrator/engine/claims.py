@@ -2,24 +2,22 @@
 
 import uuid
 from collections import Counter
-from collections.abc import Sequence
 from datetime import timedelta
-from itertools import groupby
 
 from sqlmodel import col, select
 
 from channels.base import AnyChannel, Job, report_defect
 from orchestrator.engine import codes, deliveries, ladders
-from orchestrator.engine.change import Change, changing
-from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
+from orchestrator.engine.change import Change
+from orchestrator.engine.core import TOCSIN, Claim, Ticket
 from orchestrator.engine.history import earlier_than
 from orchestrator.engine.proposals import TO_CARRIERS
 from orchestrator.store.tables import Attempt, Delivery, Transport
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
 from workflows.playbook import RetryPolicy
 from workflows.problems import Refusal
-from workflows.recovery import Leave, given_up, next_move
+from workflows.rules.recovery import Leave, given_up, next_move
 from workflows.vocabulary import Mode, State
 
 WAIT_FOR_EARLIER = timedelta(milliseconds=200)
@@ -35,43 +33,6 @@ def ticket_for(transport: Transport) -> Ticket:
     return Ticket(transport.id, transport.incident_id, transport.channel, transport.mode, transport.urgent)
 
 
-def due_tickets(engine: Engine, limit: int = 200) -> list[Ticket]:
-    """What is due now, oldest first."""
-    columns = (Transport.id, Transport.incident_id, Transport.channel, Transport.mode)
-    query = (
-        select(*columns)
-        .add_columns(col(Transport.urgent))
-        .where(col(Transport.due_at) <= engine.clock())
-        .order_by(col(Transport.due_at))
-        .limit(limit)
-    )
-    with engine.database.read() as session:
-        return [Ticket(*row) for row in session.connection().execute(query)]
-
-
-def claim(engine: Engine, tickets: Sequence[Ticket], *, launching: bool = False) -> list[Claim]:
-    """Claim those of one incident's tickets that are still due. A doubled or late ticket claims nothing."""
-    with changing(engine, tickets[0].incident_id, launching=launching) as change:
-        query = (
-            select(Transport, Delivery)
-            .join(Delivery, col(Delivery.id) == Transport.delivery_id)
-            .where(col(Transport.id).in_([ticket.transport_id for ticket in tickets]))
-            .order_by(col(Delivery.position), col(Transport.name))
-        )
-        pairs = change.session.exec(query).all()
-        change.expect_partners(delivery for _, delivery in pairs)
-        claims = list(filter(None, (_claim(change, transport, delivery) for transport, delivery in pairs)))
-        for claimed in claims if launching else ():
-            engine.rush.join(claimed.attempt_id)
-    return claims
-
-
-def by_incident(tickets: Sequence[Ticket]) -> list[list[Ticket]]:
-    """Grouped as `claim` takes them, with the urgent ones first."""
-    ordered = sorted(tickets, key=lambda ticket: (not ticket.urgent, ticket.incident_id))
-    return [list(group) for _, group in groupby(ordered, lambda ticket: (ticket.urgent, ticket.incident_id))]
-
-
 def claim_what_fits(change: Change) -> None:
     """Claim what a change made due in its own transaction, as far as the runner has room. It saves a commit."""
     actor, change.actor = change.actor, TOCSIN
@@ -83,7 +44,7 @@ def claim_what_fits(change: Change) -> None:
         ticket = ticket_for(transport)
         if taken[ticket.channel] >= change.engine.runner.room(ticket):
             change.tickets.append(ticket)
-        elif claimed := _claim(change, transport, delivery):
+        elif claimed := claim_one(change, transport, delivery):
             taken[ticket.channel] += 1
             change.claims.append(claimed)
     change.actor = actor
@@ -127,7 +88,7 @@ def settle(change: Change, transport: Transport, delivery: Delivery, detail: str
         ladders.follow_up_on(change, delivery)
 
 
-def _claim(change: Change, transport: Transport, delivery: Delivery) -> Claim | None:
+def claim_one(change: Change, transport: Transport, delivery: Delivery) -> Claim | None:
     if transport.due_at is None or transport.due_at > change.now:
         return None
     standing, leave = deliveries.standing_of(transport), leave_for(change, transport, delivery)

@@ -1,67 +1,20 @@
-"""The authentication code list: encrypted at rest, and handed out one request at a time."""
+"""Authentication codes: encrypted at rest, and handed out one request at a time."""
 
 import secrets
-from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
 
 from pydantic import SecretStr
 from sqlalchemy import ColumnElement, and_, or_
-from sqlmodel import Session, col, select
+from sqlmodel import col, select
 
-from orchestrator.engine.change import Change, changing
-from orchestrator.engine.core import Engine
+from orchestrator.engine.change import Change
 from orchestrator.store.tables import Code, Delivery
-from orchestrator.timeline import SITE, Kind
-from workflows.directory import CodeEntry
+from orchestrator.store.timeline import Kind
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
 
 NO_CODE = 0
 """A delivery's `code_id` once it is known that there was none to give it."""
-
-
-@dataclass(frozen=True)
-class Supply:
-    usable: int
-    """Codes that a request could take today."""
-    later: int
-    """Codes whose period has not begun."""
-    lasts_until: date | None
-    """The last day that any code is valid, or None if one never lapses."""
-
-
-def import_codes(engine: Engine, entries: Sequence[CodeEntry], by: str, *, replace: bool = False) -> int:
-    """Add codes to the list, and return how many were new. A code that was used stays used."""
-    with changing(engine, SITE, by) as change:
-        known = {code.fingerprint: code for code in change.session.exec(select(Code).filter_by(practice=False))}
-        before = len(known)
-        for code in known.values():
-            code.retired = code.retired or replace
-        for entry in entries:
-            fingerprint = engine.keys.fingerprint(entry.code.get_secret_value())
-            if fingerprint not in known:
-                known[fingerprint] = _sealed(change, entry.code.get_secret_value(), practice=False)
-            code = known[fingerprint]
-            code.label, code.valid_from, code.valid_to = entry.label, entry.valid_from, entry.valid_to
-            code.retired = False
-        added = len(known) - before
-        change.record("codes", f"{by} {'replaced' if replace else 'added to'} the code list: {added} new codes.")
-        return added
-
-
-def listing(session: Session) -> list[Code]:
-    """The real list. The codes in it stay sealed."""
-    return list(session.exec(select(Code).filter_by(practice=False, retired=False).order_by(col(Code.id))))
-
-
-def supply(engine: Engine) -> Supply:
-    today = engine.clock().astimezone(engine.playbook.zone).date()
-    with engine.database.read() as session:
-        left = session.exec(select(Code).where(_unspent(today))).all()
-    later = sum(1 for code in left if code.valid_from and code.valid_from > today)
-    ends = [code.valid_to for code in left]
-    return Supply(len(left) - later, later, None if None in ends else max(filter(None, ends), default=None))
 
 
 def code_for(change: Change, delivery: Delivery) -> tuple[SecretStr | None, str]:
@@ -88,11 +41,11 @@ def codes_used(change: Change) -> list[str]:
 
 def _take(change: Change, delivery: Delivery) -> Code | None:
     if change.incident.mode is not Mode.LIVE:
-        code: Code | None = _sealed(change, f"DRILL-{secrets.token_hex(5).upper()}", practice=True)
+        code: Code | None = sealed_code(change, f"DRILL-{secrets.token_hex(5).upper()}", practice=True)
     else:
         today = change.message(delivery.message_id).local(change.now).date()
         begun = or_(col(Code.valid_from).is_(None), col(Code.valid_from) <= today)
-        query = select(Code).where(_unspent(today), begun).limit(1)
+        query = select(Code).where(unspent(today), begun).limit(1)
         if change.engine.site.codes == "single-use":
             # Two requests at once each lock a row of their own, and neither waits.
             query = query.order_by(col(Code.id)).with_for_update(skip_locked=True)
@@ -107,12 +60,12 @@ def _take(change: Change, delivery: Delivery) -> Code | None:
     return code
 
 
-def _unspent(today: date) -> ColumnElement[bool]:
+def unspent(today: date) -> ColumnElement[bool]:
     current = or_(col(Code.valid_to).is_(None), col(Code.valid_to) >= today)
     return and_(~col(Code.practice), ~col(Code.retired), col(Code.used_by).is_(None), current)
 
 
-def _sealed(change: Change, value: str, *, practice: bool) -> Code:
+def sealed_code(change: Change, value: str, *, practice: bool) -> Code:
     keys = change.engine.keys
     label = "drill" if practice else ""
     code = Code(practice=practice, sealed=keys.encrypt(value), fingerprint=keys.fingerprint(value), label=label)

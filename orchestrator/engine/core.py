@@ -7,10 +7,10 @@ from datetime import datetime
 from typing import Protocol
 
 from channels.base import Job
+from orchestrator.engine.channel_sets import Outlets
+from orchestrator.engine.links import Links
 from orchestrator.engine.rush import Rush
 from orchestrator.keys import Keys
-from orchestrator.links import Links
-from orchestrator.outlets import Outlets
 from orchestrator.site import Site
 from orchestrator.store.database import Database
 from workflows.outcomes import Move

@@ -10,11 +10,11 @@ from sqlmodel import select
 
 from orchestrator.engine.change import Change
 from orchestrator.store.tables import Delivery, Transport
-from orchestrator.timeline import Kind
-from workflows.blackout import Hold
-from workflows.planner import hold_on
-from workflows.recovery import Standing, delivery_state
+from orchestrator.store.timeline import Kind
 from workflows.rendering import Rendering
+from workflows.rules.blackout import Hold
+from workflows.rules.planner import hold_on
+from workflows.rules.recovery import Standing, delivery_state
 from workflows.vocabulary import WAKING_MEDIA, Medium, State, in_order, labels
 
 SETTLED = (State.DELIVERED, State.UNKNOWN, State.FAILED, State.CANCELLED)

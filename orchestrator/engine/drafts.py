@@ -10,14 +10,15 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
 
-from orchestrator import directory
-from orchestrator.engine.change import Change, changing, found, incident_of
+from orchestrator.engine import directory
+from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.directory import PRACTICE_PARTNERS
 from workflows.message import Message
 from workflows.problems import Refusal, errors_in, refusal

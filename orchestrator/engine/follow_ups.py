@@ -6,7 +6,7 @@ from typing import Any
 from sqlmodel import Session
 
 from orchestrator.engine.approval import release
-from orchestrator.engine.change import changing, found
+from orchestrator.engine.change import found
 from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import add_draft, fix, new_id, refuse_if_ended, setting_for
@@ -14,11 +14,13 @@ from orchestrator.engine.history import history_of
 from orchestrator.engine.launch import supersede
 from orchestrator.engine.proposals import Proposal, propose
 from orchestrator.engine.redaction import LONGEST_WORDS, blank
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow
-from orchestrator.timeline import Kind
-from workflows.follow_ups import notice_form, update_form
+from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
+from workflows.rules.follow_ups import update_form
 from workflows.vocabulary import MessageKind
+from workflows.wording.notices import notice_form
 
 
 def open_follow_up(

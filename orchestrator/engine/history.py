@@ -6,8 +6,8 @@ from sqlmodel import Session, col, select
 from channels.base import Earlier
 from orchestrator.engine.change import message_of
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Reach, Status, Transport
-from workflows.follow_ups import Carried, History
 from workflows.problems import refusal
+from workflows.rules.follow_ups import Carried, History
 from workflows.vocabulary import State, in_order
 
 UNSENT = (State.HELD, State.DUE)

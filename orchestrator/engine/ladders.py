@@ -10,10 +10,10 @@ from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, Reach
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.message import clock_time
+from workflows.prose import listed
 from workflows.vocabulary import Medium, State, labels
-from workflows.wording import listed
 
 HOPEFUL = (State.HELD, State.DUE, State.SENDING, State.AWAITING, State.UNKNOWN)
 """An unknown delivery keeps its rung until the deadline, since someone may yet find that it went out."""

@@ -9,8 +9,8 @@ from orchestrator.engine.change import Change
 from orchestrator.engine.history import carried_by
 from orchestrator.engine.proposals import TO_CARRIERS, Proposal
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Reach, Timer
-from orchestrator.timeline import Kind
-from workflows.follow_ups import Carried
+from orchestrator.store.timeline import Kind
+from workflows.rules.follow_ups import Carried
 from workflows.vocabulary import MessageKind, State
 
 PENDING = (State.STANDBY, State.HELD, State.DUE, State.SENDING, State.AWAITING)

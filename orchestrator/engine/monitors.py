@@ -5,13 +5,14 @@ from datetime import timedelta
 
 from sqlmodel import col, select
 
-from channels.eas.monitor import Health, Heard, delay, matches, read_reports
-from orchestrator.engine.change import audit, changing, message_of
+from channels.formats.eas.monitor import Health, Heard, delay, matches, read_reports
+from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import audit, changing
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow
-from orchestrator.timeline import SITE, Kind
-from workflows.planner import spoken
+from orchestrator.store.timeline import SITE, Kind
+from workflows.rules.planner import spoken
 from workflows.vocabulary import Medium, Mode
 
 LOOK_BACK = timedelta(days=7)

@@ -6,14 +6,15 @@ from datetime import timedelta
 from sqlalchemy import update
 from sqlmodel import col, select
 
-from channels.paging import fits, notify
-from orchestrator.engine.change import AUDIENCES, changing
+from channels.transports.paging import fits, notify
+from orchestrator.engine.change import AUDIENCES
 from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Page
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.outcomes import Accepted, Outcome, Refused
 from workflows.playbook import RetryPolicy
-from workflows.recovery import backoff
+from workflows.rules.recovery import backoff
 from workflows.vocabulary import Mode
 
 LEASE = timedelta(seconds=45)

@@ -8,23 +8,24 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from channels import eas
 from channels.base import report_defect
+from channels.formats import eas
 from channels.registry import kind_named
-from workflows import authority, craft, follow_ups, planner
-from workflows.area import Zone
-from workflows.compose import compose
 from workflows.directory import Partner
-from workflows.follow_ups import History
+from workflows.geography.area import Zone
 from workflows.incident import Incident
-from workflows.limits import check_limits
 from workflows.message import Message
-from workflows.planner import Entry, Plan
 from workflows.playbook import Playbook
 from workflows.problems import Problem, errors_in, warning
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
+from workflows.rules import authority, follow_ups, planner
+from workflows.rules.follow_ups import History
+from workflows.rules.planner import Entry, Plan
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
+from workflows.wording import advice
+from workflows.wording.compose import compose
+from workflows.wording.limits import check_limits
 
 TO_CARRIERS = (MessageKind.CANCEL, MessageKind.RETRACTION)
 
@@ -109,7 +110,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems += render.check(entry, live)
     problems += render.defects
     if live.warns:
-        problems += craft.advise(live)
+        problems += advice.advise(live)
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook))
     return Proposal(

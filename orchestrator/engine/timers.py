@@ -12,12 +12,13 @@ from sqlmodel import col, select
 from channels.base import HANDED_OVER
 from orchestrator.engine import ladders
 from orchestrator.engine.attempts import record_outcome
-from orchestrator.engine.change import Change, changing
+from orchestrator.engine.change import Change
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import page_alternates
 from orchestrator.engine.launch import end_pending, set_next_timer
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Reach, Timer, Transport
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.message import clock_time
 from workflows.outcomes import Move, NotSent, Outcome, Unknown
 from workflows.vocabulary import State, labels

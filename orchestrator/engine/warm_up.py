@@ -4,11 +4,12 @@ import logging
 from contextlib import suppress
 
 from orchestrator.engine import approval, drafts
-from orchestrator.engine.change import changing, incident_of
+from orchestrator.engine.change import incident_of
 from orchestrator.engine.claims import claim_what_fits
 from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow
-from workflows import counties
+from workflows.geography import counties
 from workflows.problems import Refusal
 from workflows.vocabulary import MessageKind, Mode
 

@@ -20,9 +20,9 @@ from sqlalchemy import Column, Connection, Date, DateTime, Integer, LargeBinary,
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
 
-from orchestrator import timeline
 from orchestrator.engine.core import Engine
 from orchestrator.operations.restored import hand_over
+from orchestrator.store import timeline
 from orchestrator.store.database import Database
 from orchestrator.store.tables import Chain
 from workflows.problems import Refusal, refusal

@@ -10,9 +10,9 @@ from sqlmodel import col, select
 
 from orchestrator.engine.core import Engine
 from orchestrator.runners.cluster import ClusterRunner
-from orchestrator.runners.outlook import earliest
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
+from orchestrator.runners.upcoming import earliest
 from orchestrator.store.tables import Goal, IncidentRow, Page, Reach, Transport
 from workflows.vocabulary import WAKING_MEDIA, Mode
 

@@ -7,12 +7,12 @@ from datetime import datetime
 from sqlalchemy import or_, union, update
 from sqlmodel import Session, col, select
 
-from orchestrator import timeline
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.store import timeline
 from orchestrator.store.tables import Chain, Delivery, Goal, MessageRow, Page, Status, Transport
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from workflows.vocabulary import State
 
 RESTORED = "restored"

@@ -8,15 +8,15 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine import drafts
 from orchestrator.engine.approval import release
-from orchestrator.engine.change import changing
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Event, Goal, IncidentRow
-from orchestrator.timeline import SITE
-from workflows.exercises import Due, when_due
+from orchestrator.store.timeline import SITE
 from workflows.incident import TEXT_FIELDS
 from workflows.playbook import Exercise
 from workflows.problems import errors_in, refusal
+from workflows.rules.exercises import Due, when_due
 from workflows.vocabulary import Medium, Mode
 
 LOGGED = "exercise"

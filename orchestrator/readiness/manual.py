@@ -1,6 +1,6 @@
 """One page to pin on the wall, for the day that Tocsin itself is down. It holds no password and no code."""
 
-from channels.paper import Block, Fields, Heading, Table, Text, pdf
+from channels.formats.paper import Block, Fields, Heading, Table, Text, pdf
 from orchestrator.engine.core import Engine
 from workflows.message import clock_time
 from workflows.playbook import Playbook

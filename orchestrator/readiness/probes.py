@@ -10,14 +10,14 @@ from sqlmodel import select
 
 from channels.base import Ended, Reading, report_defect
 from channels.registry import kind_named
-from orchestrator.engine import codes
-from orchestrator.engine.change import changing
+from orchestrator.engine import code_list
+from orchestrator.engine.channel_sets import Outlets, SiteOutlets
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import blank
-from orchestrator.outlets import Outlets, SiteOutlets
+from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import exercises_due
 from orchestrator.store.readiness import ProbeRow
-from orchestrator.timeline import SITE
+from orchestrator.store.timeline import SITE
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
 
@@ -106,7 +106,7 @@ def _site(engine: Engine) -> Iterator[Reading]:
 
 
 def _codes(engine: Engine) -> Reading:
-    supply, today = codes.supply(engine), engine.clock().astimezone(engine.playbook.zone).date()
+    supply, today = code_list.supply(engine), engine.clock().astimezone(engine.playbook.zone).date()
     ask = "Import the current list."
     if not supply.usable:
         return Reading("codes", "error", f"No authentication code is valid today. {ask}")

@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 
-from orchestrator.engine.change import changing
 from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import changing
 from orchestrator.readiness.probes import run_probes
 from orchestrator.store.readiness import Chore
-from orchestrator.timeline import SITE
+from orchestrator.store.timeline import SITE
 
 EVERY = timedelta(hours=1)
 CHORE = "probes"

@@ -1,10 +1,9 @@
 """The after-action review.
 
-`record` reads an incident once. `figures`, `setbacks` and `findings` are pure functions of it, and `review` holds them
-together for the page and the `exports`. `remarks` adds to the timeline, `verify` checks it, and `across` and
-`weekly_log` look over many incidents.
+`integrity` checks a timeline, and `analysis` reads an incident once and works everything out from that record.
+`display` words and draws the result for the page and for the `documents`. `history` looks over many incidents.
 """
 
-from orchestrator.review.exports import write_report
+from orchestrator.review.documents.exports import write_report
 
 __all__ = ["write_report"]

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from orchestrator.engine.claims import by_incident
 from orchestrator.engine.core import Ticket
+from orchestrator.engine.tickets import by_incident
 from orchestrator.runners.lanes import LANE_WIDTH, Lane
 from orchestrator.runners.queues import ATTEMPT, PULSE, Queue, packed, publishing_app, redis_client
 

@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 from functools import partial
 
 from orchestrator.engine.attempts import attempt, conclude
-from orchestrator.engine.claims import by_incident, claim, due_tickets
 from orchestrator.engine.core import Engine
 from orchestrator.engine.pages import claim_pages, send_page
+from orchestrator.engine.tickets import by_incident, claim, due_tickets
 from orchestrator.engine.timers import next_due, run_timers
 
 

@@ -10,12 +10,12 @@ from datetime import timedelta
 from functools import partial
 
 from orchestrator.engine.attempts import perform
-from orchestrator.engine.claims import by_incident, claim
 from orchestrator.engine.core import Claim, Engine, Ticket
 from orchestrator.engine.pages import claim_pages, send_page
+from orchestrator.engine.tickets import by_incident, claim
 from orchestrator.engine.timers import incidents_with_timers, run_timers, run_timers_of
 from orchestrator.runners.lanes import Lane, Lanes
-from orchestrator.runners.outlook import outlook
+from orchestrator.runners.upcoming import outlook
 from workflows.vocabulary import Mode
 
 log = logging.getLogger(__name__)

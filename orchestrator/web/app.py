@@ -14,9 +14,9 @@ from orchestrator.access.sessions import MINUTE, Door
 from orchestrator.access.throttle import Throttle
 from orchestrator.engine.core import Engine
 from orchestrator.web import routes
+from orchestrator.web.allowances import REFUSALS_AUDITED_A_MINUTE
 from orchestrator.web.errors import handle_errors
-from orchestrator.web.gate import Gate
-from orchestrator.web.limits import REFUSALS_AUDITED_A_MINUTE
+from orchestrator.web.middleware import Gate
 from orchestrator.web.pages import API, go_to
 
 _STATIC = {

@@ -12,8 +12,8 @@ from starlette.datastructures import FormData
 
 from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine.core import Engine
-from orchestrator.web.guard import Posted, TheEngine, needs
 from orchestrator.web.pages import go_to, page, wants_json
+from orchestrator.web.permissions import Posted, TheEngine, needs
 from workflows.problems import refusal
 from workflows.reading.documents import validate
 from workflows.vocabulary import Frozen

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from pydantic import SecretStr
 
-from orchestrator import directory
 from orchestrator.access import accounts
 from orchestrator.access.roles import Role
+from orchestrator.engine import directory
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.keys import new_secret
 from orchestrator.site import Site
-from workflows.area import Zone
+from workflows.geography.area import Zone
 
 ACCOUNTS = {
     "officer": (Role.OFFICER, Role.COMMUNICATIONS),

@@ -9,7 +9,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from orchestrator.access.throttle import TooFast
-from orchestrator.engine.change import audit
+from orchestrator.engine.transaction import audit
 from orchestrator.web.pages import go_to, page, wants_json
 from workflows.problems import Problem, Refusal, error
 

@@ -15,13 +15,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from channels.wordings import language_name
+from channels.formats.whole_texts import language_name
 from orchestrator.engine.core import Engine
 from orchestrator.operations.health import degraded
 from workflows.message import clock_time, full_time
 from workflows.playbook import Playbook
-from workflows.templates import BLANK
 from workflows.vocabulary import labels
+from workflows.wording.templates import BLANK
 
 API = "/api/v1"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import httpx
 from celery import Celery
 
-from channels.network import trust
+from channels.transports.network import trust
 
 THREADS = 12
 

@@ -14,7 +14,7 @@ from sqlmodel import col, select
 
 from orchestrator.access import sessions
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, Transport
-from orchestrator.web.gate import SESSION_COOKIE
+from orchestrator.web.middleware import SESSION_COOKIE
 from tests.benchmarks.baselines import BareThreads, PlainCelery
 from tests.benchmarks.history import copy_incident
 from tests.benchmarks.rig import Rig

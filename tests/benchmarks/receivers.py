@@ -10,7 +10,7 @@ import time
 from dataclasses import replace
 
 from channels.stand_ins.faults import Fault
-from orchestrator.outlets import DrillOutlets
+from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.wiring import real_time
 
 _IDENTIFIER = re.compile(rb"<identifier>([^<]+)")

@@ -13,11 +13,11 @@ from statistics import median
 
 from sqlalchemy import insert, select
 
-from orchestrator import directory
-from orchestrator.review import across
-from orchestrator.review.exports import export
-from orchestrator.review.record import read_record
-from orchestrator.review.review import review_of
+from orchestrator.engine import directory
+from orchestrator.review.analysis.record import read_record
+from orchestrator.review.analysis.summary import review_of
+from orchestrator.review.documents.exports import export
+from orchestrator.review.history import across
 from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow
 from tests.desk import Desk
 from workflows.directory import DirectoryEntry, Partner, PartnerAddress

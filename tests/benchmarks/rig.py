@@ -10,9 +10,8 @@ from pathlib import Path
 import yaml
 from sqlmodel import select
 
-from orchestrator import directory
 from orchestrator.access import accounts, tokens
-from orchestrator.engine import drafts
+from orchestrator.engine import directory, drafts
 from orchestrator.engine.approval import approve
 from orchestrator.readiness.schedule import CHORE
 from orchestrator.site import load_site

@@ -6,7 +6,7 @@ from shapely import Polygon
 from channels.base import Earlier
 from channels.stand_ins.faults import Fault
 from tests.support import message
-from workflows.area import Zone
+from workflows.geography.area import Zone
 from workflows.outcomes import Accepted, NotSent, Pending, Refused, Unknown
 from workflows.vocabulary import MessageKind, Mode
 

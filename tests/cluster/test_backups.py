@@ -10,9 +10,9 @@ from orchestrator import wiring
 from orchestrator.cli import app
 from orchestrator.engine import actions
 from orchestrator.engine.approval import approve
-from orchestrator.engine.change import audit
-from orchestrator.engine.claims import claim, due_tickets
-from orchestrator.engine.codes import import_codes
+from orchestrator.engine.code_list import import_codes
+from orchestrator.engine.tickets import claim, due_tickets
+from orchestrator.engine.transaction import audit
 from orchestrator.keys import Keys
 from orchestrator.operations.backup import back_up, restore
 from orchestrator.store.schema import METADATA

@@ -10,8 +10,8 @@ from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
 from orchestrator.engine.approval import approve
-from orchestrator.engine.claims import claim, due_tickets
-from orchestrator.engine.codes import import_codes
+from orchestrator.engine.code_list import import_codes
+from orchestrator.engine.tickets import claim, due_tickets
 from orchestrator.store.database import Database
 from orchestrator.store.tables import Code
 from tests.live_site import broken_chains

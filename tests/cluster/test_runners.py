@@ -11,7 +11,7 @@ from sqlmodel import select
 from channels.stand_ins.faults import Fault
 from orchestrator import wiring
 from orchestrator.operations.health import degraded
-from orchestrator.runners import lanes, outlook
+from orchestrator.runners import lanes, upcoming
 from orchestrator.runners.cluster import WorkerRunner
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
@@ -41,7 +41,7 @@ def redis(stack):
 
 def test_a_full_lane_delays_no_other_channel_nor_a_live_send_on_its_own(open_site, stack, monkeypatch):
     monkeypatch.setattr(lanes, "LANE_WIDTH", 2)
-    monkeypatch.setattr(outlook, "BATCH", 2)
+    monkeypatch.setattr(upcoming, "BATCH", 2)
     site = open_site()
     drills = wiring.drill_outlets(site.engine)
     drills.timeouts["ipaws"] = 60

@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
-from orchestrator.engine.claims import due_tickets
 from orchestrator.engine.pages import claim_pages, send_page
+from orchestrator.engine.tickets import due_tickets
 from orchestrator.engine.timers import run_timers
 from orchestrator.runners.cluster import WorkerRunner
 from orchestrator.runners.consumer import Consumer

@@ -8,14 +8,15 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
-from orchestrator import directory, false_alert, readiness
-from orchestrator.engine import actions, drafts
+from orchestrator import readiness
+from orchestrator.engine import actions, directory, drafts
 from orchestrator.engine.approval import approve
+from orchestrator.review.documents import false_alert
 from tests.support import NIGHT, form
-from workflows.area import Zone
+from workflows.geography.area import Zone
 from workflows.problems import Refusal
-from workflows.templates import for_events
 from workflows.vocabulary import Mode
+from workflows.wording.templates import for_events
 
 APEX = "35.745,-78.865 35.745,-78.835 35.72,-78.835 35.72,-78.865 35.745,-78.865"
 

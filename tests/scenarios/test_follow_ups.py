@@ -6,7 +6,7 @@ from lxml import etree
 from orchestrator.engine import actions, drafts, follow_ups
 from orchestrator.engine.approval import approve
 from orchestrator.engine.attempts import attempt, conclude
-from orchestrator.engine.claims import claim, due_tickets
+from orchestrator.engine.tickets import claim, due_tickets
 from tests.support import NIGHT
 from workflows.problems import Refusal
 from workflows.vocabulary import MessageKind

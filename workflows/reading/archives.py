@@ -5,7 +5,7 @@ import zipfile
 import zlib
 
 from workflows.problems import refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 
 
 def is_zip(data: bytes) -> bool:
@@ -17,12 +17,12 @@ def unzip(data: bytes) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
-            if len(members) > limits.ZIP_MEMBERS or sum(m.file_size for m in members) > limits.UNZIPPED_BYTES:
+            if len(members) > bounds.ZIP_MEMBERS or sum(m.file_size for m in members) > bounds.UNZIPPED_BYTES:
                 raise refusal(
                     "too-large",
                     "file",
-                    f"Unzipped, the file is over the limit of {limits.UNZIPPED_BYTES // limits.MEGABYTE} MB or "
-                    f"{limits.ZIP_MEMBERS:,} files. Leave out what is not needed.",
+                    f"Unzipped, the file is over the limit of {bounds.UNZIPPED_BYTES // bounds.MEGABYTE} MB or "
+                    f"{bounds.ZIP_MEMBERS:,} files. Leave out what is not needed.",
                 )
             return {member.filename: _read(archive, member) for member in members if _wanted(member.filename)}
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, RuntimeError, OverflowError):

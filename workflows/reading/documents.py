@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from workflows.problems import Refusal, refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 from workflows.reading.text import decode
 from workflows.reading.validation import validate
 
@@ -21,7 +21,7 @@ _PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|timestamp
 
 def load_yaml(data: bytes | str) -> dict[str, Any]:
     """A mapping whose scalars are all strings or None, so that `037101`, `no` and `23:00` survive."""
-    limits.check_size(data, limits.DOCUMENT_BYTES)
+    bounds.check_size(data, bounds.DOCUMENT_BYTES)
     text = decode(data) if isinstance(data, bytes) else data.lstrip("\ufeff")
     document = _from_json(text)
     if document is None:
@@ -57,7 +57,7 @@ def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def _as_typed(value: object, depth: int) -> object:
-    if depth > limits.NESTING:
+    if depth > bounds.NESTING:
         raise _too_deep()
     if isinstance(value, dict):
         return {key: _as_typed(item, depth + 1) for key, item in value.items()}
@@ -172,14 +172,14 @@ class _Builder:
         self.values += values
         self.characters += characters
         self.deepest = max(self.deepest, depth)
-        if depth > limits.NESTING:
+        if depth > bounds.NESTING:
             raise _too_deep()
-        if self.values > limits.DOCUMENT_VALUES or self.characters > limits.DOCUMENT_CHARACTERS:
+        if self.values > bounds.DOCUMENT_VALUES or self.characters > bounds.DOCUMENT_CHARACTERS:
             raise refusal(
                 "too-large",
                 "file",
-                f"With its aliases expanded the file is over the limit of {limits.DOCUMENT_VALUES:,} values "
-                f"or {limits.DOCUMENT_CHARACTERS:,} characters. Make it smaller.",
+                f"With its aliases expanded the file is over the limit of {bounds.DOCUMENT_VALUES:,} values "
+                f"or {bounds.DOCUMENT_CHARACTERS:,} characters. Make it smaller.",
             )
 
 
@@ -217,4 +217,4 @@ def _at(line: int, what: str) -> Refusal:
 
 
 def _too_deep() -> Refusal:
-    return refusal("too-deep", "file", f"The file is nested more than {limits.NESTING} levels deep. Flatten it.")
+    return refusal("too-deep", "file", f"The file is nested more than {bounds.NESTING} levels deep. Flatten it.")

@@ -8,7 +8,7 @@ from typing import Any
 from pyproj import CRS, Transformer, network
 
 from workflows.problems import refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 
 Outline = list[tuple[float, float]]
 """As the file has it: x (longitude) first."""
@@ -33,8 +33,8 @@ def outline(points: Iterable[Any]) -> Outline:
 
 def check_count(features: list[Feature]) -> None:
     points = sum(len(ring) for feature in features for polygon in feature.polygons for ring in polygon)
-    if points > limits.SHAPE_POINTS or sum(bool(feature.polygons) for feature in features) > limits.ZONES:
-        said = f"The file is over the limit of {limits.ZONES:,} areas or {limits.SHAPE_POINTS:,} points."
+    if points > bounds.SHAPE_POINTS or sum(bool(feature.polygons) for feature in features) > bounds.ZONES:
+        said = f"The file is over the limit of {bounds.ZONES:,} areas or {bounds.SHAPE_POINTS:,} points."
         raise refusal("too-large", "file", f"{said} Export only the areas that you need.")
 
 
@@ -55,7 +55,7 @@ def to_degrees(features: list[Feature], system: CRS) -> list[Feature]:
 
 def polygons_in(geometry: Any, depth: int = 0) -> list[list[Outline]]:
     """The polygons of a GeoJSON geometry."""
-    if depth > limits.NESTING:
+    if depth > bounds.NESTING:
         raise RecursionError
     kind = geometry["type"].strip().lower() if geometry else ""
     if kind == "geometrycollection":

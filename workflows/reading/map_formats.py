@@ -14,7 +14,7 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from workflows.problems import Refusal, refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 from workflows.reading.features import Feature, Outline, check_count, outline, polygons_in, to_degrees
 from workflows.reading.text import decode
 
@@ -32,7 +32,7 @@ def read_geojson(text: str) -> list[Feature]:
     except json.JSONDecodeError as fault:
         raise _bad(f"Line {fault.lineno} is not valid JSON. Export the file again.") from None
     except RecursionError:
-        raise refusal("too-deep", "file", f"The file is nested more than {limits.NESTING} levels deep.") from None
+        raise refusal("too-deep", "file", f"The file is nested more than {bounds.NESTING} levels deep.") from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError):
         raise _bad("The file is not GeoJSON: a feature or its coordinates are malformed. Export it again.") from None
     return _from_named_system(features, json.dumps(document["crs"])) if document.get("crs") else features
@@ -109,8 +109,8 @@ def _kml_ring(coordinates: etree._Element) -> Outline:
 
 def read_shapefile(members: Mapping[str, bytes], stem: str) -> list[Feature]:
     """`members` are the files of a zip, by their names in lower case."""
-    if len(members[f"{stem}.shp"]) > limits.SHAPE_POINTS * _SHAPEFILE_BYTES_A_POINT:
-        raise refusal("too-large", "file", f"The shapefile is over the limit of {limits.SHAPE_POINTS:,} points.")
+    if len(members[f"{stem}.shp"]) > bounds.SHAPE_POINTS * _SHAPEFILE_BYTES_A_POINT:
+        raise refusal("too-large", "file", f"The shapefile is over the limit of {bounds.SHAPE_POINTS:,} points.")
     try:
         with warnings.catch_warnings(action="ignore"):
             shapes = shapefile.Reader(shp=io.BytesIO(members[f"{stem}.shp"])).iterShapes()

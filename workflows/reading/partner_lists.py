@@ -5,9 +5,9 @@ import re
 
 from pydantic import SecretStr, TypeAdapter, ValidationError
 
-from workflows import counties
-from workflows.area import Ring, polygon_of
 from workflows.directory import DirectoryEntry, Partner, PartnerAddress, Via
+from workflows.geography import counties
+from workflows.geography.area import Ring, polygon_of
 from workflows.reading.spelling import squeeze
 from workflows.reading.tables import Row, read_each, read_table
 

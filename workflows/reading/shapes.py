@@ -7,15 +7,15 @@ import shapely
 from shapely import Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
-from workflows import counties
-from workflows.area import Ring, Zone
+from workflows.geography import counties
+from workflows.geography.area import Ring, Zone
 from workflows.problems import Problem, refusal, warning
-from workflows.reading import limits
+from workflows.prose import listed
+from workflows.reading import bounds
 from workflows.reading.archives import is_zip, unzip
 from workflows.reading.features import Feature, check_count
 from workflows.reading.map_formats import read_geojson, read_kml, read_shapefile
 from workflows.reading.text import decode
-from workflows.wording import listed
 
 _NAME_KEYS = (r"name", r"(evac\w*)?zonename|areaname|title|label", r"(evac\w*)?zone(id|code|no)?", r"\w*name\w*")
 _LONGEST_NAME = 120
@@ -36,7 +36,7 @@ def read_shapes(data: bytes, filename: str) -> list[Zone]:
 
 def read_shapes_with_notes(data: bytes, filename: str) -> tuple[list[Zone], list[Problem]]:
     """The zones, and a warning for each way in which they differ from the file. The content decides the format."""
-    limits.check_size(data, limits.SHAPE_BYTES)
+    bounds.check_size(data, bounds.SHAPE_BYTES)
     layers = _layers(data, filename)
     check_count([feature for features in layers.values() for feature in features])
     noted: dict[str, list[str]] = {rule: [] for rule in _NOTES}
@@ -92,7 +92,7 @@ def _names(features: list[Feature], layer: str) -> list[str]:
         for feature in features
     ]
     areas = [row for row, feature in zip(table, features, strict=True) if feature.polygons]
-    keys = list(dict.fromkeys(key for row in areas for key, value in row.items() if value))[: limits.TABLE_COLUMNS]
+    keys = list(dict.fromkeys(key for row in areas for key, value in row.items() if value))[: bounds.TABLE_COLUMNS]
     distinct = [key for key in keys if len({row.get(key) or None for row in areas} - {None}) == len(areas)]
     named = [key for pattern in _NAME_KEYS for key in keys if re.fullmatch(pattern, key)]
     # A column such as COUNTY_NAME, the same all the way down, must not melt every zone into one.

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 
-from workflows import events
+from workflows import event_codes
 
 _LONGEST = 100
 _UNIT_SECONDS = {
@@ -60,8 +60,8 @@ def choose(value: object, choices: Iterable[str]) -> str:
 
 
 def parse_event(value: object) -> str:
-    names = {name: code for code, name in events.NAMES.items()} | _OTHER_EVENT_NAMES
-    codes = {squeeze(name): code for name, code in names.items()} | {code.lower(): code for code in events.NAMES}
+    names = {name: code for code, name in event_codes.NAMES.items()} | _OTHER_EVENT_NAMES
+    codes = {squeeze(name): code for name, code in names.items()} | {code.lower(): code for code in event_codes.NAMES}
     text = _plain(value)
     # The whole text, or a code beside its name, as in `Civil Danger Warning (CDW)`.
     for parts in ([text], re.split(r" - |[:()–—]", text)):
@@ -70,9 +70,9 @@ def parse_event(value: object) -> str:
             return code
     advice = "Give a three-letter code or its name, such as CEM or Civil Emergency Message."
     begun = [name for name in names if len(text) > 3 and name.lower().startswith(text)]
-    if near := (begun[0] if begun else closest(text, [*names, *events.CIVIL])):
+    if near := (begun[0] if begun else closest(text, [*names, *event_codes.CIVIL])):
         code = names.get(near, near)
-        advice = f"Did you mean `{code}` ({events.NAMES[code]})?"
+        advice = f"Did you mean `{code}` ({event_codes.NAMES[code]})?"
     raise ValueError(f"{_quoted(value)} is not an event. {advice}")
 
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 from openpyxl.utils import get_column_letter
 
 from workflows.problems import Problem, Refusal, error, refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 from workflows.reading.archives import is_zip
 from workflows.reading.text import decode
 from workflows.reading.workbooks import Grid, read_sheets, too_many_cells
@@ -56,7 +56,7 @@ class Row:
 
 def read_table(data: bytes, headings: Headings, required: str) -> list[Row]:
     """The rows under the headings, from every visible sheet that has the `required` column."""
-    limits.check_size(data, limits.TABLE_BYTES)
+    bounds.check_size(data, bounds.TABLE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         said = "The workbook is an old .xls file or has a password. Save it as .xlsx or CSV, with no password."
         raise refusal("table", "file", said)
@@ -88,8 +88,8 @@ def read_each(rows: Iterable[Row], read: Callable[[Row], T]) -> list[T]:
             entries.append(read(row))
         except Refusal as refused:
             problems += refused.problems
-    if (hidden := len(problems) - limits.PROBLEMS_SHOWN) > 0:
-        problems[limits.PROBLEMS_SHOWN :] = [error("cell", "file", f"There are {hidden:,} more problems like these.")]
+    if (hidden := len(problems) - bounds.PROBLEMS_SHOWN) > 0:
+        problems[bounds.PROBLEMS_SHOWN :] = [error("cell", "file", f"There are {hidden:,} more problems like these.")]
     if problems:
         raise Refusal(*problems)
     return entries
@@ -117,7 +117,7 @@ def _split(text: str, separator: str, strict: bool) -> Grid:
                 grid.append((number, cells))
             if not strict and len(grid) > _TITLE_ROWS:
                 break
-            if strict and (len(grid) > limits.TABLE_ROWS or any(cells[limits.TABLE_COLUMNS :])):
+            if strict and (len(grid) > bounds.TABLE_ROWS or any(cells[bounds.TABLE_COLUMNS :])):
                 raise too_many_cells()
     except csv.Error:
         said = f"Row {number + 1} has a quotation mark out of place, or a cell that is far too long. Correct it."

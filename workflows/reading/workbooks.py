@@ -11,7 +11,7 @@ from typing import Any
 import openpyxl
 
 from workflows.problems import Refusal, refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 from workflows.reading.archives import unzip
 
 Grid = list[tuple[int, list[str]]]
@@ -34,7 +34,7 @@ def read_sheets(data: bytes) -> dict[str, Grid]:
             sheets: dict[str, Grid] = {}
             for sheet in values.worksheets:
                 if sheet.sheet_state == "visible":
-                    room = limits.TABLE_ROWS - sum(map(len, sheets.values()))
+                    room = bounds.TABLE_ROWS - sum(map(len, sheets.values()))
                     sheets[sheet.title] = _grid(sheet, typed[sheet.title] if typed else None, room)
             return sheets
     except Refusal:
@@ -44,7 +44,7 @@ def read_sheets(data: bytes) -> dict[str, Grid]:
 
 
 def too_many_cells() -> Refusal:
-    said = f"The table is over the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_COLUMNS} columns. Split it."
+    said = f"The table is over the limit of {bounds.TABLE_ROWS:,} rows or {bounds.TABLE_COLUMNS} columns. Split it."
     return refusal("too-large", "file", said)
 
 
@@ -60,16 +60,16 @@ def _grid(sheet: Any, as_typed: Any, room: int) -> Grid:
     seen = 0
     for number, row in enumerate(_rows(sheet), 1):
         seen += len(row)
-        if seen > limits.TABLE_ROWS * limits.TABLE_COLUMNS:
+        if seen > bounds.TABLE_ROWS * bounds.TABLE_COLUMNS:
             raise too_many_cells()
         cells = [_shown(cell) for cell in row]
         for index, typed in enumerate(next(typed_rows) if typed_rows else ()):
             if typed.data_type == "f" and row[index].value is None and row[index].data_type == "n":
                 cells[index] = "#N/A"  # A formula that was never worked out is not an empty cell.
-        if any(cells[limits.TABLE_COLUMNS :]) or len(grid) > room:
+        if any(cells[bounds.TABLE_COLUMNS :]) or len(grid) > room:
             raise too_many_cells()
         if any(cells):
-            grid.append((number, cells[: limits.TABLE_COLUMNS]))
+            grid.append((number, cells[: bounds.TABLE_COLUMNS]))
     return grid
 
 

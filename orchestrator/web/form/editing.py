@@ -8,7 +8,7 @@ from typing import Any
 
 from starlette.datastructures import FormData
 
-from channels.cap.to_incident import import_alert
+from channels.formats.cap.to_incident import import_alert
 from orchestrator.engine import drafts
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
@@ -16,12 +16,12 @@ from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.web.commands import content_of
 from orchestrator.web.form.fields import blanks_from, ring_text, typed
-from workflows import templates
 from workflows.incident import language_of
 from workflows.problems import refusal
 from workflows.reading.shapes import read_shapes_with_notes
-from workflows.templates import Template
 from workflows.vocabulary import Medium, Mode
+from workflows.wording import templates
+from workflows.wording.templates import Template
 
 UNTEMPLATED = {
     "urgency": "Immediate",

@@ -6,13 +6,13 @@ from typing import Any
 
 from starlette.datastructures import FormData
 
-from workflows import counties
+from workflows.geography import counties
 from workflows.incident import TEXT_FIELDS, Incident
 from workflows.playbook import Playbook
 from workflows.problems import Refusal
 from workflows.reading.documents import validate
 from workflows.reading.spelling import squeeze
-from workflows.templates import BLANK
+from workflows.wording.templates import BLANK
 
 PLAIN = (
     *("event", "hazard", "location", "action", "category", "response", "urgency", "severity", "certainty"),

@@ -10,13 +10,14 @@ from channels.registry import kind_named
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import ZoneRow
 from orchestrator.web.form.fields import fields_of
-from workflows import counties, events, incident
+from workflows import event_codes, incident
+from workflows.geography import counties
 from workflows.message import HEADLINE_LIMIT, WEA_LIMITS, Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem
-from workflows.templates import BLANK, Template, for_events
 from workflows.vocabulary import Medium
-from workflows.wording import Elements
+from workflows.wording.templates import BLANK, Template, for_events
+from workflows.wording.texts import Elements
 
 LIMITS = WEA_LIMITS | {"headline": HEADLINE_LIMIT}
 _GROUPS = ("area", "media", "checklist", "lists", "text")
@@ -44,7 +45,7 @@ def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
     ]
     return {
         "templates": for_events(playbook.events.allowed),
-        "event": {code: f"{events.NAMES[code]} ({code})" for code in playbook.events.allowed},
+        "event": {code: f"{event_codes.NAMES[code]} ({code})" for code in playbook.events.allowed},
         "category": incident.CATEGORIES,
         "response": incident.RESPONSES,
         "urgency": incident.URGENCIES,

@@ -1,4 +1,4 @@
-"""One module for each part of the console. `web.guard` shows how a route names who may use it."""
+"""One module for each part of the console. `web.permissions` shows how a route names who may use it."""
 
 from orchestrator.web.routes import (
     accounts,

@@ -8,10 +8,10 @@ from orchestrator.access import accounts, tokens
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Event
-from orchestrator.timeline import SITE
+from orchestrator.store.timeline import SITE
 from orchestrator.web.commands import Command, Done, offering
-from orchestrator.web.guard import Admin, Reader, TheEngine
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import Admin, Reader, TheEngine
 from orchestrator.web.routes.board import TIMELINE_PAGE, Before
 from orchestrator.web.views.incidents import events_before
 from workflows.problems import refusal

@@ -14,8 +14,8 @@ from orchestrator.engine.proposals import Proposal
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.form.editing import load
-from orchestrator.web.guard import Reader, TheEngine
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import areas, drill, incidents, proposals
 from workflows.problems import refusal
 from workflows.vocabulary import Mode

@@ -19,9 +19,9 @@ from orchestrator.engine.change import found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status
 from orchestrator.web.commands import Command, Done, offering
-from orchestrator.web.gate import identify
-from orchestrator.web.guard import Reader, TheEngine
+from orchestrator.web.middleware import identify
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import drill, incidents
 from orchestrator.web.views.board import board_of
 from workflows.vocabulary import Medium, Mode

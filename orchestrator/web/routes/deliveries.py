@@ -13,8 +13,8 @@ from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Delivery
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.form.editing import load
-from orchestrator.web.guard import Reader, TheEngine
 from orchestrator.web.pages import download, page
+from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import deliveries
 from workflows.problems import refusal
 from workflows.vocabulary import Frozen, State

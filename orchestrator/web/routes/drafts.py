@@ -6,18 +6,18 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Request, UploadFile
 from pydantic import AfterValidator, Field
 
-from channels.cap.to_incident import import_alert
+from channels.formats.cap.to_incident import import_alert
 from orchestrator.engine import drafts
 from orchestrator.store.access import Worksheet
 from orchestrator.web.commands import content_of
 from orchestrator.web.form import editing
-from orchestrator.web.guard import Drafter, Reader, TheEngine
 from orchestrator.web.idempotency import key_of
+from orchestrator.web.permissions import Drafter, Reader, TheEngine
 from orchestrator.web.views import proposals
 from workflows.problems import Refusal
 from workflows.reading.shapes import read_shapes_with_notes
-from workflows.templates import Template, for_events
 from workflows.vocabulary import Frozen, Mode
+from workflows.wording.templates import Template, for_events
 
 api = APIRouter(tags=["drafts"])
 

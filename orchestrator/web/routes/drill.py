@@ -5,11 +5,11 @@ from pydantic import Field
 
 from channels.stand_ins.faults import Fault
 from orchestrator.access.roles import Caller, Scope
-from orchestrator.engine.change import audit
 from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import audit
 from orchestrator.web.commands import Command, Done, offering
-from orchestrator.web.guard import Operator, TheEngine
 from orchestrator.web.pages import download
+from orchestrator.web.permissions import Operator, TheEngine
 from orchestrator.web.views import drill
 from orchestrator.wiring import drill_outlets
 from workflows.problems import refusal

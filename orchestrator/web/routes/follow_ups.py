@@ -7,17 +7,17 @@ from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Request, Response
 
-from orchestrator import false_alert
 from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine import follow_ups
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
+from orchestrator.review.documents import false_alert
 from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.form import editing
-from orchestrator.web.guard import Reader, TheEngine, needs
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import Reader, TheEngine, needs
 from orchestrator.web.views import proposals
 from workflows.vocabulary import MessageKind
 

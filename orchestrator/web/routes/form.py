@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Request, Response
 
-from channels.cap.to_incident import import_alert
+from channels.formats.cap.to_incident import import_alert
 from orchestrator.access.roles import Scope
 from orchestrator.engine import drafts
 from orchestrator.engine.core import Engine
@@ -17,12 +17,12 @@ from orchestrator.web.commands import content_of
 from orchestrator.web.errors import status_of
 from orchestrator.web.form import editing, layout
 from orchestrator.web.form.fields import fields_of, form_from, typed
-from orchestrator.web.guard import Drafter, Posted, TheEngine, check
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import Drafter, Posted, TheEngine, check
 from orchestrator.web.views import proposals
 from workflows.problems import Problem, Refusal
-from workflows.templates import for_events
 from workflows.vocabulary import Mode
+from workflows.wording.templates import for_events
 
 router = APIRouter()
 

@@ -4,13 +4,12 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Request, Response, UploadFile
 
-from orchestrator import directory
 from orchestrator.access.roles import Caller, Scope
-from orchestrator.engine import codes
+from orchestrator.engine import code_list, directory
 from orchestrator.engine.core import Engine
 from orchestrator.web.commands import Command, Done, answer, content_of, offering
-from orchestrator.web.guard import Admin, Reader, TheEngine
 from orchestrator.web.pages import page
+from orchestrator.web.permissions import Admin, Reader, TheEngine
 from orchestrator.web.views import lists
 from workflows.reading.code_lists import read_codes
 from workflows.reading.partner_lists import read_partners
@@ -85,13 +84,13 @@ class RemovePartner(Command):
 
 @router.get("/admin/codes")
 def codes_page(request: Request, engine: TheEngine, who: Admin, find: str = "") -> Response:
-    return page(request, "admin/codes.html", **_found(lists.codes(engine), find), supply=codes.supply(engine))
+    return page(request, "admin/codes.html", **_found(lists.codes(engine), find), supply=code_list.supply(engine))
 
 
 @api.get("/admin/codes")
 def list_codes(engine: TheEngine, who: Admin) -> dict[str, Any]:
     """Each line's name, dates and state. The codes themselves are never listed."""
-    return {"supply": codes.supply(engine), "codes": lists.codes(engine)}
+    return {"supply": code_list.supply(engine), "codes": lists.codes(engine)}
 
 
 @router.post("/admin/codes")
@@ -101,7 +100,7 @@ def import_codes(
 ) -> Response:
     """From CSV or xlsx. With `replace`, codes that the file lacks are retired."""
     entries = read_codes(content_of(file))
-    added = codes.import_codes(engine, entries, who.name, replace=replace)
+    added = code_list.import_codes(engine, entries, who.name, replace=replace)
     return answer(request, Done("/admin/codes", [f"Codes read: {len(entries)}. New: {added}."]))
 
 

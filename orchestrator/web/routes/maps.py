@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
-from orchestrator import directory
-from orchestrator.web.guard import Reader, TheEngine
+from orchestrator.engine import directory
+from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import areas, proposals
 
 router = APIRouter()

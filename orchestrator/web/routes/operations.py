@@ -6,7 +6,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from orchestrator.operations import health
 from orchestrator.operations.metrics import exposition
-from orchestrator.web.guard import Reader, TheEngine
+from orchestrator.web.permissions import Reader, TheEngine
 
 public = APIRouter()
 router = APIRouter()

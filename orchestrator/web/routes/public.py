@@ -11,8 +11,8 @@ from channels.web.alert_page import public_cap
 from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import earlier_than
-from orchestrator.web.guard import TheEngine
 from orchestrator.web.pages import agency_of, render
+from orchestrator.web.permissions import TheEngine
 from orchestrator.web.views import areas, published
 from workflows.vocabulary import Mode
 

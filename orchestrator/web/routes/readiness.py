@@ -10,8 +10,8 @@ from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine.core import Engine
 from orchestrator.engine.monitors import take_reports
 from orchestrator.web.commands import Command, Done, offering
-from orchestrator.web.guard import Reader, TheEngine
 from orchestrator.web.pages import download, page
+from orchestrator.web.permissions import Reader, TheEngine
 from workflows.problems import refusal
 from workflows.vocabulary import Mode
 

@@ -9,8 +9,8 @@ from orchestrator.engine import actions
 from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
 from orchestrator.web.errors import status_of
-from orchestrator.web.guard import TheEngine
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import TheEngine
 from orchestrator.web.routes.deliveries import release_press
 from orchestrator.web.views.deliveries import detail_of
 from workflows.problems import Refusal, refusal

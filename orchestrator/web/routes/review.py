@@ -7,20 +7,20 @@ from urllib.parse import quote, urlencode
 from fastapi import APIRouter, Depends, Form, Request, Response
 
 from orchestrator.engine.core import Engine
-from orchestrator.review import remarks
-from orchestrator.review.area_map import area_map, describe, new_areas
-from orchestrator.review.browse import SHOWN, Filter, browse
-from orchestrator.review.chart import chart
-from orchestrator.review.exports import EXPORTS, export
-from orchestrator.review.lanes import lane_table, lanes_of, unused
-from orchestrator.review.record import read_record
-from orchestrator.review.review import Review, headlines, review_of, story
-from orchestrator.review.setbacks import is_setback
-from orchestrator.review.tables import brief_words, tables_of, wordings_of
-from orchestrator.review.words import cited, count, day
+from orchestrator.review.analysis import remarks
+from orchestrator.review.analysis.record import read_record
+from orchestrator.review.analysis.setbacks import is_setback
+from orchestrator.review.analysis.summary import Review, headlines, review_of, story
+from orchestrator.review.display.area_map import area_map, describe, new_areas
+from orchestrator.review.display.chart import chart
+from orchestrator.review.display.swim_lanes import lane_table, lanes_of, unused
+from orchestrator.review.display.tables import brief_words, tables_of, wordings_of
+from orchestrator.review.documents.exports import EXPORTS, export
+from orchestrator.review.formatting import cited, count, day
+from orchestrator.review.history.browse import SHOWN, Filter, browse
 from orchestrator.web.errors import status_of
-from orchestrator.web.guard import Reader, Reviewer, TheEngine
 from orchestrator.web.pages import download, go_to, page
+from orchestrator.web.permissions import Reader, Reviewer, TheEngine
 from workflows.problems import Refusal, refusal
 
 router = APIRouter(prefix="/incidents/{incident_id}/review")

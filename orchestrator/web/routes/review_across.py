@@ -5,11 +5,11 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Query, Request, Response
 
 from orchestrator.engine.core import Engine
-from orchestrator.review import across, weekly_log
-from orchestrator.review.words import count, day
+from orchestrator.review.formatting import count, day
+from orchestrator.review.history import across, weekly_log
 from orchestrator.web.errors import status_of
-from orchestrator.web.guard import Reader, Reviewer, TheEngine
 from orchestrator.web.pages import download, go_to, page
+from orchestrator.web.permissions import Reader, Reviewer, TheEngine
 from orchestrator.web.routes.review import Typed
 from workflows.problems import Refusal
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from orchestrator.review import across, remarks, weekly_log
-from orchestrator.review.verify import verify_database
-from orchestrator.web.guard import Reader, Reviewer, TheEngine
+from orchestrator.review.analysis import remarks
+from orchestrator.review.history import across, weekly_log
+from orchestrator.review.integrity.verify import verify_database
+from orchestrator.web.permissions import Reader, Reviewer, TheEngine
 from orchestrator.web.routes.review import exported
 from workflows.vocabulary import Frozen
 

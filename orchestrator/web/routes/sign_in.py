@@ -12,9 +12,9 @@ from orchestrator.access import accounts, sessions
 from orchestrator.access.roles import Caller, forbidden
 from orchestrator.engine.core import Engine
 from orchestrator.web.errors import status_of
-from orchestrator.web.gate import SESSION_COOKIE, address_of
-from orchestrator.web.guard import Reader, TheEngine
+from orchestrator.web.middleware import SESSION_COOKIE, address_of
 from orchestrator.web.pages import go_to, page
+from orchestrator.web.permissions import Reader, TheEngine
 from workflows.problems import Refusal, refusal
 
 router = APIRouter()

@@ -12,14 +12,14 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import message_of
 from orchestrator.engine.proposals import Proposal
 from orchestrator.store.tables import IncidentRow, MessageRow
-from workflows import counties
-from workflows.area import Area, Zone, shape_of_counties, square_km
+from workflows.geography import counties
+from workflows.geography.area import Area, Zone, shape_of_counties, square_km
 from workflows.incident import Incident
-from workflows.locate import locate
 from workflows.message import Message
 from workflows.playbook import Playbook
 from workflows.problems import Refusal
 from workflows.reading.documents import validate
+from workflows.rules.locate import locate
 
 MOST_COUNTIES = 400
 NEXT_DOOR = 0.005

@@ -3,13 +3,13 @@
 from datetime import date
 from typing import Any
 
-from orchestrator import directory
-from orchestrator.engine.codes import listing
+from orchestrator.engine import directory
+from orchestrator.engine.code_list import listing
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Code
-from workflows import counties
-from workflows.area import square_km
 from workflows.directory import Partner
+from workflows.geography import counties
+from workflows.geography.area import square_km
 
 
 def zones(engine: Engine) -> list[dict[str, Any]]:

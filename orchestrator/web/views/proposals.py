@@ -7,18 +7,18 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from channels import eas
+from channels.formats import eas
 from orchestrator.access.approving import audience_of
 from orchestrator.engine import drafts
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal, Setting, eas_event, propose
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, ProposalRow, Status
-from orchestrator.timeline import Kind
+from orchestrator.store.timeline import Kind
 from orchestrator.web.views import areas
-from workflows.approval import solo_from
-from workflows.blackout import Hold, blackout_hold
 from workflows.problems import Problem, Refusal
+from workflows.rules.approval import solo_from
+from workflows.rules.blackout import Hold, blackout_hold
 from workflows.vocabulary import Medium, MessageKind
 
 

@@ -10,9 +10,9 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from lxml import etree
 
 from channels.base import Earlier
-from channels.cap import build
-from channels.cap.read import read_alerts, values_named
-from channels.eas import air
+from channels.formats.cap import build
+from channels.formats.cap.read import read_alerts, values_named
+from channels.formats.eas import air
 from channels.ipaws import Ipaws, send_to_cogs
 from channels.stand_ins.faults import Fault
 from channels.stand_ins.stage import Stage

@@ -8,7 +8,7 @@ import pytest
 from cryptography import x509
 from lxml import etree
 
-from channels.cap.build import Routing, build_alert
+from channels.formats.cap.build import Routing, build_alert
 from channels.ipaws import replies, soap
 from channels.stand_ins import ipaws_rules
 from channels.stand_ins.ipaws_security import COG_ID, alert_is_signed

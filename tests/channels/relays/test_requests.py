@@ -9,10 +9,10 @@ from channels.registry import kind_named
 from channels.stand_ins.faults import Fault
 from tests.channels.sheets import attachment_of, mail_of, pages_of, words_of
 from tests.support import AFTERNOON, bundled, message
-from workflows.limits import weather_radio_text
 from workflows.problems import Refusal
 from workflows.rendering import Rendering
 from workflows.vocabulary import Medium, MessageKind, Mode
+from workflows.wording.limits import weather_radio_text
 
 CODE = {"code": SecretStr("ZULU-7741"), "code_label": "line 12"}
 LINK = "https://tocsin.example.org/confirm/token"

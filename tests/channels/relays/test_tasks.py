@@ -5,7 +5,7 @@ from channels.relays.assignments import ASSIGNMENTS
 from channels.relays.task import Task
 from tests.channels.sheets import attachment_of, pages_of, words_of
 from tests.support import AFTERNOON, message
-from workflows import events
+from workflows import event_codes
 from workflows.incident import RESPONSES
 from workflows.outcomes import Accepted
 from workflows.playbook import ChannelSpec
@@ -105,7 +105,7 @@ def test_stock_wording_orders_nobody_out_unless_the_codes_do(changes):
 
 def test_stock_wording_fits_a_portable_sign_for_every_event_and_response():
     warning, signs = live(), spec("signs")
-    for event in events.CIVIL | events.TESTS:
+    for event in event_codes.CIVIL | event_codes.TESTS:
         for response in RESPONSES:
             assert not Task.check(signs, warning.model_copy(update={"event": event, "responses": (response,)}), MEDIA)
 

@@ -6,7 +6,7 @@ import pytest
 from lxml import etree
 
 from channels.base import Earlier
-from channels.cap.read import read_alerts
+from channels.formats.cap.read import read_alerts
 from channels.stand_ins.faults import Fault
 from channels.web.alert_page import AlertPageSettings, public_cap
 from channels.web.feed import LARGEST_FEED, Entry, atom_feed

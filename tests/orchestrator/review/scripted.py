@@ -12,8 +12,8 @@ from datetime import datetime
 
 from orchestrator.engine import actions, drafts, follow_ups
 from orchestrator.engine.approval import approve
-from orchestrator.review.record import read_record
-from orchestrator.review.review import review_of
+from orchestrator.review.analysis.record import read_record
+from orchestrator.review.analysis.summary import review_of
 from tests.desk import SECRET
 from tests.support import form
 from workflows.vocabulary import MessageKind, Mode

@@ -21,7 +21,7 @@ from orchestrator.access import accounts, sessions, tokens
 from orchestrator.access.roles import Role
 from orchestrator.store.access import Account
 from orchestrator.web.app import create_app, create_public_app
-from orchestrator.web.gate import SESSION_COOKIE
+from orchestrator.web.middleware import SESSION_COOKIE
 from orchestrator.web.server import listen, serving, url_of
 
 PASSWORD = "a password for tests"

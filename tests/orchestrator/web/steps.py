@@ -6,10 +6,10 @@ import re
 
 from lxml import html
 
-from orchestrator import directory
+from orchestrator.engine import directory
 from orchestrator.store.tables import MessageRow
 from tests.support import form
-from workflows.area import Zone
+from workflows.geography.area import Zone
 
 APEX = Zone(name="Apex downtown", polygons=[[(35.75, -78.87), (35.75, -78.83), (35.72, -78.83), (35.72, -78.87)]])
 APEX_SOUTH = Zone(name="Apex south", polygons=[[(35.72, -78.87), (35.72, -78.83), (35.69, -78.83), (35.69, -78.87)]])

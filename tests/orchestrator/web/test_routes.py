@@ -8,7 +8,7 @@ from fastapi.routing import APIRoute, iter_route_contexts
 from orchestrator.access.roles import Role, Scope
 from orchestrator.store.tables import Event
 from orchestrator.web.app import create_public_app
-from orchestrator.web.guard import Needs
+from orchestrator.web.permissions import Needs
 from tests.orchestrator.web.steps import rule_of
 
 PUBLIC_SIDE = {"/alerts", "/alerts/feed.atom", "/alerts/{reference}", "/alerts/{reference}/cap.xml", "/relay/{token}"}
@@ -133,8 +133,8 @@ def test_each_answer_carries_a_strict_policy(console, path):
 
 
 def test_limits_hold_a_stranger_and_a_token_and_never_the_officer(make_console, monkeypatch):
-    monkeypatch.setattr("orchestrator.web.limits.TOKEN_REQUESTS_A_MINUTE", 3)
-    monkeypatch.setattr("orchestrator.web.limits.ANONYMOUS_POSTS_A_MINUTE", 3)
+    monkeypatch.setattr("orchestrator.web.allowances.TOKEN_REQUESTS_A_MINUTE", 3)
+    monkeypatch.setattr("orchestrator.web.allowances.ANONYMOUS_POSTS_A_MINUTE", 3)
     console = make_console()
     stranger, token, officer = console.anonymous(), console.api("officer", "read"), console.client("officer")
     assert stranger.post("/sign-in", content=iter([b"x" * 100_000] * 3)).status_code == 413

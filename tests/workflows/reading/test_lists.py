@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.support import EXAMPLES
 from workflows.problems import Refusal
-from workflows.reading import limits
+from workflows.reading import bounds
 from workflows.reading.code_lists import read_codes
 from workflows.reading.partner_lists import read_partners
 
@@ -123,7 +123,7 @@ def test_a_bad_code_list_is_refused_without_showing_a_code(data, said):
 
 def test_a_workbook_that_unzips_too_large_is_refused():
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(limits.UNZIPPED_BYTES + 1))
+        archive.writestr("xl/sharedStrings.xml", bytes(bounds.UNZIPPED_BYTES + 1))
     assert "Unzipped" in refused(read_codes, data.getvalue())
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workflows import events
+from workflows import event_codes
 from workflows.reading.spelling import (
     format_duration,
     parse_clock_time,
@@ -49,7 +49,7 @@ def test_an_offset_or_zone_is_kept(text):
 
 
 def test_every_event_is_known_by_code_and_name():
-    for code, name in events.NAMES.items():
+    for code, name in event_codes.NAMES.items():
         assert {parse_event(text) for text in (code.lower(), name.upper(), f"{name} ({code})")} == {code}
 
 

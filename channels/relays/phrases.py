@@ -1,0 +1,55 @@
+"""A message's facts as the sheets word them."""
+
+from decimal import Decimal
+
+from workflows.geography.area import Area
+from workflows.message import Message
+from workflows.vocabulary import MessageKind
+
+_ENDINGS = {
+    MessageKind.ALL_CLEAR: "Now over",
+    MessageKind.CANCEL: "Cancelled",
+    MessageKind.RETRACTION: "FALSE, alerted in error",
+}
+
+
+def paragraphs(*texts: str) -> list[str]:
+    """The texts that were given. One that was borrowed for two fields is said once."""
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def full_text(message: Message, language: str = "en") -> list[str]:
+    """Headline first, unmarked. A language with only its phone texts gives the longer of those."""
+    text = message.plain(language)
+    short = "" if text.description or text.instruction else text.wea_360 or text.wea_90
+    return paragraphs(text.headline, text.description, text.instruction, short)
+
+
+def nature(message: Message) -> str:
+    """Read alone, the hazard of a warning that has ended would pass for a new one."""
+    return f"{_ENDINGS[message.kind]}: {message.hazard}" if message.kind in _ENDINGS else message.hazard
+
+
+def requester(message: Message) -> str:
+    official = message.requested_by
+    return ", ".join(filter(None, (official.name, official.agency, official.phone)))
+
+
+def area_rows(area: Area) -> list[tuple[str, str]]:
+    """Every corner with every digit, in the form that alerting software takes."""
+    rows = [
+        (f"Polygon {number} (lat,lon)", "   ".join(map(_point, (*ring, ring[0]))))
+        for number, ring in enumerate(area.polygons, start=1)
+    ]
+    return rows + [
+        (f"Circle {number} (lat,lon)", f"{_point(circle.center)} radius {_digits(circle.radius_km)} km")
+        for number, circle in enumerate(area.circles, start=1)
+    ]
+
+
+def _point(point: tuple[float, float]) -> str:
+    return ",".join(map(_digits, point))
+
+
+def _digits(number: float) -> str:
+    return f"{Decimal(repr(number)):f}"

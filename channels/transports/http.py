@@ -1,0 +1,176 @@
+"""HTTP for channels: every way a request can end, sorted into not sent, refused and unknown."""
+
+import logging
+import ssl
+import time
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from email.utils import parsedate_to_datetime
+from functools import lru_cache, partial
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+import httpx
+from pydantic import AfterValidator
+
+from channels.base import Channel, ChannelSettings, Ended, Exchange, Job, P, Reading, S
+from channels.transports.network import NoConnection, fence, is_loopback, reconnecting, trust, why_unreachable
+from workflows.outcomes import NotSent, Outcome, Refused, Unknown
+from workflows.playbook import ChannelSpec
+from workflows.vocabulary import Clock, Mode
+
+LONGEST_REPLY = 20_000_000
+LONGEST_RECORD = 200_000
+CONNECT_TIMEOUT = 5
+CLOCK_DRIFT_LIMIT = timedelta(seconds=60)
+
+# httpx logs every address at INFO, and addresses can hold tokens.
+logging.getLogger("httpx").setLevel(logging.WARNING)
+
+
+def secure_url(url: str) -> str:
+    parts = urlsplit(url)
+    if not parts.hostname or not (parts.scheme == "https" or (parts.scheme == "http" and is_loopback(parts.hostname))):
+        raise ValueError("Give an address that begins with https://. Plain http is for this machine only.")
+    return url
+
+
+SecureUrl = Annotated[str, AfterValidator(secure_url)]
+
+
+@lru_cache(maxsize=256)
+def parsed_url(url: str) -> httpx.URL:
+    """Kept, since parsing an address is an eighth of a request's cost."""
+    return httpx.URL(url)
+
+
+class Http:
+    """A warm connection pool for one channel. It follows no redirect: one to a sign-in page looks like success."""
+
+    def __init__(self, settings: ChannelSettings, mode: Mode, clock: Clock, tls: ssl.SSLContext | None = None) -> None:
+        self._mode = mode
+        self._clock = clock
+        self._timeout = settings.timeout
+        self._client = httpx.Client(
+            verify=tls or trust(settings.ca_file),
+            timeout=httpx.Timeout(settings.timeout, connect=CONNECT_TIMEOUT),
+            limits=httpx.Limits(max_connections=None, max_keepalive_connections=32, keepalive_expiry=30),
+            # A proxy from the environment would carry a drill off this machine.
+            trust_env=mode is not Mode.DRILL,
+            headers={"User-Agent": "Tocsin"},
+        )
+
+    def request(
+        self, job: Job | None, method: str, url: str, *, record: str | None = None, **arguments: Any
+    ) -> httpx.Response:
+        """Return the reply whatever its status, or raise `Ended` with `NotSent` or `Unknown`.
+
+        The exchange goes on the job's transcript, with `record` in place of the request's body where given.
+        Pass no job for a sign-in, whose request and reply are secrets.
+        """
+        auth = arguments.pop("auth", None)
+        request = self._client.build_request(method, parsed_url(url), **arguments)
+        fence(self._mode, request.url.host)
+        reply = "(no reply)"
+        try:
+            response = reconnecting(lambda: self._exchange(job, request, auth))
+            reply = f"HTTP {response.status_code}\n{response.text[:LONGEST_RECORD]}"
+            return response
+        finally:
+            if job is not None:
+                body = request.read().decode(errors="replace") if record is None else record
+                job.transcript.append(Exchange(f"{method} {request.url.host}\n{body[:LONGEST_RECORD]}", reply))
+
+    def before_sending(self, job: Job | None, method: str, url: str, **arguments: Any) -> httpx.Response:
+        """A request that warns nobody, such as a sign-in. However it is lost, the warning is still unsent."""
+        try:
+            response = self.request(job, method, url, **arguments)
+        except Ended as ended:
+            raise Ended(
+                NotSent(ended.outcome.detail) if isinstance(ended.outcome, Unknown) else ended.outcome
+            ) from None
+        if response.is_server_error:
+            raise Ended(NotSent(f"The service answered HTTP {response.status_code}.", self.retry_after(response)))
+        return response
+
+    def _exchange(self, job: Job | None, request: httpx.Request, auth: Any) -> httpx.Response:
+        if job is not None:
+            request.extensions["trace"] = partial(_trace, job)
+        give_up = time.monotonic() + CONNECT_TIMEOUT + self._timeout
+        try:
+            response = self._client.send(request, auth=auth, stream=True)
+            try:
+                body = bytearray()
+                for chunk in response.iter_bytes():
+                    body += chunk
+                    # httpx times each read alone, so a reply that drips would hold the runner for ever.
+                    if len(body) > LONGEST_REPLY or time.monotonic() > give_up:
+                        raise Ended(Unknown("The reply did not end."))
+            finally:
+                response.close()
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.ProxyError) as failure:
+            raise NoConnection(why_unreachable(failure)) from None
+        except httpx.TimeoutException:
+            raise Ended(Unknown("No reply came in time.")) from None
+        except (httpx.HTTPError, OSError):
+            raise Ended(Unknown("The connection was lost before the reply.")) from None
+        headers = [(name, value) for name, value in response.headers.multi_items() if name != "content-encoding"]
+        return httpx.Response(response.status_code, headers=headers, content=bytes(body), request=request)
+
+    def failure(self, response: httpx.Response, said: str = "") -> Outcome:
+        """The usual meaning of a status that is not success. `said` is the service's own explanation."""
+        status = response.status_code
+        detail = f"HTTP {status}: {said[:300]}" if said else f"HTTP {status} {response.reason_phrase}".strip()
+        if status in (408, 429):
+            return NotSent(detail, self.retry_after(response))
+        return Unknown(detail) if status >= 500 or response.is_success else Refused(detail)
+
+    def retry_after(self, response: httpx.Response) -> timedelta | None:
+        value = response.headers.get("Retry-After", "").strip()
+        try:
+            wait = timedelta(seconds=int(value)) if value.isdigit() else parsedate_to_datetime(value) - self._clock()
+        except (ValueError, TypeError, OverflowError):
+            return None
+        return max(wait, timedelta(0))
+
+    def drift(self, response: httpx.Response) -> list[Reading]:
+        """Compare our clock with the one in a reply's Date header."""
+        try:
+            theirs: datetime = parsedate_to_datetime(response.headers["Date"])
+            drift = abs(self._clock() - theirs)
+        except (KeyError, ValueError, TypeError):
+            return []
+        if drift <= CLOCK_DRIFT_LIMIT:
+            return [Reading("clock", "ok", "This machine's clock agrees with the service's.")]
+        detail = f"This machine's clock is {drift.total_seconds():.0f} s off the service's. Check its time source."
+        return [Reading("clock", "error" if drift > timedelta(minutes=4) else "warning", detail)]
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _trace(job: Job, event: str, _: object) -> None:
+    if event.endswith("receive_response_headers.started"):
+        job.written()
+    # A runner that was paused past its lease must not send what another has since taken over.
+    elif event.endswith(("send_request_headers.started", "send_request_body.started")) and not job.leased():
+        raise Ended(Unknown("The runner's lease ran out during the request."))
+
+
+def json_of(response: httpx.Response, read: Callable[[Any], Any] = lambda body: body) -> Any:
+    """Pick from a JSON reply with `read`. A reply of another shape leaves the outcome unknown."""
+    try:
+        return read(response.json())
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise Ended(Unknown(f"The reply (HTTP {response.status_code}) could not be read.")) from None
+
+
+class HttpChannel(Channel[S, P]):
+    """A channel that talks HTTP."""
+
+    def __init__(self, spec: ChannelSpec, settings: S, mode: Mode, clock: Clock) -> None:
+        super().__init__(spec, settings, mode, clock)
+        self.http = Http(settings, mode, clock)
+
+    def close(self) -> None:
+        self.http.close()

@@ -1,0 +1,57 @@
+"""The site's list of authentication codes: importing it, and how long it will last."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from sqlmodel import Session, col, select
+
+from orchestrator.engine.codes import sealed_code, unspent
+from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import changing
+from orchestrator.store.tables import Code
+from orchestrator.store.timeline import SITE
+from workflows.directory import CodeEntry
+
+
+@dataclass(frozen=True)
+class Supply:
+    usable: int
+    """Codes that a request could take today."""
+    later: int
+    """Codes whose period has not begun."""
+    lasts_until: date | None
+    """The last day that any code is valid, or None if one never lapses."""
+
+
+def import_codes(engine: Engine, entries: Sequence[CodeEntry], by: str, *, replace: bool = False) -> int:
+    """Add codes to the list, and return how many were new. A code that was used stays used."""
+    with changing(engine, SITE, by) as change:
+        known = {code.fingerprint: code for code in change.session.exec(select(Code).filter_by(practice=False))}
+        before = len(known)
+        for code in known.values():
+            code.retired = code.retired or replace
+        for entry in entries:
+            fingerprint = engine.keys.fingerprint(entry.code.get_secret_value())
+            if fingerprint not in known:
+                known[fingerprint] = sealed_code(change, entry.code.get_secret_value(), practice=False)
+            code = known[fingerprint]
+            code.label, code.valid_from, code.valid_to = entry.label, entry.valid_from, entry.valid_to
+            code.retired = False
+        added = len(known) - before
+        change.record("codes", f"{by} {'replaced' if replace else 'added to'} the code list: {added} new codes.")
+        return added
+
+
+def listing(session: Session) -> list[Code]:
+    """The real list. The codes in it stay sealed."""
+    return list(session.exec(select(Code).filter_by(practice=False, retired=False).order_by(col(Code.id))))
+
+
+def supply(engine: Engine) -> Supply:
+    today = engine.clock().astimezone(engine.playbook.zone).date()
+    with engine.database.read() as session:
+        left = session.exec(select(Code).where(unspent(today))).all()
+    later = sum(1 for code in left if code.valid_from and code.valid_from > today)
+    ends = [code.valid_to for code in left]
+    return Supply(len(left) - later, later, None if None in ends else max(filter(None, ends), default=None))

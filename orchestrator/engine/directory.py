@@ -1,0 +1,53 @@
+"""The site's saved zones and its partner directory."""
+
+import json
+from collections.abc import Sequence
+
+from sqlmodel import Session, col, select
+
+from orchestrator.engine.core import Engine
+from orchestrator.engine.transaction import changing
+from orchestrator.store.tables import PartnerRow, ZoneRow
+from orchestrator.store.timeline import SITE
+from workflows.directory import DirectoryEntry, Partner
+from workflows.geography.area import Zone
+
+
+def zones(session: Session) -> tuple[Zone, ...]:
+    return tuple(Zone.model_validate(zone) for zone in session.exec(select(ZoneRow.zone).order_by(col(ZoneRow.name))))
+
+
+def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
+    """A zone of the same name is replaced."""
+    with changing(engine, SITE, by) as change:
+        for zone in saved:
+            change.session.merge(ZoneRow(name=zone.name, zone=zone.model_dump(mode="json")))
+        change.record("zones", f"{by} saved {len(saved)} zones.", names=[zone.name for zone in saved])
+
+
+def remove_zone(engine: Engine, name: str, by: str) -> None:
+    with changing(engine, SITE, by) as change:
+        change.session.delete(change.get(ZoneRow, name))
+        change.record("zones", f"{by} removed the zone {name}.", names=[name])
+
+
+def partners(session: Session) -> tuple[Partner, ...]:
+    query = select(PartnerRow.partner).where(~col(PartnerRow.retired)).order_by(col(PartnerRow.name))
+    return tuple(Partner.model_validate(partner) for partner in session.exec(query))
+
+
+def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) -> None:
+    """A partner of the same name is replaced. Its address is encrypted, since a URL often holds a token."""
+    with changing(engine, SITE, by) as change:
+        for entry in entries:
+            address = {key: secret and secret.get_secret_value() for key, secret in entry.address}
+            sealed = engine.keys.encrypt(json.dumps(address))
+            partner = entry.partner.model_dump(mode="json")
+            change.session.merge(PartnerRow(name=entry.partner.name, partner=partner, sealed_address=sealed))
+        change.record("partners", f"{by} saved {len(entries)} partners.", names=[e.partner.name for e in entries])
+
+
+def remove_partner(engine: Engine, name: str, by: str) -> None:
+    with changing(engine, SITE, by) as change:
+        change.get(PartnerRow, name).retired = True
+        change.record("partners", f"{by} removed the partner {name}.", names=[name])

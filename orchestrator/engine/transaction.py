@@ -1,0 +1,44 @@
+"""Running a change: lock its incident, claim what it made due, commit, and only then ring the runner."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from sqlalchemy import bindparam
+from sqlmodel import select
+
+from orchestrator.engine.change import Change, found
+from orchestrator.engine.claims import claim_what_fits
+from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.store import timeline
+from orchestrator.store.tables import Chain
+
+_LOCK = select(Chain).where(Chain.id == bindparam("id")).with_for_update()
+
+
+@contextmanager
+def changing(
+    engine: Engine, chain_id: str, actor: str = TOCSIN, *, create: bool = False, launching: bool = False
+) -> Iterator[Change]:
+    """Lock an incident (or `timeline.SITE`), change it, commit, and only then ring the runner.
+
+    `launching` gives it, and the attempts that it claims, right of way over the process's other work.
+    """
+    with engine.rush.ahead() if launching else nullcontext(), engine.database.write(chain_id) as session:
+        chain = session.exec(_LOCK, params={"id": chain_id}).first()
+        if chain is None and create:
+            session.add(chain := Chain(id=chain_id))
+        change = Change(engine, session, found(chain, chain_id), actor)
+        yield change
+        claim_what_fits(change)
+        change.finish()
+        for claimed in change.claims if launching else ():
+            engine.rush.join(claimed.attempt_id)
+    engine.runner.start(change.claims)
+    engine.runner.ring(change.tickets)
+
+
+def audit(engine: Engine, actor: str, kind: str, text: str, **data: Any) -> None:
+    """Record something on the site's own timeline."""
+    with changing(engine, timeline.SITE, actor) as change:
+        change.record(kind, text, **data)

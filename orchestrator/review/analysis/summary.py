@@ -1,0 +1,147 @@
+"""A review: the record with everything that is worked out from it, ready for a page or an export."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date
+
+from orchestrator.review.analysis.figures import Figures, figures_of
+from orchestrator.review.analysis.findings import Finding, findings_of, strengths_of
+from orchestrator.review.analysis.record import Record, Sent
+from orchestrator.review.analysis.remarks import Remarks, remarks_of
+from orchestrator.review.formatting import Wall, count, span
+from orchestrator.review.integrity.verify import Verdict, check
+from workflows.prose import listed
+from workflows.vocabulary import Medium, Mode, State, labels
+
+MODE_NOTES = {
+    Mode.DRILL: "Drill: nothing reached the public.",
+    Mode.LAB: "Lab test: it went only to FEMA's lab.",
+    Mode.LIVE: "Live incident.",
+}
+
+
+@dataclass(frozen=True)
+class Review:
+    record: Record
+    figures: Sequence[Figures]
+    findings: Sequence[Finding]
+    strengths: Sequence[str]
+    remarks: Remarks
+    verdict: Verdict
+    wall: Wall
+
+    @property
+    def messages(self) -> list[tuple[Sent, Figures]]:
+        return list(zip(self.record.sent, self.figures, strict=True))
+
+    @property
+    def today(self) -> date:
+        return self.record.read_at.astimezone(self.record.zone).date()
+
+    @property
+    def head(self) -> str:
+        """As `tocsin verify --head` takes it."""
+        return f"{self.record.evidence.head.length}:{self.record.evidence.head.hash}"
+
+    @property
+    def states(self) -> Counter[State]:
+        """Of the deliveries that were used."""
+        return Counter(course.state for sent in self.record.sent for course in sent.courses if course.used)
+
+    @property
+    def standing(self) -> str:
+        if not (signed := self.remarks.sign_offs):
+            return "Not signed off"
+        since = self.remarks.since_sign_off
+        by = listed(list(dict.fromkeys(event.actor or "" for event in signed)))
+        return f"Signed off by {by}" + (f"; {count(since, 'event')} added since" if since else "")
+
+    def label_of(self, key: str) -> str:
+        """`F3`. A finding that a later entry has cleared, such as a corrected request time, has none."""
+        return next((f"F{number}" for number, item in enumerate(self.findings, start=1) if item.key == key), "")
+
+    def about(self, finding: Finding) -> str:
+        return next((sent.label for sent in self.record.sent if sent.row.number == finding.message), "Whole incident")
+
+
+def review_of(record: Record, *, utc: bool = False) -> Review:
+    figures = [figures_of(record, sent) for sent in record.sent]
+    return Review(
+        record=record,
+        figures=figures,
+        findings=findings_of(record, figures),
+        strengths=strengths_of(record, figures),
+        remarks=remarks_of(record),
+        verdict=check(record.evidence, record.public_key),
+        wall=Wall(UTC if utc else record.zone, record.incident.opened_at),
+    )
+
+
+def headlines(review: Review) -> list[tuple[str, str, bool]]:
+    """The alert's four figures: each a value, what it measures, and whether it is bad."""
+    if not review.figures:
+        return []
+    alert = review.figures[0]
+    took = alert.request_to_approval if alert.request else alert.draft_to_approval
+    start = "request" if alert.request else "draft"
+    late = " (request time entered afterwards)" if alert.request and alert.request.afterwards else ""
+    lead = next((item for item in alert.media if item.medium is Medium.WEA), alert.media[0])
+    reached = sum(item.result == "reached" for item in alert.media)
+    through = f", by {review.record.title(lead.channel or '')} as a backup" if lead.by_backup else ""
+    serious = sum(finding.level == "serious" for finding in review.findings)
+    return [
+        (span(took), f"from {start} to approval{late}", (took or 0) > alert.approval_target),
+        (
+            span(lead.approval_to_reached, "Not reached"),
+            f"from approval to {lead.medium.label}{through}",
+            lead.missed or lead.result == "never reached",
+        ),
+        (f"{reached} of {len(alert.media)}", "media reached by the alert", reached < len(alert.media)),
+        (f"{serious}", f"serious, of {count(len(review.findings), 'finding')}", serious > 0),
+    ]
+
+
+def story(review: Review) -> list[str]:
+    """What happened, in a paragraph for each message."""
+    record, wall = review.record, review.wall
+    if not record.sent:
+        opened = f"{record.incident.opened_by} opened this incident on {wall.full(record.incident.opened_at)}."
+        return [f"{opened} No message has been approved, so nothing was sent."]
+    paragraphs = []
+    for sent, figures in review.messages:
+        by, message = sent.approval.actor if sent.approval else sent.row.approved_by, sent.message
+        if figures.number == 1:
+            said = [f"{message.event_name} for {message.location or message.area.description}."]
+            if figures.request:
+                who = ", ".join(filter(None, (message.requested_by.name, message.requested_by.agency))) or "the field"
+                late = " (time entered afterwards)" if figures.request.afterwards else ""
+                said.append(f"It was requested by {who} at {wall.time(figures.request.at)}{late}.")
+            said.append(f"It was approved by {by} on {wall.full(figures.approved_at)}.")
+        else:
+            said = [f"The {figures.kind} was approved by {by} at {wall.time(figures.approved_at)}."]
+        paragraphs.append(" ".join([*said, *_reach(record, sent, figures)]))
+    return paragraphs
+
+
+def _reach(record: Record, sent: Sent, figures: Figures) -> list[str]:
+    said = []
+    direct = [item for item in figures.media if item.result == "reached" and not item.by_backup]
+    if direct:
+        slowest = max(item.approval_to_reached or 0 for item in direct)
+        when = f"within {span(slowest)}" if slowest else "at once"
+        said.append(f"It reached {listed([item.medium.label for item in direct])} {when}.")
+    for item in (item for item in figures.media if item.by_backup):
+        through = f"{record.title(item.channel or '')}, a backup, after {span(item.approval_to_reached)}"
+        said.append(f"For {item.medium.label} it went through {through}.")
+    for result, words in (
+        ("never reached", "Never reached"),
+        ("stopped", "Not reached before the next message"),
+        ("not reached yet", "Not reached yet"),
+    ):
+        if media := [item.medium for item in figures.media if item.result == result]:
+            said.append(f"{words}: {labels(media)}.")
+    used = [course.state for course in sent.courses if course.used]
+    if bad := sum(state in (State.FAILED, State.UNKNOWN) for state in used):
+        said.append(f"{bad:,} of its {count(len(used), 'delivery', 'deliveries')} failed or ended unknown.")
+    return said

@@ -1,0 +1,1 @@
+"""Looking back: through one timeline, across incidents, and week by week."""

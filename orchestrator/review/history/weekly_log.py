@@ -1,0 +1,155 @@
+"""The log of alerts and tests, week by week from Sunday, and its signing."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from sqlmodel import Session, col, select
+
+from orchestrator.engine.change import message_of
+from orchestrator.engine.core import Engine
+from orchestrator.engine.redaction import own_words
+from orchestrator.engine.transaction import changing
+from orchestrator.readiness.exercises import LOGGED
+from orchestrator.review.documents.sheets import spreadsheet
+from orchestrator.review.formatting import count, day, day_in
+from orchestrator.review.history.across import midnight
+from orchestrator.review.kinds import Added
+from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Reach
+from orchestrator.store.timeline import SITE, Kind
+from workflows.problems import refusal
+from workflows.vocabulary import labels
+
+WEEK = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Line:
+    key: str
+    at: datetime
+    what: str
+    by: str
+    incident: str | None = None
+    mode: str | None = None
+    reached: str = ""
+    unreached: str = ""
+
+
+@dataclass(frozen=True)
+class Signature:
+    by: str
+    at: datetime
+    note: str
+    digest: str
+
+
+@dataclass(frozen=True)
+class Week:
+    start: date
+    lines: Sequence[Line]
+    signatures: Sequence[Signature]
+
+    @property
+    def end(self) -> date:
+        return self.start + timedelta(days=6)
+
+    @property
+    def digest(self) -> str:
+        """Names the lines. A late confirmation changes what a line says was reached, but not the log's digest."""
+        return hashlib.sha256(" ".join(line.key for line in self.lines).encode()).hexdigest()
+
+    @property
+    def status(self) -> str:
+        if not self.signatures:
+            return "unsigned"
+        return "signed" if self.signatures[-1].digest == self.digest else "changed"
+
+
+def sunday_of(engine: Engine, text: str = "") -> date:
+    """Of the week that holds a given day, or today."""
+    when = day_in(text, "week") if text else engine.clock().astimezone(engine.playbook.zone).date()
+    return when - timedelta(days=when.isoweekday() % 7)
+
+
+def weeks(engine: Engine, last: date, number: int = 1) -> list[Week]:
+    """The week that begins on `last` and those before it, newest first."""
+    with engine.database.read() as session:
+        return _weeks(session, engine, [last - WEEK * back for back in range(number)])
+
+
+def sign_week(engine: Engine, start: date, by: str, digest: str, note: str = "") -> None:
+    """`digest` is that of the log as the signer read it. The signature also pins each incident's head."""
+    if start > sunday_of(engine):
+        raise refusal("week", "week", "That week has not begun, so it cannot be signed.")
+    with changing(engine, SITE, by) as change:
+        (week,) = _weeks(change.session, engine, [start])
+        if digest != week.digest:
+            raise refusal("stale", "digest", "The log has grown since you opened it. Read it again, then sign.")
+        note = note.strip() and own_words(change, note, "note", "Write the note.")
+        # A second click signs nothing new.
+        if any((last.by, last.note, last.digest) == (by, note, digest) for last in week.signatures[-1:]):
+            return
+        chains = select(Chain).where(col(Chain.id).in_({line.incident for line in week.lines if line.incident}))
+        heads = {chain.id: [chain.length, chain.head] for chain in change.session.exec(chains)}
+        said = f"{by} signed the log of the week of {day(start)}: {count(len(week.lines), 'entry', 'entries')}. {note}"
+        change.record(Added.LOG_SIGNED, said.strip(), week=start.isoformat(), digest=digest, note=note, heads=heads)
+
+
+def week_csv(engine: Engine, week: Week) -> bytes:
+    def stamp(moment: datetime) -> str:
+        return moment.astimezone(engine.playbook.zone).isoformat(timespec="seconds")
+
+    rows = [(stamp(n.at), n.mode, n.incident, n.what, n.by, n.reached, n.unreached) for n in week.lines]
+    rows += [(stamp(s.at), "", "", f"Log signed. {s.note}".strip(), s.by, "", "") for s in week.signatures]
+    return spreadsheet(("time", "mode", "incident", "what", "by", "reached", "not_reached"), rows)
+
+
+def _weeks(session: Session, engine: Engine, starts: Sequence[date]) -> list[Week]:
+    zone = engine.playbook.zone
+    since, until = midnight(starts[-1], zone), midnight(starts[0] + WEEK, zone)
+    on_site = select(Event).where(col(Event.chain_id) == SITE).order_by(col(Event.number))
+    on_site = on_site.where(col(Event.at) >= since, col(Event.kind).in_([LOGGED, Kind.HEARD, Added.LOG_SIGNED]))
+    lines, signatures = _messages(session, since, until), defaultdict(list)
+    for event in session.exec(on_site):
+        if event.kind == Added.LOG_SIGNED:
+            signature = Signature(event.actor or "", event.at, event.data["note"], event.data["digest"])
+            signatures[event.data["week"]].append(signature)
+        else:
+            what = " ".join([event.text, *event.data.get("lines", ())])
+            lines.append(Line(event.hash, event.at, what, event.actor or ""))
+    lines.sort(key=lambda line: (line.at, line.key))
+    return [
+        Week(
+            start,
+            [line for line in lines if start <= line.at.astimezone(zone).date() < start + WEEK],
+            signatures[start.isoformat()],
+        )
+        for start in starts
+    ]
+
+
+def _messages(session: Session, since: datetime, until: datetime) -> list[Line]:
+    within = (col(MessageRow.approved_at) >= since, col(MessageRow.approved_at) < until)
+    media: dict[tuple[str, bool], list[Any]] = defaultdict(list)
+    goals = select(col(Goal.message_id), col(Goal.medium), col(Goal.status))
+    goals = goals.join(MessageRow, col(MessageRow.id) == Goal.message_id).where(*within)
+    for message_id, medium, status in session.connection().execute(goals):
+        media[message_id, status is Reach.REACHED].append(medium)
+    sent = select(MessageRow, IncidentRow).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
+    return [
+        Line(
+            key=row.digest,
+            at=row.approved_at,
+            what=f"{message_of(row).event} {row.kind}: {incident.title}",
+            by=row.approved_by or "",
+            incident=incident.id,
+            mode=incident.mode,
+            reached=labels(media[row.id, True]),
+            unreached=labels(media[row.id, False]),
+        )
+        for row, incident in session.exec(sent.where(*within))
+        if row.approved_at
+    ]

@@ -1,0 +1,1 @@
+"""Areas, counties, and the shapes that cover them."""

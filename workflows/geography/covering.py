@@ -1,0 +1,173 @@
+"""Fewer points for a shape that IPAWS would refuse. The shape only ever grows, so nobody inside it is left out."""
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations, count
+
+import shapely
+from shapely import Polygon, affinity
+from shapely.geometry.base import BaseGeometry
+
+from workflows.geography.area import Ring, shape_of, square_km
+
+_GRID = 10_000
+"""The work is done in steps of the fourth decimal, about 11 m."""
+_MARGIN = 0.8
+"""Rounding moves a point by 0.71 steps at most."""
+_BOX_POINTS = 5
+_WORKING_POINTS = 1_500
+
+_Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Covering:
+    polygons: tuple[Ring, ...]
+    """Open rings of (latitude, longitude), at 4 decimals."""
+    added_km2: float
+    added_share: float
+    """Of the original's area: 0.05 is 5% more."""
+
+
+def cover(polygons: Iterable[Sequence[_Point]], max_points: int, max_shapes: int) -> Covering:
+    """Polygons within the limits that cover all of the given ones. Closing points count against `max_points`."""
+    rings = tuple(tuple(ring[:-1] if ring[0] == ring[-1] else ring) for ring in polygons)
+    if not rings or max_points < _BOX_POINTS or max_shapes < 1:
+        raise ValueError(f"A covering needs a polygon to cover, and room for one shape of {_BOX_POINTS} points.")
+    original = shape_of(rings)
+    if _already_fits(rings, max_points, max_shapes):
+        return Covering(rings, 0.0, 0.0)
+    parts = _covering(affinity.scale(original, _GRID, _GRID, origin=(0, 0)), max_points, max_shapes)
+    covering = tuple(tuple((y / _GRID, x / _GRID) for x, y in part.exterior.coords[:-1]) for part in parts)
+    before = square_km(original)
+    added = square_km(shape_of(covering).difference(original))
+    return Covering(covering, added, added / before if before else math.inf)
+
+
+def _already_fits(rings: tuple[Ring, ...], max_points: int, max_shapes: int) -> bool:
+    return (
+        len(rings) <= max_shapes
+        and sum(len(ring) + 1 for ring in rings) <= max_points
+        and all(round(degrees, 4) == degrees for ring in rings for point in ring for degrees in point)
+        and all(Polygon(ring).is_valid for ring in rings)
+    )
+
+
+def _covering(original: BaseGeometry, max_points: int, max_shapes: int) -> list[Polygon]:
+    parts = _joined(_roughed_out(original), min(max_shapes, max_points // _BOX_POINTS))
+    for start in (parts, [shapely.union_all(parts).convex_hull]):
+        # Rings that grow into one another gain points where they meet, so a lower aim may be needed.
+        for aim in (max_points, max_points - 1, max_points - 3, max_points * 4 // 5, max_points // 2):
+            grown = _solid(shapely.union_all([Polygon(ring).buffer(0) for ring in _thinned(start, aim)]))
+            rounded = _solid(shapely.set_precision(shapely.MultiPolygon(grown), 1))
+            fits = len(rounded) <= max_shapes and _points(rounded) <= max_points
+            if fits and shapely.union_all(rounded).covers(original):
+                return rounded
+    west, south, east, north = original.bounds
+    return [shapely.box(math.floor(west) - 1, math.floor(south) - 1, math.ceil(east) + 1, math.ceil(north) + 1)]
+
+
+def _solid(geometry: BaseGeometry) -> list[Polygon]:
+    """The separate parts, with their holes filled: CAP has no way to write a hole."""
+    filled = shapely.union_all([Polygon(part.exterior) for part in shapely.get_parts(geometry) if not part.is_empty])
+    return list(shapely.get_parts(filled))
+
+
+def _points(parts: list[Polygon]) -> int:
+    return int(shapely.get_num_coordinates(parts).sum())
+
+
+def _roughed_out(original: BaseGeometry) -> list[Polygon]:
+    """A close cover with few enough points to work on one at a time, and a margin for rounding."""
+    tolerance = 0.0
+    while True:
+        rough = original.simplify(tolerance).buffer(tolerance * 1.1 + _MARGIN, join_style="mitre", mitre_limit=2)
+        parts = _solid(rough)
+        if _points(parts) <= _WORKING_POINTS and rough.covers(original):
+            return parts
+        tolerance = max(tolerance * 2, 0.5)
+
+
+def _joined(parts: list[Polygon], most: int) -> list[Polygon]:
+    """Join the nearest parts by narrow strips until few enough are left."""
+    groups = list(range(len(parts)))
+    strips: list[Polygon] = []
+    for one, other in sorted(combinations(groups, 2), key=lambda pair: parts[pair[0]].distance(parts[pair[1]])):
+        if len(parts) - len(strips) <= most:
+            break
+        if groups[one] != groups[other]:
+            strips.append(shapely.shortest_line(parts[one], parts[other]).buffer(2, cap_style="square"))
+            groups = [groups[one] if group == groups[other] else group for group in groups]
+    return _solid(shapely.union_all([*parts, *strips]))
+
+
+class _Corner:
+    def __init__(self, point: _Point, ring: int) -> None:
+        self.point = point
+        self.ring = ring
+        self.before = self.after = self
+        self.version = 0
+
+
+def _thinned(parts: Sequence[BaseGeometry], aim: int) -> list[list[_Point]]:
+    """Take out one corner at a time, always the one whose going adds the least area."""
+    rings = [_linked(part, number) for number, part in enumerate(parts)]
+    sizes = [len(ring) for ring in rings]
+    queue: list[tuple[float, int, int, _Corner, _Point | None]] = []
+    order = count()
+
+    def offer(corner: _Corner) -> None:
+        corner.version += 1
+        if move := _move(corner):
+            heapq.heappush(queue, (move[0], next(order), corner.version, corner, move[1]))
+
+    for ring in rings:
+        for corner in ring:
+            offer(corner)
+    while queue and sum(sizes) + len(sizes) > aim:
+        _, _, version, corner, meeting = heapq.heappop(queue)
+        if version != corner.version or sizes[corner.ring] <= 3:
+            continue
+        before, after = corner.before, corner.after
+        before.after, after.before, after.point = after, before, meeting or after.point
+        corner.version = -1
+        sizes[corner.ring] -= 1
+        for neighbour in (before.before, before, after, after.after):
+            offer(neighbour)
+    return [[corner.point for corner in ring if corner.version >= 0] for ring in rings]
+
+
+def _linked(part: BaseGeometry, number: int) -> list[_Corner]:
+    """The corners, anticlockwise."""
+    assert isinstance(part, Polygon)
+    edge = part.exterior if part.exterior.is_ccw else part.exterior.reverse()
+    corners = [_Corner((x, y), number) for x, y in edge.coords[:-1]]
+    for index, corner in enumerate(corners):
+        corner.before, corners[index - 1].after = corners[index - 1], corner
+    return corners
+
+
+def _move(corner: _Corner) -> tuple[float, _Point | None] | None:
+    """The cost of losing this corner, and where the next one goes if it has to move.
+
+    An inward corner is cut across. Two outward corners become one, where the edges beside them would meet.
+    """
+    a, b, c, d = corner.before.point, corner.point, corner.after.point, corner.after.after.point
+    turn = _cross(a, b, b, c)
+    if turn <= 0:
+        return -turn / 2, None
+    converging = _cross(a, b, c, d)
+    if _cross(b, c, c, d) <= 0 or converging <= 0:
+        return None
+    reach = _cross(b, c, c, d) / converging
+    meeting = (b[0] + (b[0] - a[0]) * reach, b[1] + (b[1] - a[1]) * reach)
+    height = turn * reach / math.dist(b, c)
+    # A long spike has little area, but it would wake people far from the danger.
+    return turn * reach / 2 + height * height, meeting
+
+
+def _cross(a: _Point, b: _Point, c: _Point, d: _Point) -> float:
+    """Positive where the line from c to d heads to the left of the line from a to b."""
+    return (b[0] - a[0]) * (d[1] - c[1]) - (b[1] - a[1]) * (d[0] - c[0])

@@ -1,0 +1,11 @@
+"""Small pieces of English that every layer writes."""
+
+
+def sentence(text: str) -> str:
+    text = text[:1].upper() + text[1:]
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
+def listed(names: list[str] | tuple[str, ...]) -> str:
+    """`Wake, Chatham and Harnett`."""
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -1,0 +1,1 @@
+"""The rules, as pure functions: who may send what, when, by which routes, and what follows an outcome."""

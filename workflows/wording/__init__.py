@@ -1,0 +1,1 @@
+"""The words of a message: templates, composing, each medium's limits, and advice."""
