@@ -74,7 +74,7 @@ NAMES = {
     "orchestrator.engine.claims": {"orchestrator.engine.tickets": "due_tickets claim by_incident"},
     "orchestrator.engine.codes": {"orchestrator.engine.code_list": "Supply import_codes listing supply"},
     "workflows.rules.locate": {
-        "workflows.geography.extent": "BORDER_TOLERANCE counties_under check_against_map unnamed_counties fit",
+        "workflows.geography.extent": "BORDER_TOLERANCE check_against_map unnamed_counties fit",
     },
     "workflows.rules.follow_ups": {"workflows.wording.notices": "NOTICE_LASTS notice_form"},
     "workflows.wording": {
