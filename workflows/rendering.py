@@ -35,6 +35,11 @@ class Rendering(Frozen):
     zone: str | None = None
     """The saved zone that this destination covers."""
     partner: str | None = None
+    wakes: bool = True
+    """False where it makes no sound, such as an email, so that the blackout never holds it."""
+    night_only: bool = False
+    """Sent only while the message's waking rendering on the same channel is held, and otherwise dropped as not needed.
+    It counts as partial reach, never full."""
 
     @property
     def relay(self) -> bool:
