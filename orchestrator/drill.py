@@ -49,19 +49,29 @@ def drill_engine(playbook: Playbook, clock: SimulatedClock) -> Iterator[Engine]:
             engine.close()
 
 
-def break_channels(outlets: DrillOutlets, faults: Mapping[str, Fault]) -> None:
+def break_channels(
+    outlets: DrillOutlets, faults: Mapping[str, Fault], lengths: Mapping[str, timedelta | None] | None = None
+) -> None:
+    """A fault with no length lasts for the whole drill."""
     for name, fault in faults.items():
         if fault is Fault.HANG:
             outlets.timeouts[name] = HANG_TIMEOUT
-        outlets.set_fault(name, fault)
+        outlets.set_fault(name, fault, (lengths or {}).get(name))
 
 
 def run_drill(engine: Engine, clock: SimulatedClock, form: Mapping[str, Any]) -> str:
     """Returns the incident's id. Raises `Refusal` where the checks refuse it."""
     row = drafts.submit(engine, drafts.open_incident(engine, Mode.DRILL, form, OFFICER).id, OFFICER)
     approve(engine, row.id, row.digest, APPROVER)
-    run_until(engine, clock, people=partial(simulated_people, engine))
+    run_until(engine, clock, people=partial(_outside_world, engine))
     return row.incident_id
+
+
+def _outside_world(engine: Engine) -> datetime | None:
+    """The drill also waits for a fault to end, and for a slow stand-in to accept what it has."""
+    agenda = drill_outlets(engine).stage.agenda
+    agenda.catch_up()
+    return min(filter(None, (simulated_people(engine), agenda.next_due())), default=None)
 
 
 def simulated_people(engine: Engine) -> datetime | None:

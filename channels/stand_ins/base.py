@@ -3,10 +3,12 @@
 import json
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from datetime import timedelta
 from typing import Any, Protocol
 
-from channels.stand_ins.faults import Fault
-from channels.stand_ins.http_server import Handler, HttpServer, Reply, Request
+from channels.stand_ins.faults import SLOW_DELAY, Fault
+from channels.stand_ins.http_server import Handler, HttpServer, Reply, Request, is_write
 from channels.stand_ins.stage import Received, Stage
 
 
@@ -17,6 +19,10 @@ class Server(Protocol):
 
 class StandIn(ABC):
     """Plays one channel's outside service, on as many loopback servers as that takes."""
+
+    delay = SLOW_DELAY
+    """How long it takes to accept a message under the `slow` fault."""
+    _breakage: object = None
 
     def __init__(self, stage: Stage, name: str, options: dict[str, Any]) -> None:
         self.stage = stage
@@ -32,14 +38,21 @@ class StandIn(ABC):
     def start(self) -> dict[str, Any]:
         """Start serving, and return the channel's settings as a site file would give them."""
 
-    def serve(self, handle: Handler, refuse: Handler | None = None) -> str:
-        """Serve HTTPS and return the address. `refuse` answers under the `refuse` fault."""
+    def serve(
+        self, handle: Handler, refuse: Handler | None = None, is_message: Callable[[Request], bool] = is_write
+    ) -> str:
+        """Serve HTTPS and return the address.
+
+        `refuse` answers under the `refuse` fault. `is_message` picks the requests that the `slow` fault delays.
+        """
 
         def one_at_a_time(request: Request) -> Reply:
             with self.lock:
                 return handle(request)
 
         server = HttpServer(self.stage, one_at_a_time, refuse or (lambda _: Reply(403, {"error": "Forbidden"})))
+        server.is_message = is_message
+        server.delay = lambda: self.delay
         self.servers.append(server)
         return server.url
 
@@ -50,9 +63,19 @@ class StandIn(ABC):
         self.stage.keep(Received(self.name, self.stage.clock(), suffix, content, summary, to))
 
     def set_fault(self, fault: Fault | None) -> None:
-        self.fault = fault
+        self.fault, self._breakage = fault, object()
         for server in self.servers:
             server.set_fault(fault)
+
+    def mend_after(self, length: timedelta) -> None:
+        """End the present fault after this long on the stage's clock. A fault that is set later is left alone."""
+        breakage = self._breakage
+
+        def mend() -> None:
+            if self._breakage is breakage:
+                self.set_fault(None)
+
+        self.stage.agenda.add(self.stage.clock() + length, mend)
 
     def close(self) -> None:
         for server in self.servers:

@@ -37,7 +37,7 @@ class EverbridgeServer(StandIn):
         self._events = Recent[int, str](self.stage)
         self.notifications = Recent[int, dict[str, Any]](self.stage)
         return {
-            "url": self.serve(self._handle, lambda _: _error(403, "User does not have API permissions.")),
+            "url": self.serve(self._handle, lambda _: _error(403, "User does not have API permissions."), _launches),
             "organization": ORGANIZATION,
             "user": "tocsin",
             "password": password,
@@ -125,6 +125,10 @@ class EverbridgeServer(StandIn):
                 "unreachableCount": unreachable,
             },
         }
+
+
+def _launches(request: Request) -> bool:
+    return request.method == "POST" and request.path.startswith("/rest/notifications/")
 
 
 def _paged(rows: list[dict[str, Any]], request: Request) -> Reply:

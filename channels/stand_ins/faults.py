@@ -1,6 +1,7 @@
 """The ways in which a stand-in can be broken."""
 
 import threading
+from datetime import timedelta
 from enum import StrEnum
 
 
@@ -11,8 +12,11 @@ class Fault(StrEnum):
     HANG = "hang"
     LOST_REPLY = "lost-reply"
     SILENT = "silent"
+    SLOW = "slow"
 
 
+SLOW_DELAY = timedelta(seconds=22)
+"""Past the default timeout of 15 seconds."""
 FLAKY_ATTEMPTS = 2
 CONNECTIONS_AN_ATTEMPT = 2
 """A client tries once more at once, so that failing one attempt takes two refusals."""

@@ -7,14 +7,14 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC
+from datetime import UTC, timedelta
 from email.message import Message
 from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from channels.stand_ins.faults import Breaker, Fault
+from channels.stand_ins.faults import SLOW_DELAY, Breaker, Fault
 from channels.stand_ins.stage import HOST, Stage
 
 log = logging.getLogger(__name__)
@@ -49,12 +49,19 @@ class Reply:
 Handler = Callable[[Request], Reply]
 
 
+def is_write(request: Request) -> bool:
+    return request.method in ("POST", "PUT")
+
+
 class HttpServer:
     def __init__(self, stage: Stage, handle: Handler, refuse: Handler) -> None:
         self.stage = stage
         self.handle = handle
         self.refuse = refuse
+        self.is_message: Callable[[Request], bool] = is_write
+        self.delay: Callable[[], timedelta] = lambda: SLOW_DELAY
         self.breaker = Breaker()
+        self._closed = threading.Event()
         self._connections: set[socket.socket] = set()
         self._listener = socket.create_server((HOST, 0), backlog=256)
         self.url = f"https://{HOST}:{self._listener.getsockname()[1]}"
@@ -66,7 +73,18 @@ class HttpServer:
         if fault in (Fault.DOWN, Fault.FLAKY) or was is Fault.HANG:
             self._hang_up()
 
+    def answer_slowly(self, request: Request) -> Reply | None:
+        """Handle it after the delay, whether or not the client still waits. On a simulated clock none can wait."""
+        delay, replies = self.delay(), []
+        due = self.stage.clock() + delay
+        self.stage.agenda.add(due, lambda: replies.append(_handled(self.handle, request)))
+        if self.stage.simulated or self._closed.wait(delay.total_seconds()):
+            return None
+        self.stage.agenda.catch_up(due)
+        return replies[0]
+
     def close(self) -> None:
+        self._closed.set()
         with suppress(OSError):
             self._listener.shutdown(socket.SHUT_RDWR)
         self._listener.close()
@@ -82,6 +100,7 @@ class HttpServer:
         with suppress(OSError):
             while True:
                 connection, _ = self._listener.accept()
+                self.stage.agenda.catch_up()
                 if self.breaker.turns_away():
                     connection.close()
                 else:
@@ -98,6 +117,14 @@ class HttpServer:
                     self._connections.discard(connection)
 
 
+def _handled(handle: Handler, request: Request) -> Reply:
+    try:
+        return handle(request)
+    except (ValueError, LookupError, TypeError) as malformed:
+        log.warning("A stand-in could not read a request: %s", type(malformed).__name__)
+        return Reply(400, {"error": "The request is malformed."})
+
+
 class _Exchange(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     server: HttpServer  # type: ignore[assignment]
@@ -105,6 +132,7 @@ class _Exchange(BaseHTTPRequestHandler):
     def answer(self) -> None:
         length = int(self.headers.get("Content-Length", 0))
         body = self.rfile.read(length)
+        self.server.stage.agenda.catch_up()
         fault = self.server.breaker.fault
         if fault is Fault.HANG:
             self.rfile.read(1)
@@ -114,12 +142,11 @@ class _Exchange(BaseHTTPRequestHandler):
         parts = urlsplit(self.path)
         query = dict(parse_qsl(parts.query, keep_blank_values=True))
         request = Request(self.command, self.server.url + self.path, parts.path, query, self.headers, body)
-        try:
-            reply = (self.server.refuse if fault is Fault.REFUSE else self.server.handle)(request)
-        except (ValueError, LookupError, TypeError) as malformed:
-            log.warning("A stand-in could not read a request: %s", type(malformed).__name__)
-            reply = Reply(400, {"error": "The request is malformed."})
-        if reply.accepted and self.server.breaker.loses_reply():
+        if fault is Fault.SLOW and self.server.is_message(request):
+            reply = self.server.answer_slowly(request)
+        else:
+            reply = _handled(self.server.refuse if fault is Fault.REFUSE else self.server.handle, request)
+        if reply is None or (reply.accepted and self.server.breaker.loses_reply()):
             self.close_connection = True
         else:
             self._write(reply)

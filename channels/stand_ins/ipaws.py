@@ -68,7 +68,7 @@ class IpawsStandIn(StandIn):
         keystore = self.stage.folder / f"IPAWSOPEN{COG_ID}.p12"
         if not keystore.exists():
             keystore.write_bytes(credential.keystore)
-        url = self.serve(self._answer, self._refuse)
+        url = self.serve(self._answer, self._refuse, _posts_alert)
         return {
             "url": url + SERVICE_PATH,
             "feed_url": url + FEED_PATH,
@@ -80,7 +80,7 @@ class IpawsStandIn(StandIn):
         }
 
     def _refuse(self, request: Request) -> Reply:
-        if request.headers.get("SOAPAction", "").strip('"').endswith("postCAP"):
+        if _posts_alert(request):
             return _receipt("", _whole_refusal(299, "cog-not-enabled"))
         return _fault("The COG is not enabled.") if request.method == "POST" else self._answer(request)
 
@@ -210,6 +210,10 @@ class IpawsStandIn(StandIn):
         if self.allowed_counties:
             items.append(("geoCodes", "", [("SAME", code) for code in sorted(self.allowed_counties)]))
         return items
+
+
+def _posts_alert(request: Request) -> bool:
+    return request.headers.get("SOAPAction", "").strip('"').endswith("postCAP")
 
 
 def _whole_refusal(code: int, text: str) -> list[Status]:

@@ -30,7 +30,10 @@ class PartnerSystems(StandIn):
         self.mail = MailServer(self)
         pager, ipaws = Pager(self.stage, self.name, {}), IpawsStandIn(self.stage, self.name, {})
         page, account = pager.start(), ipaws.start()
-        self.servers += [*pager.servers, *ipaws.servers]
+        for server in (*pager.servers, *ipaws.servers):
+            assert isinstance(server, HttpServer)
+            server.delay = lambda: self.delay
+            self.servers.append(server)
         practice = {
             "webhook": {"address": f"{self._url}/hooks/practice", "secret": self._secret},
             "email": {"address": "dispatch@partner.example.org"},

@@ -12,6 +12,7 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from email.message import EmailMessage
+from functools import partial
 from typing import Any
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
@@ -91,6 +92,7 @@ class MailServer:
         async with asyncio.TaskGroup() as opening:
             while True:
                 connection, _ = await self._loop.sock_accept(self._listener)
+                self._owner.stage.agenda.catch_up()
                 if self.breaker.turns_away():
                     connection.close()
                 else:
@@ -152,12 +154,31 @@ class MailServer:
         message = email.message_from_bytes(content, policy=email.policy.default)
         if flaw := _flaw(message, content):
             return f"554 5.6.0 {flaw}"
-        with self._owner.lock:
-            self._mailbox(message, envelope.rcpt_tos, content)
+        take = partial(self._take, message, list(envelope.rcpt_tos), content)
+        if self.breaker.fault is Fault.SLOW:
+            await self._take_slowly(server, take)
+        else:
+            take()
         if self.breaker.loses_reply():
-            _drop(server)
-            await self._loop.create_future()
+            await self._never_answer(server)
         return "250 2.0.0 Queued"
+
+    def _take(self, message: EmailMessage, recipients: list[str], content: bytes) -> None:
+        with self._owner.lock:
+            self._mailbox(message, recipients, content)
+
+    async def _take_slowly(self, server: SMTP, take: Callable[[], None]) -> None:
+        stage, delay = self._owner.stage, self._owner.delay
+        due = stage.clock() + delay
+        stage.agenda.add(due, take)
+        if stage.simulated:
+            await self._never_answer(server)
+        await asyncio.sleep(delay.total_seconds())
+        stage.agenda.catch_up(due)
+
+    async def _never_answer(self, server: SMTP) -> None:
+        _drop(server)
+        await self._loop.create_future()
 
     def _keep(self, message: EmailMessage, recipients: list[str], content: bytes) -> None:
         body = message.get_body(("plain",))

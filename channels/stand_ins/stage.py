@@ -14,6 +14,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from channels.stand_ins.agenda import Agenda
 from workflows.vocabulary import Clock
 
 HOST = "127.0.0.1"
@@ -35,11 +36,15 @@ class Received:
 
 class Stage:
     def __init__(self, clock: Clock, keep_at_most: int | None = None) -> None:
-        self.clock = clock
+        self.agenda = Agenda(clock)
+        self.clock: Clock = self.agenda.now
+        began = clock()
         self._folder = tempfile.TemporaryDirectory(prefix="tocsin-stage-")
         self.folder = Path(self._folder.name)
         self.ca_file = self.folder / "authority.pem"
         self.tls = self._make_tls()
+        self.simulated = clock() == began
+        """The clock stood still while the keys were made, so waiting for it would never end."""
         self.keep_at_most = keep_at_most
         self._received: deque[Received] = deque(maxlen=keep_at_most)
         self._lock = threading.Lock()
@@ -49,6 +54,7 @@ class Stage:
             self._received.append(received)
 
     def received(self, channel: str | None = None) -> list[Received]:
+        self.agenda.catch_up()
         with self._lock:
             return [item for item in self._received if channel in (None, item.channel)]
 

@@ -22,7 +22,7 @@ class WordPressServer(StandIn):
         self._credentials = "Basic " + base64.b64encode(f"tocsin:{password}".encode()).decode()
         self._ids = itertools.count(101)
         self.posts = Recent[int, dict[str, Any]](self.stage)
-        self._url = self.serve(self._handle, lambda _: _cannot_create())
+        self._url = self.serve(self._handle, lambda _: _cannot_create(), _creates)
         return {"url": self._url, "user": "tocsin", "app_password": password}
 
     def _handle(self, request: Request) -> Reply:
@@ -65,6 +65,10 @@ class WordPressServer(StandIn):
             shown = re.sub("<[^>]*>", "", f"{body['title']}\n{body['content']}".replace("<br>", "\n"))
             self.keep(".json", body, html.unescape(shown))
         return Reply(201, post, accepted=True)
+
+
+def _creates(request: Request) -> bool:
+    return request.method == "POST" and request.path.endswith("/posts")
 
 
 def _cannot_create() -> Reply:

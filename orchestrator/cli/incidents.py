@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -36,7 +36,7 @@ from workflows.playbook import DEFAULT_PLAYBOOK, Playbook
 from workflows.problems import Problem, Refusal, errors_in, refusal
 from workflows.reading.documents import load_yaml
 from workflows.reading.shapes import read_shapes_with_notes
-from workflows.reading.spelling import choose, parse_time
+from workflows.reading.spelling import choose, parse_duration, parse_time
 from workflows.vocabulary import Medium, Mode
 
 app = typer.Typer()
@@ -102,7 +102,11 @@ def render(
 def run_drill(
     file: File,
     fail: Annotated[
-        list[str] | None, typer.Option(metavar="CHANNEL=FAULT", help=f"Break a channel: {', '.join(Fault)}.")
+        list[str] | None,
+        typer.Option(
+            metavar="CHANNEL=FAULT",
+            help=f"Break a channel: {', '.join(Fault)}. Add a length to mend it later, as in ipaws=down:90s.",
+        ),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the report, and what arrived.")] = None,
     playbook: PlaybookName = DEFAULT_PLAYBOOK,
@@ -113,11 +117,12 @@ def run_drill(
     """Approve the incident and run it against local stand-ins, on a simulated clock."""
     with _refusals(as_json):
         setting = _setting(playbook, at, zones, Mode.DRILL)
-        faults = {name: fault for given in fail or () for name, fault in _faults(given, setting.playbook)}
+        broken = [each for given in fail or () for each in _faults(given, setting.playbook)]
+        faults, lengths = {name: fault for name, fault, _ in broken}, {name: length for name, _, length in broken}
         form, clock = load_yaml(read_file(file)), SimulatedClock(setting.now)
         with drill.drill_engine(setting.playbook, clock) as engine:
             directory.save_zones(engine, setting.zones, drill.OFFICER)
-            drill.break_channels(drill_outlets(engine), faults)
+            drill.break_channels(drill_outlets(engine), faults, lengths)
             result = drill.result_of(engine, drill.run_drill(engine, clock, form))
             if out:
                 with writing("--out"):
@@ -156,13 +161,27 @@ def _channels(name: str, playbook: Playbook, field: str) -> tuple[str, ...]:
         raise refusal("channel", field, str(unknown)) from None
 
 
-def _faults(given: str, playbook: Playbook) -> list[tuple[str, Fault]]:
-    name, _, fault = given.partition("=")
+def _faults(given: str, playbook: Playbook) -> list[tuple[str, Fault, timedelta | None]]:
+    name, _, rest = given.partition("=")
+    fault, colon, written = rest.partition(":")
     channels = _channels(name.strip(), playbook, "--fail")
     try:
-        return [(channel, Fault(choose(fault, Fault))) for channel in channels]
+        chosen = Fault(choose(fault, Fault))
     except ValueError:
         raise refusal("fault", "--fail", f"Write `{name}=FAULT`, with one of: {', '.join(Fault)}.") from None
+    length = _fault_length(written, f"{name}={chosen}:90s") if colon else None
+    return [(channel, chosen, length) for channel in channels]
+
+
+def _fault_length(written: str, example: str) -> timedelta:
+    advice = f"Give a length from 1s to 24h, as in `{example}`, or leave out the colon to break it for the whole drill."
+    try:
+        length = parse_duration(written) if written.strip() else timedelta(0)
+    except ValueError as unreadable:
+        raise refusal("fault", "--fail", str(unreadable)) from None
+    if not timedelta(seconds=1) <= length <= timedelta(hours=24):
+        raise refusal("fault", "--fail", advice)
+    return length
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 from pydantic import BaseModel, SecretStr
@@ -127,6 +128,9 @@ class DrillOutlets(Outlets):
         return (self._pager_url,)
 
     def stand_in(self, name: str) -> StandIn:
+        """A channel's stand-in. `pager` names the pager's, unless the playbook has a channel of that name."""
+        if name == self._pager.name and name not in self.playbook.channels:
+            return self._pager
         with self._lock:
             if name not in self._stand_ins:
                 spec = self.playbook.channels[name]
@@ -134,11 +138,17 @@ class DrillOutlets(Outlets):
                 self._stand_ins[name] = (stand_in, stand_in.start())
             return self._stand_ins[name][0]
 
-    def set_fault(self, name: str, fault: Fault | None) -> None:
+    def set_fault(self, name: str, fault: Fault | None, length: timedelta | None = None) -> None:
+        """Break a stand-in, for good or for `length` on the clock. With no fault, mend it."""
         self.stand_in(name).set_fault(fault)
+        if length is not None:
+            self.stand_in(name).mend_after(length)
 
     def fault(self, name: str) -> Fault | None:
-        return self._stand_ins[name][0].fault if name in self._stand_ins else None
+        self.stage.agenda.catch_up()
+        if name in self._stand_ins:
+            return self._stand_ins[name][0].fault
+        return self._pager.fault if name == self._pager.name and name not in self.playbook.channels else None
 
     def close(self) -> None:
         super().close()

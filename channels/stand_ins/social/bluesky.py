@@ -25,7 +25,11 @@ class BlueskyServer(StandIn):
         self._access = Recent[str, datetime](self.stage)
         self._refresh = Recent[str, datetime](self.stage)
         self._records = Recent[str, dict[str, Any]](self.stage)
-        url = self.serve(self._handle, lambda _: _error(401, "AccountTakedown", "Account has been taken down"))
+        url = self.serve(
+            self._handle,
+            lambda _: _error(401, "AccountTakedown", "Account has been taken down"),
+            lambda request: request.path.endswith("repo.createRecord"),
+        )
         return {"url": url, "handle": ACCOUNT["handle"], "app_password": self._password}
 
     def revoke_sessions(self) -> None:

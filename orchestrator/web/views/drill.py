@@ -19,6 +19,7 @@ FAULTS = {
     Fault.HANG: "Hangs, and never answers",
     Fault.LOST_REPLY: "Takes it, but the reply is lost",
     Fault.SILENT: "Takes it, and nobody confirms",
+    Fault.SLOW: "Slow: takes it only after Tocsin stops waiting",
 }
 
 
