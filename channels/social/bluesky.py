@@ -13,6 +13,7 @@ from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.social import counting
 from channels.social.network import Network, over
 from channels.stand_ins.social.bluesky import BlueskyServer
+from channels.transports.deadline import seconds_left
 from channels.transports.http import SecureUrl, json_of
 from channels.transports.json_replies import field, until_reset
 from workflows.outcomes import NotSent, Outcome, Unknown
@@ -113,11 +114,15 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
         return reply
 
     def _signed_in(self, stale: _Session | None = None) -> _Session:
-        with self._signing_in:
+        if not self._signing_in.acquire(timeout=seconds_left(self.settings.timeout)):
+            raise Ended(NotSent("Another post's sign-in did not end in time."))
+        try:
             session = self._session
             if session is None or session is stale or self.clock() - session.opened > RENEW_AFTER:
                 session = self._session = self._sign_in(session)
             return session
+        finally:
+            self._signing_in.release()
 
     def _sign_in(self, old: _Session | None) -> _Session:
         reply = None

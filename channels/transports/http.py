@@ -2,11 +2,10 @@
 
 import logging
 import ssl
-import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from email.utils import parsedate_to_datetime
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -14,7 +13,9 @@ import httpx
 from pydantic import AfterValidator
 
 from channels.base import Channel, ChannelSettings, Ended, Exchange, Job, P, Reading, S
+from channels.transports.deadline import Deadline, release, seconds_left
 from channels.transports.network import NoConnection, fence, is_loopback, reconnecting, trust, why_unreachable
+from channels.transports.watched_pool import watch_pools
 from workflows.outcomes import NotSent, Outcome, Refused, Unknown
 from workflows.playbook import ChannelSpec
 from workflows.vocabulary import Clock, Mode
@@ -59,12 +60,14 @@ class Http:
             trust_env=mode is not Mode.DRILL,
             headers={"User-Agent": "Tocsin"},
         )
+        watch_pools(self._client)
 
     def request(
         self, job: Job | None, method: str, url: str, *, record: str | None = None, **arguments: Any
     ) -> httpx.Response:
         """Return the reply whatever its status, or raise `Ended` with `NotSent` or `Unknown`.
 
+        It ends within the channel's timeout, from resolving the name to the last byte.
         The exchange goes on the job's transcript, with `record` in place of the request's body where given.
         Pass no job for a sign-in, whose request and reply are secrets.
         """
@@ -73,7 +76,10 @@ class Http:
         fence(self._mode, request.url.host)
         reply = "(no reply)"
         try:
-            response = reconnecting(lambda: self._exchange(job, request, auth))
+            if not seconds_left() or (job is not None and not job.leased()):
+                raise Ended(NotSent("The attempt's time ran out before the request."))
+            with Deadline(self._timeout) as deadline:
+                response = reconnecting(lambda: self._exchange(job, request, auth, deadline))
             reply = f"HTTP {response.status_code}\n{response.text[:LONGEST_RECORD]}"
             return response
         finally:
@@ -93,27 +99,26 @@ class Http:
             raise Ended(NotSent(f"The service answered HTTP {response.status_code}.", self.retry_after(response)))
         return response
 
-    def _exchange(self, job: Job | None, request: httpx.Request, auth: Any) -> httpx.Response:
-        if job is not None:
-            request.extensions["trace"] = partial(_trace, job)
-        give_up = time.monotonic() + CONNECT_TIMEOUT + self._timeout
+    def _exchange(self, job: Job | None, request: httpx.Request, auth: Any, deadline: Deadline) -> httpx.Response:
+        progress = request.extensions["trace"] = _Progress(job)
         try:
             response = self._client.send(request, auth=auth, stream=True)
             try:
                 body = bytearray()
                 for chunk in response.iter_bytes():
                     body += chunk
-                    # httpx times each read alone, so a reply that drips would hold the runner for ever.
-                    if len(body) > LONGEST_REPLY or time.monotonic() > give_up:
+                    if len(body) > LONGEST_REPLY:
                         raise Ended(Unknown("The reply did not end."))
             finally:
                 response.close()
-        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.ProxyError) as failure:
-            raise NoConnection(why_unreachable(failure)) from None
-        except httpx.TimeoutException:
-            raise Ended(Unknown("No reply came in time.")) from None
-        except (httpx.HTTPError, OSError):
-            raise Ended(Unknown("The connection was lost before the reply.")) from None
+        except (httpx.HTTPError, OSError) as failure:
+            if not progress.begun:
+                raise NoConnection(why_unreachable(failure)) from None
+            late = deadline.cut or isinstance(failure, httpx.TimeoutException | TimeoutError)
+            said = "No reply came in time." if late else "The connection was lost before the reply."
+            raise Ended(Unknown(said)) from None
+        if deadline.cut:
+            raise Ended(Unknown("The reply did not end."))
         headers = [(name, value) for name, value in response.headers.multi_items() if name != "content-encoding"]
         return httpx.Response(response.status_code, headers=headers, content=bytes(body), request=request)
 
@@ -149,12 +154,22 @@ class Http:
         self._client.close()
 
 
-def _trace(job: Job, event: str, _: object) -> None:
-    if event.endswith("receive_response_headers.started"):
-        job.written()
-    # A runner that was paused past its lease must not send what another has since taken over.
-    elif event.endswith(("send_request_headers.started", "send_request_body.started")) and not job.leased():
-        raise Ended(Unknown("The runner's lease ran out during the request."))
+class _Progress:
+    """Follows one request through httpcore's trace."""
+
+    def __init__(self, job: Job | None) -> None:
+        self._job = job
+        self.begun = False
+        """Some of the request may have been written. Asking a proxy for a tunnel does not count."""
+
+    def __call__(self, event: str, about: dict[str, Any]) -> None:
+        if event.endswith("response_closed.started"):
+            release()
+        elif event.endswith(("send_request_headers.started", "send_request_body.started")):
+            # A runner that was paused past its lease must not send what another has since taken over.
+            if self._job is not None and not self._job.leased():
+                raise Ended((Unknown if self.begun else NotSent)("The runner's lease ran out during the request."))
+            self.begun = about["request"].method != b"CONNECT"
 
 
 def json_of(response: httpx.Response, read: Callable[[Any], Any] = lambda body: body) -> Any:

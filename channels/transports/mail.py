@@ -20,6 +20,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
 from channels.base import ChannelSettings, Ended, Exchange, Job, Reading
+from channels.transports.deadline import Deadline, seconds_left
 from channels.transports.network import NoConnection, fence, reconnecting, trust, why_unreachable
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.reading.fields import as_list
@@ -131,8 +132,9 @@ class Mailer:
 
     @contextmanager
     def _session(self) -> Iterator[smtplib.SMTP]:
+        """The whole conversation is one request, and ends within the timeout."""
         fence(self._mode, self._smtp.host)
-        with closing(reconnecting(self._connect)) as session:
+        with Deadline(self._timeout), closing(reconnecting(self._connect)) as session:
             try:
                 if self._smtp.password:
                     self._sign_in(session, self._smtp.password)
@@ -161,7 +163,8 @@ class Mailer:
         except OSError as failure:
             if session:
                 session.close()
-            if isinstance(failure, smtplib.SMTPNotSupportedError):
+            # A list of extensions that the deadline cut short proves nothing.
+            if isinstance(failure, smtplib.SMTPNotSupportedError) and seconds_left():
                 raise Ended(Refused("The mail server offers no STARTTLS, and mail is never sent in clear.")) from None
             raise NoConnection(why_unreachable(failure)) from None
         return session
@@ -176,6 +179,8 @@ class Mailer:
         except smtplib.SMTPServerDisconnected:
             raise
         except smtplib.SMTPException:
+            if not seconds_left():
+                raise
             raise Ended(Refused("The mail server offers no sign-in by password.")) from None
 
     def _deliver(self, session: smtplib.SMTP, job: Job, waiting: list[str], content: bytes, message_id: str) -> Outcome:
@@ -215,6 +220,8 @@ def _transmit(session: smtplib.SMTP, job: Job, content: bytes) -> None:
     job.hand_over()
     if not job.leased():
         raise Ended(NotSent("The runner's lease ran out before the message was handed over."))
+    if not seconds_left():
+        raise Ended(NotSent("The time ran out before the message was handed over."))
     try:
         session.send(b".\r\n")
         code, words = session.getreply()

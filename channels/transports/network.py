@@ -10,6 +10,7 @@ from typing import TypeVar
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, stop_after_delay, wait_fixed
 
 from channels.base import Ended
+from channels.transports.deadline import seconds_left
 from workflows.outcomes import NotSent, Refused
 from workflows.vocabulary import Mode
 
@@ -71,4 +72,4 @@ def why_unreachable(failure: BaseException) -> str:
         if type(cause).__name__ == "gaierror":
             return "its name could not be found"
         cause = cause.__cause__ or cause.__context__
-    return "the connection could not be opened"
+    return "the connection could not be opened" if seconds_left() else "it did not answer in time"

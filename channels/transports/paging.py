@@ -10,9 +10,11 @@ from typing import Any
 from urllib.parse import parse_qsl
 from urllib.request import getproxies, proxy_bypass
 
+import urllib3.util.connection
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
 
 from channels.base import Ended, Exchange, Job
+from channels.transports.deadline import Deadline, bounded
 from channels.transports.http import CONNECT_TIMEOUT
 from channels.transports.network import NoConnection, fence, is_loopback, reconnecting, why_unreachable
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
@@ -37,6 +39,9 @@ _apprise_log.propagate = False
 _apprise_log.addHandler(logging.NullHandler())
 logging.getLogger("urllib3").setLevel(logging.ERROR)
 
+# Apprise's HTTP services connect through urllib3's own copy of this function.
+urllib3.util.connection.create_connection = bounded(urllib3.util.connection.create_connection)
+
 
 def check_url(url: str) -> None:
     """Raise `ValueError` unless this is one Apprise URL whose outcome can be trusted. The URL is never echoed."""
@@ -49,7 +54,7 @@ def fits(url: str, title: str, body: str) -> bool:
 
 
 def notify(url: str, title: str, body: str, mode: Mode, timeout: float = 10, job: Job | None = None) -> Outcome:
-    """Send once, on the calling thread. Nothing in the outcome or the transcript names the URL."""
+    """Send once, on the calling thread, within `timeout`. Nothing in the outcome or the transcript names the URL."""
     try:
         service = _service(url)
     except ValueError as wrong:
@@ -66,7 +71,10 @@ def notify(url: str, title: str, body: str, mode: Mode, timeout: float = 10, job
         # Most services have their vendor's host in code, and read the URL's host as a token.
         fence(mode, service.host if url.lower().startswith(("json://", "jsons://")) else "")
         _keep_off_proxy(service.host or "")
-        outcome = reconnecting(lambda: _send(service, title, body, job))
+        with Deadline(timeout) as deadline:
+            outcome = reconnecting(lambda: _send(service, title, body, job))
+        if deadline.cut and isinstance(outcome, Accepted):
+            outcome = Unknown(f"{service.service_name}'s reply did not end.")
     except Ended as ended:
         outcome = ended.outcome
     if job is not None:

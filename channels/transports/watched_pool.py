@@ -1,0 +1,44 @@
+"""Puts httpx's warm connections under the deadline of the request that takes them from the pool."""
+
+from typing import Any
+
+import httpcore
+import httpx
+
+from channels.transports.deadline import watch, watch_copy
+
+
+def watch_pools(client: httpx.Client) -> None:
+    """httpx has no setting for httpcore's network backend. The mounts are the environment's proxies."""
+    for transport in (client._transport, *client._mounts.values()):
+        if isinstance(transport, httpx.HTTPTransport):
+            transport._pool._network_backend = _Backend()
+
+
+class _Backend(httpcore.SyncBackend):
+    def connect_tcp(self, *arguments: Any, **options: Any) -> httpcore.NetworkStream:
+        return _Stream(super().connect_tcp(*arguments, **options))
+
+
+class _Stream(httpcore.NetworkStream):
+    def __init__(self, inner: httpcore.NetworkStream) -> None:
+        self._inner = inner
+
+    def write(self, buffer: bytes, timeout: float | None = None) -> None:
+        """Every request begins with a write, which is the first that is known of the connection it was given."""
+        if buffer:
+            watch(self._inner.get_extra_info("socket"))
+            self._inner.write(buffer, timeout)
+
+    def read(self, max_bytes: int, timeout: float | None = None) -> bytes:
+        return self._inner.read(max_bytes, timeout)
+
+    def start_tls(self, *arguments: Any, **options: Any) -> httpcore.NetworkStream:
+        watch_copy(self._inner.get_extra_info("socket"))
+        return _Stream(self._inner.start_tls(*arguments, **options))
+
+    def get_extra_info(self, info: str) -> Any:
+        return self._inner.get_extra_info(info)
+
+    def close(self) -> None:
+        self._inner.close()
