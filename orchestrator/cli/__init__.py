@@ -1,27 +1,25 @@
-"""The `tocsin` command."""
+"""The `tocsin` command. Every run pays for what this module imports, so it imports little more than Typer."""
 
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from orchestrator.cli import cap_files, incidents, lists, readiness, review, serve, site, storage, users, worker
-from orchestrator.cli.output import show_problems, stderr
-from workflows.problems import Refusal
+from orchestrator.cli.commands import LazyGroup
 
 app = typer.Typer(
+    cls=LazyGroup,
     help="Tocsin turns one approved incident into a warning on every channel.",
     no_args_is_help=True,
     add_completion=False,
     # A traceback's local variables could hold secrets.
     pretty_exceptions_enable=False,
 )
-for _commands in (incidents, cap_files, site, serve, worker, users, lists, readiness, review, storage):
-    app.add_typer(_commands.app)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         typer.echo(f"tocsin {version('tocsin')}")
         raise typer.Exit
 
@@ -36,6 +34,12 @@ def _options(
 def main() -> None:
     try:
         app(prog_name="tocsin")
-    except Refusal as refused:
-        show_problems(refused.problems, stderr())
+    except Exception as failure:
+        # Imported late, since they bring in Pydantic, which `--help` has no use for.
+        from orchestrator.cli.output import show_problems, stderr
+        from workflows.problems import Refusal
+
+        if not isinstance(failure, Refusal):
+            raise
+        show_problems(failure.problems, stderr())
         raise SystemExit(1) from None

@@ -5,21 +5,22 @@ import logging
 import signal
 import sys
 
-from tests.benchmarks import measures
+from tests.benchmarks import measures, start_up
 
 NAMES = ("embedded", "cluster", "first_alert", "under_load", "backups", "stored", "memory")
+MEASURES = {name: getattr(measures, name) for name in NAMES} | {"start_up": start_up.start_up}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("--only", action="append", choices=NAMES, help="one measure; may be repeated")
-    names = parser.parse_args().only or NAMES
+    parser.add_argument("--only", action="append", choices=MEASURES, help="one measure; may be repeated")
+    names = parser.parse_args().only or MEASURES
     # So that the child processes are stopped, however the run is.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     logging.basicConfig(level=logging.ERROR)
     print(f"{'Measure':<58}{'Tocsin':>10}{'Baseline':>11}{'Ratio':>7}  Target")
     for name in names:
-        for figure in getattr(measures, name)():
+        for figure in MEASURES[name]():
             against = f"{figure.baseline:8.1f} {figure.unit}{figure.judged:6.2f}x" if figure.baseline else " " * 18
             target = f"{figure.limit:g}{'x' if figure.baseline else ' ' + figure.unit}"
             verdict = "met" if figure.judged <= figure.limit else "MISSED"
