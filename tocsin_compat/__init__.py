@@ -4,8 +4,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import find_spec, spec_from_file_location
 from types import ModuleType
 
 from tocsin_compat.paths import MODULES, NAMES, QUIET
@@ -32,24 +32,25 @@ class _Finder:
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if (present := present_path(name)) != name:
-            exists = name in MODULES or PathFinder.find_spec(present, path)
-            return ModuleSpec(name, _Alias(name, present)) if exists else None
+            real = find_spec(present)
+            return spec_from_file_location(name, loader=_Alias(name, real.origin)) if real and real.origin else None
         if path and (name in NAMES or name in _PARENTS) and (spec := PathFinder.find_spec(name, path)) and spec.origin:
             spec.loader = _WithOldNames(name, spec.origin)
             return spec
         return None
 
 
-class _Alias(Loader):
+class _Alias(SourceFileLoader):
     """Puts the module itself under its old path, so that patching either patches both."""
 
-    def __init__(self, name: str, path: str) -> None:
-        self.name, self.path = name, path
+    def create_module(self, spec: ModuleSpec) -> None:
+        if self.name not in QUIET:
+            _warn(self.name, present_path(self.name))
+        # By `exec_module` an empty module holds the old path, and another thread's import would be given that.
+        import_module(present_path(self.name))
 
     def exec_module(self, module: ModuleType) -> None:
-        if self.name not in QUIET:
-            _warn(self.name, self.path)
-        sys.modules[self.name] = import_module(self.path)
+        sys.modules[self.name] = sys.modules[present_path(self.name)]
 
 
 class _WithOldNames(SourceFileLoader):
@@ -60,20 +61,38 @@ class _WithOldNames(SourceFileLoader):
 
 def _serve_old_names(module: ModuleType) -> None:
     here = module.__name__
-    homes = {name: home for home, names in NAMES.get(here, {}).items() for name in names.split()}
+    left = {
+        name: _forwarded(here, home, name)
+        for home, names in NAMES.get(here, {}).items()
+        for name in names.split()
+        if name not in vars(module)
+    }
 
-    def old_name(name: str) -> object:
-        path = f"{here}.{name}"
-        if name in homes:
-            _warn(path, f"{homes[name]}.{name}")
-            return getattr(import_module(homes[name]), name)
-        if path in MODULES:
+    def missing(name: str) -> object:
+        if (path := f"{here}.{name}") in MODULES:
             if path not in QUIET:
                 _warn(path, MODULES[path])
             return import_module(MODULES[path])
+        if name == "__all__" and left:
+            # Without it, `import *` takes only what the module still holds.
+            return [held for held in (*vars(module), *left) if not held.startswith("_")]
         raise AttributeError(f"module {here!r} has no attribute {name!r}", name=name, obj=module)
 
-    vars(module)["__getattr__"] = old_name
+    vars(module)["__getattr__"] = missing
+    if left:
+        module.__class__ = type("module", (ModuleType,), left)
+
+
+def _forwarded(module: str, home: str, name: str) -> property:
+    """Writes go to the name's new home too, or a patch through the old path would silently change nothing."""
+
+    def read(_: ModuleType) -> object:
+        _warn(f"{module}.{name}", f"{home}.{name}")
+        return getattr(import_module(home), name)
+
+    return property(
+        read, lambda _, value: setattr(import_module(home), name, value), lambda _: delattr(import_module(home), name)
+    )
 
 
 def _warn(old: str, new: str) -> None:

@@ -4,6 +4,7 @@ import importlib
 import re
 import subprocess
 import sys
+from unittest import mock
 
 import pytest
 
@@ -42,6 +43,50 @@ def test_a_name_that_left_its_module_is_still_found_there(left, home, name):
 def test_the_warning_points_at_the_programs_own_line(line):
     # Python shows a DeprecationWarning by default only where it is laid to the main program.
     assert re.match(r"<string>:1: DeprecationWarning: workflows\.\S+ is now", python(line).stderr)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_patching_a_name_that_left_its_module_patches_it_where_it_is_used(monkeypatch):
+    extent = importlib.import_module("workflows.geography.extent")
+    before = extent.BORDER_TOLERANCE
+    with mock.patch("workflows.locate.BORDER_TOLERANCE", 3):
+        assert extent.BORDER_TOLERANCE == 3
+    assert before == extent.BORDER_TOLERANCE
+    with monkeypatch.context() as patch:
+        patch.setattr("workflows.locate.BORDER_TOLERANCE", 4)
+        assert extent.BORDER_TOLERANCE == 4
+    assert before == extent.BORDER_TOLERANCE
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("left", NAMES)
+def test_a_star_import_brings_the_names_that_stayed_and_those_that_left(left):
+    found = {}
+    exec(f"from {left} import *", found)
+    stayed = {name for name in vars(sys.modules[left]) if not name.startswith("_")}
+    assert found.keys() >= stayed | set(" ".join(NAMES[left].values()).split())
+
+
+def test_an_old_package_is_still_a_package_with_files():
+    done = python(
+        "import importlib.util, pkgutil\n"
+        "print(bool(importlib.util.find_spec('channels.cap').submodule_search_locations))\n"
+        "print(pkgutil.get_data('channels.cap', 'build.py') == pkgutil.get_data('channels.formats.cap', 'build.py'))"
+    )
+    assert done.stdout.split() == ["True", "True"]
+
+
+def test_no_empty_module_holds_the_old_path_while_the_new_one_loads():
+    # Another thread that imported the old path at that moment would be given the empty module.
+    done = python(
+        "import sys\n"
+        "def watch(event, details):\n"
+        "    if event == 'import' and details[0] == 'shapely':\n"
+        "        print('workflows.area' in sys.modules)\n"
+        "sys.addaudithook(watch)\n"
+        "import workflows.area"
+    )
+    assert set(done.stdout.split()) == {"False"}
 
 
 def test_a_channel_written_from_the_released_guide_gets_no_warning():
