@@ -1,12 +1,14 @@
 """Everbridge's REST API for one organisation."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import httpx
 from pydantic import Field, SecretStr
 
 from channels.base import ChannelSettings, Ended, Job
+from channels.everbridge.counts import Counts
 from channels.transports.http import Http, SecureUrl, json_of
 from channels.transports.json_replies import field
 from workflows.outcomes import NotSent, Unknown
@@ -55,6 +57,10 @@ class Api:
         """Never the verbose form, which lists people."""
         return self._succeeded(self._request(job, "GET", self._url("notifications", notification)))
 
+    def counts(self, job: Job, notification: int) -> Counts:
+        counts: Counts = json_of(self.status(job, notification), lambda body: Counts.of(body["result"]))
+        return counts
+
     def stop(self, job: Job, notification: int) -> None:
         stopped = {"notificationStatus": "Stopped"}
         reply = self._request(job, "PUT", self._url("notifications", notification), json=stopped)
@@ -65,9 +71,12 @@ class Api:
         self._succeeded(reply)
 
     def find(self, event: int) -> int | None:
+        return next(iter(self.find_all(event, 1)), None)
+
+    def find_all(self, event: int, at_most: int) -> list[int]:
         # A filter that Everbridge does not know is ignored, so each row is compared.
         rows = self.rows("notifications", notificationEventId=event)
-        return next((int(row["id"]) for row in rows if row.get("notificationEventId") == event), None)
+        return list(islice((int(row["id"]) for row in rows if row.get("notificationEventId") == event), at_most))
 
     def groups(self) -> dict[str, int]:
         return {row["name"]: int(row["id"]) for row in self.rows("groups")}

@@ -1,5 +1,6 @@
 """Launches a notification under an event of its own, by which a lost launch is found, and follows its counts."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -7,14 +8,15 @@ from typing import Any
 from channels.base import Ended, Job, Reading
 from channels.everbridge.api import Api, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
-from channels.everbridge.counts import Counts, judge
+from channels.everbridge.counts import judge
+from channels.everbridge.doubles import WATCH, Kept, keep_one
 from channels.everbridge.notification import LIMIT, sms_of, text_of
 from channels.formats.whole_texts import title_of
 from channels.stand_ins.everbridge import EverbridgeServer
-from channels.transports.http import HttpChannel, json_of
+from channels.transports.http import HttpChannel
 from channels.transports.json_replies import probing
 from workflows.message import Message
-from workflows.outcomes import Accepted, NotSent, Outcome, Pending, Refused
+from workflows.outcomes import Accepted, NotSent, Outcome, Pending, Refused, Unknown
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, error
 from workflows.prose import listed
@@ -66,30 +68,31 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         groups, missing = self._prepare(job)
         if not groups and not job.rendering.data["shapes"]:
             return Refused(_no_such_group(missing))
-        if "event" not in job.memo:
-            event = self._api.create_event(job, f"{job.message.mark(job.message.event_name)} {job.key}")
-            job.remember(event=event, groups=groups, missing=missing)
-        elif (job.memo.get("groups"), job.memo.get("missing")) != (groups, missing):
-            job.remember(groups=groups, missing=missing)
-        launched = self._launched(job, self._api.launch(job, self._notification(job, groups)))
+        launched = self._landed_late(job) or self._launch(job, groups, missing)
         return replace(launched, evidence=launched.evidence | {"earlier_stopped": not self._stop_earlier(job)})
 
     def look_up(self, job: Job) -> Outcome:
         # The event is stored before the launch, so with none stored there was no launch.
         notification = self._api.find(job.memo["event"]) if "event" in job.memo else None
-        return self._launched(job, notification) if notification else NotSent("Everbridge has no such notification.")
+        if not notification:
+            return NotSent("Everbridge has no such notification.")
+        return self._launched(job, notification, answered=False)
 
     def poll(self, job: Job) -> Outcome:
         trouble = "" if job.memo.get("earlier_stopped") else self._stop_earlier(job)
-        counts = json_of(self._api.status(job, job.memo["notification"]), lambda body: Counts.of(body["result"]))
-        evidence = {name: job.memo.get(name) for name in ("event", "notification", "groups")}
+        kept = keep_one(self._api, job, job.memo["notification"], job.memo.get("answered", True))
+        counts = self._api.counts(job, kept.notification)
+        evidence = {name: job.memo.get(name) for name in ("event", "groups")} | _evidence_of(kept)
         evidence["earlier_stopped"] = not trouble
-        outcome = judge(counts, self.options(self.spec).unreachable_limit, self.clock() - job.stamped, evidence)
-        if not isinstance(outcome, Accepted):
-            return outcome
-        if missing := job.memo.get("missing"):
-            return Refused(f"{_no_such_group(missing)} Of the others: {outcome.detail}", outcome.evidence, True)
-        return replace(outcome, notice=trouble)
+        age = self.clock() - job.stamped
+        outcome = judge(counts, self.options(self.spec).unreachable_limit, age, evidence)
+        if isinstance(outcome, Accepted | Pending) and kept.unsettled and age < WATCH:
+            return Pending(f"{outcome.detail} Watching for a second notification.", outcome.evidence, FIRST_POLL)
+        if isinstance(outcome, Accepted) and (missing := job.memo.get("missing")):
+            outcome = Refused(f"{_no_such_group(missing)} Of the others: {outcome.detail}", outcome.evidence, True)
+        if isinstance(outcome, Accepted):
+            return replace(outcome, notice=f"{trouble} {kept.notice}".strip())
+        return replace(outcome, detail=f"{outcome.detail} {kept.notice}".strip())
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self._readings)
@@ -162,9 +165,30 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
             },
         }
 
-    def _launched(self, job: Job, notification: int) -> Pending:
-        evidence = {"event": job.memo["event"], "notification": notification}
-        return Pending(f"Everbridge launched notification {notification}.", evidence, FIRST_POLL)
+    def _landed_late(self, job: Job) -> Pending | None:
+        """A last look before launching again. One that fails does not hold up the warning."""
+        if _launches(job.memo):
+            with suppress(Ended):
+                if notification := self._api.find(job.memo["event"]):
+                    return self._launched(job, notification, answered=False)
+        return None
+
+    def _launch(self, job: Job, groups: list[int], missing: list[str]) -> Pending:
+        before, name = _launches(job.memo), f"{job.message.mark(job.message.event_name)} {job.key}"
+        event = job.memo.get("event") or self._api.create_event(job, name)
+        job.remember(event=event, groups=groups, missing=missing, launches=before + 1)
+        try:
+            notification = self._api.launch(job, self._notification(job, groups))
+        except Ended as ended:
+            if not isinstance(ended.outcome, Unknown):
+                job.remember(launches=before)
+            raise
+        return self._launched(job, notification, answered=True)
+
+    def _launched(self, job: Job, notification: int, answered: bool) -> Pending:
+        kept = keep_one(self._api, job, notification, answered)
+        evidence = {"event": job.memo["event"], "answered": answered} | _evidence_of(kept)
+        return Pending(f"Everbridge launched notification {kept.notification}.", evidence, FIRST_POLL)
 
     def _stop_earlier(self, job: Job) -> str:
         """Halt the calls that earlier messages still have queued. Says what went wrong, and never fails the send."""
@@ -174,7 +198,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
             if f"stopped-{earlier.reference}" in job.memo or "event" not in known:
                 continue
             try:
-                if notification := known.get("notification") or self._api.find(known["event"]):
+                alone = known.get("notification") if _launches(known) < 2 else None
+                for notification in [alone] if alone else self._api.find_all(known["event"], _launches(known)):
                     self._api.stop(job, notification)
                 job.memo[f"stopped-{earlier.reference}"] = True
             except Ended as ended:
@@ -184,6 +209,15 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
                 if not isinstance(ended.outcome, Refused):
                     break
         return trouble
+
+
+def _launches(memo: dict[str, Any]) -> int:
+    """How many launches may have reached Everbridge. A memo from release 0.1.0 has the event but no count."""
+    return int(memo.get("launches", "event" in memo))
+
+
+def _evidence_of(kept: Kept) -> dict[str, Any]:
+    return {"notification": kept.notification} | ({"extra": list(kept.extra)} if kept.extra else {})
 
 
 def _no_such_group(names: list[str]) -> str:

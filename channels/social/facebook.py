@@ -43,10 +43,10 @@ class Facebook(Network[FacebookSettings, NoOptions]):
         if field(reply, "error", "code") == DUPLICATE:
             return self.after_duplicate(lambda: self._search(job, min(job.message.issued, job.stamped)))
         post_id = json_of(self._succeeded(reply), lambda body: body["id"])
-        return self.posted(post_id, _link(post_id))
+        return self.checked(job, self.posted(post_id, _link(post_id)), self._search)
 
     def look_up(self, job: Job) -> Outcome:
-        return self._search(job, job.stamped)
+        return self.searched(job, self._search)
 
     def readings(self) -> list[Reading]:
         reply = self._succeeded(self._request(None, "GET", "me", params={"fields": "id,name"}))

@@ -49,13 +49,11 @@ class Mastodon(Network[MastodonSettings, MastodonOptions]):
         language = job.rendering.data["language"].partition("-")[0]
         status = {"status": job.rendering.text, "visibility": "public", "language": language}
         reply = self._call(job, "POST", "v1/statuses", {"Idempotency-Key": job.key}, json=status)
-        return self.posted(*json_of(reply, lambda post: (str(post["id"]), post["url"])))
+        posted = self.posted(*json_of(reply, lambda post: (str(post["id"]), post["url"])))
+        return self.checked(job, posted, self._search)
 
     def look_up(self, job: Job) -> Outcome:
-        account = json_of(self._call(None, "GET", "v1/accounts/verify_credentials"), lambda me: me["id"])
-        reply = self._call(job, "GET", f"v1/accounts/{account}/statuses", params={"limit": PAGE})
-        posts = json_of(reply, lambda statuses: [_post(status) for status in statuses])
-        return self.among(posts, job, job.stamped, reply, whole=len(posts) < PAGE)
+        return self.searched(job, self._search)
 
     def readings(self) -> list[Reading]:
         reply = self._call(None, "GET", "v1/accounts/verify_credentials")
@@ -66,6 +64,12 @@ class Mastodon(Network[MastodonSettings, MastodonOptions]):
             said = f"The server takes {limit} characters. Set the channel's `limit` option in the playbook to that."
             readings.append(Reading("length", "error", said))
         return readings + self.http.drift(reply)
+
+    def _search(self, job: Job, since: datetime) -> Outcome:
+        account = json_of(self._call(None, "GET", "v1/accounts/verify_credentials"), lambda me: me["id"])
+        reply = self._call(job, "GET", f"v1/accounts/{account}/statuses", params={"limit": PAGE})
+        posts = json_of(reply, lambda statuses: [_post(status) for status in statuses])
+        return self.among(posts, job, since, reply, whole=len(posts) < PAGE)
 
     def _call(
         self, job: Job | None, method: str, path: str, headers: dict[str, str] | None = None, **arguments: Any

@@ -14,6 +14,7 @@ import httpx
 
 from channels.base import Ended, Job, P, Reading, S
 from channels.formats.whole_texts import fullest, language_name, wordings
+from channels.social import doubles
 from channels.social.counting import LINK_OR_DOMAIN
 from channels.transports.http import HttpChannel
 from channels.transports.json_replies import probing
@@ -23,6 +24,9 @@ from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, error
 from workflows.rendering import Rendering
 from workflows.vocabulary import Medium
+
+Search = Callable[[Job, datetime], Outcome]
+"""Looks for the job's post among those made since a time."""
 
 
 @dataclass(frozen=True)
@@ -87,12 +91,24 @@ class Network(HttpChannel[S, P]):
         earliest = since + self._their_lead(reply) - timedelta(seconds=1)
         older = {earlier.evidence.get("id") for earlier in job.earlier}
         words = _words(job.rendering.text)
-        for post in posts:
-            if post.created >= earliest and post.id not in older and _words(post.text) == words:
-                return self.posted(post.id, post.link)
+        ours = [
+            post for post in posts if post.created >= earliest and post.id not in older and _words(post.text) == words
+        ]
+        if ours:
+            first, *extra = sorted(ours, key=lambda post: post.created)
+            found = self.posted(first.id, first.link)
+            return doubles.with_extra(found, [post.link for post in extra], self.network) if extra else found
         if whole or any(post.created < earliest for post in posts):
             return NotSent(f"The post is not on {self.network}.")
         return Unknown(f"The post is not among the latest {len(posts)} on {self.network}. Look at the account.")
+
+    def searched(self, job: Job, search: Search) -> Outcome:
+        """A look-up by searching the account's posts."""
+        return doubles.after_look_up(job, search(job, doubles.first_sent(job)), self.network)
+
+    def checked(self, job: Job, posted: Accepted, search: Search) -> Accepted:
+        """A post that has just been made, with a notice if an earlier send of it has appeared too."""
+        return doubles.after_send(job, posted, lambda: search(job, doubles.first_sent(job)), self.network)
 
     def after_duplicate(self, search: Callable[[], Outcome]) -> Outcome:
         """The network has these words already, perhaps from an attempt of ours that it was slow to show."""

@@ -33,13 +33,14 @@ class WordPressServer(StandIn):
             return Reply(200, {"name": "Tocsin", "capabilities": {"publish_posts": self.may_publish}})
         if route == "GET posts":
             statuses = request.query.get("status", "publish").split(",")
-            found = [post for post in self.posts.values() if post["slug"] == request.query["slug"]]
+            found = [post for post in self.posts.values() if post["slug"] in request.query["slug"].split(",")]
             return Reply(200, [post for post in found if post["status"] in statuses])
         if route == "POST posts":
             return self._create(request.json())
         if (edit := re.fullmatch(r"POST posts/(\d+)", route)) and (post := self.posts.get(int(edit[1]))):
             changes = request.json()
-            post.update(content={"raw": changes["content"]}, sticky=changes.get("sticky", post["sticky"]))
+            post.update({name: changes[name] for name in ("sticky", "status") if name in changes})
+            post["content"] = {"raw": changes.get("content", post["content"]["raw"])}
             return Reply(200, post)
         return _error(404, "rest_no_route", "No route was found matching the URL and request method.")
 

@@ -11,6 +11,7 @@ from pydantic import SecretStr
 
 from channels.base import ChannelSettings, Ended, Job, Reading
 from channels.formats.whole_texts import in_full, update_label
+from channels.social import doubles
 from channels.social.counting import LINK
 from channels.stand_ins.wordpress import WordPressServer
 from channels.transports.http import HttpChannel, SecureUrl, json_of
@@ -22,6 +23,7 @@ from workflows.rendering import Rendering
 from workflows.vocabulary import Frozen, Medium
 
 REPLACED = "A newer message replaces this one:"
+MOST_COPIES = 9
 
 
 class WordPressSettings(ChannelSettings):
@@ -66,11 +68,19 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
         }
         if self.settings.categories:
             post["categories"] = self.settings.categories
-        return self._published(job, json_of(self._call(job, "POST", "posts", json=post)))
+        made = json_of(self._call(job, "POST", "posts", json=post))
+        if not doubles.resent(job):
+            return self._published(job, made)
+        try:
+            copies = self._copies(job)
+        except Ended:
+            return doubles.after_look_up(job, self._published(job, made), self.spec.title)
+        return self._one_of(job, copies if made["id"] in [copy["id"] for copy in copies] else [*copies, made])
 
     def look_up(self, job: Job) -> Outcome:
-        post = self._find(job, _slug(job.key))
-        return self._published(job, post) if post else NotSent("The post is not on the site.")
+        copies = self._copies(job)
+        found = self._one_of(job, copies) if copies else NotSent("The post is not on the site.")
+        return doubles.after_look_up(job, found, self.spec.title)
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self._readings)
@@ -86,6 +96,26 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
                 Reading("permission", "warning", "This user may be unable to pin posts. Make it an Editor.")
             )
         return readings + self.http.drift(reply)
+
+    def _copies(self, job: Job) -> list[dict[str, Any]]:
+        """The delivery's posts, oldest first. WordPress adds a number to a slug that is taken."""
+        slug = _slug(job.key)
+        numbered = [f"{slug}-{number}" for number in range(2, MOST_COPIES + 1)] if doubles.resent(job) else []
+        return sorted(self._with_slugs(job, [slug, *numbered]), key=lambda post: post["id"])
+
+    def _one_of(self, job: Job, copies: list[dict[str, Any]]) -> Outcome:
+        """Keep the first. The others become drafts, since a later message would point onward from one post only."""
+        kept, *extra = [post for post in copies if post["status"] == "publish"] or copies[:1]
+        removed = True
+        try:
+            for post in extra:
+                self._call(job, "POST", f"posts/{post['id']}", json={"status": "draft", "sticky": False})
+        except Ended:
+            removed = False
+        outcome = self._published(job, kept)
+        if extra and isinstance(outcome, Accepted):
+            return doubles.with_extra(outcome, [post["link"] for post in extra], self.spec.title, removed)
+        return outcome
 
     def _published(self, job: Job, post: dict[str, Any]) -> Outcome:
         evidence = {"id": post["id"], "link": post["link"], "slug": post["slug"]}
@@ -111,11 +141,14 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
             self._call(job, "POST", f"posts/{post['id']}", json={"content": pointer + content, "sticky": False})
 
     def _find(self, job: Job, slug: str) -> dict[str, Any] | None:
+        return next(iter(self._with_slugs(job, [slug])), None)
+
+    def _with_slugs(self, job: Job, slugs: list[str]) -> list[dict[str, Any]]:
         # The last value gets past a cache in front, which might hold an earlier empty answer.
-        query = {"slug": slug, "context": "edit", "status": "publish,future,draft,pending,private"}
+        query = {"slug": ",".join(slugs), "context": "edit", "status": "publish,future,draft,pending,private"}
         reply = self._call(job, "GET", "posts", params=query | {"_": str(self.clock().timestamp())})
-        found: list[dict[str, Any]] = json_of(reply, lambda posts: [post for post in posts if post["slug"] == slug])
-        return found[0] if found else None
+        found: list[dict[str, Any]] = json_of(reply, lambda posts: [post for post in posts if post["slug"] in slugs])
+        return found
 
     def _call(self, job: Job | None, method: str, path: str, **arguments: Any) -> httpx.Response:
         url = f"{self.settings.url.rstrip('/')}/wp-json/wp/v2/{path}"
