@@ -34,6 +34,8 @@ class EverbridgeSettings(ChannelSettings):
     """Ids by name. A group that is not given here is found by its name, which takes more requests."""
     paths: tuple[DeliveryPath, ...] = ()
     """Left out, all of the organisation's paths are used."""
+    email_paths: tuple[DeliveryPath, ...] = ()
+    """The paths that are email, for use during the blackout. Never guessed, since a mistake would ring phones."""
 
 
 class Api:
@@ -82,7 +84,11 @@ class Api:
         return {row["name"]: int(row["id"]) for row in self.rows("groups")}
 
     def paths(self) -> tuple[DeliveryPath, ...]:
-        return tuple(DeliveryPath(id=row["id"], path_id=row["pathId"]) for row in self.rows("contactPaths"))
+        return tuple(self.path_names())
+
+    def path_names(self) -> dict[DeliveryPath, str]:
+        rows = self.rows("contactPaths")
+        return {DeliveryPath(id=row["id"], path_id=row["pathId"]): str(row.get("prompt", "")) for row in rows}
 
     def page(self, resource: str, **query: int) -> httpx.Response:
         return self._succeeded(self._request(None, "GET", self._url(resource), params=query))

@@ -6,10 +6,11 @@ from datetime import timedelta
 from typing import Any
 
 from channels.base import Ended, Job, Reading
-from channels.everbridge.api import Api, EverbridgeSettings
+from channels.everbridge.api import Api, DeliveryPath, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
-from channels.everbridge.counts import judge
+from channels.everbridge.counts import judge, judge_emails
 from channels.everbridge.doubles import WATCH, Kept, keep_one
+from channels.everbridge.night import BY_EMAIL, NO_EMAIL_PATHS, needs_email_form
 from channels.everbridge.notification import LIMIT, sms_of, text_of
 from channels.formats.whole_texts import title_of
 from channels.stand_ins.everbridge import EverbridgeServer
@@ -59,12 +60,26 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         to = f"{audience.said}; also the groups that had the earlier messages" if ends else audience.said
         data = {"body": body, "sms": sms, "groups": audience.groups, "shapes": audience.shapes, "earlier_groups": ends}
         text = "\n\n".join(filter(None, (body, sms and f"By SMS: {sms}", f"Goes to {to}.")))
-        return [Rendering(destination="Subscribers", title=title_of(message), text=text, data=data)]
+        renderings = [Rendering(destination="Subscribers", title=title_of(message), text=text, data=data)]
+        if needs_email_form(message):
+            by_email = Rendering(
+                destination=BY_EMAIL,
+                title=title_of(message),
+                text=f"{body}\n\nGoes by email only, to {to}.",
+                data=data | {"sms": ""},
+                wakes=False,
+                # A retraction is never held, yet it must follow an email that went alone.
+                night_only=message.kind is not MessageKind.RETRACTION,
+            )
+            renderings.append(by_email)
+        return renderings
 
     def send(self, job: Job) -> Outcome:
         if job.message.kind in _WITHDRAWALS:
             # Calls with a false warning are stopped first. A true one keeps going until its successor is out.
             self._stop_earlier(job)
+        if not job.rendering.wakes and not self.settings.email_paths:
+            return Refused(NO_EMAIL_PATHS)
         groups, missing = self._prepare(job)
         if not groups and not job.rendering.data["shapes"]:
             return Refused(_no_such_group(missing))
@@ -85,7 +100,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         evidence = {name: job.memo.get(name) for name in ("event", "groups")} | _evidence_of(kept)
         evidence["earlier_stopped"] = not trouble
         age = self.clock() - job.stamped
-        outcome = judge(counts, self.options(self.spec).unreachable_limit, age, evidence)
+        limit = self.options(self.spec).unreachable_limit
+        outcome = judge(counts, limit, age, evidence) if job.rendering.wakes else judge_emails(counts, age, evidence)
         if isinstance(outcome, Accepted | Pending) and kept.unsettled and age < WATCH:
             return Pending(f"{outcome.detail} Watching for a second notification.", outcome.evidence, FIRST_POLL)
         if isinstance(outcome, Accepted) and (missing := job.memo.get("missing")):
@@ -98,8 +114,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         return probing(self._readings)
 
     def _readings(self) -> list[Reading]:
-        reply, groups, paths = self._api.page("notifications"), self._api.groups(), self._api.paths()
-        self._groups, self._paths = groups | self.settings.groups, self.settings.paths or paths
+        reply, groups, paths = self._api.page("notifications"), self._api.groups(), self._api.path_names()
+        self._groups, self._paths = groups | self.settings.groups, self.settings.paths or tuple(paths)
         readings = [Reading("credentials", "ok", f"Signed in. The organisation has {len(groups)} groups.")]
         if missing := [
             name for name in self.options(self.spec).groups if self._groups.get(name) not in groups.values()
@@ -108,7 +124,19 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         if not self._paths or set(self._paths) - set(paths):
             said = "The organisation lacks a delivery path that is needed. Correct `paths`, or leave it out."
             readings.append(Reading("paths", "error", said))
-        return readings + self.http.drift(reply)
+        return readings + self._email_readings(paths) + self.http.drift(reply)
+
+    def _email_readings(self, names: dict[DeliveryPath, str]) -> list[Reading]:
+        """A path's name is free text, so it can only advise."""
+        likely = [path for path, name in names.items() if "email" in name.lower().replace("-", "")]
+        if not self.settings.email_paths:
+            said = NO_EMAIL_PATHS
+        elif doubtful := [str(path.id) for path in self.settings.email_paths if path not in likely]:
+            said = f"In `email_paths`, Everbridge has no email path {listed(doubtful)}. Another kind would wake people."
+        else:
+            return []
+        choices = "".join(f" {names[path]} is {{id: {path.id}, path_id: {path.path_id}}}." for path in likely)
+        return [Reading("email paths", "warning", said + choices)]
 
     def _prepare(self, job: Job) -> tuple[list[int], list[str]]:
         """The ids of the groups to alert, and the names that have none. The rest are still alerted."""
@@ -116,7 +144,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         try:
             if any(name not in self._groups for name in names):
                 self._groups = self._api.groups() | self.settings.groups
-            self._paths = self._paths or self._api.paths()
+            if job.rendering.wakes:
+                self._paths = self._paths or self._api.paths()
         except Ended as ended:
             raise Ended(
                 ended.outcome if isinstance(ended.outcome, Refused) else NotSent(ended.outcome.detail)
@@ -143,6 +172,7 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
                 }
                 for ring in data["shapes"]
             ]
+        paths = self._paths if job.rendering.wakes else self.settings.email_paths
         caller = {"callerId": self.settings.caller_id, "countryCode": "US", "countryName": "United States"}
         return {
             "type": "Standard",
@@ -152,7 +182,7 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
             "message": message,
             "broadcastContacts": contacts,
             "broadcastSettings": {
-                "deliverPaths": [{"id": path.id, "pathId": path.path_id} for path in self._paths],
+                "deliverPaths": [{"id": path.id, "pathId": path.path_id} for path in paths],
                 # Asking for confirmation would take 61 characters of the SMS.
                 "confirm": False,
                 "language": "en_US",

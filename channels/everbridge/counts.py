@@ -27,6 +27,19 @@ class Counts:
         return cls(int(result.get("totalCount", 0)), reached, int(result.get("unreachableCount", 0)), running)
 
 
+def judge_emails(counts: Counts, age: timedelta, evidence: dict[str, Any]) -> Outcome:
+    """Many contacts give no email address, so no share of unreachable ones is a failure."""
+    if not counts.total:
+        return judge(counts, 0, age, evidence)
+    evidence = evidence | asdict(counts)
+    said = f"{counts.reached:,} of {counts.total:,} contacts emailed. No phone was called."
+    if counts.reached:
+        return Accepted(said, evidence)
+    if counts.running and counts.unreachable < counts.total:
+        return Pending(said, evidence, POLL_AFTER)
+    return Refused(f"{said} Check `email_paths` in the site file.", evidence)
+
+
 def judge(counts: Counts, limit: float, age: timedelta, evidence: dict[str, Any]) -> Outcome:
     """Accepted once so many are reached that the unreachable share can no longer pass the limit."""
     evidence = evidence | asdict(counts)

@@ -14,8 +14,11 @@ from channels.stand_ins.recent import Recent
 ORGANIZATION = 8_800_000_000_000_001
 PATHS = [
     {"id": 7_700_000_000_000_001 + index, "pathId": 241_901_148_045_316 + index, "prompt": prompt}
-    for index, prompt in enumerate(("SMS", "Email", "Mobile phone"))
+    for index, prompt in enumerate(("Email", "SMS", "Mobile phone"))
 ]
+EMAIL = PATHS[0]
+EMAIL_ONLY = " (by email only)"
+"""Ends `Received.to` for a notification that rings no phone."""
 PAGE = 10
 
 
@@ -23,6 +26,8 @@ class EverbridgeServer(StandIn):
     contacts = 1200
     """How many contacts a notification finds."""
     unreachable = 18
+    without_email = 400
+    """How many are unreachable when a notification goes by email alone."""
     untried = 0
     """How many are still in the queue."""
     ignores_filters = False
@@ -44,6 +49,7 @@ class EverbridgeServer(StandIn):
             "caller_id": "+19195550100",
             "groups": dict(self.groups),
             "paths": [{"id": path["id"], "path_id": path["pathId"]} for path in PATHS],
+            "email_paths": [{"id": EMAIL["id"], "path_id": EMAIL["pathId"]}],
         }
 
     def _handle(self, request: Request) -> Reply:
@@ -79,7 +85,8 @@ class EverbridgeServer(StandIn):
         contacts = body["broadcastContacts"]
         to = [name for name, group in self.groups.items() if group in contacts.get("groupIds", ())]
         to += ["a search by shape"] if contacts.get("searchShapes") else []
-        self.keep(".json", body, f"{body['message']['title']}\n{body['message']['textMessage']}", ", ".join(to))
+        words = f"{body['message']['title']}\n{body['message']['textMessage']}"
+        self.keep(".json", body, words, ", ".join(to) + (EMAIL_ONLY if _by_email_only(body) else ""))
         return Reply(200, {"message": "OK", "id": number}, accepted=True)
 
     def _fault_in(self, body: dict[str, Any]) -> str | None:
@@ -111,7 +118,7 @@ class EverbridgeServer(StandIn):
         lasts = timedelta(hours=notification["launch"]["broadcastSettings"]["duration"])
         status = "Inprogress" if self.stage.clock() < notification["at"] + lasts else "Completed"
         tried = 0 if self.fault is Fault.SILENT else max(self.contacts - self.untried, 0)
-        unreachable = min(self.unreachable, tried)
+        unreachable = min(self.without_email if _by_email_only(notification["launch"]) else self.unreachable, tried)
         return {
             "id": number,
             "notificationEventId": notification["launch"]["notificationEventId"],
@@ -125,6 +132,10 @@ class EverbridgeServer(StandIn):
                 "unreachableCount": unreachable,
             },
         }
+
+
+def _by_email_only(launch: dict[str, Any]) -> bool:
+    return all(path["id"] == EMAIL["id"] for path in launch["broadcastSettings"]["deliverPaths"])
 
 
 def _launches(request: Request) -> bool:
