@@ -1,0 +1,257 @@
+"""What must arrive, and who must be paged when it does not."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from tests.judge import reach
+from tests.judge.design import BROADCAST, WAKING
+from tests.judge.story import ASKED, GOT, LOSES_REQUESTS
+from workflows.vocabulary import Medium, MessageKind
+
+IPAWS_REPEATS_FOR = timedelta(minutes=4)
+WEBHOOK_REPEATS_FOR = timedelta(minutes=5)
+MAIL_REPEATS_FOR = timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class Debt:
+    """One route owes one message to one audience, from `start` to `end`."""
+
+    rule: str
+    number: int
+    medium: Medium
+    channel: str
+    destination: str | None
+    """None for any."""
+    start: datetime
+    end: datetime
+    overtaken: bool
+    others: timedelta = timedelta(0)
+    """The time that the ladder's other routes may keep it waiting."""
+
+
+def messages(story, verdict):
+    for number, message in enumerate(story.messages):
+        for medium in sorted({medium for earlier in story.messages[: number + 1] for medium in earlier.media}):
+            if story.concerns(number, medium):
+                for debt in (_of_warning if message.warns else _of_notice)(story, verdict, number, medium):
+                    _collect(story, verdict, debt)
+
+
+def _window(story, number, medium):
+    """From the approval to the expiry, or until a later message takes over."""
+    later = range(number + 1, len(story.messages))
+    takeovers = [
+        # The Cancel that goes ahead of a held all-clear is owed for as long as that is held.
+        (story.is_silent_cancel(number) and story.hold(one, medium, story.approvals[one].at, may=True))
+        or story.approvals[one].at
+        for one in later
+        if story.concerns(one, medium)
+    ]
+    expiries = [story.messages[one].expires for one in later if story.messages[one].warns]
+    end = min(story.messages[number].expires, *expiries, story.record.end)
+    return story.approvals[number].at, min([end, *takeovers]), any(at < end for at in takeovers)
+
+
+def _of_warning(story, verdict, number, medium):
+    start, end, overtaken = _window(story, number, medium)
+    had = any(word.medium is medium and word.number < number for word in story.words)
+    rule, ladder = "told again" if had else "warned", story.ladder(number, medium)
+    if had:
+        verdict.check(rule, ladder, f"{story.name(number)} changes the warning on {medium}, and has no route there")
+    routes = [(name, rung) for rung in ladder for name in rung.channels if not story.is_stop_gap(name, medium)]
+    for name, own in routes:
+        others = sum((rung.deadline for rung in ladder if rung is not own and _is_route(story, rung, medium)), _NO_TIME)
+        if medium in BROADCAST:
+            yield Debt(rule, number, medium, name, None, start, end, overtaken, others)
+        elif own is ladder[0]:
+            for one in (one for one in story.renderings(number, name, medium) if not one.night_only):
+                yield Debt(rule, number, medium, name, one.destination, start, end, overtaken)
+    if len(routes) == sum(len(rung.channels) for rung in ladder[:-1]) > 0:
+        wait = sum((rung.deadline for rung in ladder[:-1]), _NO_TIME)
+        for name in ladder[-1].channels:
+            if story.is_stop_gap(name, medium):
+                yield Debt("backup", number, medium, name, None, start, end, overtaken, wait)
+    yield from _of_stale_requests(story, number, medium, start, end, overtaken)
+
+
+def _of_stale_requests(story, number, medium, start, end, overtaken):
+    """An office that could still act on the older words must hear of the newer."""
+    for word in story.words:
+        if word.how == ASKED and word.medium is medium and word.number < number and _is_office(story, word.channel):
+            answered = any(one.told and one.place == word.place and one.medium is medium for one in story.words)
+            if not answered and word.until >= end and medium in WAKING:
+                yield Debt("told again", number, None, word.channel, None, max(start, word.at), end, overtaken)
+
+
+def _of_notice(story, verdict, number, medium):
+    start, end, overtaken = _window(story, number, medium)
+    had = reach.had_warning(story, number, medium, end, surely=True)
+    ladder = story.ladder(number, medium)
+    names = [name for rung in ladder for name in rung.channels]
+    for audience, word in had.items():
+        since = max(start, word.at)
+        if audience is medium:
+            routes = [rung for rung in ladder if _is_route(story, rung, medium)]
+            verdict.check("told again", routes, f"{story.tell(word)}, and {story.name(number)} has no route there")
+            for own in routes:
+                others = sum((rung.deadline for rung in routes if rung is not own), _NO_TIME)
+                for name in own.channels:
+                    yield Debt("told again", number, medium, name, None, since, end, overtaken, others)
+            _silenced_at_night(story, verdict, number, word)
+        else:
+            exact = word.rendering.destination in {
+                one.destination for one in story.renderings(number, word.channel, medium)
+            }
+            destination = word.rendering.destination if exact and word.channel in names else None
+            yield Debt("told again", number, medium, word.channel, destination, since, end, overtaken)
+    yield from _of_stale_requests(story, number, medium, start, end, overtaken)
+
+
+def _silenced_at_night(story, verdict, number, word):
+    at, message = story.approvals[number].at, story.messages[number]
+    if word.medium is Medium.WEA and message.kind is MessageKind.ALL_CLEAR and story.hold(number, word.medium, at):
+        ended = not story.messages[number - 1].warns
+        over = all(earlier.expires <= at for earlier in story.messages[:number])
+        said = f"{story.tell(word)}, and no silent Cancel went ahead of the held all-clear"
+        verdict.check("told again", ended, said, nothing_to_cancel=over)
+
+
+def _collect(story, verdict, debt):
+    record, medium = story.record, debt.medium
+    mine = [one for one in story.arrivals if one.channel == debt.channel and one.number >= debt.number]
+    arrived = any(
+        debt.destination in (None, one.rendering.destination) and (medium is None or medium in one.media)
+        for one in mine
+    )
+    # A confirmation by phone is as good as an arrival, and for as long as it stands no other route is owed.
+    settled = [
+        (word.at, word.until)
+        for word in story.words
+        if word.told and word.number >= debt.number and _settles(story, word, debt)
+    ]
+    if arrived or any(until > record.end for _, until in settled):
+        verdict.check(debt.rule, True, "")
+        return
+
+    blocked = settled + _holds(story, debt)
+    patience = record.retrying * (2 if medium in WAKING else 3) + record.settling + debt.others
+    well = story.longest_well(debt.channel, debt.start, debt.end, _ignored(story, debt), blocked) >= patience
+    refused, doubted = _refused(story, debt), _in_doubt(story, debt)
+    where = "/".join(filter(None, (debt.channel, debt.destination)))
+    said = f"{where} never got {story.name(debt.number)} for {medium or 'the request that it holds'}"
+    verdict.check(
+        debt.rule,
+        False,
+        said,
+        nothing_to_cancel=_nothing_to_cancel(story, debt),
+        overtaken=not well and debt.overtaken,
+        never_well=not well,
+        refused=refused,
+        in_doubt=doubted,
+    )
+    if well and medium and (since := refused or doubted) and not _nothing_to_cancel(story, debt):
+        paged = story.paged(since, record.end, medium, debt.channel)
+        verdict.check("paged", paged or not story.could_page(debt.end - patience), f"{said}, and nobody was paged")
+
+
+def _settles(story, word, debt):
+    if debt.medium is None:
+        return word.channel == debt.channel
+    if word.medium is not debt.medium:
+        return False
+    if debt.rule == "backup":
+        return True
+    if word.channel == debt.channel:
+        return debt.destination in (None, word.rendering.destination)
+    return word.audience is debt.medium and not story.is_stop_gap(debt.channel, debt.medium)
+
+
+def _ignored(story, debt):
+    return () if story.messages[debt.number].warns else ("pause",)
+
+
+def _holds(story, debt):
+    """The spans in which it may be held: one that covers its start, and one that begins later."""
+    message, start = story.messages[debt.number], story.record.playbook.blackout.start
+    dusk = message.local(debt.start).replace(hour=start.hour, minute=start.minute, second=0, microsecond=0)
+    media = [debt.medium] if debt.medium else WAKING
+    return [
+        (at, until)
+        for at in {debt.start, max(dusk, debt.start)}
+        for medium in media
+        if (until := story.hold(debt.number, medium, at, may=True))
+    ]
+
+
+def _refused(story, debt):
+    """Since when the route may have refused it, unless the officer has tried again since it was mended."""
+    for act in story.acts("refuse"):
+        if (story.numbers[act.message_id], act.channel) == (debt.number, debt.channel):
+            return act.at
+    for trouble in story.troubles(debt.channel, ["refuse"], debt.start, debt.end):
+        again = [
+            act
+            for act in story.acts("retry")
+            if (story.numbers[act.message_id], act.channel) == (debt.number, debt.channel) and act.at > trouble.end
+            if debt.destination in (None, act.destination) and debt.medium in act.media
+        ]
+        if not again or story.longest_well(debt.channel, again[-1].at, debt.end) < 4 * story.record.retrying:
+            return max(trouble.start, debt.start)
+    return None
+
+
+def _in_doubt(story, debt):
+    """Since when a request may have been lost, where no look-up can show that, with no chance to repeat it."""
+    kind = story.kind(debt.channel)
+    if kind in ("everbridge", "mastodon", "x", "facebook", "bluesky", "wordpress", "alert-page"):
+        return None
+    window = {"ipaws": IPAWS_REPEATS_FOR, "partners": WEBHOOK_REPEATS_FOR}.get(kind, MAIL_REPEATS_FOR)
+    for trouble in story.troubles(debt.channel, LOSES_REQUESTS, debt.start, debt.end):
+        since = max(trouble.start, debt.start)
+        until = min(since + window, debt.end)
+        no_chance = story.longest_well(debt.channel, since, until, also=_holds(story, debt)) <= story.record.retrying
+        # Once another route has been started, the earlier one pauses, and its time for a repeat runs out.
+        if no_chance or debt.others or kind == "newsrooms":
+            return since
+    return None
+
+
+def _nothing_to_cancel(story, debt):
+    if story.messages[debt.number].kind is not MessageKind.CANCEL or debt.medium not in BROADCAST:
+        return False
+    held = [word for word in story.words if word.medium is debt.medium and word.number < debt.number]
+    last = max((story.messages[word.number].expires for word in held), default=debt.start)
+    patience = 3 * story.record.retrying + debt.others
+    if story.kind(debt.channel) == "ipaws" and not any(word.how == GOT for word in held):
+        # IPAWS takes no Cancel for what another office sent. That office's own debt covers it.
+        return True
+    return story.longest_well(debt.channel, debt.start, min(last, debt.end), ("pause",)) < patience and last < debt.end
+
+
+def _is_route(story, rung, medium):
+    return not all(story.is_stop_gap(name, medium) for name in rung.channels)
+
+
+def _is_office(story, channel):
+    return story.kind(channel).endswith("-request")
+
+
+def expiry_pages(story, verdict):
+    if not story.messages:
+        return
+    last = len(story.messages) - 1
+    expires = story.messages[last].expires
+    if expires > story.record.end or not story.could_page(expires):
+        return
+    for medium in {medium for message in story.messages for medium in message.media}:
+        number = reach.latest_for(story, medium, expires)
+        owed = story.messages[number].warns or reach.had_warning(story, number, medium, expires, surely=True)
+        if owed and story.ladder(number, medium) and reach.most(story, number, medium, expires) in ("none", "stop-gap"):
+            said = f"{story.name(last)} expired with {medium} unreached, and nobody was paged"
+            since = min(expires, story.messages[number].expires)
+            verdict.check("paged", story.paged(since, story.record.end, medium), said)
+
+
+_NO_TIME = timedelta(0)
+CHECKS = (messages, expiry_pages)

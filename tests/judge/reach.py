@@ -1,0 +1,124 @@
+"""The board's reach, worked out again from the receipts."""
+
+from tests.judge.design import BROADCAST, NEWS
+from tests.judge.story import ASKED, GOT, LOSES_REQUESTS
+
+SCALE = ("none", "stop-gap", "partial", "full")
+
+
+def check(story, verdict):
+    for look in story.record.looks:
+        for medium, (shown, message_id) in look.reach.items():
+            number, on_board = latest_for(story, medium, look.at), story.numbers[message_id]
+            if number is None:
+                continue
+            said = f"the board shows {medium} as {shown} {story.when(look.at)}, and for {story.name(number)} it is"
+            ceiling = most(story, number, medium, look.at)
+            verdict.check("reach", SCALE.index(shown) <= SCALE.index(ceiling), f"{said} {ceiling}")
+            # A correction takes the place of what was unfinished, and the board then counts from the correction.
+            if any(change != NEWS for change in story.changes[number + 1 : on_board + 1]):
+                number = on_board
+            floor = _least(story, number, medium, look.at, lambda _: True)
+            known = _least(story, number, medium, look.at, lambda word, at=look.at: _known(story, word, at))
+            verdict.check(
+                "reach",
+                SCALE.index(shown) >= SCALE.index(floor),
+                f"{said} {floor}",
+                not_yet_known=SCALE.index(shown) >= SCALE.index(known),
+            )
+        for medium in {medium for message in story.messages for medium in message.media} - set(look.reach):
+            number = latest_for(story, medium, look.at)
+            if number is not None and story.ladder(number, medium):
+                owed = story.messages[number].warns or had_warning(story, number, medium, look.at, surely=True)
+                hidden = owed and most(story, number, medium, look.at) != "full"
+                verdict.check("reach", not hidden, f"the board leaves out {medium}, unreached {story.when(look.at)}")
+
+
+def latest_for(story, medium, at):
+    """The latest message by then that the medium is owed."""
+    approved = [number for number, approval in enumerate(story.approvals) if approval.at <= at]
+    used = any(medium in story.messages[number].media for number in approved)
+    return max((number for number in approved if used and story.concerns(number, medium)), default=None)
+
+
+def had_warning(story, number, medium, at, *, surely):
+    """The audiences that a notice is for, each with the word that makes it one.
+
+    An office that was asked, and has neither refused nor been stood down, may have acted. Crews have not, unless
+    someone assigned the task.
+    """
+    had = {}
+    for word in story.words:
+        if word.medium is medium and word.number < number and story.messages[word.number].warns and word.at <= at:
+            idle = word.how == ASKED and story.kind(word.channel) == "task"
+            if not surely or (word.stands(at) and not idle and (word.told or not _called_off(story, word))):
+                had.setdefault(word.audience, word)
+    return had
+
+
+def _called_off(story, asked):
+    """Whether written word, with this medium not ticked, has told the office to drop the request."""
+    return any(
+        one.channel == asked.channel and one.at > asked.at and asked.medium not in one.media and not one.media
+        for one in story.arrivals
+    )
+
+
+def most(story, number, medium, at):
+    """The highest reach that the receipts bear out."""
+    told = _told(story, number, medium, at)
+    if story.messages[number].warns:
+        audiences = _audiences(story, number, medium)
+        zones = {one.zone for _, one in audiences.values() if one.zone}
+        if zones and zones <= {word.rendering.zone for word in told if not word.stop_gap}:
+            return "full"
+    else:
+        audiences = {key for key, word in had_warning(story, number, medium, at, surely=True).items()}
+        audiences = {key for key in audiences if key is medium or not story.is_stop_gap(key[0], medium)}
+    return _reach(set(audiences), told)
+
+
+def _least(story, number, medium, at, counts):
+    told = [word for word in _told(story, number, medium, at) if counts(word)]
+    audiences = set(_audiences(story, number, medium))
+    if not story.messages[number].warns and medium not in BROADCAST:
+        may = set(had_warning(story, number, medium, at, surely=False))
+        lost = (*LOSES_REQUESTS, "slow")
+        audiences = {key for key in audiences if key in may or story.troubles(key[0], lost, story.approvals[0].at, at)}
+    return _reach(audiences, told)
+
+
+def _told(story, number, medium, at):
+    return [w for w in story.words if w.told and w.medium is medium and w.number >= number and w.stands(at)]
+
+
+def _audiences(story, number, medium):
+    rungs = story.ladder(number, medium)
+    first = [name for rung in rungs[:1] for name in rung.channels if not story.is_stop_gap(name, medium)]
+    pairs = [(name, one) for name in first for one in story.renderings(number, name, medium) if not one.night_only]
+    return {medium if medium in BROADCAST else (name, one.destination): (name, one) for name, one in pairs}
+
+
+def _reach(audiences, told):
+    direct = [word for word in told if not word.stop_gap]
+    whole = {word.audience for word in direct if not word.rendering.night_only}
+    if whole and audiences <= whole:
+        return "full"
+    return "partial" if direct else "stop-gap" if told else "none"
+
+
+def _known(story, word, at):
+    """Whether Tocsin had its reply by then, or time enough to ask."""
+    if word.how != GOT:
+        return True
+    record = story.record
+    polled = story.kind(word.channel) == "everbridge"
+    stalled = story.troubles(word.channel, ["stall"], word.at, word.at)
+    if not (polled or stalled or story.reply_lost(word.channel, word.at)):
+        return at - word.at >= record.slack
+    until = min(at, story.messages[word.number].expires)
+    if story.kind(word.channel) == "partners":
+        # A webhook has no look-up, so only a repeat can tell, and that stops with the message.
+        later = [approval.at for approval in story.approvals[word.number + 1 :]]
+        until = min(until, word.at + 3 * record.retrying, *later)
+    return story.longest_well(word.channel, word.at, until) > 2 * record.retrying + record.slack
