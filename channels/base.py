@@ -70,7 +70,8 @@ class Job:
     message: Message
     rendering: Rendering
     media: tuple[Medium, ...]
-    """What to ask for now: some or all of the media that were rendered."""
+    """What to ask for now: some or all of the media that were rendered. None, on a follow-up to another office,
+    tells it to drop the earlier message, which another route now replaces."""
     stamped: datetime
     """When this send was claimed, in whole seconds. Stored before the send; a repeat or look-up gets the same."""
     reference: str = "PREVIEW"
@@ -172,6 +173,16 @@ class Channel(ABC, Generic[S, P]):
     def show(cls, spec: ChannelSpec, job: Job) -> str:
         """What `tocsin render` prints."""
         return "\n\n".join(filter(None, (job.rendering.title, job.rendering.text)))
+
+    @classmethod
+    def script(cls, spec: ChannelSpec, job: Job) -> str:
+        """What the duty officer says now, when `job.media` may be fewer than were rendered."""
+        return job.rendering.script
+
+    @classmethod
+    def is_stop_gap(cls, spec: ChannelSpec, medium: Medium) -> bool:
+        """Whether it only reaches some of that medium's people another way, as crews do for phones."""
+        return False
 
     @classmethod
     def paper(cls, spec: ChannelSpec, job: Job) -> bytes | None:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from channels.base import Channel, ChannelSettings, Job, NoOptions, Reading
 from channels.relays.phrases import paragraphs
-from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, exercise_notice, subject
+from channels.relays.sheet import exercise_notice, kind_line, subject
 from channels.stand_ins.relay import NewsroomsStandIn
 from channels.transports.mail import EmailAddresses, Mail, Mailer, SmtpSettings
 from workflows.message import Message, full_time
@@ -33,11 +33,15 @@ class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
-        lines = [exercise_notice(message)]
-        if message.kind in KIND_LABELS:
-            lines.append(f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}")
+        lines = [exercise_notice(message), kind_line(message)]
         # This copy does not wait for the WEA, so it must not say that the WEA has gone.
-        lines.append(f"{message.source} has approved this text for a Wireless Emergency Alert to phones:")
+        if message.kind is MessageKind.CANCEL:
+            lines.append(
+                f"{message.source} has approved stopping the Wireless Emergency Alert. Phones get no new text, so "
+                "people who had the warning may not know. Please tell them:"
+            )
+        else:
+            lines.append(f"{message.source} has approved this text for a Wireless Emergency Alert to phones:")
         for language in message.languages:
             lines += paragraphs(message.text(language).wea_90, message.text(language).wea_360)
         facts = [f"Area: {message.area.description}", f"Issued: {full_time(message.local(message.issued))}"]

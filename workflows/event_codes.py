@@ -66,18 +66,27 @@ NAMES = CIVIL | TESTS | NATIONAL | WEATHER
 QUIET = frozenset({"LAE", "MEP", "BLU", "ADR", *TESTS})
 """Codes that by themselves mean no threat to the life of those who hear them."""
 
+IMMINENT_THREAT, PUBLIC_SAFETY, AMBER, WEA_TEST = "Imminent Threat", "Public Safety", "Amber", "WEA Test"
+WEA_CLASSES = (IMMINENT_THREAT, PUBLIC_SAFETY, AMBER, WEA_TEST)
+"""Each is a separate choice on a phone. Tests are off until the owner turns them on."""
+
 _PUBLIC_SAFETY_ONLY = {"LAE", "MEP", "TOE"}
 _NEVER_ON_WEA = {"ADR", "AVA"}
 
 
-def wea_handling(event: str) -> str | None:
-    """The WEA class that a local authority's code travels in, or None where phones do not carry the code."""
+def wea_classes(event: str) -> tuple[str, ...]:
+    """The WEA classes that FEMA allows for a local authority's code, the usual one first."""
     if event in TESTS:
-        return "WEA Test"
+        return (WEA_TEST,)
     if event == "CAE":
-        return "Amber"
+        return (AMBER,)
     if event in _PUBLIC_SAFETY_ONLY:
-        return "Public Safety"
+        return (PUBLIC_SAFETY,)
     if event in CIVIL and event not in _NEVER_ON_WEA:
-        return "Imminent Threat"
-    return None
+        return (IMMINENT_THREAT, PUBLIC_SAFETY)
+    return ()
+
+
+def wea_handling(event: str) -> str | None:
+    """The WEA class that a code travels in unless another is chosen, or None where phones do not carry the code."""
+    return next(iter(wea_classes(event)), None)

@@ -6,9 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
+from workflows.event_codes import WEA_CLASSES
 from workflows.geography.area import Circle, Ring
 from workflows.reading.documents import load_yaml, validate
 from workflows.reading.fields import Duration, EventCode, Media, Moment, Names, as_list, one_of, one_or_many
+from workflows.reading.spelling import choose
 from workflows.vocabulary import Frozen
 
 CATEGORIES = (
@@ -21,6 +23,7 @@ SEVERITIES = ("Extreme", "Severe", "Moderate", "Minor", "Unknown")
 CERTAINTIES = ("Observed", "Likely", "Possible", "Unlikely", "Unknown")
 TEXT_FIELDS = ("wea_90", "wea_360", "headline", "description", "instruction")
 LONGEST_TEXT = 20_000
+LONGEST_LINE = 1000
 LONGEST_DURATION = timedelta(days=31)
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -42,7 +45,7 @@ def _web_address(text: str) -> str:
 
 
 Text = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(_printable)]
-Line = Annotated[str, Field(max_length=1000), AfterValidator(lambda text: " ".join(_printable(text).split()))]
+Line = Annotated[str, Field(max_length=LONGEST_LINE), AfterValidator(lambda text: " ".join(_printable(text).split()))]
 
 
 class Texts(Frozen):
@@ -75,6 +78,8 @@ class AreaInput(Frozen):
 
 class Incident(Frozen):
     event: EventCode
+    wea_class: Annotated[Line, AfterValidator(lambda name: name and choose(name, WEA_CLASSES))] = ""
+    """Left out, it is the usual class of the event code."""
     hazard: Line = ""
     location: Line = ""
     action: Line = ""
@@ -90,6 +95,10 @@ class Incident(Frozen):
     send_at: Moment | None = None
     blackout_override: Line = ""
     """Why this must wake people in the blackout. It is recorded under the approver's name."""
+    sound_again: Line = ""
+    """Why an update with nothing new must sound again."""
+    wrong_place: bool = False
+    """For a retraction: the alert went to the wrong area, and the danger may be real."""
     area: AreaInput
     media: Media
     source: Line = ""

@@ -1,7 +1,7 @@
 """A message: an incident file worked out in full, at a given time. Every channel renders from this alone."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
 from workflows import event_codes
@@ -19,6 +19,8 @@ class Message(Frozen):
     kind: MessageKind = MessageKind.ALERT
     mode: Mode
     event: str
+    wea_class: str = ""
+    """As chosen. `wea_handling` is the class that it travels in."""
     source: str
     """The issuing agency in full."""
     short_source: str
@@ -37,6 +39,12 @@ class Message(Frozen):
     onset: datetime | None = None
     send_at: datetime | None = None
     blackout_override: str = ""
+    night: tuple[time, time] | None = None
+    """The playbook's blackout, from start to end, where it has one."""
+    sound_again: str = ""
+    """Why an update with nothing new must sound again."""
+    wrong_place: bool = False
+    """It retracts an alert that went to the wrong area. The danger may be real, so it is no false alarm."""
     area: Area
     media: tuple[Medium, ...]
     texts: dict[str, Texts]
@@ -51,6 +59,15 @@ class Message(Frozen):
     @property
     def event_name(self) -> str:
         return event_codes.NAMES[self.event]
+
+    @property
+    def wea_handling(self) -> str | None:
+        return self.wea_class or event_codes.wea_handling(self.event)
+
+    @property
+    def is_test(self) -> bool:
+        """By its event code, whatever the mode."""
+        return self.event in event_codes.TESTS
 
     @property
     def languages(self) -> tuple[str, ...]:

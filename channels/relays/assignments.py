@@ -9,7 +9,7 @@ from channels.relays.phrases import full_text, paragraphs
 from channels.relays.stock import stock_for
 from workflows.message import Message, full_time
 from workflows.prose import sentence
-from workflows.vocabulary import MessageKind
+from workflows.vocabulary import Medium, MessageKind
 
 _WARNS = (MessageKind.ALERT, MessageKind.UPDATE)
 
@@ -32,6 +32,8 @@ class Assignment:
     """What a confirmation proves, and no more."""
     orders: Callable[[Message, signs.Sign], Orders]
     by_zone: bool = False
+    medium: Medium | None = None
+    """The medium that this work is. Under any other it is a stop-gap."""
 
 
 def _route_alerting(message: Message, _: signs.Sign) -> Orders:
@@ -137,14 +139,22 @@ def _log(*head: str) -> Table:
 
 
 ASSIGNMENTS = {
-    "route-alerting": Assignment("Route alerting", "Roads driven and script read", _route_alerting, by_zone=True),
-    "door-to-door": Assignment("Door-to-door", "Every door tried", _door_to_door, by_zone=True),
-    "printed-notice": Assignment("Printed notice", "Notices posted (people may not have read them)", _printed_notice),
-    "media-briefing": Assignment("Media briefing", "Briefing held (stations may not have aired it)", _media_briefing),
+    "route-alerting": Assignment(
+        "Route alerting", "Roads driven and script read", _route_alerting, by_zone=True, medium=Medium.FIELD
+    ),
+    "door-to-door": Assignment("Door-to-door", "Every door tried", _door_to_door, by_zone=True, medium=Medium.FIELD),
+    "printed-notice": Assignment(
+        "Printed notice", "Notices posted (people may not have read them)", _printed_notice, medium=Medium.FIELD
+    ),
+    "media-briefing": Assignment(
+        "Media briefing", "Briefing held (stations may not have aired it)", _media_briefing, medium=Medium.PRESS
+    ),
     "neighbourhood-lists": Assignment(
         "Neighbourhood lists", "Pasted to the lists", _paste("into each email list and group that serves the area")
     ),
-    "nextdoor": Assignment("Nextdoor", "Posted on Nextdoor", _paste("into the agency's Nextdoor page for the area")),
-    "sirens": Assignment("Outdoor sirens", "Siren operators have done this", _sirens),
-    "signs": Assignment("Message signs", "The signs show it", _signs),
+    "nextdoor": Assignment(
+        "Nextdoor", "Posted on Nextdoor", _paste("into the agency's Nextdoor page for the area"), medium=Medium.SOCIAL
+    ),
+    "sirens": Assignment("Outdoor sirens", "Siren operators have done this", _sirens, medium=Medium.SIRENS),
+    "signs": Assignment("Message signs", "The signs show it", _signs, medium=Medium.SIGNS),
 }

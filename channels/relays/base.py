@@ -48,13 +48,32 @@ class Relay(Channel[R, P]):
 
     @classmethod
     def show(cls, spec: ChannelSpec, job: Job) -> str:
-        script = job.rendering.script and f"--- For the duty officer ---\n{job.rendering.script}"
-        return "\n\n".join(filter(None, (job.rendering.title, plain(_blocks(job, SendTime.of(job))), script)))
+        script = (words := cls.script(spec, job)) and f"--- For the duty officer ---\n{words}"
+        return "\n\n".join(filter(None, (cls.title(job), plain(cls._blocks(job, SendTime.of(job))), script)))
 
     @classmethod
     def paper(cls, spec: ChannelSpec, job: Job) -> bytes:
         """Never with the authentication code: this copy does not know whether the site allows it on paper."""
-        return _printed(job, _blocks(job, SendTime.of(job)))
+        return cls._printed(job, cls._blocks(job, SendTime.of(job)))
+
+    @classmethod
+    def title(cls, job: Job) -> str:
+        return job.rendering.title
+
+    @classmethod
+    def sheet(cls, job: Job) -> Sheet:
+        return Sheet.model_validate(job.rendering.data["sheet"])
+
+    @classmethod
+    def _blocks(cls, job: Job, now: SendTime) -> list[Block]:
+        return cls.sheet(job).blocks(job.rendering.steps, now)
+
+    @classmethod
+    def _printed(cls, job: Job, blocks: list[Block]) -> bytes:
+        message, footer = job.message, job.reference
+        if message.kind is MessageKind.RETRACTION:
+            footer = f"{'WRONG AREA' if message.wrong_place else 'FALSE ALERT'} - {footer}"
+        return pdf(blocks, title=cls.title(job), mode=message.mode, footer=footer)
 
     @property
     def writes_code(self) -> bool:
@@ -77,9 +96,9 @@ class Relay(Channel[R, P]):
     def send(self, job: Job) -> Outcome:
         if job.transport == BOARD:
             return self.put_on_board(job)
-        blocks = _blocks(job, SendTime.of(job, self.settings, self.writes_code))
+        blocks = self._blocks(job, SendTime.of(job, self.settings, self.writes_code))
         if job.transport == FAX and self.fax:
-            return self.fax.send(job, _printed(job, blocks))
+            return self.fax.send(job, self._printed(job, blocks))
         if job.transport == EMAIL and self.mailer:
             return self.mailer.send(job, self.mail(job, blocks))
         return Refused(f"The site file gives no {job.transport or 'address'} for {self.spec.title}.")
@@ -93,8 +112,8 @@ class Relay(Channel[R, P]):
             f"Please confirm each step here as you complete it, or call the duty officer:\n{job.confirm_url}"
         )
         body = "\n\n".join(filter(None, (exercise_notice(job.message), plain(blocks), invitation)))
-        title = f"{job.rendering.title} [{job.reference}]"
-        return Mail(self.settings.email, title, body, _printed(job, blocks), f"{job.reference}.pdf")
+        title = f"{self.title(job)} [{job.reference}]"
+        return Mail(self.settings.email, title, body, self._printed(job, blocks), f"{job.reference}.pdf")
 
     def look_up(self, job: Job) -> Outcome:
         if job.transport == FAX and isinstance(self.fax, SinchFax):
@@ -144,15 +163,6 @@ def rendering_of(
         script=message.mark(script),
         zone=zone,
     )
-
-
-def _blocks(job: Job, now: SendTime) -> list[Block]:
-    return Sheet.model_validate(job.rendering.data["sheet"]).blocks(job.rendering.steps, now)
-
-
-def _printed(job: Job, blocks: list[Block]) -> bytes:
-    retraction = "FALSE ALERT - " if job.message.kind is MessageKind.RETRACTION else ""
-    return pdf(blocks, title=job.rendering.title, mode=job.message.mode, footer=f"{retraction}{job.reference}")
 
 
 def _named(characters: list[str]) -> str:

@@ -49,9 +49,13 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
         return self.settings.code_on_paper
 
     @classmethod
+    def on_air(cls, spec: ChannelSpec, message: Message) -> tuple[str, str]:
+        return requests.broadcast_code(message, cls.options(spec).activation), ""
+
+    @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         options = cls.options(spec)
-        code = requests.broadcast_code(message, options.activation)
+        code, _ = cls.on_air(spec, message)
         on_air = tuple(medium for medium in ON_AIR if medium in media)
         parts = [
             *opening(message, "Emergency Alert System Activation Request"),

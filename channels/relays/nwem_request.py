@@ -43,8 +43,12 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
         return problems
 
     @classmethod
+    def on_air(cls, spec: ChannelSpec, message: Message) -> tuple[str, str]:
+        return requests.broadcast_code(message), message.mark(weather_radio_text(message))
+
+    @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
-        code = requests.broadcast_code(message)
+        code, wording = cls.on_air(spec, message)
         activation = part(Text("EAS ACTIVATION REQUESTED", 14, bold=True), media=(Medium.EAS,))
         parts = [
             *opening(message, "Non-Weather Emergency Message Request"),
@@ -58,5 +62,4 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
             # Stations take an EAS message from the forecast office off weather radio, so one text serves both.
             requests.weather_radio_part(message, media=()),
         ]
-        wording = message.mark(weather_radio_text(message))
         return [cls.request(spec, message, media, "NWEM request", parts, STEPS, code, wording)]

@@ -4,10 +4,11 @@ from decimal import Decimal
 
 from workflows.geography.area import Area
 from workflows.message import Message
+from workflows.prose import sentence
 from workflows.vocabulary import MessageKind
 
 _ENDINGS = {
-    MessageKind.ALL_CLEAR: "Now over",
+    MessageKind.ALL_CLEAR: "Warning ended",
     MessageKind.CANCEL: "Cancelled",
     MessageKind.RETRACTION: "FALSE, alerted in error",
 }
@@ -27,12 +28,24 @@ def full_text(message: Message, language: str = "en") -> list[str]:
 
 def nature(message: Message) -> str:
     """Read alone, the hazard of a warning that has ended would pass for a new one."""
+    if message.wrong_place:
+        return f"Alerted in the wrong area: {message.hazard}"
     return f"{_ENDINGS[message.kind]}: {message.hazard}" if message.kind in _ENDINGS else message.hazard
 
 
 def requester(message: Message) -> str:
     official = message.requested_by
     return ", ".join(filter(None, (official.name, official.agency, official.phone)))
+
+
+def greeting(message: Message, office: str) -> list[str]:
+    return [f"Call {office} and say:", f"This is the duty officer for {sentence(message.source)}"]
+
+
+def credentials(coded: bool) -> list[str]:
+    """How the officer shows an office who is calling."""
+    name = "(Give your name, your call-back number and the request's reference.)"
+    return [name, "(Authenticate with the current code list.)"] if coded else [name]
 
 
 def area_rows(area: Area) -> list[tuple[str, str]]:

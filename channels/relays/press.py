@@ -10,7 +10,7 @@ from channels.formats.paper import Block, Heading, PageBreak, Text
 from channels.relays.base import EMAIL, Relay, rendering_of
 from channels.relays.phrases import full_text
 from channels.relays.settings import RequestSettings
-from channels.relays.sheet import KIND_LABELS, Part, opening, part
+from channels.relays.sheet import Part, kind_label, opening, part
 from channels.stand_ins.relay import PressStandIn
 from channels.transports.mail import EmailAddresses, Mail
 from workflows import incident
@@ -137,7 +137,7 @@ def _draft(message: Message) -> str:
 
 def _pages(message: Message, words: str) -> list[Block]:
     headline, _, rest = words.partition("\n")
-    kind = f" - {KIND_LABELS[message.kind]}" if message.kind in KIND_LABELS else ""
+    kind = (label := kind_label(message)) and f" - {label}"
     dateline = f"For immediate release. {message.source}, {full_time(message.local(message.issued))}"
     top: list[Block] = [Heading(message.mark(f"NEWS RELEASE{kind}"), 22), Text(dateline)]
     if len(headline) > HEADLINE_LIMIT + len(TEST_MARK):

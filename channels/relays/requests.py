@@ -1,15 +1,18 @@
 """What the requests to other alerting offices share: the facts, each medium's text, the area and the phone script."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import TypeVar
 
-from channels.base import Reading
+from channels.base import Job, Reading
+from channels.formats.cap.build import responses_for
 from channels.formats.paper import Banner, Block, Fields, Heading, Text
 from channels.formats.whole_texts import language_name
+from channels.relays import stand_down
 from channels.relays.base import Relay, rendering_of
-from channels.relays.phrases import area_rows, nature, paragraphs, requester
+from channels.relays.phrases import area_rows, credentials, greeting, nature, paragraphs, requester
 from channels.relays.settings import RequestSettings
-from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, ON_AIR, Part, part
+from channels.relays.sheet import ON_AIR, Part, Sheet, kind_line, part
 from workflows import event_codes
 from workflows.incident import Line
 from workflows.message import Message, full_time
@@ -55,7 +58,7 @@ class Request(Relay[Q, A]):
         wording: str = "",
     ) -> Rendering:
         """`code` is the one to broadcast under, and `wording` what is read on air where that is not the EAS text."""
-        script = _script(message, media, spec.title, code, wording or eas_text(message), cls.needs_code)
+        script = _script(message, media, spec.title, code, wording, cls.needs_code)
         return rendering_of(
             message,
             media,
@@ -65,7 +68,31 @@ class Request(Relay[Q, A]):
             parts=parts,
             steps=steps,
             script=script,
+            data={"code": code, "wording": wording},
         )
+
+    @classmethod
+    def on_air(cls, spec: ChannelSpec, message: Message) -> tuple[str, str]:
+        """The `code` and `wording` of a request to this office."""
+        return broadcast_code(message), ""
+
+    @classmethod
+    def script(cls, spec: ChannelSpec, job: Job) -> str:
+        message, office, stored = job.message, job.rendering.destination, job.rendering.data
+        if stand_down.applies(job):
+            return stand_down.script(message, office, cls.needs_code)
+        # Release 0.1.0 stored neither.
+        code, wording = (stored["code"], stored["wording"]) if "code" in stored else cls.on_air(spec, message)
+        return message.mark(_script(message, job.media, office, code, wording, cls.needs_code))
+
+    @classmethod
+    def title(cls, job: Job) -> str:
+        return stand_down.title(job.message) if stand_down.applies(job) else super().title(job)
+
+    @classmethod
+    def sheet(cls, job: Job) -> Sheet:
+        approved = super().sheet(job)
+        return stand_down.sheet(job.message, approved) if stand_down.applies(job) else approved
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         readings = super().probe(playbook)
@@ -78,7 +105,7 @@ class Request(Relay[Q, A]):
 
 def broadcast_code(message: Message, usual: str | None = None) -> str:
     """The EAS code to ask for. A cancel under the warning's own code would sound as a second warning."""
-    if message.event in event_codes.TESTS:
+    if message.is_test:
         return message.event
     if message.event == "ADR" or message.kind is MessageKind.CANCEL:
         return "ADR"
@@ -154,8 +181,9 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
         return []
     coding = [
         ("Event code", code_name(message.event)),
+        *([("WEA class", message.wea_handling or "")] if Medium.WEA in media else []),
         ("Urgency, severity, certainty", f"{message.urgency}, {message.severity}, {message.certainty}"),
-        ("Category and response", ", ".join((*message.categories, *message.responses))),
+        ("Category and response", ", ".join((*message.categories, *responses_for(message, media)))),
         ("Expires", full_time(message.local(message.expires))),
         ("Counties (SAME codes)", counties(message)),
     ]
@@ -174,13 +202,11 @@ def _script(message: Message, media: tuple[Medium, ...], office: str, code: str,
         asks.append(f"Please cancel the earlier message on {labels(by_ipaws)}, and send no new one there.")
     elif by_ipaws:
         asks.append(f"Please activate {labels(by_ipaws)} as {code_name(message.event)}.")
-    lines = [f"Call {office} and say:", f"This is the duty officer for {sentence(message.source)}"]
-    if message.kind in KIND_LABELS:
-        lines += [f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}", *cautions(message, bool(on_air))]
-    lines += [
+    lines = [
+        *greeting(message, office),
+        kind_line(message),
+        *cautions(message, bool(on_air)),
         *asks,
-        # A backup may carry only some of the media that were approved.
-        "(Leave out any that is not ticked on the request.)" if len(media) > 1 else "",
         f"Nature of the event: {sentence(nature(message))} Location: {sentence(message.location)}",
         f"Counties affected: {listed([place.full_name for place in message.area.counties])}.",
         f"What people must do: {sentence(message.action)}" if message.action else "",
@@ -190,15 +216,27 @@ def _script(message: Message, media: tuple[Medium, ...], office: str, code: str,
     if Medium.WEA in media and message.area.has_shape:
         lines.append("The WEA is for the drawn area only. Do not widen it to the county.")
     lines += [
-        "(Give your name, your call-back number and the request's reference.)",
-        "(Authenticate with the current code list.)" if coded else "",
+        *credentials(coded),
         "Do you have the written request? Please read the message back, and tell me when it has gone out.",
         "(If they do not have it, dictate what follows.)",
-        f"On air: {wording}" if on_air else "",
+        *(f"{label}: {words}" for label, words in _dictation(message, media, wording)),
     ]
-    if Medium.WEA in media:
-        lines += [f"WEA, {label}: {words}" for label, words in (*_wea_texts(message), *area_rows(message.area))]
     return "\n".join(filter(None, lines))
+
+
+def _dictation(message: Message, media: tuple[Medium, ...], wording: str) -> Iterator[tuple[str, str]]:
+    if Medium.EAS in media or (wording and Medium.NWR in media):
+        yield "On air", wording or eas_text(message)
+    if Medium.NWR in media and not wording:
+        yield "On weather radio", message.mark(weather_radio_text(message))
+    if message.kind is MessageKind.CANCEL:
+        return
+    if Medium.WEA in media:
+        rows = (("class", message.wea_handling or ""), *_wea_texts(message), *area_rows(message.area))
+        yield from ((f"WEA, {label}", words) for label, words in rows)
+    if Medium.FEED in media:
+        rows = (*_feed_texts(message), *([] if Medium.WEA in media else area_rows(message.area)))
+        yield from ((f"Feed, {label}", words) for label, words in rows)
 
 
 def _wea_texts(message: Message) -> list[tuple[str, str]]:
@@ -220,11 +258,14 @@ def _wea(message: Message) -> Part:
     return part(heading, Text(how), Fields(_wea_texts(message), 13), media=(Medium.WEA,))
 
 
-def _feed(message: Message) -> Part:
-    rows = [
+def _feed_texts(message: Message) -> list[tuple[str, str]]:
+    return [
         (f"{language_name(language)} {name}", words)
         for language in message.languages
         for name in ("headline", "description", "instruction")
         if (words := getattr(message.text(language), name))
     ]
-    return part(Heading("Text for the IPAWS public feed"), Fields(rows), media=(Medium.FEED,))
+
+
+def _feed(message: Message) -> Part:
+    return part(Heading("Text for the IPAWS public feed"), Fields(_feed_texts(message)), media=(Medium.FEED,))

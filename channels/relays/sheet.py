@@ -23,10 +23,14 @@ KIND_LABELS = {
 }
 KIND_MEANINGS = {
     MessageKind.UPDATE: "This replaces the earlier message. If that has not gone out yet, use only this one.",
-    MessageKind.ALL_CLEAR: "The danger has passed. Stop giving the earlier warning.",
+    MessageKind.ALL_CLEAR: "The warning has ended. Stop giving the earlier warning.",
     MessageKind.CANCEL: "The earlier warning no longer applies. Stop giving it, and do not send it if it has not gone.",
     MessageKind.RETRACTION: "The earlier alert was sent in error. Stop it at once, and give out this correction.",
 }
+_WRONG_AREA = (
+    "The earlier alert went to the wrong area. The danger may still be real. "
+    "Stop that alert at once, and give out this correction."
+)
 
 
 class Part(Frozen):
@@ -118,23 +122,39 @@ class Sheet(Frozen):
                 yield Table(("Task", "Date/time completed", "Notes"), rows, (168, 160, 200))
 
 
+def kind_label(message: Message) -> str:
+    """Empty for an alert."""
+    return "WRONG AREA - RETRACTION" if message.wrong_place else KIND_LABELS.get(message.kind, "")
+
+
+def kind_line(message: Message) -> str:
+    """What a follow-up is, and what it means for the earlier message. Empty for an alert."""
+    return (label := kind_label(message)) and f"{label}. {_kind_meaning(message)}"
+
+
 def opening(message: Message, heading: str) -> list[Part]:
     """How every sheet begins: what it is, and for a follow-up what became of the earlier message."""
     blocks: list[Block] = [Heading(message.mark(heading), 19)]
-    if message.kind in KIND_LABELS:
+    if label := kind_label(message):
         size = 26 if message.kind is MessageKind.RETRACTION else 18
-        blocks += [Banner(KIND_LABELS[message.kind], size), Text(KIND_MEANINGS[message.kind], 13, bold=True)]
+        blocks += [Banner(label, size), Text(_kind_meaning(message), 13, bold=True)]
     return [part(*blocks), Part(slot="history")]
 
 
 def subject(message: Message, words: str) -> str:
-    return message.mark(": ".join(filter(None, (KIND_LABELS.get(message.kind), " ".join(words.split())))))
+    return message.mark(": ".join(filter(None, (kind_label(message), " ".join(words.split())))))
 
 
 def exercise_notice(message: Message) -> str:
     if message.mode is Mode.LIVE:
         return ""
     return message.mark(f"This is an exercise ({message.mode} mode), not a real emergency. Alert nobody.")
+
+
+def _kind_meaning(message: Message) -> str:
+    if message.is_test and not message.warns:
+        return "The earlier message was only a test, and so is this. Stop giving the earlier one."
+    return _WRONG_AREA if message.wrong_place else KIND_MEANINGS[message.kind]
 
 
 def _ways(fax: str, email: str) -> str:

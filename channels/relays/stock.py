@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from workflows import event_codes
 from workflows.message import Message
 from workflows.vocabulary import MessageKind
 
@@ -19,6 +18,10 @@ _NOTICES = {
     MessageKind.CANCEL: Stock(("ALERT CANCELLED", "ALERT ENDED"), "El aviso para esta zona se ha cancelado."),
     MessageKind.RETRACTION: Stock(("FALSE ALARM",), "FALSA ALARMA. La alerta anterior fue enviada por error."),
 }
+_WRONG_PLACE = Stock(
+    ("ALERT WENT TO WRONG AREA", "ALERT IN WRONG AREA"),
+    "La alerta anterior se envió a la zona equivocada. El peligro puede ser real. Vea las noticias locales.",
+)
 _RESPONSES = {
     "Evacuate": Stock(("EVACUATE AREA NOW", "LEAVE AREA NOW", "LEAVE NOW"), "Emergencia. Salga de esta zona ahora."),
     "Shelter": Stock(
@@ -44,10 +47,10 @@ _DANGERS = {
 
 
 def stock_for(message: Message) -> Stock:
-    if message.kind in _NOTICES:
-        return _NOTICES[message.kind]
-    if message.event in event_codes.TESTS:
+    if message.is_test:
         return _TEST
+    if message.kind in _NOTICES:
+        return _WRONG_PLACE if message.wrong_place else _NOTICES[message.kind]
     ordered = {"EVI": "Evacuate", "SPW": "Shelter"}.get(message.event)
     asked = {"Evacuate", "Shelter"} & {ordered, *message.responses}
     # With both, or with time in hand, only the message's own words can say who must do what, and when.
@@ -58,7 +61,7 @@ def stock_for(message: Message) -> Stock:
 
 def danger_for(message: Message) -> tuple[str, ...]:
     """Wordings for a sign's first phase. Notices and tests have none."""
-    if message.kind in _NOTICES or message.event in event_codes.TESTS:
+    if message.kind in _NOTICES or message.is_test:
         return ()
     general = ("EMERGENCY IN AREA", "DANGER IN AREA") if message.threat_to_life else ("LOCAL ALERT",)
     return (*_DANGERS.get(message.event, ()), *general)

@@ -10,7 +10,7 @@ from channels.relays.assignments import ASSIGNMENTS, Assignment, Orders
 from channels.relays.base import Relay, rendering_of
 from channels.relays.phrases import area_rows, nature
 from channels.relays.settings import RelaySettings
-from channels.relays.sheet import KIND_LABELS, KIND_MEANINGS, Part, opening, part
+from channels.relays.sheet import Part, kind_line, opening, part
 from channels.relays.signs import Sign, check_sign
 from channels.stand_ins.relay import InboxStandIn
 from workflows.geography.area import Area
@@ -53,6 +53,10 @@ class Task(Relay[RelaySettings, TaskOptions]):
             renderings += [_rendering(message, media, name, assignment, orders, zone) for zone in (*zones, *whole)]
         return renderings
 
+    @classmethod
+    def is_stop_gap(cls, spec: ChannelSpec, medium: Medium) -> bool:
+        return all(ASSIGNMENTS[name].medium != medium for name in cls.options(spec).tasks)
+
     def put_on_board(self, job: Job) -> Outcome:
         return Accepted("It is on the board, for the duty officer to assign.")
 
@@ -70,7 +74,6 @@ def _rendering(
         Part(slot="stamp"),
         part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *orders.blocks),
     ]
-    kind = f"{KIND_LABELS[message.kind]}. {KIND_MEANINGS[message.kind]}" if message.kind in KIND_LABELS else ""
     return rendering_of(
         message,
         media,
@@ -78,7 +81,7 @@ def _rendering(
         title=f"{destination} - {message.hazard}",
         parts=parts,
         steps=(Step(key=DONE.key, label=assignment.done),),
-        script="\n\n".join(filter(None, (kind, f"Where: {where}\n{orders.how}", orders.words))),
+        script="\n\n".join(filter(None, (kind_line(message), f"Where: {where}\n{orders.how}", orders.words))),
         zone=zone,
         data={"task": name, **orders.data},
     )

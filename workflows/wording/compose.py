@@ -60,10 +60,12 @@ def compose(
     if Medium.WEA in media:
         texts, changed = safe_for_phones(texts)
 
+    blackout = playbook.blackout
     message = Message(
         kind=kind,
         mode=mode,
         event=incident.event,
+        wea_class=incident.wea_class,
         source=elements.source,
         short_source=short_source,
         hazard=elements.hazard,
@@ -80,6 +82,9 @@ def compose(
         onset=_on_clock(incident.onset, zone),
         send_at=send_at,
         blackout_override=incident.blackout_override,
+        night=(blackout.start, blackout.end) if blackout.media and blackout.start != blackout.end else None,
+        sound_again=incident.sound_again,
+        wrong_place=incident.wrong_place and kind is MessageKind.RETRACTION,
         area=area,
         media=media,
         texts=texts,

@@ -26,7 +26,7 @@ NWEM_WORDS = 200
 _BLANK = re.compile(r"\[\[[^\[\]]*\]\]")
 _LINK = re.compile(r"https?://|www\.|\b[a-z0-9-]+\.(?:gov|org|com|net|us|info|ly)\b", re.IGNORECASE)
 _PHONE = re.compile(r"\b\d{3}[-. )]+\d{3}[-. ]\d{4}\b|\b\d{10}\b")
-_WEA_NEEDS = {
+WEA_NEEDS = {
     "urgency": ("Immediate", "Expected"),
     "severity": ("Extreme", "Severe"),
     "certainty": ("Observed", "Likely"),
@@ -76,7 +76,7 @@ def _wea_coding(message: Message) -> Iterator[Problem]:
     if event_codes.wea_handling(message.event) is None:
         yield error("wea-event", "event", f"Phones do not carry {message.event}. Choose another code, or untick wea.")
     if message.event not in event_codes.TESTS:
-        for field, allowed in _WEA_NEEDS.items():
+        for field, allowed in WEA_NEEDS.items():
             if getattr(message, field) not in allowed:
                 said = f"WEA needs {field} {' or '.join(allowed)}. Change it if that is true, or untick wea."
                 yield error("wea-class", field, said)

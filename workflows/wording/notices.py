@@ -1,128 +1,187 @@
-"""The prepared words of an all-clear, a cancel and a retraction."""
+"""The prepared incident files of an all-clear, a cancel, a retraction, and word that an area is now smaller."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from workflows.geography.area import Area
-from workflows.message import WEA_LIMITS, clock_time
+from workflows import event_codes
+from workflows.incident import LONGEST_DURATION, LONGEST_LINE
+from workflows.message import Message, clock_time
 from workflows.playbook import Playbook
+from workflows.prose import listed
 from workflows.reading.spelling import format_duration
 from workflows.rules.blackout import blackout_end
-from workflows.rules.follow_ups import BROADCAST, History
-from workflows.vocabulary import Medium, MessageKind
-from workflows.wording import gsm
+from workflows.rules.follow_ups import History
+from workflows.vocabulary import Medium, MessageKind, in_order
+from workflows.wording import limits
+from workflows.wording.notice_words import LANGUAGES, notice_texts, smaller_area_texts
 
 NOTICE_LASTS = timedelta(hours=1)
+DISREGARD_LASTS = timedelta(minutes=30)
+_ON_AIR = {Medium.EAS, Medium.NWR}
+_ON_PHONES = (Medium.WEA, Medium.SUBSCRIBERS)
 
 
-# The Spanish is model-written, and needs a fluent speaker's review.
-_NOTICES = {
-    MessageKind.ALL_CLEAR: {
-        "en": ("All clear.", "The warning for {place} has ended.", "You may go back to what you were doing."),
-        "es": ("Fin de la alerta.", "El aviso para {place} ha terminado.", "Puede volver a sus actividades."),
-    },
-    MessageKind.CANCEL: {
-        "en": ("Warning cancelled.", "The warning for {place} no longer applies.", "No action is needed."),
-        "es": ("Aviso cancelado.", "El aviso para {place} ya no se aplica.", "No tiene que hacer nada."),
-    },
-    MessageKind.RETRACTION: {
-        "en": ("FALSE ALARM.", "The alert for {place} was sent in error.", "Ignore it. No action is needed."),
-        "es": ("FALSA ALARMA.", "La alerta para {place} fue enviada por error.", "No tiene que hacer nada."),
-    },
-}
+def notice_form(
+    kind: MessageKind,
+    history: History,
+    playbook: Playbook,
+    now: datetime,
+    wrong_place: bool = False,
+    launched: datetime | None = None,
+) -> dict[str, Any]:
+    """A prepared all-clear, cancel or retraction, for everyone that any earlier message could have reached.
 
-
-_ANY_PLACE = {"en": "your area", "es": "su zona"}
-
-
-def notice_form(kind: MessageKind, history: History, playbook: Playbook, now: datetime) -> dict[str, Any]:
-    """A prepared all-clear, cancel or retraction, for everyone who may have had the warning."""
-    latest = history.latest
-    media = history.carried_media
-    lasts = NOTICE_LASTS
-    if kind is MessageKind.RETRACTION:
-        lasts = _unlike_earlier_headers(history, now)
-    elif end := blackout_end(playbook.blackout, ZoneInfo(latest.timezone), now):
-        lasts += timedelta(minutes=-((now - end).total_seconds() // 60))
-    languages = [language for language in _NOTICES[kind] if any(language in sent.texts for sent in history.messages)]
-    # WEA takes nothing milder, and a notice has to reach every phone that the warning did.
-    coding = next((sent for sent in history.messages if Medium.WEA in sent.media), latest)
-    event = playbook.events.correction
-    if kind is MessageKind.CANCEL:
-        event = coding.event
-    elif kind is MessageKind.ALL_CLEAR and Medium.WEA not in media and BROADCAST & set(media):
-        event = "ADR"
+    `wrong_place` is for a retraction. `launched` is when the alert went out: without it the words give no time.
+    """
+    messages = history.messages
+    warnings = [sent for sent in messages if sent.warns] or list(messages)
+    latest, coding = warnings[-1], _coded_like(warnings)
+    media = in_order(medium for sent in messages for medium in sent.media)
+    wrong_place = wrong_place and kind is MessageKind.RETRACTION
+    widest = _widest(messages)
+    place = _together([sent.location for sent in widest])
+    sent_at = clock_time(latest.local(launched)) if launched else ""
+    texts = {
+        language: notice_texts(
+            kind, language, latest, place, test=coding.is_test, wrong_place=wrong_place, sent=sent_at
+        )
+        for language in LANGUAGES
+        if any(language in sent.texts for sent in messages)
+    }
     return {
-        "event": event,
+        **_coding(_notice_event(kind, coding, media, playbook), coding, media),
+        **_inherited(latest, messages),
         "hazard": latest.hazard,
-        "location": latest.location,
-        "action": _NOTICES[kind]["en"][2],
-        "category": list(latest.categories),
-        "response": ["AllClear"],
-        "urgency": coding.urgency,
-        "severity": coding.severity,
-        "certainty": coding.certainty,
-        "duration": format_duration(lasts),
-        "area": _whole_area([sent.area for sent in history.messages]),
+        "location": place,
+        "action": texts["en"]["instruction"],
+        # AllClear would tell a feed's readers that the danger is over.
+        "response": ["Monitor" if wrong_place else "AllClear"],
+        "duration": format_duration(min(_lasts(kind, messages, playbook, now), _longest(media))),
+        "area": _whole_area(messages, widest),
         "media": [medium.value for medium in media],
+        "text": texts,
+    } | ({"wrong_place": True} if wrong_place else {})
+
+
+def disregard_form(before: Message, after: Message, playbook: Playbook | None = None) -> dict[str, Any]:
+    """A separate short alert to `before`'s area, once `after` has narrowed it. `playbook` gives the correction code."""
+    media = tuple(medium for medium in _ON_PHONES if medium in before.media)
+    # A quiet code orders nothing, and under another this would wake people whom the warning let sleep.
+    event = before.event
+    if event not in event_codes.QUIET:
+        event = _correction_event(before, media, playbook.events.correction if playbook else "CEM")
+    texts = {language: smaller_area_texts(language, after) for language in LANGUAGES if language in before.texts}
+    return {
+        **_coding(event, before, media),
+        **_inherited(after, [before]),
+        "hazard": "Smaller warning area",
+        "location": after.location,
+        "action": texts["en"]["instruction"],
+        "response": ["Monitor"],
+        "duration": format_duration(DISREGARD_LASTS),
+        "blackout_override": after.blackout_override or before.blackout_override,
+        "area": _whole_area([before], [before]),
+        "media": [medium.value for medium in media],
+        # The questions were answered for the warning that this corrects.
+        "checklist": "confirmed",
+        "text": texts,
+    }
+
+
+def _coded_like(warnings: Sequence[Message]) -> Message:
+    """The warning whose WEA class most phones take. Without WEA, the latest that still has its own code."""
+    if on_phones := [sent for sent in warnings if Medium.WEA in sent.media]:
+        return min(on_phones, key=lambda sent: (*event_codes.WEA_CLASSES, None).index(sent.wea_handling))
+    return next((sent for sent in reversed(warnings) if sent.event != "ADR"), warnings[-1])
+
+
+def _notice_event(kind: MessageKind, warning: Message, media: tuple[Medium, ...], playbook: Playbook) -> str:
+    if kind is MessageKind.CANCEL:
+        return warning.event
+    on_air_only = kind is MessageKind.ALL_CLEAR and Medium.WEA not in media and _ON_AIR & set(media)
+    return _correction_event(warning, media, "ADR" if on_air_only else playbook.events.correction)
+
+
+def _correction_event(warning: Message, media: tuple[Medium, ...], usual: str) -> str:
+    """The usual code, unless it would take the words to other people than had the warning."""
+    other_class = Medium.WEA in media and warning.wea_handling not in event_codes.wea_classes(usual)
+    return warning.event if warning.is_test or warning.event == "CAE" or other_class else usual
+
+
+def _coding(event: str, warning: Message, media: tuple[Medium, ...]) -> dict[str, Any]:
+    levels = {name: getattr(warning, name) for name in limits.WEA_NEEDS}
+    if Medium.WEA not in media:
+        return {"event": event, **levels}
+    # WEA takes nothing milder, and release 0.1.0 let a test through with less.
+    levels |= {name: allowed[-1] for name, allowed in limits.WEA_NEEDS.items() if levels[name] not in allowed}
+    return {"event": event, "wea_class": warning.wea_handling or "", **levels}
+
+
+def _inherited(latest: Message, messages: Sequence[Message]) -> dict[str, Any]:
+    return {
+        "category": list(latest.categories),
         # The two forms of the source are the same only where the file named its own.
         "source": latest.source if latest.source == latest.short_source else "",
         "requested_by": latest.requested_by.model_dump(),
         "more_info": latest.more_info,
-        "lists": list(dict.fromkeys(name for sent in history.messages for name in sent.lists)),
-        "text": {language: _notice_texts(kind, language, history) for language in languages},
+        "lists": _once(name for sent in messages for name in sent.lists),
     }
 
 
-def _unlike_earlier_headers(history: History, now: datetime) -> timedelta:
+def _lasts(kind: MessageKind, messages: Sequence[Message], playbook: Playbook, now: datetime) -> timedelta:
+    if kind is MessageKind.RETRACTION:
+        return _unlike_earlier_headers(messages, now)
+    until = (blackout_end(playbook.blackout, ZoneInfo(messages[-1].timezone), now) or now) + NOTICE_LASTS
+    if kind is MessageKind.CANCEL:
+        # It must not be given up while the warning still runs.
+        until = max([until, *(sent.expires for sent in messages if sent.warns)])
+    return timedelta(minutes=-((now - until).total_seconds() // 60))
+
+
+def _longest(media: tuple[Medium, ...]) -> timedelta:
+    if Medium.WEA in media:
+        return limits.WEA_LONGEST
+    return limits.BROADCAST_LONGEST if _ON_AIR & set(media) else LONGEST_DURATION
+
+
+def _unlike_earlier_headers(messages: Sequence[Message], now: datetime) -> timedelta:
     """EAS drops a message whose header matches one of the same minute. Another duration makes another header."""
     # A header rounds what is left up to the next quarter of an hour, and past the hour to the next half.
-    left = [sent.expires - now for sent in history.messages]
+    left = [sent.expires - now for sent in messages]
     lengths = (NOTICE_LASTS * hours for hours in range(1, len(left) + 2))
     return next(length for length in lengths if all(abs(length - other) > timedelta(minutes=29) for other in left))
 
 
-def _whole_area(areas: Sequence[Area]) -> dict[str, Any]:
+def _widest(messages: Sequence[Message]) -> list[Message]:
+    """Those whose area lies in no other's. Of two with the same area, the later."""
+    kept: list[tuple[Message, Any]] = []
+    for sent in reversed(messages):
+        shape = sent.area.geometry()
+        if not any(other.covers(shape) for _, other in kept):
+            kept = [(sent, shape), *((later, other) for later, other in kept if not shape.covers(other))]
+    return [sent for sent, _ in kept]
+
+
+def _whole_area(messages: Sequence[Message], widest: Sequence[Message]) -> dict[str, Any]:
     """Everywhere that any message covered, as an incident file gives an area."""
-    latest = areas[-1]
+    areas = [sent.area for sent in widest]
     whole: dict[str, Any] = {
-        "counties": _once(place.same for area in areas for place in area.counties),
-        "description": latest.description,
-        "annexed": latest.annexed or "",
+        "counties": _once(place.same for sent in messages for place in sent.area.counties),
+        "description": _together([area.description for area in areas]),
+        "annexed": next((sent.area.annexed for sent in reversed(messages) if sent.area.annexed), ""),
     }
-    if all(area.has_shape for area in areas):
-        widest = [area for area in areas if area is latest or not latest.geometry().covers(area.geometry())]
-        whole["polygons"] = [[list(point) for point in ring] for ring in _once(r for a in widest for r in a.polygons)]
-        whole["circles"] = [circle.model_dump(mode="json") for circle in _once(c for a in widest for c in a.circles)]
+    if all(sent.area.has_shape for sent in messages):
+        whole["polygons"] = [[list(point) for point in ring] for ring in _once(r for a in areas for r in a.polygons)]
+        whole["circles"] = [circle.model_dump(mode="json") for circle in _once(c for a in areas for c in a.circles)]
     return whole
+
+
+def _together(places: list[str]) -> str:
+    joined = listed(_once(places))
+    return joined if len(joined) <= LONGEST_LINE else "the whole warned area"
 
 
 def _once(values: Iterable[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
-
-
-def _notice_texts(kind: MessageKind, language: str, history: History) -> dict[str, str]:
-    latest = history.latest
-    lead, about, action = _NOTICES[kind][language]
-    named, unnamed = (about.format(place=place) for place in (latest.location, _ANY_PLACE[language]))
-    issued = clock_time(latest.local(history.messages[0].issued))
-    if language == "en":
-        detail = f"It was issued at {issued}, about this: {latest.hazard}."
-    else:
-        # The place and the hazard were typed in English.
-        named, detail = unnamed, f"Hora del aviso: {issued}."
-
-    def fitting(limit: int, *wordings: str) -> str:
-        safe = (gsm.make_safe(text, language)[0] for text in wordings)
-        return next((text for text in safe if len(text) <= limit and not gsm.unsafe_in(text)), f"{lead} {unnamed}")
-
-    short = [f"{lead} {latest.short_source}: {named}", f"{lead} {named}", f"{lead} {latest.short_source}: {unnamed}"]
-    return {
-        "wea_90": fitting(WEA_LIMITS["wea_90"], *short),
-        "wea_360": fitting(WEA_LIMITS["wea_360"], f"{lead} {latest.source}: {named} {detail} {action}", *short),
-        "headline": fitting(140, f"{lead} {named}"),
-        "description": f"{lead} {latest.source}: {named} {detail}",
-        "instruction": action,
-    }

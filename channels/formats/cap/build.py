@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from lxml import etree
 
-from workflows import event_codes
 from workflows.geography.area import Area
 from workflows.incident import Texts
 from workflows.message import Message
@@ -182,7 +181,7 @@ def _add_info(alert: Element, message: Message, language: str, sent: datetime, r
     _add_pair(info, "parameter", "EAS-ORG", "CIV")
     _add_pair(info, "parameter", "timezone", message.local(sent).tzname() or "")
     if Medium.WEA in routing.media:
-        _add_pair(info, "parameter", "WEAHandling", event_codes.wea_handling(message.event) or "")
+        _add_pair(info, "parameter", "WEAHandling", message.wea_handling or "")
         _add_pair(info, "parameter", "CMAMtext", text.wea_90)
         _add_pair(info, "parameter", "CMAMlongtext", text.wea_360)
     for name in routing.blocked:
