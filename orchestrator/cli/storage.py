@@ -74,7 +74,6 @@ def move_to_postgresql(
         raise refusal("move", "from", f"There is no SQLite database at {source}. Name it with --from.")
     retired = source.with_name(f"{source.name}.moved")
     with site_engine(site) as engine, closing(Database(f"sqlite:///{source}")) as old, sole_runner(old):
-        old.migrate()
         count = backups.move(old, engine)
         old.close()
         # Two sites with the same deliveries would each send them.

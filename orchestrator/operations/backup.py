@@ -1,6 +1,7 @@
 """Backups that either database can write and either can read, and the move from one database to another.
 
 A backup is gzipped JSON lines: a header, then each table's rows in batches, then the count of rows.
+Rows from an earlier revision are migrated in a scratch database, so the site's own is only ever filled, in one step.
 """
 
 import base64
@@ -10,20 +11,20 @@ import os
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from alembic.migration import MigrationContext
 from sqlalchemy import Column, Connection, Date, DateTime, Integer, LargeBinary, MetaData, Table, func, select
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DBAPIError, OperationalError
 from sqlmodel import Session
 
 from orchestrator.engine.core import Engine
 from orchestrator.operations.restored import hand_over
 from orchestrator.store import timeline
-from orchestrator.store.database import Database
+from orchestrator.store.database import Database, revisions
 from orchestrator.store.tables import Chain
 from workflows.problems import Refusal, refusal
 
@@ -56,20 +57,24 @@ def restore(engine: Engine, path: Path) -> list[str]:
     """Fill an empty database, sending nothing. Returns the incidents that had work in hand, which a person must see."""
     lines = _lines(path)
     header = next(lines, None)
-    if not isinstance(header, dict) or header.get("format") != FORMAT:
+    if not isinstance(header, dict) or not header.keys() >= {"format", "revision", "public_key", "made_at"}:
         raise _damaged(path)
+    if header["format"] != FORMAT:
+        raise _too_new(f"the format `{str(header['format'])[:40]}`")
     if header["public_key"] != engine.keys.public_key:
         said = "The backup was made under another secret key. Put that site's key file back, then restore."
         raise refusal("secret-key", "secret_key", said)
-    with _filling(engine.database, header["revision"]) as session:
-        _insert(session.connection(), _batches_in(lines, path))
+    with _filling(engine.database) as session:
+        _copy(_batches_in(lines, path), header["revision"], session.connection())
         return hand_over(engine, session, datetime.fromisoformat(header["made_at"]))
 
 
 def move(source: Database, engine: Engine) -> int:
     """Copy a stopped site's rows exactly, so that it carries on where it was. Returns the count of rows."""
-    with source.snapshot() as old, _filling(engine.database, _revision(old)) as session:
-        count = _insert(session.connection(), _batches_of(old))
+    with source.snapshot() as old, _filling(engine.database) as session:
+        if (revision := _revision(old)) is None:
+            raise refusal("move", "from", "That is not a Tocsin database. Name the right one with --from.")
+        count = _copy(_batches_of(old), revision, session.connection())
         site = session.get_one(Chain, timeline.SITE)
         if site.length and site.seal != engine.keys.sign(timeline.head_statement(site.id, site.length, site.head)):
             said = "The old database was sealed under another secret key. Give this site the same key."
@@ -115,6 +120,11 @@ def _damaged(path: Path) -> Refusal:
     return refusal("backup", "file", f"{path} is damaged, or is not a Tocsin backup. Nothing was restored.")
 
 
+def _too_new(what: str) -> Refusal:
+    said = f"That data has {what}, which this version of Tocsin does not know. Nothing was changed."
+    return refusal("newer-version", "file", f"{said} Use the version that wrote it, or a later one.")
+
+
 def _revision(connection: Connection) -> str | None:
     return MigrationContext.configure(connection).get_current_revision()
 
@@ -134,21 +144,79 @@ def _batches_of(connection: Connection) -> Iterator[Batch]:
 
 
 @contextmanager
-def _filling(database: Database, revision: str | None) -> Iterator[Session]:
+def _filling(database: Database) -> Iterator[Session]:
     """One transaction, so that a failure leaves the database empty."""
-    with database.write() as session:
+    with _scratch("head") as new, new.snapshot() as connection:
+        seeded = _counts(connection)
+    with _minding_the_disk(), database.write() as session:
         connection = session.connection()
         database.take_time(connection)
-        if revision != _revision(connection):
-            said = "That data is from another version of Tocsin. Use that version for this step, then upgrade."
-            raise refusal("backup", "file", said)
-        site = session.get_one(Chain, timeline.SITE, with_for_update=True)
-        session.delete(site)
-        session.flush()
-        if any(connection.execute(select(table).limit(1)).first() for table in _tables(connection).values()):
+        # Locked first, so that of two restores at once the second finds the database in use.
+        connection.execute(select(Chain).filter_by(id=timeline.SITE).with_for_update())
+        if any(count > seeded.get(name, 0) for name, count in _counts(connection).items()):
             said = "This site's database is not empty, and is never overwritten. Point the site at a new one."
             raise refusal("not-empty", "database_url", said)
+        _clear(connection)
         yield session
+
+
+@contextmanager
+def _scratch(revision: str) -> Iterator[Database]:
+    """A new database at that revision, in a folder that only its owner can read."""
+    with (
+        tempfile.TemporaryDirectory(prefix="tocsin-restore-") as folder,
+        closing(Database(f"sqlite:///{folder}/scratch.db")) as database,
+    ):
+        database.migrate(revision)
+        yield database
+
+
+def _counts(connection: Connection) -> dict[str, int]:
+    tables = _tables(connection).items()
+    return {name: connection.execute(select(func.count()).select_from(table)).scalar_one() for name, table in tables}
+
+
+def _clear(connection: Connection) -> None:
+    """Remove what the migrations put in a new database, such as the site's timeline. The data brings its own."""
+    for table in reversed(_tables(connection).values()):
+        if connection.execute(select(table).limit(1)).first():
+            connection.execute(table.delete())
+
+
+def _copy(batches: Iterable[Batch], revision: str, connection: Connection) -> int:
+    """Store rows that were written at `revision` as today's migrations would have left them."""
+    if revision not in revisions():
+        raise _too_new(f"the database revision `{str(revision)[:40]}`")
+    if revision == _revision(connection):
+        return _insert(connection, batches)
+    with _scratch(revision) as scratch:
+        with scratch.write() as session:
+            _clear(session.connection())
+            _insert(session.connection(), batches)
+        try:
+            with _minding_the_disk():
+                scratch.migrate()
+        except Refusal:
+            raise
+        except Exception as failure:
+            # A migration can fail in any way, and its own words could quote the rows.
+            said = f"The data cannot be migrated from revision `{revision}` ({type(failure).__name__})."
+            fix = "Nothing was changed. Use the version of Tocsin that wrote it."
+            raise refusal("migration", "file", f"{said} {fix}") from failure
+        with scratch.snapshot() as migrated:
+            return _insert(connection, _batches_of(migrated))
+
+
+@contextmanager
+def _minding_the_disk() -> Iterator[None]:
+    """A full disk must not pass for a bad backup."""
+    try:
+        yield
+    except OperationalError as failure:
+        if getattr(failure.orig, "sqlite_errorname", "") != "SQLITE_FULL":
+            raise
+        said = "The disk is full, so nothing was changed. Make room in the data folder and in TMPDIR."
+        raise refusal("disk-full", "data_dir", said) from None
 
 
 def _insert(connection: Connection, batches: Iterable[Batch]) -> int:
@@ -156,7 +224,8 @@ def _insert(connection: Connection, batches: Iterable[Batch]) -> int:
     for name, rows in batches:
         try:
             table = tables[name]
-            connection.execute(table.insert(), [{c.name: _typed(c, row[c.name]) for c in table.c} for row in rows])
+            with _minding_the_disk():
+                connection.execute(table.insert(), [{c.name: _typed(c, row[c.name]) for c in table.c} for row in rows])
         except (KeyError, ValueError, DBAPIError) as failure:
             said = f"The rows of `{name}` do not fit this database ({type(failure).__name__}). Nothing was changed."
             raise refusal("backup", "file", said) from None

@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 
 from alembic import command
 from alembic.config import Config
+from alembic.script import ScriptDirectory
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError
@@ -103,6 +104,11 @@ def migration_config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", "orchestrator.store:migrations")
     return config
+
+
+def revisions() -> list[str]:
+    """Every revision that this version can migrate from, newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(migration_config()).walk_revisions()]
 
 
 def _address(url: str) -> URL:
