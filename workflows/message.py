@@ -1,7 +1,7 @@
 """A message: an incident file worked out in full, at a given time. Every channel renders from this alone."""
 
 from collections.abc import Callable
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from workflows import event_codes
@@ -13,6 +13,7 @@ from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 TEST_MARK = "TEST: "
 WEA_LIMITS = {"wea_90": 90, "wea_360": 360}
 HEADLINE_LIMIT = 160
+_MORNING = time(7)
 
 
 class Message(Frozen):
@@ -81,15 +82,36 @@ class Message(Frozen):
 
     @property
     def threat_to_life(self) -> bool:
-        if not self.warns or self.event in event_codes.TESTS:
+        """It would wake people in the coming night, by the blackout's rule with the usual quiet codes."""
+        if not self.warns or self.is_test:
             return False
-        if self.event in ("EVI", "SPW") or {"Shelter", "Evacuate"} & set(self.responses):
+        strikes_tonight = self.severe_before(self._next_morning())
+        if self.urgency in ("Future", "Past") and not strikes_tonight:
+            return False
+        if self.orders_shelter_or_evacuation or self.extreme_local_emergency:
             return True
-        return self.event not in event_codes.QUIET and self.urgent_and_severe
+        return self.event not in event_codes.QUIET and (self.urgent_and_severe or strikes_tonight)
 
     @property
     def urgent_and_severe(self) -> bool:
         return self.urgency in ("Immediate", "Expected") and self.severity in ("Extreme", "Severe")
+
+    @property
+    def orders_shelter_or_evacuation(self) -> bool:
+        return self.event in ("EVI", "SPW") or bool({"Shelter", "Evacuate"} & set(self.responses))
+
+    @property
+    def extreme_local_emergency(self) -> bool:
+        """LAE is a quiet code, yet flash flood emergencies have gone out under it."""
+        return (self.event, self.urgency, self.severity) == ("LAE", "Immediate", "Extreme")
+
+    def severe_before(self, moment: datetime) -> bool:
+        return self.severity in ("Extreme", "Severe") and self.onset is not None and self.onset < moment
+
+    def _next_morning(self) -> datetime:
+        issued = self.local(self.issued)
+        morning = datetime.combine(issued.date(), self.night[1] if self.night else _MORNING, issued.tzinfo)
+        return morning if morning > issued else morning + timedelta(days=1)
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.timezone))
