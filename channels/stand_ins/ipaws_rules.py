@@ -123,7 +123,7 @@ def _phone_faults(alert: Node, info: Node) -> Iterator[str]:
     if len(handling) != 1 or values(info, "SAME", "eventCode")[0] not in _HANDLING.get(handling[0], "").split():
         yield "handling-invalid"
     coded = " ".join(one(info, name) for name in ("urgency", "severity", "certainty"))
-    if handling != ["WEA Test"] and not re.fullmatch("(Immediate|Expected) (Extreme|Severe) (Observed|Likely)", coded):
+    if not re.fullmatch("(Immediate|Expected) (Extreme|Severe) (Observed|Likely)", coded):
         yield "urgency-severity-certainty-invalid"
     if {"Assess", "AllClear", "None"} & set(every(info, "responseType")):
         yield "response-type-invalid"

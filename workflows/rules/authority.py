@@ -14,7 +14,7 @@ from workflows.vocabulary import MessageKind, labels
 
 def check_event(message: Message, playbook: Playbook) -> Iterator[Problem]:
     rules, event = playbook.events, message.event
-    if event in rules.allowed or (message.kind is not MessageKind.ALERT and event in ("ADR", rules.correction)):
+    if event in rules.allowed or event in _follow_up_codes(message.kind, playbook):
         return
     rule, referral = "event-not-allowed", Referral(source=rules.source, instead=f"Use {', '.join(rules.allowed)}.")
     if event in rules.refer:
@@ -77,6 +77,16 @@ def check_checklist(incident: Incident, message: Message, playbook: Playbook) ->
     if unanswered := [f"{key}: {question}" for key, question in checklist.questions.items() if key not in answers]:
         said = f"{labels(media)} needs a yes to each question ({checklist.source}). {' '.join(unanswered)}"
         yield error("checklist", "checklist", f"{said} In a file, write `checklist: confirmed`.")
+
+
+def _follow_up_codes(kind: MessageKind, playbook: Playbook) -> set[str]:
+    """A notice may keep its alert's code, and a playbook edited since must not stop the warning from being ended."""
+    if kind is MessageKind.ALERT:
+        return set()
+    codes = {"ADR", playbook.events.correction}
+    if kind is MessageKind.UPDATE:
+        return codes
+    return codes | {*event_codes.TESTS, *(event_codes.CIVIL if kind is MessageKind.CANCEL else ["CAE"])}
 
 
 def _check_annexed(message: Message, playbook: Playbook, foreign: set[str]) -> Iterator[Problem]:

@@ -26,6 +26,10 @@ NWEM_WORDS = 200
 _BLANK = re.compile(r"\[\[[^\[\]]*\]\]")
 _LINK = re.compile(r"https?://|www\.|\b[a-z0-9-]+\.(?:gov|org|com|net|us|info|ly)\b", re.IGNORECASE)
 _PHONE = re.compile(r"\b\d{3}[-. )]+\d{3}[-. ]\d{4}\b|\b\d{10}\b")
+_SAYS_TEST = re.compile(r"\b(test(s|ing)?|drill|exercise|demo(nstration)?|pruebas?|simulacro)\b", re.IGNORECASE)
+_DENIES_TEST = re.compile(
+    r"\b(not|isn.t|no es|no) ((only|just|solo) )?((an?|una?) )?(test|drill|exercise|prueba|simulacro)\b", re.IGNORECASE
+)
 WEA_NEEDS = {
     "urgency": ("Immediate", "Expected"),
     "severity": ("Extreme", "Severe"),
@@ -35,6 +39,8 @@ WEA_NEEDS = {
 
 def check_limits(message: Message, playbook: Playbook) -> list[Problem]:
     problems = list(_blanks(message))
+    if message.is_test:
+        problems += _test_words(message)
     if not message.media:
         problems.append(error("media", "media", "No medium is ticked. Choose at least one, such as wea."))
     if Medium.WEA in message.media:
@@ -72,14 +78,36 @@ def _blanks(message: Message) -> Iterator[Problem]:
                 yield error("blank-unfilled", field, f"The blank {blank} is not filled in. Replace it with the facts.")
 
 
+def _test_words(message: Message) -> Iterator[Problem]:
+    """Each text that is seen alone must say so. Other languages than English and Spanish cannot be judged."""
+    fields = {"sign": message.sign}
+    for language in (language for language in WEA_LANGUAGES if language in message.texts):
+        text = message.plain(language)
+        fields |= {f"text.{language}.{name}": getattr(text, name) for name in ("wea_90", "wea_360", "headline")}
+        fields[f"text.{language}.description"] = f"{text.description} {text.instruction}"
+    for field, value in fields.items():
+        words = " ".join(value.split())
+        if words and (_DENIES_TEST.search(words) or not _SAYS_TEST.search(words)):
+            said = (
+                f"{message.event} is a test code, and this text does not say that it is a test. Say so. "
+                "For a real warning choose another code: few people get tests."
+            )
+            yield error("test-not-said", field, said)
+
+
 def _wea_coding(message: Message) -> Iterator[Problem]:
     if event_codes.wea_handling(message.event) is None:
         yield error("wea-event", "event", f"Phones do not carry {message.event}. Choose another code, or untick wea.")
-    if message.event not in event_codes.TESTS:
-        for field, allowed in WEA_NEEDS.items():
-            if getattr(message, field) not in allowed:
-                said = f"WEA needs {field} {' or '.join(allowed)}. Change it if that is true, or untick wea."
-                yield error("wea-class", field, said)
+    elif message.wea_handling not in (classes := event_codes.wea_classes(message.event)):
+        said = (
+            f"FEMA does not allow {message.event} in the WEA class {message.wea_class}. "
+            f"Set wea_class to {' or '.join(classes)}, or choose another event code."
+        )
+        yield error("wea-handling", "wea_class", said, classes[0])
+    for field, allowed in WEA_NEEDS.items():
+        if getattr(message, field) not in allowed:
+            how = "A test is no exception: change it" if message.is_test else "Change it if that is true"
+            yield error("wea-class", field, f"WEA needs {field} {' or '.join(allowed)}. {how}, or untick wea.")
     if message.kind is MessageKind.ALERT and {"Assess", "AllClear", "None"} & set(message.responses):
         yield error("wea-class", "response", "WEA refuses the responses Assess, AllClear and None. Choose another.")
     if message.expires - message.issued > WEA_LONGEST:

@@ -44,8 +44,10 @@ def import_alert(data: bytes, index: int = 0) -> Imported:
     info = _main_info(alert)
     notes += _about_the_alert(alert)
     description = _line("; ".join(filter(None, (area.description for area in info.areas))), "areaDesc", notes)
+    event = _event(info, notes)
     form = {
-        "event": _event(info, notes),
+        "event": event,
+        "wea_class": _wea_class(info, event, notes),
         "hazard": _line(info.event, "event", notes),
         "category": _known(info.categories, incident.CATEGORIES, "category", notes),
         "response": _known(info.responses, incident.RESPONSES, "response", notes),
@@ -99,6 +101,14 @@ def _event(info: Info, notes: list[str]) -> str:
         return PLACEHOLDER_EVENT
     notes.append(f"It has no known EAS event code. {code} is taken from the event's name: check it.")
     return code
+
+
+def _wea_class(info: Info, event: str, notes: list[str]) -> str:
+    given = info.parameter("WEAHandling")
+    allowed = {name.lower(): name for name in event_codes.wea_classes(event)}
+    if given and given.lower() not in allowed:
+        notes.append(f"Its WEA class `{given}` is not one that FEMA allows for {event}, and is not carried over.")
+    return allowed.get(given.lower(), "")
 
 
 def _times(alert: Alert, info: Info, notes: list[str]) -> dict[str, str]:

@@ -157,3 +157,8 @@ def test_real_alerts_pass_the_stand_ins_rules_and_its_signature_check(outside):
         certificate = x509.load_der_x509_certificate(base64.b64decode(alert.findtext(".//{*}X509Certificate")))
         verified += alert_is_signed(file.read_bytes(), certificate)
     assert verified == 24
+
+
+def test_a_test_gets_no_exemption_from_the_coding_that_phones_need(ipaws):
+    test = good().replace(">SPW<", ">RWT<").replace("Imminent Threat", "WEA Test").replace(">Extreme<", ">Minor<")
+    assert refusals(ipaws, test) == ["CMAS urgency-severity-certainty-invalid"]

@@ -3,11 +3,13 @@ import pytest
 from tests.support import AFTERNOON, bundled
 from workflows import event_codes
 from workflows.incident import TEXT_FIELDS, Incident
+from workflows.problems import errors_in
 from workflows.reading.documents import validate
 from workflows.vocabulary import Mode
 from workflows.wording import gsm
 from workflows.wording.advice import advise
 from workflows.wording.compose import compose
+from workflows.wording.limits import check_limits
 from workflows.wording.templates import for_events, templates
 
 PLACE = "downtown Wake Forest"
@@ -46,6 +48,11 @@ def test_a_filled_template_fits_phones_in_both_languages(template):
 def test_a_filled_template_draws_no_advice(template):
     message, _ = composed(template, media="wea, eas, nwr, subscribers, web")
     assert advise(message) == []
+
+
+@every_template
+def test_a_filled_template_is_within_the_limits_of_its_own_media(template):
+    assert errors_in(check_limits(composed(template)[0], bundled())) == []
 
 
 @every_template

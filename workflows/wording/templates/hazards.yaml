@@ -485,8 +485,8 @@ weekly-test: &test
   event: RWT
   category: Safety
   response: Monitor   # WEA refuses None
-  urgency: Unknown
-  severity: Minor
+  urgency: Expected   # WEA takes nothing milder than these two, even for a test
+  severity: Severe
   duration: 30m
   media: [wea, eas]
   hazard: Test of the warning system

@@ -222,3 +222,10 @@ def test_a_damaged_alert_imports_or_is_refused_and_never_crashes(damage):
     except Refusal:
         return
     assert read_incident(imported.yaml()) == validate(Incident, imported.form)
+
+
+@pytest.mark.parametrize(("given", "kept"), [("public safety", "Public Safety"), ("Amber", None)])
+def test_the_wea_class_is_kept_where_the_code_allows_it(given, kept):
+    imported = import_alert(changed("Imminent Threat", given))
+    assert imported.form.get("wea_class") == kept
+    assert any("WEA class" in note for note in imported.notes) == (kept is None)
