@@ -8,13 +8,12 @@ from channels.formats.cap import build
 from channels.formats.whole_texts import language_name
 from channels.ipaws.client import IpawsClient
 from channels.ipaws.probe import probe
-from channels.ipaws.sending import REPEAT_WINDOW, find_in_feeds, send_to_public
+from channels.ipaws.sending import CANCEL_TELLS_NOBODY, REPEAT_WINDOW, find_in_feeds, send_to_public
 from channels.ipaws.settings import IpawsSettings
 from channels.ipaws.versions import sent_time, versions
 from channels.stand_ins.ipaws import IpawsStandIn
-from workflows import event_codes
 from workflows.geography.area import Area
-from workflows.message import Message, full_time
+from workflows.message import WEA_LIMITS, Message, full_time
 from workflows.outcomes import Outcome
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, error, warning
@@ -60,10 +59,15 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         lines = _coded_fields(message, media)
+        shown = _TEXT_LABELS
+        if message.kind is MessageKind.CANCEL:
+            # IPAWS wants phone texts in a Cancel too, but nobody sees them.
+            shown = {name: label for name, label in shown.items() if name not in WEA_LIMITS}
+            lines += ["", f"{CANCEL_TELLS_NOBODY} To tell people, send an all-clear."]
         for language in build.languages_for(message, media):
             text = build.texts_for(message, language, media)
             lines += ["", language_name(language)]
-            lines += [f"{label}: {getattr(text, name)}" for name, label in _TEXT_LABELS.items() if getattr(text, name)]
+            lines += [f"{label}: {getattr(text, name)}" for name, label in shown.items() if getattr(text, name)]
         data = {"media": [medium.value for medium in in_order(media)]}
         return [Rendering(destination="IPAWS-OPEN", title=message.text().headline, text="\n".join(lines), data=data)]
 
@@ -123,7 +127,7 @@ def _coded_fields(message: Message, media: tuple[Medium, ...]) -> list[str]:
         "Status": "Exercise" if message.mode is Mode.DRILL else "Actual",
         "From": message.source,
         "Event": f"{message.event_name} ({message.event})",
-        "WEA class": event_codes.wea_handling(message.event) if Medium.WEA in media else "",
+        "WEA class": message.wea_handling if Medium.WEA in media else "",
         "Category": ", ".join(message.categories),
         "Response": ", ".join(build.responses_for(message, media)),
         "Urgency, severity, certainty": f"{message.urgency}, {message.severity}, {message.certainty}",

@@ -11,12 +11,16 @@ from channels.ipaws import replies
 from channels.ipaws.client import FEEDS, IpawsClient
 from channels.ipaws.replies import Receipt
 from channels.ipaws.settings import is_cog_id
-from channels.ipaws.versions import Version, identifier_of, note_sent_time, sent_time, versions
+from channels.ipaws.versions import Version, canceled_already, identifier_of, note_sent_time, sent_time, versions
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.vocabulary import Medium, MessageKind, Mode, labels
 
 REPEAT_WINDOW = timedelta(minutes=4)
 """IPAWS takes an alert for 5 minutes after its `sent`. The last minute is left for clocks that differ."""
+CANCEL_TELLS_NOBODY = (
+    "A Cancel only stops the warning from going out again. It shows nothing on phones and airs nothing, "
+    "and phones that have the warning keep it."
+)
 
 
 def send_to_public(client: IpawsClient, job: Job, approved: tuple[Medium, ...]) -> Outcome:
@@ -56,7 +60,10 @@ def find_in_feeds(client: IpawsClient, job: Job) -> Accepted | Unknown:
     unseen = [medium for medium in job.media if medium not in found]
     doubt = f"{labels(unseen)}: not seen on the IPAWS feed, but it may have gone out." if unseen else ""
     evidence = _evidence(job, next(iter(found.values()))) | {"feeds": [FEEDS[medium] for medium in found]}
-    detail = f"The alert is on the IPAWS feed for: {labels(found)}. {doubt}".strip()
+    detail = f"The alert is on the IPAWS feed for: {labels(found)}."
+    if job.message.kind is MessageKind.CANCEL:
+        detail = f"The Cancel of the warning on {labels(found)} is on the IPAWS feed. {CANCEL_TELLS_NOBODY}"
+    detail = f"{detail} {doubt}".strip()
     return Accepted(detail, evidence, tuple(found) if unseen else None, doubt, tuple(unseen))
 
 
@@ -75,6 +82,8 @@ def _post_versions(client: IpawsClient, job: Job, routing: Routing) -> Outcome:
     if client.mode is Mode.LIVE and message.mode is not Mode.LIVE:
         raise Ended(Refused(f"A {message.mode} message never goes to the live IPAWS account."))
     if not (choices := versions(job, sender)):
+        if canceled_already(job):
+            return Accepted(f"IPAWS took a Cancel of this warning earlier, so none was sent now. {CANCEL_TELLS_NOBODY}")
         raise Ended(Refused("IPAWS holds no unexpired alert of this incident, so there is nothing to cancel there."))
     sent = sent_time(job)
     note_sent_time(job, sent)
@@ -132,16 +141,21 @@ def _outcome(client: IpawsClient, job: Job, routing: Routing, receipt: Receipt, 
 
 
 def _accepted(job: Job, receipt: Receipt, taken: tuple[Medium, ...], evidence: dict[str, Any], notice: str) -> Accepted:
+    cancel = job.message.kind is MessageKind.CANCEL
     detail = f"IPAWS accepted it for: {labels(taken)}."
+    if cancel:
+        detail = f"IPAWS took the Cancel of the warning on {labels(taken)}. {CANCEL_TELLS_NOBODY}"
     for medium in (medium for medium in job.media if medium not in taken):
         detail += f" Not for {medium.label}: {'; '.join(map(str, receipt.about(medium))) or 'no status was given'}."
-    if job.message.kind is MessageKind.CANCEL and Medium.EAS in taken:
-        detail += " A cancel stops broadcasts that have not begun, and is not itself aired."
     if Medium.WEA in taken and (failed := [status for status in receipt.statuses if status.carrier_failed]):
-        notice += (
-            f" A mobile carrier did not take the WEA ({'; '.join(map(str, failed))}). Its customers may not have it. "
-            "Sending it again would alert the other carriers' phones twice."
-        )
+        why = "; ".join(map(str, failed))
+        if cancel:
+            notice += f" A mobile carrier did not take the Cancel ({why}). It may repeat the warning until it expires."
+        else:
+            notice += (
+                f" A mobile carrier did not take the WEA ({why}). Its customers may not have it. "
+                "Sending it again would alert the other carriers' phones twice."
+            )
     return Accepted(detail, evidence, None if len(taken) == len(job.media) else taken, notice.strip())
 
 

@@ -1,5 +1,6 @@
 """The alert's send-time fields, worked out from the job alone, so that a repeat is the same alert."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -27,7 +28,7 @@ def versions(job: Job, sender: str) -> list[Version]:
     Each has its own identifier, since a refused alert may use one up. Those already refused are left out.
     """
     kind = job.message.kind
-    earlier = [one for one in job.earlier if one.expires > job.stamped and kind is not MessageKind.ALERT]
+    earlier = [] if kind is MessageKind.ALERT else list(_in_force(job))
     choices = [earlier, [one for one in earlier if one.certain], []]
     found: list[Version] = []
     for number in range(job.memo.get("version", 0), len(choices)):
@@ -35,6 +36,11 @@ def versions(job: Job, sender: str) -> list[Version]:
         if (references or kind is not MessageKind.CANCEL) and (not found or references != found[-1].references):
             found.append(Version(number, identifier_of(job.reference, number), references))
     return found
+
+
+def canceled_already(job: Job) -> bool:
+    """Earlier Cancels have ended all that this one would."""
+    return any(map(_is_sure_cancel, job.earlier)) and not any(_in_force(job))
 
 
 def identifier_of(reference: str, version: int) -> str:
@@ -65,6 +71,27 @@ def note_sent_time(job: Job, sent: datetime) -> None:
     """A later message must name this one exactly, even if no reply ever comes. The usual case writes nothing."""
     if (ahead := int((sent - job.stamped).total_seconds())) != job.memo.get("seconds_ahead", 0):
         job.remember(seconds_ahead=ahead)
+
+
+def _in_force(job: Job) -> Iterator[Earlier]:
+    """The earlier messages that this one replaces or ends. An earlier Cancel may have covered only some media."""
+    for index, one in enumerate(job.earlier):
+        if one.kind is MessageKind.CANCEL or one.expires <= job.stamped:
+            continue
+        ended = {medium for later in job.earlier[index + 1 :] if _is_sure_cancel(later) for medium in later.media}
+        left = set(one.media) - ended
+        if not ended:
+            yield one
+        elif job.message.kind is MessageKind.CANCEL:
+            if left.intersection(job.media):
+                yield one
+        elif left and ended.isdisjoint(job.media):
+            yield one
+
+
+def _is_sure_cancel(earlier: Earlier) -> bool:
+    """After a Cancel that may not have arrived, the warning may still be running, and must still be named."""
+    return earlier.kind is MessageKind.CANCEL and earlier.certain
 
 
 def _sent(earlier: Earlier) -> datetime:

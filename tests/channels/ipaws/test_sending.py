@@ -364,3 +364,53 @@ def test_a_bounded_stand_in_forgets_old_alerts_and_still_knows_a_repeat(clock):
     assert "201" in ipaws.send(jobs[0]).detail
     ipaws.close()
     stage.close()
+
+
+def test_the_chosen_wea_class_is_shown_and_sent(ipaws):
+    job = ipaws.job(warning(event="LEW", wea_class="public safety"))
+    assert ipaws.send(job).media is None
+    assert last(ipaws).infos[0].parameter("WEAHandling") == "Public Safety"
+    assert "WEA class: Public Safety" in job.rendering.text
+
+
+def test_a_cancel_never_claims_that_people_were_told(ipaws):
+    first = ipaws.job(warning())
+    job = ipaws.job(warning(MessageKind.CANCEL), reference="T-2", earlier=(earlier(first, ipaws.send(first)),))
+    for words in (job.rendering.text, ipaws.send(job).detail, ipaws.look_up(job).detail):
+        assert "shows nothing on phones and airs nothing" in words
+        assert not any(claim in words for claim in ("Phones, short", "Phones, long", "for: Phones"))
+
+
+@pytest.mark.parametrize(
+    ("carried", "sure", "kind", "media", "goes_as", "names"),
+    [
+        ((WEA,), True, "all-clear", (WEA,), "Alert", []),
+        ((WEA,), True, "all-clear", (FEED,), "Alert", []),
+        ((WEA, EAS, FEED), True, "all-clear", (WEA, EAS), "Alert", []),
+        ((WEA, EAS, FEED), True, "retraction", (WEA,), "Alert", []),
+        ((WEA, EAS, FEED), True, "all-clear", (FEED,), "Update", ["T-0001"]),
+        ((WEA, EAS, FEED), True, "cancel", (WEA, EAS), "Cancel", ["T-0001"]),
+        ((WEA,), False, "all-clear", (WEA,), "Update", ["T-0001"]),
+        ((WEA,), False, "cancel", (WEA,), "Cancel", ["T-0001"]),
+    ],
+)
+def test_what_follows_a_cancel_of_the_wea_names_only_what_is_still_in_force(
+    ipaws, carried, sure, kind, media, goes_as, names
+):
+    first = ipaws.job(warning(), media=carried)
+    alert = earlier(first, ipaws.send(first))
+    cancel = ipaws.job(warning(MessageKind.CANCEL), media=(WEA,), reference="T-2", earlier=(alert,))
+    before = (alert, earlier(cancel, ipaws.send(cancel) if sure else None))
+    assert not ipaws.send(ipaws.job(warning(MessageKind(kind)), media=media, reference="T-3", earlier=before)).notice
+    sent = last(ipaws)
+    assert (sent.identifier, sent.message_type) == ("T-3", goes_as)
+    assert [reference.split(",")[1] for reference in sent.references.split()] == names
+
+
+def test_a_second_cancel_with_nothing_left_to_end_sends_nothing_and_is_no_failure(ipaws):
+    first = ipaws.job(warning())
+    alert = earlier(first, ipaws.send(first))
+    cancel = ipaws.job(warning(MessageKind.CANCEL), media=(WEA,), reference="T-2", earlier=(alert,))
+    again = replace(cancel, reference="T-3", earlier=(alert, earlier(cancel, ipaws.send(cancel))))
+    assert isinstance(ipaws.send(again), Accepted)
+    assert len(ipaws.received) == 2
