@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 from channels.formats.paper import Banner, Block, Fields, Heading, PageBreak, Table, Text, Ticks, unprintable
 from channels.relays import signs
-from channels.relays.phrases import full_text, paragraphs
+from channels.relays.crew_safety import unsafe_outdoors
+from channels.relays.phrases import at_night, full_text, paragraphs
 from channels.relays.stock import stock_for
 from workflows.message import Message, full_time
 from workflows.prose import sentence
 from workflows.vocabulary import Medium, MessageKind
-
-_WARNS = (MessageKind.ALERT, MessageKind.UPDATE)
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Orders:
     words: str = ""
     """What is said, shown or pasted."""
     data: dict[str, str] = field(default_factory=dict)
+    wakes: bool = True
 
 
 @dataclass(frozen=True)
@@ -34,18 +34,33 @@ class Assignment:
     by_zone: bool = False
     medium: Medium | None = None
     """The medium that this work is. Under any other it is a stop-gap."""
+    on_foot: bool = False
 
 
 def _route_alerting(message: Message, _: signs.Sign) -> Orders:
     how = "Drive every road slowly. Stop often, sound the siren briefly, and read the script twice."
+    if not message.warns:
+        how = _after_the_warning(message, "Drive the roads where you gave it, and read the script.")
+    elif unsafe_outdoors(message):
+        how = (
+            "Stay outside the hazard unless incident command says otherwise. From safe roads at its edge, "
+            "read the script twice at each stop. Call nobody outdoors."
+        )
     log = _log("Road", "Time", "Unit")
     return _spoken(message, how, "Loudspeaker script", ("Attention, attention.", "Atención, atención."), log)
 
 
 def _door_to_door(message: Message, _: signs.Sign) -> Orders:
     how = "Rouse the people in every home and business. Note each door with no answer, and anyone who needs help."
+    if not message.warns:
+        how = _after_the_warning(message, "Go only to the doors where you gave it.")
     log = _log("Address", "Time", "Told, no answer or needs help")
     return _spoken(message, how, "Say at each door", ("", ""), log)
+
+
+def _after_the_warning(message: Message, how: str) -> str:
+    night = at_night(message)
+    return f"Stop giving the warning, and tell those who were warned. {how}{night and f' Do not wake anyone {night}.'}"
 
 
 def _spoken(message: Message, how: str, heading: str, calls: tuple[str, str], log: Table) -> Orders:
@@ -63,6 +78,8 @@ def _spoken(message: Message, how: str, heading: str, calls: tuple[str, str], lo
 
 def _printed_notice(message: Message, _: signs.Sign) -> Orders:
     how = "Copy the notice that follows. Hand it over, or tape it to the front door, at each home and business."
+    if not message.warns:
+        how = _after_the_warning(message, "Copy the notice that follows, and put it in place of each earlier one.")
     texts = {language: full_text(message, language) for language in message.languages}
     texts["es"] = texts.get("es") or [stock_for(message).spanish]
     notice: list[Block] = []
@@ -73,7 +90,7 @@ def _printed_notice(message: Message, _: signs.Sign) -> Orders:
             first, *rest = texts[language]
             notice += [Heading(message.mark(first), 21), *(Text(paragraph, 14) for paragraph in rest)]
     facts = [("Area / Zona", message.area.description), ("Issued / Emitido", full_time(message.local(message.issued)))]
-    if message.kind in _WARNS:
+    if message.warns:
         facts.append(("Until / Hasta", full_time(message.local(message.expires))))
     if message.more_info:
         facts.append(("Details / Detalles", message.more_info))
@@ -90,44 +107,49 @@ def _media_briefing(message: Message, _: signs.Sign) -> Orders:
         "Say when the next briefing will be.",
     ]
     words = _statement(message)
-    return Orders(how, [Ticks([(False, ask) for ask in asks]), Heading("Statement"), Text(words, 13)], words)
+    return Orders(
+        how, [Ticks([(False, ask) for ask in asks]), Heading("Statement"), Text(words, 13)], words, wakes=False
+    )
 
 
 def _paste(where: str) -> Callable[[Message, signs.Sign], Orders]:
     def orders(message: Message, _: signs.Sign) -> Orders:
         words = _statement(message)
         how = f"Paste this text, unchanged, {where}. Then confirm."
-        return Orders(how, [Heading("Text to paste"), Text(words, 13)], words, {"paste": words})
+        return Orders(how, [Heading("Text to paste"), Text(words, 13)], words, {"paste": words}, wakes=False)
 
     return orders
 
 
 def _sirens(message: Message, _: signs.Sign) -> Orders:
     how = "Ask each siren operator to sound the sirens that cover the area, by their own procedure."
-    if message.kind not in _WARNS:
+    if not message.warns:
         how = "Stop the sirens. DO NOT sound the warning tone again: people would take it for a new warning."
     words = message.mark(message.plain().wea_90)
-    voice: list[Block] = [Heading("For sirens with a voice"), Text(words, 17, bold=True)]
-    return Orders(how, [*voice, _log("Siren or operator", "Time", "Heard by")], words)
+    heading = f"For sirens with a voice, but not {night}" if (night := at_night(message)) else "For sirens with a voice"
+    blocks: list[Block] = [Heading(heading), Text(words, 17, bold=True), _log("Siren or operator", "Time", "Heard by")]
+    return Orders(how, blocks, f"{heading}: {words}" if night else words, wakes=message.warns)
 
 
 def _signs(message: Message, sign: signs.Sign) -> Orders:
     if signs.stays_as_it_is(message):
-        return Orders("The warning still stands. Leave the signs as they are.", [])
+        return Orders("The warning still stands. Leave the signs as they are.", [], wakes=False)
     phases = signs.marked(message, signs.phases_of(message, sign), sign)
     markup = signs.multi(phases, sign)
     how = f"Ask the road agency to show this, centred, for {sign.seconds:g} seconds a phase, with no flashing."
-    how += f" Take it down at {full_time(message.local(message.expires))}."
+    # A cancel lasts as long as the warning would have, which is too long for a sign.
+    until = "after an hour" if message.kind is MessageKind.CANCEL else f"at {full_time(message.local(message.expires))}"
+    how += f" Take it down {until}."
     blocks: list[Block] = []
     for number, rows in enumerate(phases, start=1):
         blocks += [Heading(f"Phase {number}", 13), Banner("\n".join(rows), 22)]
     words = "\n\n".join(map("\n".join, phases))
-    return Orders(how, [*blocks, Fields([("MULTI markup", markup)])], words, {"multi": markup})
+    return Orders(how, [*blocks, Fields([("MULTI markup", markup)])], words, {"multi": markup}, wakes=False)
 
 
 def _statement(message: Message) -> str:
     english = [f"From {message.source}, {full_time(message.local(message.issued))}:", *full_text(message)]
-    if message.kind in _WARNS:
+    if message.warns:
         english.append(f"In effect until {full_time(message.local(message.expires))}.")
     texts = [english, *(full_text(message, language) for language in message.languages[1:])]
     link = f"More information: {message.more_info}" if message.more_info else ""
@@ -142,9 +164,15 @@ ASSIGNMENTS = {
     "route-alerting": Assignment(
         "Route alerting", "Roads driven and script read", _route_alerting, by_zone=True, medium=Medium.FIELD
     ),
-    "door-to-door": Assignment("Door-to-door", "Every door tried", _door_to_door, by_zone=True, medium=Medium.FIELD),
+    "door-to-door": Assignment(
+        "Door-to-door", "Every door tried", _door_to_door, by_zone=True, medium=Medium.FIELD, on_foot=True
+    ),
     "printed-notice": Assignment(
-        "Printed notice", "Notices posted (people may not have read them)", _printed_notice, medium=Medium.FIELD
+        "Printed notice",
+        "Notices posted (people may not have read them)",
+        _printed_notice,
+        medium=Medium.FIELD,
+        on_foot=True,
     ),
     "media-briefing": Assignment(
         "Media briefing", "Briefing held (stations may not have aired it)", _media_briefing, medium=Medium.PRESS

@@ -3,7 +3,7 @@
 from channels.formats.paper import Fields, Text
 from channels.relays import requests
 from channels.relays.settings import RequestSettings
-from channels.relays.sheet import Part, opening, part
+from channels.relays.sheet import ON_AIR, Part, opening, part
 from channels.stand_ins.relay import OfficeStandIn
 from workflows.message import Message
 from workflows.playbook import ChannelSpec
@@ -53,13 +53,14 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
         parts = [
             *opening(message, "Non-Weather Emergency Message Request"),
             requests.caution_part(message, on_air=True),
-            requests.asked_part(spec.title),
+            requests.asked_part(spec.title, message.kind),
+            *requests.airing_parts(message, media),
             *([activation] if Medium.EAS in media else []),
             Part(slot="addresses"),
             Part(slot="stamp"),
-            part(Fields([("Event code", requests.code_name(code))])),
+            part(Fields([("Event code", requests.code_name(code))]), media=ON_AIR),
             requests.facts(message),
             # Stations take an EAS message from the forecast office off weather radio, so one text serves both.
-            requests.weather_radio_part(message, media=()),
+            requests.weather_radio_part(message, media=ON_AIR),
         ]
         return [cls.request(spec, message, media, "NWEM request", parts, STEPS, code, wording)]

@@ -1,10 +1,12 @@
 """A message's facts as the sheets word them."""
 
+from datetime import date, datetime
 from decimal import Decimal
 
 from workflows.geography.area import Area
-from workflows.message import Message
+from workflows.message import Message, clock_time
 from workflows.prose import sentence
+from workflows.rules.blackout import quiet_hours
 from workflows.vocabulary import MessageKind
 
 _ENDINGS = {
@@ -31,6 +33,12 @@ def nature(message: Message) -> str:
     if message.wrong_place:
         return f"Alerted in the wrong area: {message.hazard}"
     return f"{_ENDINGS[message.kind]}: {message.hazard}" if message.kind in _ENDINGS else message.hazard
+
+
+def at_night(message: Message) -> str:
+    """`between 11:00 PM and 7:00 AM`, for a notice that must make no sound then. Otherwise empty."""
+    hours = [clock_time(datetime.combine(date.min, hour)) for hour in quiet_hours(message) or ()]
+    return f"between {' and '.join(hours)}" if hours else ""
 
 
 def requester(message: Message) -> str:

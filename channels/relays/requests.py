@@ -10,15 +10,16 @@ from channels.formats.paper import Banner, Block, Fields, Heading, Text
 from channels.formats.whole_texts import language_name
 from channels.relays import stand_down
 from channels.relays.base import Relay, rendering_of
-from channels.relays.phrases import area_rows, credentials, greeting, nature, paragraphs, requester
+from channels.relays.phrases import area_rows, at_night, credentials, greeting, nature, paragraphs, requester
 from channels.relays.settings import RequestSettings
-from channels.relays.sheet import ON_AIR, Part, Sheet, kind_line, part
+from channels.relays.sheet import AIR_NOTHING, ON_AIR, Part, Sheet, kind_line, part
 from workflows import event_codes
 from workflows.incident import Line
 from workflows.message import Message, full_time
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.prose import listed, sentence
 from workflows.rendering import Rendering, Step
+from workflows.rules.blackout import hushed
 from workflows.vocabulary import Frozen, Medium, MessageKind, labels
 from workflows.wording.limits import weather_radio_text
 
@@ -29,6 +30,10 @@ _NEW_MESSAGE = "Send the correction as a NEW message. A cancel alone never airs,
 _SAME_HEADER = (
     "EAS equipment drops a message whose header matches one sent in the same minute. "
     "Wait for the next minute, or change the duration."
+)
+_NOT_YOURS = (
+    "If you did not send the earlier alert yourself, IPAWS may not let you end it: one alerting authority (COG) may be "
+    "unable to cancel another's alert. If you cannot end it, call us at once."
 )
 
 Q = TypeVar("Q", bound=RequestSettings)
@@ -66,7 +71,7 @@ class Request(Relay[Q, A]):
             to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
             title=f"{name} from {message.short_source}: {message.hazard}",
             parts=parts,
-            steps=steps,
+            steps=tuple(map(_as_stopping, steps)) if message.kind is MessageKind.CANCEL else steps,
             script=script,
             data={"code": code, "wording": wording},
         )
@@ -83,7 +88,8 @@ class Request(Relay[Q, A]):
             return stand_down.script(message, office, cls.needs_code)
         # Release 0.1.0 stored neither.
         code, wording = (stored["code"], stored["wording"]) if "code" in stored else cls.on_air(spec, message)
-        return message.mark(_script(message, job.media, office, code, wording, cls.needs_code))
+        night = hushed(message, job.stamped)
+        return message.mark(_script(message, job.media, office, code, wording, cls.needs_code, night))
 
     @classmethod
     def title(cls, job: Job) -> str:
@@ -126,8 +132,16 @@ def caution_part(message: Message, on_air: bool) -> Part:
     return part(*(Text(caution, 13, bold=True) for caution in cautions(message, on_air)))
 
 
-def asked_part(office: str) -> Part:
-    return Part(blocks=(Heading(f"Request for {office} to activate only what is ticked", 13),), slot="asked")
+def asked_part(office: str, kind: MessageKind = MessageKind.ALERT) -> Part:
+    what = "stop the earlier message on" if kind is MessageKind.CANCEL else "activate only"
+    return Part(blocks=(Heading(f"Request for {office} to {what} what is ticked", 13),), slot="asked")
+
+
+def airing_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
+    """For a cancel: when it may be aired."""
+    if message.kind is not MessageKind.CANCEL or not set(ON_AIR) & set(media):
+        return []
+    return [part(Text(f"Then air the text below as {_airing(message, broadcast_code(message))}.", 13), media=ON_AIR)]
 
 
 def duration(message: Message) -> str:
@@ -192,35 +206,63 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
     else:
         rule = "No polygon or circle was drawn. The area is the whole of each county named."
     area = (Heading("Coding and area for IPAWS"), Banner(rule, 13), Fields([*coding, *area_rows(message.area)]))
-    return [*parts, part(*area, media=THROUGH_IPAWS)]
+    caution = [] if message.kind is MessageKind.ALERT else [part(Text(_NOT_YOURS, bold=True), media=THROUGH_IPAWS)]
+    return [*caution, *parts, part(*area, media=THROUGH_IPAWS)]
 
 
-def _script(message: Message, media: tuple[Medium, ...], office: str, code: str, wording: str, coded: bool) -> str:
-    on_air, by_ipaws = ([medium for medium in group if medium in media] for group in (ON_AIR, THROUGH_IPAWS))
-    asks = [f"Please activate {labels(on_air)} as {code_name(code)}."] if on_air else []
-    if by_ipaws and message.kind is MessageKind.CANCEL:
-        asks.append(f"Please cancel the earlier message on {labels(by_ipaws)}, and send no new one there.")
+def _as_stopping(step: Step) -> Step:
+    """Confirming a cancel proves that the warning was stopped, and not that anyone was told."""
+    return step.model_copy(update={"label": f"Stopped: {step.reaches.label}"}) if step.reaches else step
+
+
+def _airing(message: Message, code: str) -> str:
+    return f"{code_name(code)}, but not {night}" if (night := at_night(message)) else code_name(code)
+
+
+def _asks(message: Message, media: tuple[Medium, ...], code: str, night: bool) -> Iterator[str]:
+    on_air, by_ipaws = (labels(set(group) & set(media)) for group in (ON_AIR, THROUGH_IPAWS))
+    cancel = message.kind is MessageKind.CANCEL
+    if on_air and cancel:
+        yield f"Please stop the earlier message on {on_air}."
+        yield AIR_NOTHING if night else f"Then air this notice as {_airing(message, code)}."
+    elif on_air:
+        yield f"Please activate {on_air} as {code_name(code)}."
+    if by_ipaws and cancel:
+        yield f"Please cancel the earlier message on {by_ipaws}, and send no new one there."
     elif by_ipaws:
-        asks.append(f"Please activate {labels(by_ipaws)} as {code_name(message.event)}.")
+        yield f"Please activate {by_ipaws} as {code_name(message.event)}."
+    if by_ipaws and message.kind is not MessageKind.ALERT:
+        yield _NOT_YOURS
+
+
+def _script(
+    message: Message, media: tuple[Medium, ...], office: str, code: str, wording: str, coded: bool, night: bool = False
+) -> str:
+    cancel = message.kind is MessageKind.CANCEL
+    # The media on which the office will send words.
+    worded = tuple(medium for medium in media if not cancel or (medium in ON_AIR and not night))
     lines = [
         *greeting(message, office),
         kind_line(message),
-        *cautions(message, bool(on_air)),
-        *asks,
+        *cautions(message, bool(set(ON_AIR) & set(media))),
+        *_asks(message, media, code, night),
         f"Nature of the event: {sentence(nature(message))} Location: {sentence(message.location)}",
         f"Counties affected: {listed([place.full_name for place in message.area.counties])}.",
-        f"What people must do: {sentence(message.action)}" if message.action else "",
-        f"The message runs until {full_time(message.local(message.expires))}.",
+        f"What people must do: {sentence(message.action)}" if message.action and worded else "",
+        f"The message runs until {full_time(message.local(message.expires))}." if worded else "",
         f"Requesting official: {sentence(requester(message))}" if requester(message) else "",
     ]
-    if Medium.WEA in media and message.area.has_shape:
+    if Medium.WEA in worded and message.area.has_shape:
         lines.append("The WEA is for the drawn area only. Do not widen it to the county.")
-    lines += [
-        *credentials(coded),
-        "Do you have the written request? Please read the message back, and tell me when it has gone out.",
-        "(If they do not have it, dictate what follows.)",
-        *(f"{label}: {words}" for label, words in _dictation(message, media, wording)),
-    ]
+    lines += credentials(coded)
+    if worded:
+        lines += [
+            "Do you have the written request? Please read the message back, and tell me when it has gone out.",
+            "(If they do not have it, dictate what follows.)",
+            *(f"{label}: {words}" for label, words in _dictation(message, worded, wording)),
+        ]
+    elif cancel:
+        lines.append("Please tell me when the earlier message has stopped.")
     return "\n".join(filter(None, lines))
 
 
@@ -229,8 +271,6 @@ def _dictation(message: Message, media: tuple[Medium, ...], wording: str) -> Ite
         yield "On air", wording or eas_text(message)
     if Medium.NWR in media and not wording:
         yield "On weather radio", message.mark(weather_radio_text(message))
-    if message.kind is MessageKind.CANCEL:
-        return
     if Medium.WEA in media:
         rows = (("class", message.wea_handling or ""), *_wea_texts(message), *area_rows(message.area))
         yield from ((f"WEA, {label}", words) for label, words in rows)

@@ -11,9 +11,12 @@ from channels.formats.paper import Banner, Block, Fields, Heading, PageCount, Ta
 from channels.relays.settings import RelaySettings
 from workflows.message import Message, full_time
 from workflows.rendering import Step
+from workflows.rules.blackout import hushed
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 
 ON_AIR = (Medium.EAS, Medium.NWR)
+
+AIR_NOTHING = "It is night, so AIR NOTHING. Only stop the earlier message."
 
 KIND_LABELS = {
     MessageKind.UPDATE: "UPDATE",
@@ -56,6 +59,8 @@ class SendTime:
     earlier: tuple[str, ...] = ("(the earlier request's reference, if it went this way)",)
     tried: tuple[str, ...] = ()
     site: RelaySettings = field(default_factory=RelaySettings)
+    hushed: bool = False
+    """It is a cancel at night, so all that would be aired is left out."""
 
     @classmethod
     def of(cls, job: Job, site: RelaySettings | None = None, write_code: bool = False) -> "SendTime":
@@ -69,6 +74,7 @@ class SendTime:
             earlier=earlier or ("None. The earlier message did not come to you this way.",),
             tried=job.tried,
             site=site or RelaySettings(),
+            hushed=hushed(job.message, job.stamped),
         )
 
 
@@ -79,7 +85,8 @@ class Sheet(Frozen):
     follow_up: bool = False
 
     def blocks(self, steps: tuple[Step, ...], now: SendTime) -> list[Block]:
-        wanted = (part for part in self.parts if not part.media or set(part.media) & set(now.media))
+        media = set(now.media).difference(ON_AIR if now.hushed else ())
+        wanted = (part for part in self.parts if not part.media or media.intersection(part.media))
         return [block for part in wanted for block in (*part.blocks, *self._fill(part, steps, now))]
 
     def _fill(self, part: Part, steps: tuple[Step, ...], now: SendTime) -> Iterable[Block]:
@@ -109,6 +116,8 @@ class Sheet(Frozen):
                 yield Ticks([(True, medium.label) for medium in now.media])
                 if others:
                     yield Text(f"Not requested here: {', '.join(medium.label for medium in others)}.")
+                if now.hushed and set(ON_AIR) & set(now.media):
+                    yield Banner(AIR_NOTHING, 14)
             case "authentication":
                 yield Banner(f"THIS REQUEST MUST BE AUTHENTICATED\n{now.authentication}", 13)
             case "steps":

@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from channels.base import Job
-from channels.formats.paper import Fields, Text
+from channels.formats.paper import Banner, Fields, Text
 from channels.relays.assignments import ASSIGNMENTS, Assignment, Orders
 from channels.relays.base import Relay, rendering_of
+from channels.relays.crew_safety import unsafe_outdoors
 from channels.relays.phrases import area_rows, nature
 from channels.relays.settings import RelaySettings
 from channels.relays.sheet import Part, kind_line, opening, part
@@ -18,9 +19,12 @@ from workflows.message import Message, full_time
 from workflows.outcomes import Accepted, Outcome
 from workflows.playbook import ChannelSpec
 from workflows.problems import Problem
+from workflows.prose import sentence
 from workflows.reading.fields import as_list, one_of
 from workflows.rendering import DONE, Rendering, Step
 from workflows.vocabulary import Frozen, Medium
+
+COMMAND = "incident command"
 
 
 class TaskOptions(Frozen):
@@ -47,6 +51,8 @@ class Task(Relay[RelaySettings, TaskOptions]):
         renderings = []
         for name in dict.fromkeys(options.tasks):
             assignment = ASSIGNMENTS[name]
+            if assignment.on_foot and unsafe_outdoors(message):
+                continue
             orders = assignment.orders(message, options.sign)
             zones = tuple(dict.fromkeys(message.area.zones)) if assignment.by_zone else ()
             whole = () if zones and message.area.from_zones else (None,)
@@ -66,25 +72,41 @@ def _rendering(
 ) -> Rendering:
     destination = f"{assignment.title}: {zone}" if zone else assignment.title
     where = _where(message.area, zone, assignment.by_zone)
-    facts = [("Event", nature(message)), ("Where", where), ("Until", full_time(message.local(message.expires)))]
+    facts = [("Where", where), ("Until", full_time(message.local(message.expires)))]
     if assignment.by_zone and not (zone and message.area.from_zones):
         facts += area_rows(message.area)
-    parts = [
-        *opening(message, destination),
-        Part(slot="stamp"),
-        part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *orders.blocks),
-    ]
-    return rendering_of(
+    script = [kind_line(message), f"Where: {where}\n{orders.how}", orders.words]
+    if assignment.medium is Medium.FIELD:
+        # Command decides where crews can safely go, so it hears of the hazard before the work.
+        hazard = _hazard(message)
+        top, *history = opening(message, f"To {COMMAND}: {destination}")
+        start = [top, part(Banner(hazard, 15)), *history]
+        title, to = f"{nature(message)} - {destination}, for {COMMAND}", COMMAND
+        script.insert(0, f"Call {COMMAND} and say:\n{hazard}")
+    else:
+        start, title, to = opening(message, destination), f"{destination} - {message.hazard}", ""
+        facts.insert(0, ("Event", nature(message)))
+    work = part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *orders.blocks)
+    rendering = rendering_of(
         message,
         media,
         destination=destination,
-        title=f"{destination} - {message.hazard}",
-        parts=parts,
+        to=to,
+        title=title,
+        parts=[*start, Part(slot="stamp"), work],
         steps=(Step(key=DONE.key, label=assignment.done),),
-        script="\n\n".join(filter(None, (kind_line(message), f"Where: {where}\n{orders.how}", orders.words))),
+        script="\n\n".join(filter(None, script)),
         zone=zone,
         data={"task": name, **orders.data},
     )
+    return rendering.model_copy(update={"wakes": orders.wakes})
+
+
+def _hazard(message: Message) -> str:
+    if not message.warns or message.is_test:
+        return sentence(nature(message))
+    indoors = "\nPeople are told to stay in. Send nobody door to door." if unsafe_outdoors(message) else ""
+    return f"HAZARD: {sentence(message.hazard)}{indoors}"
 
 
 def _where(area: Area, zone: str | None, by_zone: bool) -> str:

@@ -23,7 +23,7 @@ class WeaRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
         parts = [
             *opening(message, "Wireless Emergency Alert Request"),
             requests.caution_part(message, on_air=False),
-            requests.asked_part(spec.title),
+            requests.asked_part(spec.title, message.kind),
             Part(slot="addresses"),
             Part(slot="stamp"),
             requests.facts(message),

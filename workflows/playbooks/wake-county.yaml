@@ -84,8 +84,12 @@ ladders:
 
 routes:
   # Our reading. The procedure bars the SDO from IPAWS for these notices, and names no other way.
+  # Caution: one alerting authority (COG) may be unable to cancel or replace another's alert. If so, NCEM cannot end a WEA
+  # that the county sent, and it repeats until it expires. This is unconfirmed: ask FEMA, and try it in the lab with NCEM.
   - when: {kinds: [all-clear, cancel, retraction]}
-    reason: The SDO may not use IPAWS for an all-clear, a cancel or an accidental activation (SOP 003.17.01, Appendix 2).
+    reason: >-
+      The SDO may not use IPAWS for an all-clear, a cancel or an accidental activation (SOP 003.17.01, Appendix 2).
+      NCEM may be unable to end an alert that the county sent, so ask whether it ended.
     ladders:
       wea: [ncem, field]
       feed: [ncem]

@@ -75,3 +75,9 @@ def test_newsrooms_get_the_wea_texts_as_plain_mail_with_nothing_to_confirm(rig):
 def test_newsrooms_see_a_retraction_in_the_subject(rig):
     retraction = message().model_copy(update={"kind": MessageKind.RETRACTION})
     assert rig("newsrooms").job(retraction).rendering.title.startswith("TEST: FALSE ALERT - RETRACTION")
+
+
+def test_newsrooms_are_not_told_that_a_cancel_reaches_phones(rig):
+    text = rig("newsrooms").job(message().model_copy(update={"kind": MessageKind.CANCEL})).rendering.text
+    assert "Phones get no new text" in text
+    assert "this text for a Wireless Emergency Alert" not in text

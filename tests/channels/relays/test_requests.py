@@ -8,7 +8,7 @@ from channels.base import BOARD, Earlier
 from channels.registry import kind_named
 from channels.stand_ins.faults import Fault
 from tests.channels.sheets import attachment_of, mail_of, pages_of, words_of
-from tests.support import AFTERNOON, bundled, message
+from tests.support import AFTERNOON, NIGHT, bundled, message
 from workflows.problems import Refusal
 from workflows.rendering import Rendering
 from workflows.vocabulary import Medium, MessageKind, Mode
@@ -240,3 +240,65 @@ def test_a_cancel_asks_for_no_new_wea(rig):
     rendering = rig("ncem").job(garner(kind=MessageKind.CANCEL)).rendering
     assert all("send no new one" in words for words in (rendering.text, rendering.script))
     assert "(EVI)" not in rendering.script
+
+
+def as_released(job):
+    """Release 0.1.0 stored the sheet alone."""
+    return replace(job, rendering=job.rendering.model_copy(update={"data": {"sheet": job.rendering.data["sheet"]}}))
+
+
+@pytest.mark.parametrize("stored", [replace, as_released])
+@pytest.mark.parametrize("medium", [Medium.WEA, Medium.EAS, Medium.NWR, Medium.FEED])
+def test_the_script_asks_for_and_dictates_only_what_is_wanted_now(rig, medium, stored):
+    dictated = {
+        Medium.WEA: "WEA, English",
+        Medium.EAS: "On air:",
+        Medium.NWR: "On weather radio:",
+        Medium.FEED: "Feed,",
+    }
+    ncem = rig("ncem")
+    script = ncem.channel.script(ncem.spec, stored(replace(ncem.job(garner(), list(dictated)), media=(medium,))))
+    code = "Evacuation Immediate (EVI)" if medium in (Medium.WEA, Medium.FEED) else "Civil Emergency Message (CEM)"
+    assert [line for line in script.splitlines() if "activate" in line] == [
+        f"Please activate {medium.label} as {code}."
+    ]
+    assert [one for one, words in dictated.items() if words in script] == [medium]
+
+
+def test_the_script_keeps_the_approved_code_after_the_playbook_changes(rig):
+    job, edited = rig("ncem").job(garner()), rig("ncem", options={"activation": "CDW"})
+    assert edited.channel.script(edited.spec, job) == job.rendering.script
+
+
+@pytest.mark.parametrize(("name", "playbook"), OFFICES)
+def test_a_follow_up_with_no_media_tells_the_office_to_drop_the_earlier_message(rig, name, playbook):
+    relay = rig(name, playbook)
+    job = as_released(replace(relay.job(garner(kind=MessageKind.UPDATE), earlier=EARLIER, **CODE), media=()))
+    sent = copies(relay, job)
+    for words in (*sent, relay.channel.script(relay.spec, job)):
+        assert "Send nothing new. Do not send the earlier message, and end it if it is running." in words
+        assert not any(word in words.lower() for word in ("[x]", "activat", "leave now"))
+    assert all("T-0000" in copy and ("ZULU-7741" in copy) == (name == "ncem") for copy in sent)
+    assert mail_of(relay.received[0])["Subject"].startswith("TEST: SEND NOTHING NEW")
+
+
+@pytest.mark.parametrize("name", ["ncem", "nws"])
+@pytest.mark.parametrize(("at", "override", "airs"), [(AFTERNOON, "", True), (NIGHT, "", False), (NIGHT, "Why", True)])
+def test_a_cancel_always_stops_the_warning_and_is_not_aired_at_night(rig, name, at, override, airs):
+    relay = rig(name)
+    job = replace(relay.job(garner(kind=MessageKind.CANCEL, blackout_override=override), [Medium.EAS]), stamped=at)
+    for words in (relay.channel.script(relay.spec, job), words_of(relay.channel.paper(relay.spec, job))):
+        assert "stop the earlier message on" in words
+        assert ("(ADR)" in words, garner().plain().instruction in words) == (airs, airs)
+        assert ("AIR NOTHING" in words) != airs
+    assert job.rendering.steps_for(job.media)[-1].label == "Stopped: Radio and TV (EAS)"
+
+
+def test_a_wea_request_gives_a_coding_that_ipaws_takes_and_warns_about_anothers_alert(rig):
+    ncem = rig("ncem")
+    clear = garner(kind=MessageKind.ALL_CLEAR, event="CEM", wea_class="Public Safety", responses=("AllClear",))
+    rendering = ncem.job(clear, [Medium.WEA]).rendering
+    assert "WEA class: Public Safety" in rendering.text
+    assert "AllClear" not in rendering.text
+    assert all("unable to cancel another's alert" in words for words in (rendering.text, rendering.script))
+    assert "another's alert" not in ncem.job(garner()).rendering.text

@@ -13,6 +13,9 @@ from workflows.problems import Refusal
 from workflows.vocabulary import Medium, MessageKind, Mode
 
 MEDIA = (Medium.FIELD,)
+STORM = {"category": "Met"}
+CREWS = ["route-alerting", "door-to-door", "printed-notice"]
+NOTICES = [MessageKind.ALL_CLEAR, MessageKind.CANCEL, MessageKind.RETRACTION]
 
 
 def spec(*tasks, **options):
@@ -35,7 +38,7 @@ def printed(task, warning):
 def test_crews_get_a_sheet_for_each_zone_and_one_for_what_the_zones_leave_out(from_zones, zones):
     area = live().area.model_copy(update={"zones": ("A", "B"), "from_zones": from_zones})
     tasks = spec("route-alerting", "door-to-door", "printed-notice")
-    renderings = Task.render(tasks, live().model_copy(update={"area": area}), MEDIA)
+    renderings = Task.render(tasks, live("garner-evacuation").model_copy(update={"area": area}), MEDIA)
     assert [rendering.zone for rendering in renderings] == [*zones, *zones, None]
     assert len({rendering.destination for rendering in renderings}) == len(renderings)
     assert ("The part of A that is inside" in renderings[0].text) != from_zones
@@ -43,10 +46,11 @@ def test_crews_get_a_sheet_for_each_zone_and_one_for_what_the_zones_leave_out(fr
 
 @pytest.mark.parametrize("task", ASSIGNMENTS)
 def test_every_task_has_a_script_a_step_and_a_sheet_marked_on_each_page(task):
-    rendering = rendered(task, message())
+    warning = message("garner-evacuation")
+    rendering = rendered(task, warning)
     assert rendering.relay
-    assert "downtown Apex" in rendering.script
-    assert all(page.startswith("TEST - DRILL") for page in printed(task, message()))
+    assert warning.area.description in rendering.script
+    assert all(page.startswith("TEST - DRILL") for page in printed(task, warning))
 
 
 def test_a_task_with_no_address_goes_on_the_board_at_once(clock):
@@ -65,14 +69,15 @@ def test_a_task_with_an_address_is_mailed_with_its_sheet(rig):
 
 
 def test_the_notice_is_a_page_of_its_own_in_english_and_spanish():
-    _, notice = printed("printed-notice", live())
+    _, notice = printed("printed-notice", live(**STORM))
     assert all(live().plain(language).instruction in notice for language in ("en", "es"))
     assert "Duty officer" not in notice
     assert "Salga de esta zona ahora" in printed("printed-notice", live("garner-evacuation"))[1]
 
 
 def test_a_language_that_cannot_be_printed_is_left_off_the_notice_and_the_crew_is_told():
-    crew, notice = printed("printed-notice", live(text={"zh": {"headline": "立即进入"}, "vi": {"headline": "Vào nhà"}}))
+    texts = {"zh": {"headline": "立即进入"}, "vi": {"headline": "Vào nhà"}}
+    crew, notice = printed("printed-notice", live(text=texts, **STORM))
     assert "The text in zh cannot be printed" in crew
     assert "Vào nhà" in notice
     assert "U+" not in notice
@@ -80,7 +85,7 @@ def test_a_language_that_cannot_be_printed_is_left_off_the_notice_and_the_crew_i
 
 @pytest.mark.parametrize("task", ["printed-notice", "media-briefing"])
 def test_a_notice_or_briefing_is_not_worded_as_proof(task):
-    assert "may not have" in rendered(task, live()).steps[0].label
+    assert "may not have" in rendered(task, live(**STORM)).steps[0].label
 
 
 def test_the_text_to_paste_holds_the_warning_and_nothing_internal():
@@ -90,7 +95,7 @@ def test_the_text_to_paste_holds_the_warning_and_nothing_internal():
     assert "Paste" not in paste
 
 
-@pytest.mark.parametrize("kind", [MessageKind.ALL_CLEAR, MessageKind.CANCEL, MessageKind.RETRACTION])
+@pytest.mark.parametrize("kind", NOTICES)
 def test_when_a_warning_ends_no_siren_sounds_and_no_stock_wording_repeats_the_order(kind):
     ended = live("garner-evacuation").model_copy(update={"kind": kind})
     assert "DO NOT sound" in rendered("sirens", ended).text
@@ -160,3 +165,61 @@ def test_wrong_options_name_their_field(wrong):
     with pytest.raises(Refusal) as refused:
         Task.options(wrong)
     assert refused.value.problems[0].field.startswith("channels.tasks.options.")
+
+
+@pytest.mark.parametrize(
+    ("tasks", "own"),
+    [
+        (CREWS, {"field"}),
+        (["media-briefing"], {"press"}),
+        (["neighbourhood-lists"], set()),
+        (["nextdoor", "sirens", "signs"], {"social", "sirens", "signs"}),
+    ],
+)
+def test_a_task_is_a_stop_gap_for_every_medium_but_its_own(tasks, own):
+    assert {medium for medium in Medium if not Task.is_stop_gap(spec(*tasks), medium)} == own
+
+
+@pytest.mark.parametrize("task", CREWS)
+def test_crews_work_goes_to_incident_command_with_the_hazard_first(task):
+    rendering = rendered(task, live("garner-evacuation"))
+    assert rendering.script.startswith("Call incident command and say:\nHAZARD: Gas pipeline fire.\n")
+    assert rendering.text.startswith(f"To incident command: {rendering.destination}\n\nHAZARD: Gas pipeline fire.\n")
+
+
+@pytest.mark.parametrize(
+    ("event", "response", "categories", "on_foot"),
+    [
+        ("SPW", "Monitor", "CBRNE", False),
+        ("CEM", "Shelter", "Safety", False),
+        ("LEW", "Shelter", "Security", False),
+        ("CDW", "Execute", "Security", False),
+        ("SPW", "Shelter", "Met CBRNE", False),
+        ("HMW", "Shelter", "Geo", False),
+        ("SPW", "Shelter", "Met Safety", True),
+        ("VOW", "Shelter", "Geo", True),
+        ("EVI", "Evacuate", "CBRNE", True),
+    ],
+)
+def test_nobody_is_sent_on_foot_where_people_stay_in_from_poison_or_an_attacker(event, response, categories, on_foot):
+    codes = {"event": event, "responses": (response,), "categories": tuple(categories.split())}
+    renderings = Task.render(spec(*CREWS), live().model_copy(update=codes), MEDIA)
+    assert [rendering.data["task"] for rendering in renderings] == (CREWS if on_foot else CREWS[:1])
+    assert ("Stay outside the hazard unless incident command" in renderings[0].script) != on_foot
+    assert ("Drive every road" in renderings[0].text) == on_foot
+
+
+@pytest.mark.parametrize("kind", NOTICES)
+def test_a_notice_has_every_crew_task_and_rouses_nobody(kind):
+    renderings = Task.render(spec(*CREWS), live().model_copy(update={"kind": kind}), MEDIA)
+    assert [rendering.data["task"] for rendering in renderings] == CREWS
+    for words in (words for rendering in renderings for words in (rendering.text, rendering.script)):
+        assert "Stop giving the warning, and tell those who were warned." in words
+        assert ("Do not wake anyone between 11:00 PM and 7:00 AM" in words) == (kind is not MessageKind.RETRACTION)
+        assert not any(word in words.lower() for word in ("rouse", "siren"))
+
+
+@pytest.mark.parametrize(("kind", "loud"), [(MessageKind.ALERT, [*CREWS, "sirens"]), (MessageKind.ALL_CLEAR, CREWS)])
+def test_only_work_that_makes_a_sound_can_be_held(kind, loud):
+    renderings = Task.render(spec(*ASSIGNMENTS), live(**STORM).model_copy(update={"kind": kind}), MEDIA)
+    assert [rendering.data["task"] for rendering in renderings if rendering.wakes] == loud
