@@ -20,10 +20,11 @@ def kind_named(name: str) -> type[AnyChannel]:
     return kind
 
 
-def check_channels(playbook: Playbook) -> None:
+def check_channels(playbook: Playbook, *, installed_only: bool = False) -> None:
     """Refuse a playbook that asks of a channel what its kind cannot do."""
     problems: list[Problem] = []
-    for spec in playbook.channels.values():
+    checked = {name: spec for name, spec in playbook.channels.items() if not installed_only or _loads(spec.kind)}
+    for spec in checked.values():
         try:
             kind_named(spec.kind).options(spec)
         except Refusal as refused:
@@ -33,7 +34,15 @@ def check_channels(playbook: Playbook) -> None:
             error("ladder", f"{where}.{medium}", f"`{name}` cannot carry {medium}. Take it off this ladder.")
             for where, medium, names in playbook.uses()
             for name in names
-            if where != "copies" and medium not in kind_named(playbook.channels[name].kind).media
+            if where != "copies" and name in checked and medium not in kind_named(checked[name].kind).media
         ]
     if problems:
         raise Refusal(*problems)
+
+
+def _loads(kind: str) -> bool:
+    try:
+        kind_named(kind)
+    except Exception:
+        return False
+    return True

@@ -23,7 +23,7 @@ from orchestrator.keys import new_secret
 from orchestrator.runners.simulated import SimulatedClock, run_until
 from orchestrator.site import Site
 from orchestrator.store import timeline
-from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Reach
+from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Progress
 from orchestrator.wiring import drill_outlets, open_engine
 from workflows.playbook import Playbook
 from workflows.vocabulary import Mode, State, in_order
@@ -100,7 +100,8 @@ def result_of(engine: Engine, incident_id: str) -> dict[str, Any]:
         events = timeline.events_of(session, incident_id)
     return {
         "incident": incident_id,
-        "media": {str(m): "reached" if goals[m].status is Reach.REACHED else "unreached" for m in in_order(goals)},
+        "media": {str(m): "reached" if goals[m].status is Progress.REACHED else "unreached" for m in in_order(goals)},
+        "reach": {str(medium): goals[medium].reach.value for medium in in_order(goals)},
         "reached_by": {str(medium): goal.reached_by for medium, goal in goals.items() if goal.reached_by},
         "deliveries": [
             {

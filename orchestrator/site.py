@@ -94,7 +94,8 @@ def load_site(path: Path | None = None) -> Site:
     return site.model_copy(update={"data_dir": folder / site.data_dir, "playbook": playbook})
 
 
-def load_playbook(name_or_path: str) -> Playbook:
+def load_playbook(name_or_path: str, *, installed_only: bool = False) -> Playbook:
+    """With `installed_only`, a channel whose kind cannot be loaded is let through, to fail by itself."""
     if name_or_path.lower() in bundled_names():
         playbook = bundled(name_or_path.lower())
     elif Path(name_or_path).exists():
@@ -102,7 +103,7 @@ def load_playbook(name_or_path: str) -> Playbook:
     else:
         said = f"There is no playbook `{name_or_path}`. Give a file's path, or one of: {', '.join(bundled_names())}."
         raise refusal("playbook", "playbook", said)
-    check_channels(playbook)
+    check_channels(playbook, installed_only=installed_only)
     return playbook
 
 

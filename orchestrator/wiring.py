@@ -2,7 +2,8 @@
 
 import fcntl
 import gc
-from collections.abc import Collection, Iterator
+import logging
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -13,6 +14,8 @@ from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 
 from orchestrator.engine.channel_sets import DrillOutlets, Outlets, SiteOutlets
 from orchestrator.engine.core import Engine
+from orchestrator.engine.set_aside import report
+from orchestrator.engine.transaction import changing
 from orchestrator.engine.warm_up import warm_up
 from orchestrator.keys import Keys
 from orchestrator.operations.health import sweeping
@@ -24,9 +27,12 @@ from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
 from orchestrator.site import Site, load_playbook, read_file
 from orchestrator.store.database import Database
+from orchestrator.store.timeline import SITE
 from workflows.playbook import Playbook
-from workflows.problems import refusal
+from workflows.problems import Problem, refusal
 from workflows.vocabulary import Clock, Mode
+
+log = logging.getLogger(__name__)
 
 DRILL_MEMORY = 500
 """How many received messages the stand-ins of a running site remember."""
@@ -46,7 +52,7 @@ def open_engine(
 ) -> Engine:
     """An engine on the site's database, brought up to date. It sends nothing until it is given a runner."""
     _redis_url(site)
-    playbook = playbook or load_playbook(site.playbook)
+    playbook = playbook or load_playbook(site.playbook, installed_only=True)
     secret = site.secret_key.get_secret_value() if site.secret_key else read_file(site.key_file).decode().strip()
     keys = Keys(secret)
     outlets: dict[Mode, Outlets] = {}
@@ -108,12 +114,16 @@ def sole_runner(database: Database) -> Iterator[None]:
 
 @contextmanager
 def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
-    for mode, outlets in engine.outlets_by_mode.items():
-        if mode in runner.modes:
-            outlets.warm()
+    broken = [
+        problem
+        for mode, outlets in engine.outlets_by_mode.items()
+        if mode in runner.modes
+        for problem in outlets.broken()
+    ]
     with sole_runner(engine.database):
         runner.begin(alone=engine.database.sqlite)
         try:
+            _report(engine, broken)
             if Mode.DRILL in runner.modes:
                 warm_up(engine)
             # A full collection of all that start-up loaded takes 80 ms, and could fall in the middle of a launch.
@@ -122,6 +132,15 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
         finally:
             gc.unfreeze()
             runner.stop()
+
+
+def _report(engine: Engine, broken: Sequence[Problem]) -> None:
+    """The other channels still work, so the site starts without these."""
+    for problem in broken:
+        said = f"Tocsin has started without a channel. {problem.field}: {problem.message}"
+        log.error(said)
+        with changing(engine, SITE) as change:
+            report(change, said)
 
 
 def _checking(engine: Engine) -> AbstractContextManager[None]:

@@ -12,10 +12,11 @@ from orchestrator import drill
 from orchestrator.engine import drafts, follow_ups
 from orchestrator.engine.approval import approve
 from orchestrator.engine.channel_sets import DrillOutlets
+from orchestrator.engine.history import standing_goals
 from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
 from orchestrator.site import Site
 from orchestrator.store import timeline
-from orchestrator.store.tables import Delivery, Goal, IncidentRow, Reach
+from orchestrator.store.tables import Delivery, Goal, IncidentRow, Progress
 from orchestrator.wiring import drill_outlets, open_engine
 from tests.support import AFTERNOON, bundled, form
 from workflows.vocabulary import MessageKind, Mode
@@ -63,9 +64,12 @@ class Desk:
         approve(self.engine, row.id, row.digest, "approver")
         return row
 
-    def follow_up(self, kind, **changes):
+    def submit_follow_up(self, kind, **changes):
         draft = follow_ups.open_follow_up(self.engine, self.incident, MessageKind(kind), "officer", changes)
-        row = drafts.submit(self.engine, draft.id, "officer")
+        return drafts.submit(self.engine, draft.id, "officer")
+
+    def follow_up(self, kind, **changes):
+        row = self.submit_follow_up(kind, **changes)
         approve(self.engine, row.id, row.digest, "approver")
         return row
 
@@ -103,7 +107,12 @@ class Desk:
     def reached(self, message=None):
         """Each medium, with the channel that reached it or None."""
         goals = self.goals(message).values()
-        return {goal.medium: goal.reached_by if goal.status is Reach.REACHED else None for goal in goals}
+        return {goal.medium: goal.reached_by if goal.status is Progress.REACHED else None for goal in goals}
+
+    def reach(self):
+        """Each medium's reach, for the latest message that it is to carry."""
+        with self.engine.database.read() as session:
+            return {medium: goal.reach for medium, goal in standing_goals(session, self.incident).items()}
 
     def events(self, kind=None):
         with self.engine.database.read() as session:

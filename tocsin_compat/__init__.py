@@ -62,9 +62,9 @@ class _WithOldNames(SourceFileLoader):
 def _serve_old_names(module: ModuleType) -> None:
     here = module.__name__
     left = {
-        name: _forwarded(here, home, name)
+        name: _forwarded(f"{here}.{name}", home, renamed or name)
         for home, names in NAMES.get(here, {}).items()
-        for name in names.split()
+        for name, _, renamed in (entry.partition("=") for entry in names.split())
         if name not in vars(module)
     }
 
@@ -83,11 +83,11 @@ def _serve_old_names(module: ModuleType) -> None:
         module.__class__ = type("module", (ModuleType,), left)
 
 
-def _forwarded(module: str, home: str, name: str) -> property:
+def _forwarded(old: str, home: str, name: str) -> property:
     """Writes go to the name's new home too, or a patch through the old path would silently change nothing."""
 
     def read(_: ModuleType) -> object:
-        _warn(f"{module}.{name}", f"{home}.{name}")
+        _warn(old, f"{home}.{name}")
         return getattr(import_module(home), name)
 
     return property(

@@ -14,6 +14,7 @@ MODULES = {
     "channels.replies": "channels.transports.json_replies",
     "channels.wordings": "channels.formats.whole_texts",
     "orchestrator.directory": "orchestrator.engine.directory",
+    "orchestrator.engine.rush": "tocsin_compat.rush",
     "orchestrator.false_alert": "orchestrator.review.documents.false_alert",
     "orchestrator.links": "orchestrator.engine.links",
     "orchestrator.outlets": "orchestrator.engine.channel_sets",
@@ -71,15 +72,25 @@ QUIET = frozenset({"channels.http"})
 
 NAMES = {
     "orchestrator.engine.change": {"orchestrator.engine.transaction": "changing audit"},
-    "orchestrator.engine.claims": {"orchestrator.engine.tickets": "due_tickets claim by_incident"},
+    "orchestrator.engine.claims": {
+        "orchestrator.engine.tickets": "due_tickets claim by_incident",
+        "orchestrator.engine.gates": "leave_for settle WAIT_FOR_EARLIER",
+    },
+    "orchestrator.engine.launch": {"orchestrator.engine.winding_up": "end_pending PENDING"},
+    "orchestrator.engine.ladders": {"workflows.rules.moves": "HOPEFUL"},
+    "orchestrator.store.tables": {"orchestrator.store.tables": "Reach=Progress"},
     "orchestrator.engine.codes": {"orchestrator.engine.code_list": "Supply import_codes listing supply"},
     "workflows.rules.locate": {
         "workflows.geography.extent": "BORDER_TOLERANCE check_against_map unnamed_counties fit",
     },
-    "workflows.rules.follow_ups": {"workflows.wording.notices": "NOTICE_LASTS notice_form"},
+    "workflows.rules.follow_ups": {
+        "workflows.wording.notices": "NOTICE_LASTS notice_form",
+        "tocsin_compat.follow_ups": "shape_update to_carriers",
+    },
     "workflows.wording": {
         "workflows.prose": "sentence listed",
         "workflows.wording.texts": "WEA_LANGUAGES Elements write_texts safe_for_phones",
     },
 }
-"""Names that have left a module, by that module's present path and then by the module that has them now."""
+"""Names that have left a module, by that module's present path and then by the module that has them now.
+`Old=New` is one that was renamed. Those in this package no longer have a job in Tocsin."""

@@ -30,7 +30,8 @@ Ladders = dict[MediumName, Annotated[tuple[Rung, ...], BeforeValidator(as_list),
 
 
 class RetryPolicy(Frozen):
-    attempts: int = Field(default=12, ge=1, le=1000)
+    attempts: int | None = Field(default=None, ge=1, le=1000)
+    """Left out, it keeps trying until the message expires."""
     first_wait: Duration = timedelta(seconds=1)
     longest_wait: Duration = timedelta(minutes=2)
 

@@ -39,7 +39,7 @@ class Rendering(Frozen):
     """False where it makes no sound, such as an email, so that the blackout never holds it."""
     night_only: bool = False
     """Sent only while the message's waking rendering on the same channel is held, and otherwise dropped as not needed.
-    It counts as partial reach, never full."""
+    It counts as a stop-gap."""
 
     @property
     def relay(self) -> bool:

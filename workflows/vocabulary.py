@@ -84,9 +84,22 @@ class State(StrEnum):
     STANDBY = "standby"
     HELD = "held"
     DUE = "due"
+    PAUSED = "paused"
+    """Waiting while another route to the same audience is pending, or while a cancel waits for approval."""
     SENDING = "sending"
     AWAITING = "awaiting"
     DELIVERED = "delivered"
     UNKNOWN = "unknown"
     FAILED = "failed"
     CANCELLED = "cancelled"
+
+
+class Reach(StrEnum):
+    """How far one message has got on one medium."""
+
+    FULL = "full"
+    """The medium itself carried it to every audience."""
+    PARTIAL = "partial"
+    STOP_GAP = "stop-gap"
+    """Some people have it by another way, such as crews. The medium itself has carried nothing."""
+    NONE = "none"

@@ -3,19 +3,23 @@
 from sqlalchemy import bindparam
 from sqlmodel import col, select
 
+from orchestrator.engine import halts
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
+from orchestrator.engine.drafts import back_to_draft
 from orchestrator.engine.launch import launch
 from orchestrator.engine.proposals import Proposal, digest_of, parsed
+from orchestrator.engine.recheck import as_of_now
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.silence import silence_phones
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
-from workflows.message import Message
+from workflows.message import clock_time
 from workflows.problems import refusal
-from workflows.rules.approval import check_approver
+from workflows.rules.approval import LONG_WAIT, check_approver
 from workflows.rules.planner import hold_on
-from workflows.vocabulary import labels
+from workflows.vocabulary import MessageKind, labels
 
 _SUBMISSION = (
     select(IncidentRow, MessageRow, ProposalRow.body)
@@ -29,8 +33,7 @@ def approve(
     engine: Engine, message_id: str, digest: str, by: str, *, solo_reason: str = "", override_reason: str = ""
 ) -> bool:
     """Approve what `digest` names, and send it. False where it was approved already: however often, it goes once."""
-    with engine.rush.ahead():
-        incident_id = incident_of(engine, MessageRow, message_id)
+    incident_id = incident_of(engine, MessageRow, message_id)
     with changing(engine, incident_id, by, launching=True) as change:
         row, body = submission(change, message_id)
         if row.status is Status.APPROVED and digest == row.digest:
@@ -50,15 +53,22 @@ def approve(
             reason=solo_reason,
             now=change.now,
         )
-        release(
-            change,
-            row,
-            proposal,
-            solo_reason=own_words(change, solo_reason, "solo_reason", "Give your reason.") if solo else "",
-            override_reason=override_reason.strip()
-            and own_words(change, override_reason, "override_reason", "Give a reason."),
-        )
-        return True
+        proposal, outdated = as_of_now(change, row, proposal)
+        if outdated is None:
+            release(
+                change,
+                row,
+                proposal,
+                solo_reason=own_words(change, solo_reason, "solo_reason", "Give your reason.") if solo else "",
+                override_reason=override_reason.strip()
+                and own_words(change, override_reason, "override_reason", "Give a reason."),
+            )
+            return True
+        said = outdated.problems[0].message
+        change.record(Kind.VOIDED, said, message_id=row.id)
+        change.page(f"The {row.kind} was not sent. {said}", message_id=row.id)
+        back_to_draft(change, row)
+    raise outdated
 
 
 def submission(change: Change, message_id: str) -> tuple[MessageRow, str]:
@@ -73,7 +83,7 @@ def release(
 ) -> None:
     """Record the approval and launch. Who may do so has been decided."""
     message, targets = proposal.message, change.engine.playbook.targets
-    _check_timing(change, message, overridden=bool(override_reason))
+    _check_timing(change, proposal, overridden=bool(override_reason))
     row.status, row.approved_by, row.approved_at = Status.APPROVED, change.actor, change.now
     alone = f" alone, because: {solo_reason}" if solo_reason else "."
     change.record(
@@ -93,14 +103,30 @@ def release(
         change.record(
             Kind.OVERRIDE, f"{change.actor} overrode the blackout: {reason}", message_id=row.id, reason=reason
         )
+    if message.sound_again:
+        said = f"It sounds again with nothing changed, because: {message.sound_again}"
+        change.record(Kind.NOTE, said, message_id=row.id, sound_again=message.sound_again)
+    if row.submitted_at and change.now - row.submitted_at > LONG_WAIT and message.warns and not message.send_at:
+        written, until = (clock_time(message.local(moment)) for moment in (row.submitted_at, message.expires))
+        said = (
+            f"The {row.kind} of {written} was approved only now, and expires at {until}. Check that it is still true."
+        )
+        change.page(said, message_id=row.id)
+    halted = change.incident.halted_by
     launch(change, row, proposal, released=bool(reason))
+    if halted:
+        halts.go_on(change)
+    if row.kind is MessageKind.ALL_CLEAR:
+        silence_phones(change, row, proposal)
 
 
-def _check_timing(change: Change, message: Message, *, overridden: bool) -> None:
+def _check_timing(change: Change, proposal: Proposal, *, overridden: bool) -> None:
     """Time has passed since the checks were run."""
+    message = proposal.message
     if message.expires <= change.now:
         raise refusal("expired", "duration", "The message expired while it waited. Edit it, and submit it again.")
-    holds = {medium: hold_on(message, medium, change.engine.playbook, change.now) for medium in message.media}
+    going = {medium for entry in proposal.plan.entries if entry.action != "standby" for medium in entry.media}
+    holds = {medium: hold_on(message, medium, change.engine.playbook, change.now) for medium in going}
     if not overridden and (
         late := [medium for medium, hold in holds.items() if hold and hold.until >= message.expires]
     ):

@@ -1,6 +1,6 @@
 """Making a claimed attempt, outside any transaction, and recording how it ended."""
 
-from contextlib import nullcontext
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -11,33 +11,26 @@ from sqlmodel import col
 from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_exponential
 
 from channels.base import Job, make_move
+from channels.transports.deadline import Deadline
 from orchestrator.engine import deliveries, ladders
 from orchestrator.engine.change import Change
-from orchestrator.engine.claims import leave_for
 from orchestrator.engine.core import Claim, Engine
+from orchestrator.engine.gates import leave_for
 from orchestrator.engine.redaction import blank
+from orchestrator.engine.tickets import set_aside_alone
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
-from workflows.rules.recovery import after
+from workflows.rules.moves import SETTLED
+from workflows.rules.recovery import after, is_background
 from workflows.vocabulary import State, in_order
 
 _WORDS = {Accepted: "accepted", Pending: "pending", NotSent: "not-sent", Refused: "refused", Unknown: "unknown"}
 
 
 def perform(engine: Engine, claim: Claim) -> None:
-    def written() -> None:
-        # Reading this reply can wait a moment for the launch's other requests to leave.
-        if engine.rush.leave(claim.attempt_id):
-            engine.rush.wait()
-
-    claim.job.written = written
-    outcome = attempt(engine, claim)
-    engine.rush.leave(claim.attempt_id)
-    may_start_a_backup = claim.ticket.urgent and not isinstance(outcome, Accepted | Pending)
-    with nullcontext() if may_start_a_backup else engine.rush.behind():
-        conclude(engine, claim, outcome)
+    conclude(engine, claim, attempt(engine, claim))
 
 
 def attempt(engine: Engine, claim: Claim) -> Outcome:
@@ -47,34 +40,59 @@ def attempt(engine: Engine, claim: Claim) -> Outcome:
     claim.job.save_memo = lambda memo: _save_memo(engine, claim, memo)
     if not claim.job.leased():
         return (NotSent if claim.move is Move.SEND else Unknown)("The runner's lease ran out before it could start.")
-    return make_move(channel, claim.move, claim.job)
+    # Each request has its own deadline. This one is for an attempt of many, which must end within its lease.
+    with Deadline(3 * channel.settings.timeout + 1):
+        return make_move(channel, claim.move, claim.job)
+
+
+def conclude(engine: Engine, claim: Claim, outcome: Outcome) -> None:
+    conclude_all(engine, [(claim, outcome)])
+
+
+def conclude_all(engine: Engine, ended: Sequence[tuple[Claim, Outcome]]) -> None:
+    """Record attempts of one incident in one transaction. Where one cannot be recorded, the others still are."""
+    try:
+        _record(engine, [_blanked(engine, claim, outcome) for claim, outcome in ended])
+    except DBAPIError:
+        raise
+    except Exception as failure:
+        if len(ended) == 1:
+            set_aside_alone(engine, ended[0][0].ticket, failure)
+        for pair in ended if len(ended) > 1 else ():
+            conclude_all(engine, [pair])
+
+
+def _blanked(engine: Engine, claim: Claim, outcome: Outcome) -> tuple[Claim, Outcome, Any]:
+    secrets = [*engine.outlets(claim.ticket.mode).secrets(claim.ticket.channel), *_secrets_of(claim.job)]
+    outcome = replace(outcome, **blank({key: value for key, value in vars(outcome).items() if key in _WORDED}, secrets))
+    return claim, outcome, blank([asdict(exchange) for exchange in claim.job.transcript], secrets)
 
 
 # What was learnt is worth waiting for the database for: without it, the attempt can only count as unknown.
 @retry(
     retry=retry_if_exception_type(DBAPIError), wait=wait_exponential(0.1, 2), stop=stop_after_delay(60), reraise=True
 )
-def conclude(engine: Engine, claim: Claim, outcome: Outcome) -> None:
-    secrets = [*engine.outlets(claim.ticket.mode).secrets(claim.ticket.channel), *_secrets_of(claim.job)]
-    outcome = replace(outcome, **blank({key: value for key, value in vars(outcome).items() if key in _WORDED}, secrets))
-    transcript = blank([asdict(exchange) for exchange in claim.job.transcript], secrets)
-    with changing(engine, claim.ticket.incident_id) as change:
-        transport = change.get(Transport, claim.ticket.transport_id)
-        delivery = change.get(Delivery, transport.delivery_id)
-        row = change.get(Attempt, claim.attempt_id)
-        row.transcript = transcript
-        if transport.attempt_id == claim.attempt_id:
-            record_outcome(change, transport, delivery, row, outcome)
-        elif isinstance(outcome, Accepted) and transport.state is not State.DELIVERED:
-            # The lease was lost, but this is still the truth, and it saves a second send.
-            transport.stamped, transport.carried = claim.job.stamped, claim.job.media
-            record_outcome(change, transport, delivery, row, outcome)
+def _record(engine: Engine, ended: Sequence[tuple[Claim, Outcome, Any]]) -> None:
+    tickets = [claim.ticket for claim, _, _ in ended]
+    with changing(engine, tickets[0].incident_id, launching=any(ticket.urgent for ticket in tickets)) as change:
+        for claim, outcome, transcript in ended:
+            transport = change.get(Transport, claim.ticket.transport_id)
+            delivery = change.get(Delivery, transport.delivery_id)
+            row = change.get(Attempt, claim.attempt_id)
+            row.transcript = transcript
+            if transport.attempt_id == claim.attempt_id:
+                record_outcome(change, transport, delivery, row, outcome)
+            elif isinstance(outcome, Accepted) and transport.state is not State.DELIVERED:
+                # The lease was lost, but this is still the truth, and it saves a second send.
+                transport.stamped, transport.carried = claim.job.stamped, claim.job.media
+                record_outcome(change, transport, delivery, row, outcome)
 
 
 def record_outcome(change: Change, transport: Transport, delivery: Delivery, row: Attempt, outcome: Outcome) -> None:
     row.ended_at, row.outcome, row.detail = change.now, _WORDS[type(outcome)], outcome.detail
     leave = leave_for(change, transport, delivery)
-    standing = after(deliveries.standing_of(transport), row.move, outcome, leave, change.now, change.engine.chance())
+    before = deliveries.standing_of(transport)
+    standing = after(before, row.move, outcome, leave, change.now, change.engine.chance())
     deliveries.put(transport, standing)
     transport.detail = outcome.detail
     if isinstance(outcome, Accepted | Pending | Refused):
@@ -88,10 +106,11 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
             set(transport.carried if outcome.media is None else outcome.media) & {*delivery.media}
         )
 
+    was_out = delivery.may_be_out
     changed = deliveries.refresh(change, delivery, deliveries.transports_of(change, delivery))
     if not delivery.decided and (changed or delivery.state is not State.AWAITING or not delivery.relay):
         delivery.detail = outcome.detail
-    if changed or row.move is not Move.POLL or standing.state is not State.AWAITING:
+    if changed or not is_background(row.move, before.state) or standing.state is not before.state:
         kind = Kind(delivery.state.value) if changed and delivery.state in _NEWS else Kind.OUTCOME
         by = f" by {transport.name}" if transport.name else ""
         said = f"{change.name(delivery)}{by}: {outcome.detail}"
@@ -100,12 +119,12 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
         )
     if isinstance(outcome, Accepted) and outcome.notice:
         change.page(f"{change.name(delivery)}: {outcome.notice}", message_id=delivery.message_id)
-    if changed:
+    if changed or delivery.may_be_out != was_out:
         ladders.follow_up_on(change, delivery)
 
 
 _WORDED = ("detail", "evidence", "notice")
-_NEWS = (State.AWAITING, *deliveries.SETTLED)
+_NEWS = (State.AWAITING, *SETTLED)
 
 
 def _secrets_of(job: Job) -> list[str]:

@@ -66,7 +66,7 @@ class Change:
 
     def expect_partners(self, deliveries: Iterable[Delivery]) -> None:
         """Their addresses are then read in one query, since a query for each would delay the launch."""
-        self._expected |= {name for delivery in deliveries if (name := delivery.rendering["partner"])}
+        self._expected |= {name for delivery in deliveries if (name := delivery.rendering.get("partner"))}
 
     def address_of(self, partner: str) -> PartnerAddress | None:
         if partner not in self._addresses:
@@ -114,13 +114,23 @@ class Change:
         self._new += goals
         self._goals[message_id] = {goal.medium: goal for goal in goals}
 
+    def goals_of(self, delivery: Delivery) -> list[Goal]:
+        return [self.goals(delivery.message_id)[medium] for medium in delivery.media]
+
+    def is_live(self, goal: Goal) -> bool:
+        """Its message is still to be sent on this medium."""
+        return goal.replaced_at is None and self.now < (self.row(goal.message_id).expires_at or self.now)
+
     def title(self, channel: str) -> str:
         spec = self.engine.playbook.channels.get(channel)
         return spec.title if spec else channel
 
     def name(self, delivery: Delivery) -> str:
-        title = self.title(delivery.channel)
-        return title if delivery.destination.casefold() in title.casefold() else f"{title} ({delivery.destination})"
+        return self.name_of(delivery.channel, delivery.destination)
+
+    def name_of(self, channel: str, destination: str) -> str:
+        title = self.title(channel)
+        return title if destination.casefold() in title.casefold() else f"{title} ({destination})"
 
     def record(
         self, kind: str, text: str, *, message_id: str | None = None, channel: str | None = None, **data: Any
@@ -158,6 +168,7 @@ class Change:
                     # The shortest limit among paging services is 1,000. The board has the whole text.
                     body=mark + (text if len(text) <= 600 else f"{text[:600]}... See the board.") + link,
                     due_at=self.now,
+                    raised_at=self.now,
                 )
             )
         whom = AUDIENCES[audience]

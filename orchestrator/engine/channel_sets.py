@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, SecretStr
 
-from channels.base import AnyChannel
+from channels.base import AnyChannel, report_defect
 from channels.registry import kind_named
 from channels.stand_ins.base import StandIn
 from channels.stand_ins.faults import Fault
@@ -55,14 +55,20 @@ class Outlets(ABC):
 
     def warm(self) -> None:
         """Make every channel now, so that a mistake in its settings shows at start-up and not in an emergency."""
+        if problems := self.broken():
+            raise Refusal(*problems)
+
+    def broken(self) -> list[Problem]:
+        """What is wrong with each channel that cannot be made."""
         problems: list[Problem] = []
         for name in sorted(self.names):
             try:
                 self.channel(name)
             except Refusal as refused:
                 problems += refused.problems
-        if problems:
-            raise Refusal(*problems)
+            except Exception as failure:
+                problems.append(error("channel", f"{self._section}.{name}", report_defect(name, failure)))
+        return problems
 
     def close(self) -> None:
         for channel in self._channels.values():
@@ -76,7 +82,13 @@ class Outlets(ABC):
 
         settings = validate(kind.Settings, self.settings(name), prefix=f"{self._section}.{name}")
         self._secrets[name] = frozenset(_secrets_in(settings))
-        return kind(spec, settings, self.mode, self.clock)
+        try:
+            return kind(spec, settings, self.mode, self.clock)
+        except OSError as failure:
+            said = (
+                f"A file in its settings cannot be used: {failure.strerror or type(failure).__name__}. Check each path."
+            )
+            raise refusal("channel", f"{self._section}.{name}", said) from None
 
 
 class SiteOutlets(Outlets):
@@ -91,9 +103,7 @@ class SiteOutlets(Outlets):
         if unknown := [name for name in given if name not in fit]:
             said = f"The playbook has no such channel for {mode} mode. It has: {', '.join(fit)}."
             raise Refusal(*(error("channel", f"{self._section}.{name}", said) for name in unknown))
-        always = [
-            name for name in fit if name not in given and not kind_named(playbook.channels[name].kind).needs_settings
-        ]
+        always = [name for name in fit if name not in given and not _needs_settings(playbook.channels[name].kind)]
         self._names = frozenset([*self._given, *always])
 
     @property
@@ -161,6 +171,14 @@ class DrillOutlets(Outlets):
         self.stand_in(name)
         timeout = {"timeout": self.timeouts[name]} if name in self.timeouts else {}
         return {"ca_file": self.stage.ca_file} | self._stand_ins[name][1] | timeout
+
+
+def _needs_settings(kind: str) -> bool:
+    """A kind that cannot be loaded counts as set up, so that `broken` reports it."""
+    try:
+        return kind_named(kind).needs_settings
+    except Exception:
+        return False
 
 
 def _secrets_in(value: object) -> Iterator[str]:

@@ -4,23 +4,20 @@ import uuid
 from collections import Counter
 from datetime import timedelta
 
-from sqlmodel import col, select
+from sqlalchemy.exc import DBAPIError
 
-from channels.base import AnyChannel, Job, report_defect
-from orchestrator.engine import codes, deliveries, ladders
+from channels.base import AnyChannel, Job
+from orchestrator.engine import codes, deliveries, gates
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Claim, Ticket
 from orchestrator.engine.history import earlier_than
-from orchestrator.engine.proposals import TO_CARRIERS
+from orchestrator.engine.set_aside import set_aside
 from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
-from workflows.playbook import RetryPolicy
-from workflows.problems import Refusal
-from workflows.rules.recovery import Leave, given_up, next_move
+from workflows.rules.moves import WAITING, Act
+from workflows.rules.recovery import Leave, given_up, is_background, next_move
 from workflows.vocabulary import Mode, State
-
-WAIT_FOR_EARLIER = timedelta(milliseconds=200)
 
 _DOING = {
     Move.SEND: "Sending to",
@@ -50,61 +47,36 @@ def claim_what_fits(change: Change) -> None:
     change.actor = actor
 
 
-def leave_for(change: Change, transport: Transport, delivery: Delivery) -> Leave:
-    spec = change.engine.playbook.channels.get(transport.channel)
-    expires = change.message(delivery.message_id).expires
-    try:
-        channel = change.engine.outlets(transport.mode).channel(transport.channel)
-        rendering = change.rendering(delivery)
-        window, can_look_up = (
-            channel.repeat_window(rendering, transport.name),
-            channel.looks_up(rendering, transport.name),
-        )
-    except Exception as failure:
-        # This runs in the approval's transaction, which one channel's trouble must not undo.
-        transport.detail = str(failure) if isinstance(failure, Refusal) else report_defect(transport.channel, failure)
-        return Leave(RetryPolicy(), expires, stopped=State.FAILED)
-    # A repeat is the same request, so it is barred once any medium in it has been given up or is held.
-    same = transport.carried == delivery.wanted and not any(
-        deliveries.hold_of(change, delivery.message_id, medium) for medium in transport.carried
-    )
-    return Leave(
-        policy=spec.retry if spec else RetryPolicy(),
-        expires=expires,
-        stopped=delivery.stopped,
-        repeat_until=transport.stamped + window if transport.stamped and window and same else None,
-        can_look_up=can_look_up,
-    )
-
-
-def settle(change: Change, transport: Transport, delivery: Delivery, detail: str) -> None:
-    """Carry a transport's new state up to its delivery and its media."""
-    transport.detail = detail
-    changed = deliveries.refresh(change, delivery, deliveries.transports_of(change, delivery))
-    if not delivery.decided and (changed or not delivery.relay):
-        delivery.detail = detail
-    if changed:
-        change.record_on(delivery, Kind(delivery.state.value), f"{change.name(delivery)}: {detail}")
-        ladders.follow_up_on(change, delivery)
-
-
 def claim_one(change: Change, transport: Transport, delivery: Delivery) -> Claim | None:
+    """A row that cannot be claimed is set aside, so that it stops neither the others nor an approval."""
     if transport.due_at is None or transport.due_at > change.now:
         return None
-    standing, leave = deliveries.standing_of(transport), leave_for(change, transport, delivery)
+    try:
+        return _claim(change, transport, delivery)
+    except DBAPIError:
+        raise
+    except Exception as failure:
+        set_aside(change, transport, delivery, failure)
+        return None
+
+
+def _claim(change: Change, transport: Transport, delivery: Delivery) -> Claim | None:
+    standing, leave = deliveries.standing_of(transport), gates.leave_for(change, transport, delivery)
     move = next_move(standing, leave, change.now)
     if move is None:
+        why = _why_not(change, transport, leave)
         deliveries.put(transport, given_up(standing, leave))
-        settle(change, transport, delivery, _why_not(change, transport, leave))
+        gates.settle(change, transport, delivery, why)
         return None
-    if move is Move.SEND and (_held(change, transport, delivery) or _behind_earlier(change, transport, delivery)):
+    if move in (Move.SEND, Move.REPEAT) and gates.must_wait(change, transport, delivery, move):
         return None
 
     channel = change.engine.outlets(transport.mode).channel(transport.channel)
-    if delivery.state is State.HELD and delivery.relay:
-        change.page(f"The hold has ended. Call {change.name(delivery)}.", message_id=delivery.message_id)
     if move is Move.SEND:
         transport.stamped, transport.carried = change.now.replace(microsecond=0), delivery.wanted
+    job = _job(change, transport, delivery, channel, move)
+    if delivery.state is State.HELD and delivery.relay:
+        change.page(f"The hold has ended. Call {change.name(delivery)}.", message_id=delivery.message_id)
     attempt = Attempt(
         id=uuid.uuid4().hex, delivery_id=delivery.id, transport=transport.name, move=move, started_at=change.now
     )
@@ -112,15 +84,16 @@ def claim_one(change: Change, transport: Transport, delivery: Delivery) -> Claim
     # Long enough for a sign-in, a preparing request and the send itself.
     lease_until = change.now + timedelta(seconds=3 * channel.settings.timeout + 2)
     transport.attempt_id, transport.lease_until, transport.move, transport.due_at = attempt.id, lease_until, move, None
-    if move is not Move.POLL:
+    transport.forced = False
+    if not is_background(move, transport.state):
         transport.state = State.SENDING
-        if delivery.state in (State.DUE, State.HELD):
-            delivery.state, delivery.held_until = State.SENDING, None
+        if delivery.state in WAITING | {State.UNKNOWN} and not delivery.decided:
+            deliveries.move(change, delivery, Act.CLAIM, State.SENDING)
         delivery.started_at = delivery.started_at or change.now
         by = f" by {transport.name}" if transport.name else ""
         said = f"{_DOING[move]} {change.name(delivery)}{by}."
         change.record_on(delivery, Kind.ATTEMPT, said, attempt=attempt.id, move=move.value, transport=transport.name)
-    return Claim(ticket_for(transport), attempt.id, move, _job(change, transport, delivery, channel, move), lease_until)
+    return Claim(ticket_for(transport), attempt.id, move, job, lease_until)
 
 
 def _job(change: Change, transport: Transport, delivery: Delivery, channel: AnyChannel, move: Move) -> Job:
@@ -148,45 +121,13 @@ def _job(change: Change, transport: Transport, delivery: Delivery, channel: AnyC
     return job
 
 
-def _held(change: Change, transport: Transport, delivery: Delivery) -> bool:
-    """The blackout may have begun since the delivery was made due."""
-    holds = {medium: deliveries.hold_of(change, delivery.message_id, medium) for medium in delivery.wanted}
-    held = {medium: hold for medium, hold in holds.items() if hold}
-    # Once a relay's request has arrived by one transport, holding the other would keep nobody asleep.
-    if not held or delivery.may_be_out:
-        return False
-    for medium in held:
-        ladders.arm(change, change.goals(delivery.message_id)[medium])
-    if len(held) < len(holds):
-        deliveries.start(change, deliveries.split(change, delivery, list(held)))
-        return False
-    hold = next(iter(held.values()))
-    transport.state, transport.due_at, delivery.held_until = State.HELD, hold.until, hold.until
-    settle(change, transport, delivery, hold.reason)
-    return True
-
-
-def _behind_earlier(change: Change, transport: Transport, delivery: Delivery) -> bool:
-    """A follow-up never overtakes a request in flight, and a correction goes only where there may be need of it."""
-    if not delivery.follows:
-        return False
-    query = select(Transport).where(col(Transport.delivery_id).in_(delivery.follows))
-    earlier = change.session.exec(query).all()
-    flying = [old for old in earlier if old.state is State.SENDING and old.move is not Move.LOOK_UP]
-    out = any(change.get(Delivery, key).may_be_out for key in delivery.follows)
-    if any(old.channel == transport.channel or not out for old in flying):
-        transport.due_at = change.now + WAIT_FOR_EARLIER
-        return True
-    if not out and not delivery.backup and change.row(delivery.message_id).kind in TO_CARRIERS:
-        deliveries.stop(change, delivery, State.CANCELLED, "Not needed: the earlier message never went out here.")
-        ladders.not_needed(change, delivery)
-        return True
-    return False
-
-
 def _why_not(change: Change, transport: Transport, leave: Leave) -> str:
     if transport.doubt:
         return f"It may have gone out, and there is no way left to tell. {transport.detail}".strip()
+    if transport.state is State.AWAITING:
+        return f"It was handed over, and its final status cannot be had. {transport.detail}".strip()
+    if leave.stopped is State.CANCELLED:
+        return "Stopped by a later message."
     if change.now >= leave.expires:
         return "The message expired before it could be sent."
     return f"No more tries. {transport.detail}".strip()

@@ -6,7 +6,7 @@ from datetime import date
 
 from sqlmodel import Session, col, select
 
-from orchestrator.engine.codes import sealed_code, unspent
+from orchestrator.engine.codes import unspent
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Code
@@ -26,16 +26,19 @@ class Supply:
 
 def import_codes(engine: Engine, entries: Sequence[CodeEntry], by: str, *, replace: bool = False) -> int:
     """Add codes to the list, and return how many were new. A code that was used stays used."""
+    values = [entry.code.get_secret_value() for entry in entries]
+    # Sealed before the transaction, so that no approval waits for it.
+    fresh = [
+        Code(practice=False, sealed=engine.keys.encrypt(v), fingerprint=engine.keys.fingerprint(v), label="")
+        for v in values
+    ]
     with changing(engine, SITE, by) as change:
         known = {code.fingerprint: code for code in change.session.exec(select(Code).filter_by(practice=False))}
         before = len(known)
         for code in known.values():
             code.retired = code.retired or replace
-        for entry in entries:
-            fingerprint = engine.keys.fingerprint(entry.code.get_secret_value())
-            if fingerprint not in known:
-                known[fingerprint] = sealed_code(change, entry.code.get_secret_value(), practice=False)
-            code = known[fingerprint]
+        for entry, sealed in zip(entries, fresh, strict=True):
+            change.session.add(code := known.setdefault(sealed.fingerprint, sealed))
             code.label, code.valid_from, code.valid_to = entry.label, entry.valid_from, entry.valid_to
             code.retired = False
         added = len(known) - before

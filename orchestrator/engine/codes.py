@@ -41,7 +41,7 @@ def codes_used(change: Change) -> list[str]:
 
 def _take(change: Change, delivery: Delivery) -> Code | None:
     if change.incident.mode is not Mode.LIVE:
-        code: Code | None = sealed_code(change, f"DRILL-{secrets.token_hex(5).upper()}", practice=True)
+        code: Code | None = _sealed(change, f"DRILL-{secrets.token_hex(5).upper()}", practice=True)
     else:
         today = change.message(delivery.message_id).local(change.now).date()
         begun = or_(col(Code.valid_from).is_(None), col(Code.valid_from) <= today)
@@ -65,7 +65,7 @@ def unspent(today: date) -> ColumnElement[bool]:
     return and_(~col(Code.practice), ~col(Code.retired), col(Code.used_by).is_(None), current)
 
 
-def sealed_code(change: Change, value: str, *, practice: bool) -> Code:
+def _sealed(change: Change, value: str, *, practice: bool) -> Code:
     keys = change.engine.keys
     label = "drill" if practice else ""
     code = Code(practice=practice, sealed=keys.encrypt(value), fingerprint=keys.fingerprint(value), label=label)

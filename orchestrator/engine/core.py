@@ -9,7 +9,6 @@ from typing import Protocol
 from channels.base import Job
 from orchestrator.engine.channel_sets import Outlets
 from orchestrator.engine.links import Links
-from orchestrator.engine.rush import Rush
 from orchestrator.keys import Keys
 from orchestrator.site import Site
 from orchestrator.store.database import Database
@@ -82,7 +81,8 @@ class Engine:
 
     def __post_init__(self) -> None:
         self.links = Links(self.keys, self.site)
-        self.rush = Rush(one_writer=self.database.sqlite)
+        self.seen_at: datetime | None = None
+        """The clock's last reading while timers ran, by which a step backward shows."""
 
     def outlets(self, mode: Mode) -> Outlets:
         if mode not in self.outlets_by_mode:

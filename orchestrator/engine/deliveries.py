@@ -1,4 +1,4 @@
-"""One delivery's own life: made, started or held, split by medium, stopped, and its state kept true."""
+"""One delivery's own life: made, started or held, split by medium, paused, stopped, and its state kept true."""
 
 import secrets
 from collections import defaultdict
@@ -9,15 +9,15 @@ from datetime import datetime
 from sqlmodel import select
 
 from orchestrator.engine.change import Change
-from orchestrator.store.tables import Delivery, Transport
+from orchestrator.store.tables import STAND_DOWN, Delivery, Transport
 from orchestrator.store.timeline import Kind
 from workflows.rendering import Rendering
 from workflows.rules.blackout import Hold
+from workflows.rules.moves import SETTLED, WAITING, Act, check_move
 from workflows.rules.planner import hold_on
 from workflows.rules.recovery import Standing, delivery_state
 from workflows.vocabulary import WAKING_MEDIA, Medium, State, in_order, labels
 
-SETTLED = (State.DELIVERED, State.UNKNOWN, State.FAILED, State.CANCELLED)
 _COUNTS = [field.name for field in fields(Standing) if field.name not in ("state", "due")]
 
 
@@ -25,7 +25,7 @@ def new(
     change: Change, message_id: str, position: int, channel: str, media: tuple[Medium, ...], rendering: Rendering
 ) -> Delivery:
     delivery = Delivery(
-        id=_new_id(change),
+        id=f"{change.chain.id}-{secrets.token_hex(5).upper()}",
         incident_id=change.chain.id,
         message_id=message_id,
         position=position,
@@ -41,45 +41,70 @@ def new(
     return delivery
 
 
-def stand_by(change: Change, delivery: Delivery, reason: str) -> None:
-    delivery.detail = reason
-    change.record_on(delivery, Kind.PLANNED, f"{change.name(delivery)} stands by for {labels(delivery.media)}.")
+def twin(change: Change, delivery: Delivery, media: Sequence[Medium]) -> Delivery:
+    """The same again, on standby and with a reference of its own."""
+    rendering = change.rendering(delivery)
+    again = new(change, delivery.message_id, delivery.position, delivery.channel, in_order(media), rendering)
+    again.backup, again.tried, again.follows = delivery.backup, delivery.tried, delivery.follows
+    return again
 
 
 def split(change: Change, delivery: Delivery, media: Sequence[Medium]) -> Delivery:
-    """Move some media to a twin on standby, since media move down their ladders and are held one by one."""
-    same = ["incident_id", "message_id", "position", "channel", "destination", "relay", "backup"]
-    same += ["rendering", "tried", "follows"]
-    twin = Delivery(
-        id=_new_id(change), media=in_order(media), state=State.STANDBY, **{key: getattr(delivery, key) for key in same}
-    )
+    """Move some media to a twin, since media move down their ladders and are held one by one."""
     delivery.media = tuple(medium for medium in delivery.media if medium not in media)
-    change.add(twin)
-    return twin
+    return twin(change, delivery, media)
 
 
-def hold_of(change: Change, message_id: str, medium: Medium | None) -> Hold | None:
-    """With no medium, as for a courtesy copy, only a schedule holds."""
+def move(change: Change, delivery: Delivery, act: Act, state: State) -> bool:
+    """The only way that a delivery's state changes. True if it did, which the caller must record."""
+    check_move(act, delivery.state, state)
+    if state is delivery.state:
+        return False
+    delivery.state, delivery.settled_at = state, change.now if state in SETTLED else None
+    if state is not State.HELD:
+        delivery.held_until = None
+    return True
+
+
+def stand_by(change: Change, delivery: Delivery, reason: str) -> None:
+    delivery.detail = reason
+    change.record_on(delivery, Kind.PLANNED, f"{change.name(delivery)} stands by{_for(delivery)}.")
+
+
+def hold_of(change: Change, message_id: str, medium: Medium | None, *, wakes: bool = True) -> Hold | None:
+    """With no medium, as for a courtesy copy, or where it wakes nobody, only a schedule holds."""
     goal = change.goals(message_id)[medium] if medium else None
     if goal and goal.early:
         return None
-    key = (message_id, None if goal and goal.released else medium)
+    key = (message_id, medium if wakes and not (goal and goal.released) else None)
     if key not in change.holds:
         change.holds[key] = hold_on(change.message(message_id), key[1], change.engine.playbook, change.now)
     return change.holds[key]
 
 
+def holds_on(change: Change, delivery: Delivery, media: Sequence[Medium]) -> dict[Medium | None, Hold | None]:
+    wakes = change.rendering(delivery).wakes
+    keys: Sequence[Medium | None] = media or [None]
+    return {medium: hold_of(change, delivery.message_id, medium, wakes=wakes) for medium in keys}
+
+
+def still_wanted(change: Change, delivery: Delivery) -> tuple[Medium, ...]:
+    """Its media that neither another route nor a later message has taken."""
+    goals = change.goals(delivery.message_id)
+    return tuple(medium for medium in delivery.wanted if goals[medium].replaced_at is None)
+
+
 def start(change: Change, delivery: Delivery, kind: Kind | None = None) -> None:
     """Make a delivery that was on standby due, or held."""
-    holds: dict[datetime | None, list[Medium]] = defaultdict(list)
+    holds = holds_on(change, delivery, delivery.media)
+    groups: dict[datetime | None, list[Medium]] = defaultdict(list)
     for medium in delivery.media:
-        hold = hold_of(change, delivery.message_id, medium)
-        holds[hold.until if hold else None].append(medium)
-    for media in list(holds.values())[1:]:
+        groups[held.until if (held := holds[medium]) else None].append(medium)
+    for media in list(groups.values())[1:]:
         start(change, split(change, delivery, media), kind)
 
-    hold = hold_of(change, delivery.message_id, next(iter(delivery.media), None))
-    delivery.state = State.HELD if hold else State.DUE
+    hold = next(iter(holds.values()))
+    move(change, delivery, Act.START, State.HELD if hold else State.DUE)
     delivery.held_until, delivery.detail = (hold.until, hold.reason) if hold else (None, "")
     for name in _transport_names(change, delivery):
         transport = Transport(
@@ -96,10 +121,45 @@ def start(change: Change, delivery: Delivery, kind: Kind | None = None) -> None:
         change.add(transport)
         if not hold:
             change.due.append((transport, delivery))
-    carrying = f" for {labels(delivery.media)}" if delivery.media else ""
-    said = f"{change.name(delivery)}{carrying}. {hold.reason}" if hold else f"{change.name(delivery)} is due{carrying}."
-    until = hold and hold.until.isoformat()
-    change.record_on(delivery, Kind.HELD if hold else kind or Kind.DUE, said, until=until)
+    name = change.name(delivery)
+    said = f"{name}{_for(delivery)}. {hold.reason}" if hold else f"{name} is due{_for(delivery)}."
+    change.record_on(delivery, Kind.HELD if hold else kind or Kind.DUE, said, until=hold and hold.until.isoformat())
+
+
+def park(change: Change, delivery: Delivery, reason: str) -> None:
+    """Back to standby, from where it starts again should it be needed after all."""
+    if delivery.started_at:
+        stop(change, delivery, State.CANCELLED, reason)
+        return
+    for transport in transports_of(change, delivery):
+        transport.due_at = None
+        change.session.delete(transport)
+    change.session.flush()
+    move(change, delivery, Act.PARK, State.STANDBY)
+    stand_by(change, delivery, reason)
+
+
+def pause(change: Change, delivery: Delivery, reason: str) -> None:
+    """Make no more tries for now. A request in flight, or in doubt, is seen out."""
+    transports = transports_of(change, delivery)
+    for transport in transports:
+        if transport.state in WAITING and not transport.doubt and not transport.forced:
+            transport.state, transport.due_at = State.PAUSED, None
+    if refresh(change, delivery, transports):
+        last = next((transport.detail for transport in transports if transport.detail), "")
+        delivery.detail = f"{reason} {last}".strip()
+        change.record_on(delivery, Kind.PAUSED, f"{change.name(delivery)}: {reason}")
+
+
+def resume(change: Change, delivery: Delivery, said: str, *, forced: bool = False) -> None:
+    """Try it now. Its claim looks at every hold and pause again."""
+    for transport in transports_of(change, delivery):
+        if transport.state in WAITING:
+            transport.state, transport.due_at, transport.forced = State.DUE, change.now, forced
+            change.due.append((transport, delivery))
+    if delivery.state in WAITING and move(change, delivery, Act.RESUME, State.DUE):
+        delivery.detail = ""
+    change.record_on(delivery, Kind.DUE, said)
 
 
 def transports_of(change: Change, delivery: Delivery) -> list[Transport]:
@@ -107,7 +167,7 @@ def transports_of(change: Change, delivery: Delivery) -> list[Transport]:
 
 
 def standing_of(transport: Transport) -> Standing:
-    state = State.AWAITING if transport.state is State.AWAITING else State.DUE
+    state = transport.state if transport.state in (State.AWAITING, State.UNKNOWN) else State.DUE
     return Standing(state=state, **{name: getattr(transport, name) for name in _COUNTS})
 
 
@@ -119,31 +179,40 @@ def put(transport: Transport, standing: Standing) -> None:
         setattr(transport, name, getattr(standing, name))
 
 
-def refresh(change: Change, delivery: Delivery, transports: Sequence[Transport]) -> bool:
+def refresh(change: Change, delivery: Delivery, transports: Sequence[Transport], act: Act = Act.REPORT) -> bool:
     """Work the delivery's state out from its transports. True when it changed, which the caller must record."""
-    before = delivery.state
     delivery.attempts = max(transport.sends for transport in transports)
+    if delivery.decided:
+        return False
     out = any(transport.out or transport.doubt for transport in transports)
-    if not delivery.decided:
-        delivery.may_be_out = out
-        delivery.state = delivery_state((transport.state for transport in transports), delivery.relay)
-        if delivery.state is State.AWAITING and delivery.relay:
-            # It may have arrived after its message ended. Then nobody is waited for.
-            if change.row(delivery.message_id).superseded_at:
-                delivery.state, delivery.decided = State.CANCELLED, True
-            elif change.message(delivery.message_id).expires <= change.now:
-                delivery.state, delivery.decided = State.FAILED, True
-    if delivery.state is not before:
-        delivery.settled_at = change.now if delivery.state in SETTLED else None
-    return delivery.state is not before
+    delivery.may_be_out = out or (delivery.relay and bool(delivery.reached))
+    state = delivery_state((transport.state for transport in transports), delivery.relay)
+    if state is State.AWAITING and delivery.relay and delivery.state is not State.AWAITING:
+        # It may have arrived after it was stopped, or its message ended. Then nobody is waited for.
+        expired = change.message(delivery.message_id).expires <= change.now
+        if delivery.stopped or expired:
+            state, delivery.decided = State.FAILED if expired else State.CANCELLED, True
+    return move(change, delivery, act, state)
 
 
 def decide(change: Change, delivery: Delivery, state: State, said: str, **data: str | bool) -> None:
     """Settle a delivery on a person's word, or because its message has ended."""
-    delivery.state, delivery.decided, delivery.settled_at, delivery.detail = state, True, change.now, said
+    move(change, delivery, Act.DECIDE, state)
+    delivery.decided, delivery.settled_at, delivery.detail = True, change.now, said
     delivery.stopped = delivery.stopped or State.CANCELLED
     _end_waiting(transports_of(change, delivery), State.CANCELLED)
     change.record_on(delivery, Kind(state.value), f"{change.name(delivery)}: {said}", **data)
+
+
+def reopen(change: Change, delivery: Delivery) -> None:
+    """Take back whatever ended it. What was cut short is tried again, unless the other end has it already."""
+    delivery.decided, delivery.stopped = False, None
+    transports = transports_of(change, delivery)
+    for transport in transports:
+        if transport.state is State.CANCELLED and not any(other.out for other in transports):
+            transport.state, transport.due_at = State.DUE, change.now
+            change.due.append((transport, delivery))
+    refresh(change, delivery, transports, Act.REOPEN)
 
 
 def close_relay(change: Change, delivery: Delivery, state: State, reason: str) -> None:
@@ -157,11 +226,11 @@ def close_relay(change: Change, delivery: Delivery, state: State, reason: str) -
 
 def stop(change: Change, delivery: Delivery, state: State, reason: str) -> None:
     """Send no more. It ends in `state` if nothing went out; a doubt is still looked into."""
-    if delivery.stopped or delivery.state in SETTLED:
+    if delivery.stopped or (delivery.state in SETTLED and delivery.state is not State.UNKNOWN):
         return
     delivery.stopped = state
     if delivery.state is State.STANDBY:
-        delivery.state, delivery.settled_at = state, change.now
+        move(change, delivery, Act.STOP, state)
     else:
         transports = transports_of(change, delivery)
         _end_waiting(transports, state)
@@ -175,16 +244,22 @@ def stop(change: Change, delivery: Delivery, state: State, reason: str) -> None:
 def drop(change: Change, delivery: Delivery, media: Sequence[Medium], state: State, reason: str) -> None:
     """Stop trying for some media. It goes on for the rest."""
     delivery.dropped = in_order([*delivery.dropped, *(medium for medium in media if medium in delivery.media)])
-    if delivery.wanted:
-        said = f"{change.name(delivery)} goes on for {labels(delivery.wanted)} only. {reason}"
-        change.record_on(delivery, Kind.STOPPED, said)
+    if rest := set(delivery.wanted) - set(delivery.reached):
+        change.record_on(delivery, Kind.STOPPED, f"{change.name(delivery)} goes on for {labels(rest)} only. {reason}")
     else:
         stop(change, delivery, state, reason)
+        close_relay(change, delivery, state, reason)
+
+
+def mark_stand_down(change: Change, delivery: Delivery, media: Sequence[Medium], by: str = "") -> None:
+    """With `by`, the office knows. Without, the board asks for a call."""
+    step = {"at": change.now.isoformat(), "by": by}
+    delivery.steps = delivery.steps | {STAND_DOWN + medium: step for medium in media}
 
 
 def _end_waiting(transports: Sequence[Transport], state: State) -> None:
     for transport in transports:
-        if transport.state in (State.DUE, State.HELD) and not transport.doubt:
+        if transport.state in WAITING and not transport.doubt:
             transport.state, transport.due_at = state, None
 
 
@@ -197,5 +272,5 @@ def _transport_names(change: Change, delivery: Delivery) -> tuple[str, ...]:
         return ("",)
 
 
-def _new_id(change: Change) -> str:
-    return f"{change.chain.id}-{secrets.token_hex(5).upper()}"
+def _for(delivery: Delivery) -> str:
+    return f" for {labels(delivery.media)}" if delivery.media else ""

@@ -1,12 +1,15 @@
 """The site's saved zones and its partner directory."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
+from orchestrator.store.rows import insert_values
 from orchestrator.store.tables import PartnerRow, ZoneRow
 from orchestrator.store.timeline import SITE
 from workflows.directory import DirectoryEntry, Partner
@@ -19,9 +22,9 @@ def zones(session: Session) -> tuple[Zone, ...]:
 
 def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
     """A zone of the same name is replaced."""
+    rows = {zone.name: {"name": zone.name, "zone": zone.model_dump(mode="json")} for zone in saved}
     with changing(engine, SITE, by) as change:
-        for zone in saved:
-            change.session.merge(ZoneRow(name=zone.name, zone=zone.model_dump(mode="json")))
+        _replace(change.session, ZoneRow, rows)
         change.record("zones", f"{by} saved {len(saved)} zones.", names=[zone.name for zone in saved])
 
 
@@ -38,12 +41,18 @@ def partners(session: Session) -> tuple[Partner, ...]:
 
 def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) -> None:
     """A partner of the same name is replaced. Its address is encrypted, since a URL often holds a token."""
+    rows = {}
+    # Sealed before the transaction, so that no approval waits for it.
+    for entry in entries:
+        address = {key: secret and secret.get_secret_value() for key, secret in entry.address}
+        rows[entry.partner.name] = {
+            "name": entry.partner.name,
+            "partner": entry.partner.model_dump(mode="json"),
+            "sealed_address": engine.keys.encrypt(json.dumps(address)),
+            "retired": False,
+        }
     with changing(engine, SITE, by) as change:
-        for entry in entries:
-            address = {key: secret and secret.get_secret_value() for key, secret in entry.address}
-            sealed = engine.keys.encrypt(json.dumps(address))
-            partner = entry.partner.model_dump(mode="json")
-            change.session.merge(PartnerRow(name=entry.partner.name, partner=partner, sealed_address=sealed))
+        _replace(change.session, PartnerRow, rows)
         change.record("partners", f"{by} saved {len(entries)} partners.", names=[e.partner.name for e in entries])
 
 
@@ -51,3 +60,11 @@ def remove_partner(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
         change.get(PartnerRow, name).retired = True
         change.record("partners", f"{by} removed the partner {name}.", names=[name])
+
+
+def _replace(session: Session, table: type[ZoneRow] | type[PartnerRow], rows: Mapping[str, Mapping[str, Any]]) -> None:
+    names = list(rows)
+    for start in range(0, len(names), 1000):
+        session.connection().execute(delete(table).where(col(table.name).in_(names[start : start + 1000])))
+    if rows:
+        insert_values(session.connection(), table, rows.values())

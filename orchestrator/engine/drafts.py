@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
 
-from orchestrator.engine import directory
+from orchestrator.engine import directory, halts
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
@@ -22,6 +22,7 @@ from orchestrator.store.timeline import Kind
 from workflows.directory import PRACTICE_PARTNERS
 from workflows.message import Message
 from workflows.problems import Refusal, errors_in, refusal
+from workflows.rules.audiences import NOTICES
 from workflows.vocabulary import MessageKind, Mode, labels
 
 _EASY_TO_READ_OUT = "23456789ACDEFGHJKLMNPQRTUVWXY"
@@ -76,7 +77,7 @@ def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str
     with _unapproved(engine, message_id, by) as (change, row):
         if row.form != form:
             if row.status is Status.SUBMITTED:
-                _back_to_draft(row)
+                back_to_draft(change, row)
                 change.record(
                     Kind.VOIDED, f"{by} edited the message, so it must be submitted again.", message_id=row.id
                 )
@@ -88,7 +89,9 @@ def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str
 def setting_for(
     engine: Engine, session: Session, mode: Mode, kind: MessageKind = MessageKind.ALERT, incident_id: str | None = None
 ) -> Setting:
-    partners = directory.partners(session)
+    # A notice goes to the partners that had the warning, wherever that was, so it does not wait for the directory.
+    notice = kind in NOTICES
+    partners = () if notice else directory.partners(session)
     return Setting(
         playbook=engine.playbook,
         mode=mode,
@@ -121,11 +124,9 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
         incident = found(session.get(IncidentRow, seen.incident_id), seen.incident_id)
     if seen.status in (Status.SUBMITTED, Status.APPROVED):
         return seen
-    refuse_if_ended(incident)
+    refuse_if_ended(incident, seen.kind)
     # Rendering is slow next to a transaction, so it is done first and checked to be still current.
     proposal = preview(engine, seen.form, incident.mode, seen.kind, incident.id)
-    if seen.kind is not MessageKind.ALERT and proposal.message.send_at:
-        raise refusal("schedule", "send_at", "A follow-up cannot be scheduled. Take the time out.")
     with _unapproved(engine, message_id, by) as (change, row):
         if row.status is Status.SUBMITTED:
             return row
@@ -136,12 +137,17 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
         if rule.people == 2:
             change.page(_asks_approval(proposal.message, by), "approvers", message_id=row.id)
             row.timer, row.due_at = Timer.ALTERNATES, change.now + rule.alternates_after
+        if row.kind is MessageKind.CANCEL:
+            halts.halt(change, row)
         return row
 
 
-def refuse_if_ended(incident: IncidentRow) -> None:
-    """A draft begun before a retraction must not bring the false alert back."""
-    if incident.ended:
+def refuse_if_ended(incident: IncidentRow, kind: MessageKind | None = None) -> None:
+    """A draft begun before a retraction must not bring the false alert back.
+
+    An all-clear may follow a cancel, which tells nobody on phones.
+    """
+    if incident.ended and (incident.ended, kind) != (MessageKind.CANCEL, MessageKind.ALL_CLEAR):
         raise refusal("ended", "incident", f"This incident ended with its {incident.ended}. Open a new one.")
 
 
@@ -169,7 +175,7 @@ def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:
     with _unapproved(engine, message_id, by) as (change, row):
         reason = own_words(change, reason, "reason", "Say what must change.")
         if row.status is Status.SUBMITTED:
-            _back_to_draft(row)
+            back_to_draft(change, row)
             change.record(Kind.RETURNED, f"{by} sent it back: {reason}", message_id=row.id, reason=reason)
             change.page(f"{by} did not approve the {row.kind}: {reason}", message_id=row.id)
 
@@ -178,6 +184,7 @@ def discard(engine: Engine, message_id: str, by: str) -> None:
     with _unapproved(engine, message_id, by) as (change, row):
         row.status, row.timer, row.due_at = Status.DISCARDED, None, None
         change.record(Kind.DISCARDED, f"{by} discarded the draft {row.kind}.", message_id=row.id)
+        halts.lift(change, row.id)
 
 
 def page_alternates(change: Change, row: MessageRow) -> None:
@@ -196,8 +203,9 @@ def _unapproved(engine: Engine, message_id: str, by: str) -> Iterator[tuple[Chan
         yield change, row
 
 
-def _back_to_draft(row: MessageRow) -> None:
+def back_to_draft(change: Change, row: MessageRow) -> None:
     row.status, row.digest, row.timer, row.due_at = Status.DRAFT, "", None, None
+    halts.lift(change, row.id)
 
 
 def _retitle(change: Change, row: MessageRow) -> None:

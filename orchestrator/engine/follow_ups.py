@@ -1,6 +1,7 @@
 """The later messages of an incident: drafts of updates, all-clears and cancels, and the one-step retraction."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 from sqlmodel import Session
@@ -9,18 +10,18 @@ from orchestrator.engine.approval import release
 from orchestrator.engine.change import found
 from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import add_draft, fix, new_id, refuse_if_ended, setting_for
-from orchestrator.engine.history import history_of
-from orchestrator.engine.launch import supersede
+from orchestrator.engine.drafts import add_draft, fix, new_id, open_incident, refuse_if_ended, setting_for
+from orchestrator.engine.history import approved_messages, history_of
 from orchestrator.engine.proposals import Proposal, propose
 from orchestrator.engine.redaction import LONGEST_WORDS, blank
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
-from workflows.rules.follow_ups import update_form
+from workflows.rules.audiences import NOTICES
+from workflows.rules.follow_ups import History, form_for_right_place, narrowed_from, update_form
 from workflows.vocabulary import MessageKind
-from workflows.wording.notices import notice_form
+from workflows.wording.notices import disregard_form, notice_form
 
 
 def open_follow_up(
@@ -31,46 +32,76 @@ def open_follow_up(
         raise refusal("kind", "kind", "A follow-up is an update, an all-clear or a cancel.")
     with changing(engine, incident_id, by) as change:
         incident = change.incident
-        refuse_if_ended(incident)
+        refuse_if_ended(incident, kind)
         history = history_of(change.session, incident_id)
         if kind is MessageKind.UPDATE:
-            form = update_form(change.row(incident.latest_id or "").form, history)
+            form = update_form(change.row(incident.latest_id or "").form, history, change.now)
         else:
-            form = notice_form(kind, history, engine.playbook, change.now)
+            form = notice_form(kind, history, engine.playbook, change.now, launched=_launched(incident, history))
         row = add_draft(change, kind, form | dict(changes or {}), new_id())
         change.record(Kind.DRAFTED, f"{by} began the {kind}.", message_id=row.id)
         return row
 
 
-def preview_retraction(engine: Engine, incident_id: str) -> Proposal:
+def open_disregard(engine: Engine, incident_id: str, by: str) -> MessageRow:
+    """After an update has narrowed the area: a draft alert of its own, for those who are now outside it."""
     with engine.database.read() as session:
-        return _retraction(engine, session, found(session.get(IncidentRow, incident_id), incident_id))[1]
+        incident = found(session.get(IncidentRow, incident_id), incident_id)
+        history = history_of(session, incident_id)
+    refuse_if_ended(incident)
+    if (before := narrowed_from(history.messages)) is None:
+        raise refusal("state", "kind", "The area has not been narrowed, so there is nobody outside it to tell.")
+    return open_incident(engine, incident.mode, disregard_form(before, history.latest, engine.playbook), by)
 
 
-def retract(engine: Engine, incident_id: str, by: str, reason: str = "") -> MessageRow:
-    """Stop everything and correct it wherever it may have gone, in one transaction and with no second approver."""
+def preview_retraction(engine: Engine, incident_id: str, *, wrong_place: bool = False) -> Proposal:
+    with engine.database.read() as session:
+        return _retraction(engine, session, found(session.get(IncidentRow, incident_id), incident_id), wrong_place)[1]
+
+
+def retract(engine: Engine, incident_id: str, by: str, reason: str = "", *, wrong_place: bool = False) -> MessageRow:
+    """Stop everything and correct it wherever it may have gone, in one transaction and with no second approver.
+
+    With `wrong_place` the danger is real elsewhere: `draft_for_right_place` then names a new draft, with no area.
+    """
     with changing(engine, incident_id, by, launching=True) as change:
         incident = change.incident
-        history_of(change.session, incident_id)
-        latest = change.row(incident.latest_id or "")
         if incident.ended is MessageKind.RETRACTION:
-            return latest
-        # Stopped first, so that the list of carriers can no longer grow.
-        supersede(change, latest, MessageKind.RETRACTION)
-        form, proposal = _retraction(engine, change.session, incident)
+            return change.row(incident.latest_id or "")
+        form, proposal = _retraction(engine, change.session, incident, wrong_place)
         row = add_draft(change, MessageKind.RETRACTION, form, new_id())
         reason = blank(reason.strip()[:LONGEST_WORDS], codes_used(change))
+        said = f"{by} retracted the alert{', which went to the wrong place' if wrong_place else ''}."
         because = f" Reason: {reason}" if reason else ""
-        change.record(Kind.DRAFTED, f"{by} retracted the alert.{because}", message_id=row.id, reason=reason)
+        change.record(Kind.DRAFTED, said + because, message_id=row.id, reason=reason, wrong_place=wrong_place)
         fix(change, row, proposal)
         release(change, row, proposal)
-        return row
+    if wrong_place:
+        with engine.database.read() as session:
+            warned = [old for old in approved_messages(session, incident_id) if old.kind not in NOTICES]
+            again = form_for_right_place(warned[-1].form, history_of(session, incident_id))
+        open_incident(engine, incident.mode, again, by, draft_for_right_place(row))
+    return row
 
 
-def _retraction(engine: Engine, session: Session, incident: IncidentRow) -> tuple[dict[str, Any], Proposal]:
+def draft_for_right_place(retraction: MessageRow) -> str:
+    return f"{retraction.id}-again"
+
+
+def _launched(incident: IncidentRow, history: History) -> datetime | None:
+    """When the alert went out. One that was scheduled has no single such time."""
+    return None if history.messages[0].send_at else incident.launched_at
+
+
+def _retraction(
+    engine: Engine, session: Session, incident: IncidentRow, wrong_place: bool
+) -> tuple[dict[str, Any], Proposal]:
     setting = setting_for(engine, session, incident.mode, MessageKind.RETRACTION, incident.id)
     assert setting.history
-    form = notice_form(MessageKind.RETRACTION, setting.history, engine.playbook, setting.now)
+    launched = _launched(incident, setting.history)
+    form = notice_form(
+        MessageKind.RETRACTION, setting.history, engine.playbook, setting.now, wrong_place, launched=launched
+    )
     proposal = propose(form, setting)
     # Nothing may stand between a false alert and its correction. A channel that cannot take it will say so itself.
     advice = tuple(

@@ -1,16 +1,31 @@
-"""What an incident has sent so far, as follow-ups need to know it."""
+"""What an incident has sent so far, and what each audience was told."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
 
 from sqlalchemy import ColumnElement, or_
+from sqlalchemy import select as select_values
 from sqlmodel import Session, col, select
 
 from channels.base import Earlier
 from orchestrator.engine.change import message_of
-from orchestrator.store.tables import Delivery, Goal, MessageRow, Reach, Status, Transport
+from orchestrator.store.tables import STAND_DOWN, Delivery, Goal, MessageRow, Progress, Status, Transport
 from workflows.problems import refusal
-from workflows.rules.follow_ups import Carried, History
-from workflows.vocabulary import State, in_order
+from workflows.rules.audiences import NOTICES, Carried
+from workflows.rules.follow_ups import History
+from workflows.vocabulary import Medium, Reach, State, in_order
 
 UNSENT = (State.HELD, State.DUE)
+
+_FACTS = ("id", "message_id", "channel", "destination", "media", "reached", "unsure", "relay", "steps", "assigned_to")
+_OUT_OR_GOING = or_(col(Delivery.may_be_out), col(Delivery.state) == State.SENDING)
+_CARRIED = (
+    select_values(*(getattr(Delivery, name) for name in _FACTS), col(MessageRow.kind))
+    .join(MessageRow, col(MessageRow.id) == Delivery.message_id)
+    .where(_OUT_OR_GOING)
+    .order_by(col(MessageRow.number), col(Delivery.position))
+)
 
 
 def approved_messages(session: Session, incident_id: str) -> list[MessageRow]:
@@ -18,28 +33,66 @@ def approved_messages(session: Session, incident_id: str) -> list[MessageRow]:
     return list(session.exec(query.order_by(col(MessageRow.number))))
 
 
+def all_goals(session: Session, incident_id: str) -> list[Goal]:
+    """Oldest message first."""
+    query = select(Goal).join(MessageRow, col(MessageRow.id) == Goal.message_id).where(Goal.incident_id == incident_id)
+    return list(session.exec(query.order_by(col(MessageRow.number))))
+
+
+def standing_goals(session: Session, incident_id: str) -> dict[Medium, Goal]:
+    """For each medium, the goal of the latest message that it is to carry."""
+    return _standing(all_goals(session, incident_id))
+
+
 def history_of(session: Session, incident_id: str) -> History:
     rows = approved_messages(session, incident_id)
     if not rows:
         raise refusal("nothing-sent", "incident", "Nothing has been approved yet. Edit or discard the draft.")
-    latest = rows[-1].id
-    unreached = session.exec(select(Goal.medium).where(Goal.message_id == latest, Goal.status != Reach.REACHED))
-    pending = session.exec(
-        select(Delivery.media).where(Delivery.message_id == latest, col(Delivery.state).in_([*UNSENT, State.SENDING]))
-    )
+    goals = all_goals(session, incident_id)
+    channels: dict[Medium, dict[str, None]] = defaultdict(dict)
+    for goal in goals:
+        channels[goal.medium] |= dict.fromkeys(name for rung in goal.ladder for name in rung["channels"])
+    crowds = {name for goal in goals if goal.wide for rung in goal.ladder for name in rung["channels"]}
+    carried = carried_by(session, incident_id, col(Delivery.channel).not_in(crowds), goals=goals)
+    for name in crowds:
+        carried += carried_by(session, incident_id, col(Delivery.channel) == name, goals=goals, limit=1)
+    standing = _standing(goals).values()
     return History(
         messages=tuple(message_of(row) for row in rows),
-        carried=tuple(carried_by(session, incident_id)),
-        unfinished=in_order([*unreached, *(medium for media in pending for medium in media)]),
+        carried=tuple(carried),
+        unfinished=in_order(goal.medium for goal in standing if goal.reach is not Reach.FULL),
+        unsent=in_order(goal.medium for goal in standing if is_unsent(goal, carried)),
+        released=in_order(goal.medium for goal in standing if goal.released),
+        channels={medium: tuple(names) for medium, names in channels.items()},
     )
 
 
-def carried_by(session: Session, incident_id: str) -> list[Carried]:
-    query = select(Delivery).where(Delivery.incident_id == incident_id, _out_or_going())
-    return [
-        Carried(row.id, row.channel, row.destination, row.media_out)
-        for row in session.exec(query.order_by(col(Delivery.position)))
-    ]
+def is_unsent(goal: Goal, carried: Sequence[Carried]) -> bool:
+    """It is on its first rung, nothing of it has left, and nobody has been asked."""
+    night = {tuple(address) for rung in goal.ladder for address in rung.get("night", ())}
+    mine = (one for one in carried if one.message == goal.message_id and goal.medium in one.media)
+    return goal.rung == 0 and goal.status is not Progress.REACHED and all(one.address in night for one in mine)
+
+
+def carried_by(
+    session: Session,
+    incident_id: str,
+    *only: ColumnElement[bool],
+    goals: Sequence[Goal] | None = None,
+    limit: int | None = None,
+) -> list[Carried]:
+    """Oldest first. `goals` are the incident's, where the caller has them."""
+    goals = all_goals(session, incident_id) if goals is None else goals
+    stop_gaps = {(goal.message_id, goal.medium, name) for goal in goals for name in goal.stop_gaps}
+    session.flush()
+    rows = session.connection().execute(_CARRIED.where(col(Delivery.incident_id) == incident_id, *only).limit(limit))
+    carried = []
+    for row in rows:
+        stop_gap_for = tuple(medium for medium in row.media if (row.message_id, medium, row.channel) in stop_gaps)
+        if (media := _media_told(row, stop_gap_for)) or not row.media:
+            facts = (row.reached, stop_gap_for, row.relay, row.kind not in NOTICES, row.message_id)
+            carried.append(Carried(row.id, row.channel, row.destination, media, *facts))
+    return carried
 
 
 def earlier_than(session: Session, delivery: Delivery) -> tuple[Earlier, ...]:
@@ -70,5 +123,18 @@ def earlier_than(session: Session, delivery: Delivery) -> tuple[Earlier, ...]:
     return tuple(earlier.values())
 
 
-def _out_or_going() -> ColumnElement[bool]:
-    return or_(col(Delivery.may_be_out), col(Delivery.state) == State.SENDING)
+def _standing(goals: Sequence[Goal]) -> dict[Medium, Goal]:
+    latest = {goal.medium: goal for goal in goals}
+    return {medium: latest[medium] for medium in in_order(latest) if latest[medium].replaced_at is None}
+
+
+def _media_told(row: Any, stop_gap_for: tuple[Medium, ...]) -> tuple[Medium, ...]:
+    if not row.relay:
+        return (*row.reached, *row.unsure) if row.reached else row.media
+
+    def called_off(medium: Medium) -> bool:
+        # An office may have acted until it says otherwise. A task that no crew was given was never begun.
+        step = row.steps.get(STAND_DOWN + medium)
+        return step is not None and not row.assigned_to and (bool(step["by"]) or medium in stop_gap_for)
+
+    return tuple(medium for medium in row.media if medium in row.reached or not called_off(medium))

@@ -1,4 +1,4 @@
-"""Backups, medium by medium: when a medium is reached, and when it moves down its ladder."""
+"""Keeping each medium on course: ask the rule how it stands, store the answer, and step down to backups."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,93 +6,136 @@ from datetime import timedelta
 
 from sqlmodel import col, select
 
-from orchestrator.engine import deliveries
+from orchestrator.engine import deliveries, orders, trouble
 from orchestrator.engine.change import Change
+from orchestrator.engine.standing import climb_of, verdict_on
 from orchestrator.store.columns import includes
-from orchestrator.store.tables import Delivery, Goal, Reach
+from orchestrator.store.tables import Delivery, Goal, Progress, Transport
 from orchestrator.store.timeline import Kind
-from workflows.message import clock_time
 from workflows.prose import listed
-from workflows.vocabulary import Medium, State, labels
+from workflows.rules.audiences import NOTICES
+from workflows.rules.ladders import Verdict
+from workflows.vocabulary import Medium, Reach, State, labels
 
-HOPEFUL = (State.HELD, State.DUE, State.SENDING, State.AWAITING, State.UNKNOWN)
-"""An unknown delivery keeps its rung until the deadline, since someone may yet find that it went out."""
+WIDE_WAIT = timedelta(milliseconds=200)
+"""A wide goal is looked at this long after its news: once for many outcomes, and after what is urgent has left."""
+BEHIND = timedelta(seconds=10)
+"""A deadline that is noticed this late passed while Tocsin was not running."""
 
 
 def arm(change: Change, goal: Goal) -> None:
-    """Start the failover deadline of the goal's rung. It runs from the end of any hold."""
-    if goal.status is Reach.OPEN:
+    """Start the failover deadline of the goal's rung. It runs from the end of any hold, and not during a pause."""
+    if goal.status is Progress.OPEN and goal.ladder:
         hold = deliveries.hold_of(change, goal.message_id, goal.medium)
-        goal.deadline = (hold.until if hold else change.now) + timedelta(seconds=goal.ladder[goal.rung]["seconds"])
+        deadline = (hold.until if hold else change.now) + timedelta(seconds=goal.ladder[goal.rung]["seconds"])
+        goal.deadline = None if change.incident.halted_by else deadline
+
+
+def steer(
+    change: Change, goals: Sequence[Goal], made: Sequence[Delivery] | None = None, why: str = ""
+) -> list[tuple[Goal, Verdict]]:
+    """Bring goals of one message into line with how things stand. It is safe to call at any time.
+
+    `made` is all of the message's deliveries, where none is stored yet. `why` words a failure that starts a backup.
+    """
+    verdicts = [(goal, verdict_on(change, goal, made)) for goal in goals]
+    if any([_store(change, goal, verdict) for goal, verdict in verdicts]):  # noqa: C419
+        return steer(change, goals, why=why)
+    live = [(goal, verdict) for goal, verdict in verdicts if change.is_live(goal)]
+    if orders.carry_out(change, live, {delivery.id: delivery for delivery in made or ()}):
+        return steer(change, goals, why=why)
+    for goal, verdict in live:
+        trouble.page_failures(change, goal, verdict)
+    if stuck := [goal for goal, verdict in live if verdict.stuck]:
+        step_down(change, stuck, why or f"{_on_rungs(change, stuck)} failed", cause="failure")
+    return live
+
+
+def attend(change: Change, goals: Sequence[Goal], why: str = "") -> None:
+    """Steer goals of any messages: now, or shortly where they are wide."""
+    by_message: dict[str, list[Goal]] = defaultdict(list)
+    for goal in goals:
+        if goal.wide:
+            goal.due_at = min(goal.due_at or change.now + WIDE_WAIT, change.now + WIDE_WAIT)
+        else:
+            by_message[goal.message_id].append(goal)
+    for group in by_message.values():
+        steer(change, group, why=why)
 
 
 def follow_up_on(change: Change, delivery: Delivery) -> None:
-    """Act on a delivery's new state: mark the media that it reached, and start backups for those that it lost."""
-    goals = change.goals(delivery.message_id)
-    for medium in delivery.reached:
-        _reach(change, goals[medium], delivery)
+    """Act on a delivery's new state, in its own message and in any that follow it."""
+    name = change.name(delivery)
     if delivery.state is State.UNKNOWN:
-        said = (
-            f"{change.name(delivery)} may have gone out, and Tocsin cannot tell. Find out, and settle it on the board."
-        )
+        said = f"{name} may have gone out, and Tocsin cannot tell. Find out, and settle it on the board."
         change.page(said, message_id=delivery.message_id)
-    if delivery.state in HOPEFUL:
-        return
-    lost = [
-        goal
-        for goal in (goals[medium] for medium in delivery.media)
-        if goal.status is Reach.OPEN and not _on_rung(change, goal, HOPEFUL, limit=1)
-    ]
-    if lost:
-        did = "did not take it" if delivery.state is State.DELIVERED else "failed"
-        step_down(change, lost, f"{change.title(delivery.channel)} {did}", cause="failure")
+    elif delivery.state is State.FAILED and not delivery.media and not delivery.stopped:
+        change.page(f"{name} failed: {delivery.detail}", message_id=delivery.message_id)
+    did = "did not take it" if delivery.state is State.DELIVERED else "failed"
+    attend(change, change.goals_of(delivery), f"{change.title(delivery.channel)} {did}")
+    if change.row(delivery.message_id).superseded_at:
+        later = [goal for goal in live_goals(change) if goal.message_id != delivery.message_id]
+        attend(change, [goal for goal in later if goal.medium in delivery.media])
+
+
+def live_goals(change: Change) -> list[Goal]:
+    query = select(Goal).where(Goal.incident_id == change.chain.id, col(Goal.replaced_at).is_(None))
+    return [goal for goal in change.session.exec(query).all() if change.is_live(goal)]
+
+
+def next_rung(change: Change, goal: Goal) -> int | None:
+    return climb_of(goal, change.row(goal.message_id).kind, ()).next_rung
 
 
 def step_down(change: Change, goals: Sequence[Goal], why: str, *, cause: str) -> None:
     """Move media of one message to their next rungs together, so that a backup they share gets one request."""
-    message_id = goals[0].message_id
-    backups: dict[str, list[Medium]] = defaultdict(list)
-    abandoned: dict[str, tuple[Delivery, list[Medium]]] = {}
+    message_id, notice = goals[0].message_id, change.row(goals[0].message_id).kind in NOTICES
+    backups: dict[tuple[str, bool], list[Medium]] = defaultdict(list)
     ran_out = []
     for goal in goals:
-        if goal.rung + 1 == len(goal.ladder):
-            # With nothing to take over, the last rung goes on trying.
-            goal.status, goal.deadline = Reach.EXHAUSTED, None
+        if (rung := next_rung(change, goal)) is None:
+            # Whatever can still be tried goes on until the message expires.
+            goal.status, goal.deadline = Progress.EXHAUSTED, None
             ran_out.append(goal.medium)
             continue
-        for delivery in _on_rung(change, goal, HOPEFUL):
-            abandoned.setdefault(delivery.id, (delivery, []))[1].append(goal.medium)
-        goal.rung += 1
+        goal.rung = rung
         arm(change, goal)
-        for name in goal.channels:
-            backups[name].append(goal.medium)
+        for name in (name for name in goal.channels if not (notice and name in goal.stop_gaps)):
+            backups[name, name in goal.stop_gaps].append(goal.medium)
 
-    for delivery, media in abandoned.values():
-        deliveries.drop(change, delivery, media, State.FAILED, "No more tries: the backup takes over.")
-    for name, media in backups.items():
-        said = f"{why}, so {change.title(name)} takes over {labels(media)}."
-        change.record(Kind.BACKUP, said, message_id=message_id, channel=name, media=list(map(str, media)), cause=cause)
-        _activate(change, message_id, name, media)
-    news = [f"{change.title(name)} takes over {labels(media)}." for name, media in backups.items()]
+    news = []
+    for (name, stop_gap), media in backups.items():
+        takes = f"{change.title(name)} {'is asked, as a stop-gap for' if stop_gap else 'takes over'} {labels(media)}."
+        facts = {"media": list(map(str, media)), "cause": cause, "stop_gap": stop_gap}
+        change.record(Kind.BACKUP, f"{why}, so {takes}", message_id=message_id, channel=name, **facts)
+        news.append(takes)
     if ran_out:
         news.append(f"{labels(ran_out)}: not reached, and no backup is left.")
         change.record(Kind.EXHAUSTED, f"{why}. {news[-1]}", message_id=message_id, media=list(map(str, ran_out)))
-    change.page(" ".join([f"{why}.", *news]), message_id=message_id)
+    trouble.page_about(change, goals, " ".join([f"{why}.", *news]))
+    steer(change, goals)
 
 
 def deadline_passed(change: Change, goals: Sequence[Goal]) -> None:
-    late = []
-    for goal in goals:
-        waiting = _on_rung(change, goal, [State.HELD, State.DUE], limit=1)
-        if waiting and waiting[0].started_at is None and goal.second_chance != goal.rung:
-            # Tocsin itself was down, or behind. The rung has not had its chance, and is still the best one.
+    late, short = [], []
+    for goal, verdict in steer(change, goals):
+        if goal.deadline is None or goal.deadline > change.now:
+            continue
+        if goal.status is Progress.OPEN and goal.second_chance != goal.rung and _had_no_turn(change, goal):
             goal.second_chance = goal.rung
             arm(change, goal)
-        else:
+        elif goal.status is Progress.OPEN and verdict.climbing:
             late.append(goal)
+        else:
+            # Some have it, so no backup starts. Someone must still know who is left.
+            goal.deadline = None
+            short.append((goal, trouble.shortfall(change, goal, verdict)))
+    for goal in goals:
+        goal.deadline = goal.deadline if change.is_live(goal) else None
+    if short:
+        trouble.page_about(change, [goal for goal, _ in short], " ".join(said for _, said in short))
     if late:
-        titles = listed(list(dict.fromkeys(change.title(name) for goal in late for name in goal.channels)))
-        step_down(change, late, f"{titles} did not deliver in time", cause="deadline")
+        step_down(change, late, f"{_on_rungs(change, late)} did not deliver in time", cause="deadline")
 
 
 def release(change: Change, delivery: Delivery) -> list[Delivery]:
@@ -110,70 +153,64 @@ def release(change: Change, delivery: Delivery) -> list[Delivery]:
 
 
 def not_needed(change: Change, delivery: Delivery) -> None:
-    """A correction turned out to have nothing to correct. If that was a medium's last, it needs no backup."""
-    for goal in (change.goals(delivery.message_id)[medium] for medium in delivery.media):
-        if goal.status is not Reach.OPEN or _on_rung(change, goal, HOPEFUL, limit=1):
-            continue
-        if _on_rung(change, goal, [State.FAILED], limit=1):
-            step_down(change, [goal], "The correction failed", cause="failure")
-        else:
-            goal.status, goal.deadline = Reach.STOPPED, None
+    """A notice turned out to have nothing to correct here."""
+    attend(change, change.goals_of(delivery))
 
 
-def _reach(change: Change, goal: Goal, delivery: Delivery) -> None:
-    if goal.status is Reach.REACHED:
+def _store(change: Change, goal: Goal, verdict: Verdict) -> bool:
+    """True where the goal was opened again, which changes what the rule will say."""
+    before, live = goal.status, change.is_live(goal)
+    if verdict.reach in (Reach.FULL, Reach.PARTIAL):
+        goal.status = Progress.REACHED
+    elif verdict.finished:
+        goal.status = Progress.STOPPED
+    elif before is Progress.REACHED and not live:
+        goal.status = Progress.STOPPED if goal.replaced_at else Progress.EXHAUSTED
+    elif live and before in (Progress.REACHED, Progress.STOPPED):
+        goal.status = Progress.OPEN
+        arm(change, goal)
+    if verdict.finished:
+        goal.deadline = None
+    if list(verdict.paused) != goal.paused:
+        goal.paused = list(verdict.paused)
+    if goal.status is not Progress.REACHED:
+        goal.reached_at, goal.reached_by = None, None
+    if verdict.reach is not goal.reach:
+        goal.reach = verdict.reach
+        _record_reach(change, goal, verdict, first=goal.status is Progress.REACHED and goal.reached_by is None)
+    return goal.status is Progress.OPEN and before is not Progress.OPEN
+
+
+def _record_reach(change: Change, goal: Goal, verdict: Verdict, *, first: bool) -> None:
+    facts = {"medium": goal.medium.value, "reach": goal.reach.value}
+    if verdict.by is None:
+        change.record(Kind.REACH, f"{goal.medium.label}: not reached after all.", message_id=goal.message_id, **facts)
         return
-    goal.status, goal.deadline, goal.reached_at, goal.reached_by = Reach.REACHED, None, change.now, delivery.channel
-    rung = next(index for index, rung in enumerate(goal.ladder) if delivery.channel in rung["channels"])
-    said = f"{goal.medium.label}: reached through {change.title(delivery.channel)}."
-    change.record_on(delivery, Kind.REACHED, said, medium=goal.medium.value, late=rung < goal.rung)
-    if rung == goal.rung:
-        return
-    after_all = f"{change.title(delivery.channel)} reached {goal.medium.label} after all."
-    backups = _on_rung(change, goal, HOPEFUL)
-    for backup in backups:
-        deliveries.drop(change, backup, [goal.medium], State.CANCELLED, f"Stood down: {after_all}")
-    if asked := list(
-        dict.fromkeys(change.title(backup.channel) for backup in backups if backup.relay and backup.may_be_out)
-    ):
-        change.page(f"{after_all} Call {listed(asked)}, so that it is not sent twice.", message_id=goal.message_id)
+    title = change.title(verdict.by.channel)
+    said = {
+        Reach.FULL: f"reached through {title}." if first else "reached in full.",
+        Reach.PARTIAL: f"reached in part, through {title}.",
+        Reach.STOP_GAP: f"not reached. Some people have it through {title}, as a stop-gap.",
+    }[goal.reach]
+    if first:
+        goal.reached_at, goal.reached_by = change.now, verdict.by.channel
+        late = verdict.by.channel not in goal.channels
+        delivery = change.get(Delivery, verdict.by.id)
+        change.record_on(delivery, Kind.REACHED, f"{goal.medium.label}: {said}", late=late, **facts)
+    else:
+        change.record(Kind.REACH, f"{goal.medium.label}: {said}", message_id=goal.message_id, **facts)
 
 
-def _on_rung(change: Change, goal: Goal, states: Sequence[State], limit: int | None = None) -> Sequence[Delivery]:
-    query = select(Delivery).where(
-        Delivery.message_id == goal.message_id,
-        col(Delivery.channel).in_(goal.channels),
-        col(Delivery.state).in_(states),
-        includes(Delivery.media, goal.medium),
-    )
-    return change.session.exec(query.limit(limit)).all()
+def _had_no_turn(change: Change, goal: Goal) -> bool:
+    """Tocsin itself was down, or behind. The rung has not had its chance, and is still the best one."""
+    query = select(Transport).join(Delivery, col(Delivery.id) == Transport.delivery_id)
+    query = query.where(Delivery.message_id == goal.message_id, col(Delivery.channel).in_(goal.channels))
+    query = query.where(col(Delivery.state).in_([State.HELD, State.DUE, State.SENDING]))
+    if goal.deadline and change.now - goal.deadline <= BEHIND:
+        query = query.where(col(Transport.due_at) < change.now - BEHIND)
+    return change.session.exec(query.where(includes(Delivery.media, goal.medium)).limit(1)).first() is not None
 
 
-def _activate(change: Change, message_id: str, channel: str, media: list[Medium]) -> None:
-    tried = _tried(change, message_id, media)
-    query = select(Delivery).filter_by(message_id=message_id, channel=channel, state=State.STANDBY)
-    for delivery in change.session.exec(query).all():
-        if not set(media) & set(delivery.media):
-            continue
-        if rest := [medium for medium in delivery.media if medium not in media]:
-            deliveries.stand_by(change, deliveries.split(change, delivery, rest), delivery.detail)
-        delivery.tried = tried
-        deliveries.start(change, delivery)
-
-
-def _tried(change: Change, message_id: str, media: list[Medium]) -> list[str]:
-    """For the backup's request: what was tried before it, and what may have gone out."""
-    goals = change.goals(message_id)
-    above = {
-        name for medium in media for rung in goals[medium].ladder[: goals[medium].rung] for name in rung["channels"]
-    }
-    query = select(Delivery).where(Delivery.message_id == message_id, col(Delivery.channel).in_(above))
-    sentences = []
-    for delivery in change.session.exec(query.order_by(col(Delivery.started_at))):
-        if delivery.started_at and (asked := [medium for medium in delivery.media if medium in media]):
-            when = clock_time(change.message(message_id).local(delivery.started_at))
-            verdict = "It did not go out."
-            if (delivery.may_be_out and set(asked) & set(delivery.media_out)) or delivery.state is State.SENDING:
-                verdict = "It is not confirmed, and MAY HAVE GONE OUT."
-            sentences.append(f"{change.title(delivery.channel)} was asked for {labels(asked)} at {when}. {verdict}")
-    return list(dict.fromkeys(sentences))
+def _on_rungs(change: Change, goals: Sequence[Goal]) -> str:
+    names = (name for goal in goals for name in [n for n in goal.channels if n not in goal.stop_gaps] or goal.channels)
+    return listed(list(dict.fromkeys(map(change.title, names))))

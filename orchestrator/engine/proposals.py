@@ -2,11 +2,14 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
+from zoneinfo import ZoneInfo
+
+from pydantic import Field
 
 from channels.base import report_defect
 from channels.formats import eas
@@ -16,18 +19,22 @@ from workflows.geography.area import Zone
 from workflows.incident import Incident
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.problems import Problem, errors_in, warning
+from workflows.problems import Problem, error, errors_in, warning
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
 from workflows.rules import authority, follow_ups, planner
-from workflows.rules.follow_ups import History
+from workflows.rules.audiences import NOTICES
+from workflows.rules.blackout import blackout_end, blackout_start
+from workflows.rules.follow_ups import History, Proviso, Shape
 from workflows.rules.planner import Entry, Plan
-from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
+from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order
 from workflows.wording import advice
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
+from workflows.wording.notices import notice_form
 
 TO_CARRIERS = (MessageKind.CANCEL, MessageKind.RETRACTION)
+"""These correct a press release on the media list directly, since they cannot wait for an editor."""
 
 
 class Parcel(Frozen):
@@ -43,7 +50,12 @@ class Proposal(Frozen):
     parcels: tuple[Parcel, ...]
     problems: tuple[Problem, ...]
     substitutes: tuple[tuple[str, Medium, str], ...] = ()
-    """For a cancel or retraction: a carrier that may not send it, the medium, and the channel that goes instead."""
+    """Only in proposals of the first release. The engine now finds a barred carrier's substitute when it sends."""
+    provisos: dict[Medium, Proviso] = Field(default_factory=dict)
+    silence: "Proposal | None" = None
+    """For an all-clear: the Cancel that stops the warning on phones while the all-clear's own sound cannot go."""
+    playbook: str = ""
+    """The fingerprint of the playbook that it was checked against."""
 
     @property
     def ok(self) -> bool:
@@ -75,35 +87,48 @@ class Setting:
     history: History | None = None
 
 
+def fingerprint(playbook: Playbook) -> str:
+    return digest_of(playbook.model_dump_json())
+
+
+def stop_gaps_in(playbook: Playbook, channels: Mapping[Medium, Iterable[str]]) -> set[tuple[str, Medium]]:
+    """Those of each medium's channels that are only stop-gaps for it."""
+    found = set()
+    for medium, names in channels.items():
+        for spec in (playbook.channels[name] for name in names if name in playbook.channels):
+            # A kind that cannot be loaded fails when it is claimed, which starts the backup.
+            with suppress(Exception):
+                found |= {(spec.name, medium)} if kind_named(spec.kind).is_stop_gap(spec, medium) else set()
+    return found
+
+
 def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     """Apply the live rules to a form. Raises `Refusal` only where it cannot be read as an incident at all."""
     playbook, history = setting.playbook, setting.history
     incident = validate(Incident, form)
-    message, problems = _compose(incident, setting)
-    sounds = setting.kind is MessageKind.ALERT
-    if history and setting.kind is MessageKind.UPDATE:
-        sounds = follow_ups.why_new_warning(message, history) is not None
-        changes, noted = follow_ups.shape_update(message, history)
-        message, problems = _compose(incident.model_copy(update=changes), setting)
-        problems += noted
+    message, problems, shape = _shaped(incident, setting, history) if history else _first(incident, setting)
 
-    routing, substitutes = planner.route(message, playbook), dict[tuple[str, Medium], str]()
-    if history and setting.kind in TO_CARRIERS:
-        routing, substitutes = follow_ups.to_carriers(routing, history)
+    routing = planner.route(message, playbook)
+    named = {medium: [name for rung in ladder for name in rung] for medium, ladder in routing.ladders.items()}
+    stop_gaps = stop_gaps_in(playbook, named) | stop_gaps_in(playbook, history.channels if history else {})
+    if history:
+        routing = follow_ups.routing_of(setting.kind, routing, history, stop_gaps)
     render = _Renderer(message, setting)
     usable = {
         name: any(rendering.relay for rendering in renderings)
         for name, media in routing.media_by_channel().items()
         if name in setting.channels and (renderings := render(name, media))
     }
-    plan = planner.plan(message, playbook, routing, usable, setting.now)
+    plan = planner.plan(message, playbook, routing, usable, setting.now, stop_gaps)
+    if history and setting.kind in NOTICES:
+        plan = follow_ups.as_it_stands(plan, history, stop_gaps)
     parcels = tuple(Parcel(entry=entry, renderings=render(entry.channel, entry.media)) for entry in plan.entries)
 
     live = message.model_copy(update={"mode": Mode.LIVE})
     problems += [*authority.check_event(live, playbook), *planner.check_plan(live, plan, setting.now)]
     if live.warns:
         problems += authority.check_area(live, playbook)
-    if sounds:
+    if shape.new_warning:
         problems += authority.check_checklist(incident, live, playbook)
     problems += check_limits(live, playbook)
     for entry in plan.entries:
@@ -118,7 +143,9 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         plan=plan,
         parcels=parcels,
         problems=_errors_first(problems),
-        substitutes=tuple((carrier, medium, channel) for (carrier, medium), channel in substitutes.items()),
+        provisos=shape.provisos,
+        silence=_silence(message, setting) if setting.kind is MessageKind.ALL_CLEAR else None,
+        playbook=fingerprint(playbook),
     )
 
 
@@ -126,23 +153,72 @@ def eas_event(message: Message, plan: Plan, playbook: Playbook) -> str:
     """The code that stations will air, which a state's relay may fix whatever the message's own."""
     first = [name for rung in plan.ladders.get(Medium.EAS, ())[:1] for name in rung.channels]
     fixed = next((playbook.channels[name].options.get("activation") for name in first), None)
-    return str(fixed).upper() if fixed and message.event != "ADR" else message.event
+    return str(fixed).upper() if fixed and message.event != "ADR" and not message.is_test else message.event
 
 
-def _compose(incident: Incident, setting: Setting) -> tuple[Message, list[Problem]]:
-    history = setting.history
-    expires = history.latest.expires if history else None
-    message, problems = compose(
-        incident, setting.playbook, setting.mode, setting.now, setting.zones, setting.partners, setting.kind, expires
+def _first(incident: Incident, setting: Setting) -> tuple[Message, list[Problem], Shape]:
+    composed = compose(
+        incident, setting.playbook, setting.mode, setting.now, setting.zones, setting.partners, setting.kind
     )
-    if history and setting.kind is not MessageKind.UPDATE:
-        # Whoever was told of the warning is told of its end, whatever has changed in the directory or the zones.
-        told = {partner.name: partner for sent in history.messages for partner in sent.partners}
+    return *composed, Shape({}, [], new_warning=True)
+
+
+def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Message, list[Problem], Shape]:
+    """A follow-up's area and words are fitted for every medium used so far, whichever of them it goes to."""
+    everywhere = {"media": in_order([*incident.media, *history.media])}
+
+    def composed(changes: Mapping[str, Any], now: datetime, expires: datetime) -> tuple[Message, list[Problem]]:
+        given = incident.model_copy(update={**changes, **everywhere})
+        partners = setting.partners if setting.kind is MessageKind.UPDATE else ()
+        return compose(given, setting.playbook, setting.mode, now, setting.zones, partners, setting.kind, expires)
+
+    message, problems = composed({}, setting.now, history.latest.expires)
+    if message.send_at and message.send_at <= setting.now:
+        # An inherited schedule may have passed while this was written.
+        incident = incident.model_copy(update={"send_at": None})
+        message, problems = composed({}, setting.now, history.latest.expires)
+    elif message.send_at and (setting.kind in NOTICES or (history.latest.send_at or setting.now) <= setting.now):
+        problems.append(error("schedule", "send_at", "A follow-up cannot be scheduled. Take the time out."))
+    if setting.kind is MessageKind.UPDATE:
+        # Worded as at the time of what it is compared with, so that a new day alone changes no word.
+        alike, _ = composed({"duration": None, "send_at": None}, history.on_phones.issued, message.expires)
+        shape = follow_ups.shape_of_update(alike, incident.media, history)
+    else:
+        shape = follow_ups.shape_of_notice(setting.kind, incident.media, history)
+    if shape.changes.keys() - {"media"}:
+        message, _ = composed(shape.changes, setting.now, history.latest.expires)
+
+    # Whoever was told is told again, whatever has changed in the directory or the zones.
+    media = shape.changes.get("media", in_order(incident.media))
+    told = {partner.name: partner for sent in (*history.messages, message) for partner in sent.partners}
+    changes = {"media": media, "partners": tuple(told.values()) if Medium.PARTNERS in media else ()}
+    if setting.kind in NOTICES:
         zones = tuple(dict.fromkeys(zone for sent in history.messages for zone in sent.area.zones))
         from_zones = all(sent.area.from_zones for sent in history.messages)
-        area = message.area.model_copy(update={"zones": zones, "from_zones": from_zones})
-        message = message.model_copy(update={"partners": tuple(told.values()), "area": area})
-    return message, problems
+        changes["area"] = message.area.model_copy(update={"zones": zones, "from_zones": from_zones})
+    return message.model_copy(update=changes), problems + shape.problems, shape
+
+
+def _silence(all_clear: Message, setting: Setting) -> Proposal | None:
+    """Prepared where phones may be left repeating the warning: the all-clear leaves them out, or could be held."""
+    history, rule, zone = setting.history, setting.playbook.blackout, ZoneInfo(all_clear.timezone)
+    if history is None or Medium.WEA not in history.media:
+        return None
+    night = blackout_start(rule, zone, setting.now)
+    may_be_held = blackout_end(rule, zone, setting.now) or (night and night < all_clear.expires)
+    if Medium.WEA in all_clear.media and not may_be_held:
+        return None
+    on_phones = [
+        sent.model_copy(update={"media": (Medium.WEA,)}) for sent in history.messages if Medium.WEA in sent.media
+    ]
+    history = replace(history, messages=tuple(on_phones))
+    form = notice_form(MessageKind.CANCEL, history, setting.playbook, setting.now)
+    cancel = propose(form, replace(setting, kind=MessageKind.CANCEL, history=history))
+    # Crews and newsrooms get the all-clear itself.
+    by_hand = {name for name, _ in stop_gaps_in(setting.playbook, {Medium.WEA: setting.playbook.channels})}
+    parcels = tuple(parcel for parcel in cancel.parcels if parcel.entry.media and parcel.entry.channel not in by_hand)
+    plan = cancel.plan.model_copy(update={"entries": tuple(parcel.entry for parcel in parcels)})
+    return cancel.model_copy(update={"plan": plan, "parcels": parcels, "problems": ()})
 
 
 class _Renderer:
@@ -160,7 +236,7 @@ class _Renderer:
             self._done[name, media] = ()
             with self._guarded(name, "is left out"):
                 renderings = kind_named(spec.kind).render(spec, self._message, media)
-                self._done[name, media] = tuple(self._for_carriers(name, renderings))
+                self._done[name, media] = (*renderings, *self._passed_on(name, renderings))
         return self._done[name, media]
 
     def check(self, entry: Entry, live: Message) -> list[Problem]:
@@ -177,20 +253,12 @@ class _Renderer:
             said = f"{self._setting.playbook.channels[name].title} {consequence}. {report_defect(name, failure)}"
             self.defects.append(warning("channel-defect", "media", said))
 
-    def _for_carriers(self, name: str, renderings: list[Rendering]) -> list[Rendering]:
-        """A cancel or retraction goes to the destinations that had the warning, and to no others."""
-        history = self._setting.history
-        if not history or self._setting.kind not in TO_CARRIERS:
-            return renderings
-        had_it = {carried.destination for carried in history.carried if carried.channel == name}
-        if had_it - {rendering.destination for rendering in renderings} and renderings:
-            # A press release went on to the media list. Its correction cannot wait for an editor.
-            spec = self._setting.playbook.channels[name]
-            released = kind_named(spec.kind).release(spec, self._message, renderings[0], "")
-            renderings = [*renderings, *filter(None, [released])]
-        exact = [rendering for rendering in renderings if rendering.destination in had_it]
-        # Where a destination has no counterpart, such as a post in a third language, all of the channel is told.
-        return exact if had_it and len(exact) == len(had_it) else renderings
+    def _passed_on(self, name: str, renderings: list[Rendering]) -> list[Rendering]:
+        """What a press office may have passed on to its media list. It goes only where the warning did."""
+        if self._setting.kind not in TO_CARRIERS or not renderings:
+            return []
+        spec = self._setting.playbook.channels[name]
+        return list(filter(None, [kind_named(spec.kind).release(spec, self._message, renderings[0], "")]))
 
 
 def _errors_first(problems: Iterable[Problem]) -> tuple[Problem, ...]:

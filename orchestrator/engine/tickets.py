@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
 from orchestrator.engine.claims import claim_one
 from orchestrator.engine.core import Claim, Engine, Ticket
+from orchestrator.engine.set_aside import set_aside, set_aside_unread
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Delivery, Transport
 
@@ -27,6 +29,31 @@ def due_tickets(engine: Engine, limit: int = 200) -> list[Ticket]:
 
 def claim(engine: Engine, tickets: Sequence[Ticket], *, launching: bool = False) -> list[Claim]:
     """Claim those of one incident's tickets that are still due. A doubled or late ticket claims nothing."""
+    try:
+        return _claim(engine, tickets, launching)
+    except DBAPIError:
+        raise
+    except Exception as failure:
+        if len(tickets) > 1:
+            return [claimed for ticket in tickets for claimed in claim(engine, [ticket], launching=launching)]
+        set_aside_alone(engine, tickets[0], failure)
+        return []
+
+
+def set_aside_alone(engine: Engine, ticket: Ticket, failure: Exception) -> None:
+    """For a transport whose transaction failed. Where its rows cannot even be read, it is stopped unread."""
+    try:
+        with changing(engine, ticket.incident_id) as change:
+            transport = change.get(Transport, ticket.transport_id)
+            set_aside(change, transport, change.get(Delivery, transport.delivery_id), failure)
+    except DBAPIError:
+        raise
+    except Exception:
+        with changing(engine, ticket.incident_id) as change:
+            set_aside_unread(change, ticket.transport_id, ticket.channel, failure)
+
+
+def _claim(engine: Engine, tickets: Sequence[Ticket], launching: bool) -> list[Claim]:
     with changing(engine, tickets[0].incident_id, launching=launching) as change:
         query = (
             select(Transport, Delivery)
@@ -36,10 +63,7 @@ def claim(engine: Engine, tickets: Sequence[Ticket], *, launching: bool = False)
         )
         pairs = change.session.exec(query).all()
         change.expect_partners(delivery for _, delivery in pairs)
-        claims = list(filter(None, (claim_one(change, transport, delivery) for transport, delivery in pairs)))
-        for claimed in claims if launching else ():
-            engine.rush.join(claimed.attempt_id)
-    return claims
+        return list(filter(None, (claim_one(change, transport, delivery) for transport, delivery in pairs)))
 
 
 def by_incident(tickets: Sequence[Ticket]) -> list[list[Ticket]]:

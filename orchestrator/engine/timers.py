@@ -1,33 +1,37 @@
 """What happens because time has passed: lapsed leases, failover deadlines, reminders and expiry."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from itertools import groupby
+from functools import partial
 
-from sqlalchemy import ColumnElement, func, union
+from sqlalchemy import ColumnElement, Update, func, or_, union, update
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
 from channels.base import HANDED_OVER
-from orchestrator.engine import ladders
+from orchestrator.engine import clock, halts, ladders, launch, trouble, winding_up
 from orchestrator.engine.attempts import record_outcome
 from orchestrator.engine.change import Change
-from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import page_alternates
-from orchestrator.engine.launch import end_pending, set_next_timer
+from orchestrator.engine.core import Engine, Ticket
+from orchestrator.engine.drafts import page_alternates, proposal_of
+from orchestrator.engine.set_aside import report
+from orchestrator.engine.silence import silence_phones
+from orchestrator.engine.tickets import set_aside_alone
 from orchestrator.engine.transaction import changing
-from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Reach, Timer, Transport
-from orchestrator.store.timeline import Kind
+from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Status, Timer, Transport
 from workflows.message import clock_time
 from workflows.outcomes import Move, NotSent, Outcome, Unknown
-from workflows.vocabulary import State, labels
+from workflows.vocabulary import Medium, Mode
 
 log = logging.getLogger(__name__)
 
 
 def run_timers(engine: Engine, *, all_leases: bool = False) -> None:
-    """Any process may call this at any time. `all_leases` is for one that knows that no other runner is alive."""
+    """Any process may call this at any time. `all_leases` is for one that has just started, and is the only runner."""
+    clock.notice_step_back(engine)
+    if all_leases:
+        clock.make_up_for_downtime(engine)
     for incident_id in incidents_with_timers(engine, all_leases=all_leases):
         run_timers_of(engine, incident_id, all_leases=all_leases)
 
@@ -37,6 +41,7 @@ def incidents_with_timers(engine: Engine, *, all_leases: bool = False) -> Sequen
     query = union(
         select(Transport.incident_id).where(_lapsed(now, all_leases)),
         select(Goal.incident_id).where(col(Goal.deadline) <= now),
+        select(Goal.incident_id).where(col(Goal.due_at) <= now),
         select(MessageRow.incident_id).where(col(MessageRow.due_at) <= now),
     )
     with engine.database.read() as session:
@@ -44,21 +49,29 @@ def incidents_with_timers(engine: Engine, *, all_leases: bool = False) -> Sequen
 
 
 def run_timers_of(engine: Engine, incident_id: str, *, all_leases: bool = False) -> None:
-    try:
-        with changing(engine, incident_id) as change:
-            _lapse_leases(change, _lapsed(change.now, all_leases))
-            _run_message_timers(change)
-            _pass_deadlines(change)
-    except DBAPIError:
-        raise
-    except Exception:
-        # One incident's trouble must not stop the backups of the others.
-        log.exception("The timers of incident %s failed", incident_id)
+    """Each timer has a transaction of its own, so one that fails is set aside alone, and none holds the writer long."""
+    now = engine.clock()
+    with engine.database.read() as session:
+        lapsed = select(Transport.id, Transport.channel, Transport.mode, Transport.urgent)
+        leases = session.exec(lapsed.filter_by(incident_id=incident_id).where(_lapsed(now, all_leases))).all()
+        rows = select(MessageRow.id).where(MessageRow.incident_id == incident_id, col(MessageRow.due_at) <= now)
+        messages = session.exec(rows.order_by(col(MessageRow.number))).all()
+        goals = select(Goal.message_id, Goal.wide).where(Goal.incident_id == incident_id, _goal_due(now)).distinct()
+        groups = sorted(session.exec(goals), key=lambda group: group[1])
+    for key, channel, mode, urgent in sorted(leases, key=lambda lease: not lease[3]):
+        if failure := _tried(engine, incident_id, urgent, partial(_lapse_lease, key=key, all_leases=all_leases)):
+            set_aside_alone(engine, Ticket(key, incident_id, channel, Mode(mode), urgent), failure)
+    for key in messages:
+        if failure := _tried(engine, incident_id, False, partial(_run_message_timer, key=key)):
+            _give_up(engine, incident_id, update(MessageRow).filter_by(id=key).values(due_at=None), failure)
+    for key, wide in groups:
+        if _tried(engine, incident_id, not wide, partial(_look_at_goals, key=key, wide=wide)):
+            _look_one_by_one(engine, incident_id, key, wide)
 
 
 def next_due(engine: Engine) -> datetime | None:
     """When there will next be anything to do."""
-    columns = (Transport.due_at, Transport.lease_until, Goal.deadline, MessageRow.due_at, Page.due_at)
+    columns = (Transport.due_at, Transport.lease_until, Goal.deadline, Goal.due_at, MessageRow.due_at, Page.due_at)
     parts = [select(func.min(column)).where(col(column).is_not(None)) for column in columns]
     with engine.database.read() as session:
         times = session.connection().execute(select(*(part.scalar_subquery() for part in parts))).one()
@@ -69,8 +82,42 @@ def _lapsed(now: datetime, all_leases: bool) -> ColumnElement[bool]:
     return col(Transport.lease_until).is_not(None) if all_leases else col(Transport.lease_until) <= now
 
 
-def _lapse_leases(change: Change, lapsed: ColumnElement[bool]) -> None:
-    for transport in change.session.exec(select(Transport).filter_by(incident_id=change.chain.id).where(lapsed)).all():
+def _goal_due(now: datetime) -> ColumnElement[bool]:
+    return or_(col(Goal.deadline) <= now, col(Goal.due_at) <= now)
+
+
+def _tried(engine: Engine, incident_id: str, urgent: bool, work: Callable[[Change], None]) -> Exception | None:
+    try:
+        with changing(engine, incident_id, launching=urgent) as change:
+            work(change)
+    except DBAPIError:
+        raise
+    except Exception as failure:
+        return failure
+    return None
+
+
+def _give_up(engine: Engine, incident_id: str, clearing: Update, failure: Exception) -> None:
+    log.error("A timer of incident %s failed, and is set aside", incident_id, exc_info=failure)
+    with changing(engine, incident_id) as change:
+        change.session.exec(clearing)
+        said = f"A timer was set aside, because Tocsin failed on it with {type(failure).__name__}."
+        report(change, f"{said} A backup, reminder or expiry may not happen by itself. Watch the board.")
+
+
+def _look_one_by_one(engine: Engine, incident_id: str, key: str, wide: bool) -> None:
+    with engine.database.read() as session:
+        media = session.exec(select(Goal.medium).filter_by(message_id=key).where(_goal_due(engine.clock()))).all()
+    for medium in map(Medium, media):
+        if failure := _tried(engine, incident_id, not wide, partial(_look_at_goals, key=key, wide=wide, only=medium)):
+            clearing = update(Goal).filter_by(message_id=key, medium=medium).values(deadline=None, due_at=None)
+            _give_up(engine, incident_id, clearing, failure)
+
+
+def _lapse_lease(change: Change, key: str, all_leases: bool) -> None:
+    if transport := change.session.exec(
+        select(Transport).filter_by(id=key).where(_lapsed(change.now, all_leases))
+    ).first():
         attempt = change.get(Attempt, transport.attempt_id or "")
         delivery = change.get(Delivery, transport.delivery_id)
         outcome: Outcome = Unknown("The runner stopped before it recorded the outcome.")
@@ -90,37 +137,41 @@ def _never_handed_over(change: Change, transport: Transport, delivery: Delivery)
         return False
 
 
-def _pass_deadlines(change: Change) -> None:
-    query = select(Goal).where(Goal.incident_id == change.chain.id, col(Goal.deadline) <= change.now)
-    overdue = change.session.exec(query.order_by(col(Goal.message_id))).all()
-    for _, goals in groupby(overdue, lambda goal: goal.message_id):
-        ladders.deadline_passed(change, list(goals))
+def _look_at_goals(change: Change, key: str, wide: bool, only: Medium | None = None) -> None:
+    goals = [goal for goal in change.goals(key).values() if goal.wide == wide and only in (None, goal.medium)]
+    due = [goal for goal in goals if goal.due_at and goal.due_at <= change.now]
+    for goal in due:
+        goal.due_at = None
+        if goal.wide and not change.is_live(goal):
+            winding_up.wind_up_batch(change, goal)
+    writing = [goal for goal in due if goal.unwritten and change.is_live(goal)]
+    for goal in writing:
+        launch.write_batch(change, goal)
+    if looked_at := [goal for goal in due if goal not in writing]:
+        trouble.remind(change, ladders.steer(change, looked_at))
+    if overdue := [goal for goal in goals if goal.deadline and goal.deadline <= change.now]:
+        ladders.deadline_passed(change, overdue)
 
 
-def _run_message_timers(change: Change) -> None:
-    query = select(MessageRow).where(MessageRow.incident_id == change.chain.id, col(MessageRow.due_at) <= change.now)
-    for row in change.session.exec(query).all():
-        timer, row.timer, row.due_at = row.timer, None, None
-        message = change.message(row.id)
+def _run_message_timer(change: Change, key: str) -> None:
+    row = change.row(key)
+    if row.due_at is None or row.due_at > change.now:
+        return
+    message, timer, row.due_at = change.message(key), row.timer, None
+    if row.status is Status.SUBMITTED:
         if timer is Timer.ALTERNATES:
             page_alternates(change, row)
-        elif message.expires <= change.now:
-            _expire(change, row)
-        else:
+        halts.remind(change, row)
+    elif message.expires <= change.now:
+        winding_up.expire(change, row)
+    else:
+        if timer is Timer.SILENCE:
+            silence_phones(change, row, proposal_of(change.session, key))
+        elif timer is Timer.QUIET:
+            since = clock_time(message.local(message.issued))
+            change.page(f"The public has had no news since {since}. Is the area right?", message_id=key)
+        elif timer is Timer.REMINDER:
             until = clock_time(message.local(message.expires))
-            said = f"The warning expires at {until}. Extend it if the danger goes on."
-            if timer is Timer.QUIET:
-                said = (
-                    f"The public has had no news since {clock_time(message.local(message.issued))}. Is the area right?"
-                )
-            change.page(said, message_id=row.id)
-            set_next_timer(change, row)
-
-
-def _expire(change: Change, row: MessageRow) -> None:
-    unreached = [goal for goal in change.goals(row.id).values() if goal.status in (Reach.OPEN, Reach.EXHAUSTED)]
-    for goal in unreached:
-        goal.status, goal.deadline = Reach.EXHAUSTED, None
-    never = f" Never reached: {labels(goal.medium for goal in unreached)}." if unreached else ""
-    change.record(Kind.EXPIRED, f"The {row.kind} expired.{never}", message_id=row.id)
-    end_pending(change, row, State.FAILED, "The message has expired.")
+            change.page(f"The warning expires at {until}. Extend it if the danger goes on.", message_id=key)
+        launch.set_next_timer(change, row)
+    row.timer = row.timer if row.due_at else None

@@ -1,7 +1,7 @@
 """Running a change: lock its incident, claim what it made due, commit, and only then ring the runner."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import bindparam
@@ -22,9 +22,9 @@ def changing(
 ) -> Iterator[Change]:
     """Lock an incident (or `timeline.SITE`), change it, commit, and only then ring the runner.
 
-    `launching` gives it, and the attempts that it claims, right of way over the process's other work.
+    `launching` puts it ahead of the process's other writers.
     """
-    with engine.rush.ahead() if launching else nullcontext(), engine.database.write(chain_id) as session:
+    with engine.database.write(chain_id, urgent=launching) as session:
         chain = session.exec(_LOCK, params={"id": chain_id}).first()
         if chain is None and create:
             session.add(chain := Chain(id=chain_id))
@@ -32,8 +32,6 @@ def changing(
         yield change
         claim_what_fits(change)
         change.finish()
-        for claimed in change.claims if launching else ():
-            engine.rush.join(claimed.attempt_id)
     engine.runner.start(change.claims)
     engine.runner.ring(change.tickets)
 

@@ -9,11 +9,12 @@ from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import col, select
 
 from orchestrator.engine.core import Engine
+from orchestrator.engine.pages import FAILING_AFTER
 from orchestrator.runners.cluster import ClusterRunner
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
 from orchestrator.runners.upcoming import earliest
-from orchestrator.store.tables import Goal, IncidentRow, Page, Reach, Transport
+from orchestrator.store.tables import Goal, IncidentRow, Page, Progress, Transport
 from workflows.vocabulary import WAKING_MEDIA, Mode
 
 OVERDUE_AFTER = timedelta(seconds=30)
@@ -27,10 +28,12 @@ class Lateness:
     """How long the oldest due attempt, lapsed lease, failover deadline or page has waited."""
     unreached: int
     """Media that wake people, of live warnings in force, whose ladders have run out."""
+    failing_pages: int = 0
+    """Live pages that no pager has taken after several tries."""
 
     @property
     def overdue(self) -> bool:
-        return self.behind > OVERDUE_AFTER or self.unreached > 0
+        return self.behind > OVERDUE_AFTER or self.unreached > 0 or self.failing_pages > 0
 
 
 def degraded(engine: Engine) -> str | None:
@@ -74,14 +77,21 @@ def not_ready(engine: Engine) -> str | None:
 
 def lateness(engine: Engine) -> Lateness:
     now = engine.clock()
-    times = select_values(*map(earliest, (Transport.due_at, Transport.lease_until, Goal.deadline, Page.due_at)))
+    times = select_values(
+        *map(earliest, (Transport.due_at, Transport.lease_until, Goal.deadline, Goal.due_at, Page.due_at))
+    )
     ran_out = (
         select(Goal.ladder)
-        .join(IncidentRow, col(IncidentRow.latest_id) == Goal.message_id)
+        .join(IncidentRow, col(IncidentRow.id) == Goal.incident_id)
+        .where(col(Goal.replaced_at).is_(None))
         .where(col(IncidentRow.expires_at) > now, IncidentRow.mode == Mode.LIVE, col(IncidentRow.ended).is_(None))
-        .where(Goal.status == Reach.EXHAUSTED, col(Goal.medium).in_(WAKING_MEDIA))
+        .where(Goal.status == Progress.EXHAUSTED, col(Goal.medium).in_(WAKING_MEDIA))
     )
     with engine.database.read() as session:
         oldest = min([now, *filter(None, session.connection().execute(times).one())])
         # A medium with no ladder was approved knowing that it had no channel.
-        return Lateness(now - oldest, sum(1 for ladder in session.exec(ran_out) if ladder))
+        unreached = sum(1 for ladder in session.exec(ran_out) if ladder)
+        failing = select(Page.id).where(
+            col(Page.due_at).is_not(None), Page.attempts > FAILING_AFTER, Page.mode == Mode.LIVE
+        )
+        return Lateness(now - oldest, unreached, len(session.exec(failing).all()))

@@ -11,12 +11,14 @@ from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.store import timeline
-from orchestrator.store.tables import Chain, Delivery, Goal, MessageRow, Page, Status, Transport
+from orchestrator.store.tables import Chain, Delivery, Goal, MessageRow, Page, Status, Timer, Transport
 from orchestrator.store.timeline import Kind
 from workflows.vocabulary import State
 
 RESTORED = "restored"
-_PENDING = or_(col(Transport.due_at).is_not(None), col(Transport.lease_until).is_not(None))
+_PENDING = or_(
+    col(Transport.due_at).is_not(None), col(Transport.lease_until).is_not(None), col(Transport.state) == State.PAUSED
+)
 
 
 def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
@@ -24,7 +26,7 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     said = f"Restored from a backup of {made_at:%Y-%m-%d %H:%M:%S} UTC. What happened after that is not on record."
     in_hand = union(
         select(Transport.incident_id).where(_PENDING),
-        select(Goal.incident_id).where(col(Goal.deadline).is_not(None)),
+        select(Goal.incident_id).where(or_(col(Goal.deadline).is_not(None), col(Goal.due_at).is_not(None))),
         select(MessageRow.incident_id).where(
             or_(col(MessageRow.status) == Status.SUBMITTED, col(MessageRow.expires_at) > engine.clock())
         ),
@@ -33,11 +35,14 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     session.exec(update(Page).where(col(Page.due_at).is_not(None)).values(due_at=None))
     # A reminder to extend a warning could be about one that has since been retracted. Expiry sends nothing.
     reminders = (col(MessageRow.status) == Status.APPROVED) & col(MessageRow.due_at).is_not(None)
-    session.exec(update(MessageRow).where(reminders).values(due_at=MessageRow.expires_at))
+    session.exec(update(MessageRow).where(reminders).values(due_at=MessageRow.expires_at, timer=Timer.EXPIRY))
     for incident_id in incidents:
         with _changing(engine, session, incident_id) as change:
             change.record(RESTORED, f"{said} No retry or backup will start by itself.")
-            session.exec(update(Goal).filter_by(incident_id=incident_id).values(deadline=None))
+            session.exec(
+                update(Goal).filter_by(incident_id=incident_id).values(deadline=None, due_at=None, remind_at=None)
+            )
+            change.incident.halted_by = None
             _doubt_pending(change)
             _void_submissions(change)
     with _changing(engine, session, timeline.SITE) as change:

@@ -4,18 +4,18 @@ import logging
 import threading
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from orchestrator.engine.core import Ticket
+from orchestrator.runners.pool import Pool
 from workflows.vocabulary import Mode
 
 log = logging.getLogger(__name__)
 
 LANE_WIDTH = 64
 """Attempts at once in one lane of one process."""
-MOST_THREADS = 4096
-"""Threads start only when needed. The lanes are the real limit, so that nothing ever queues for a thread."""
+LAST_WAIT = 20
+"""Seconds that a shutdown waits for attempts in flight. One that is left behind is a lapsed lease to the next start."""
 
 
 class Lane(NamedTuple):
@@ -35,7 +35,7 @@ class Lanes:
         self._on_free = on_free
         self._busy: Counter[Lane] = Counter()
         self._changed = threading.Condition()
-        self._pool = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="attempt")
+        self._pool = Pool("attempt")
 
     def room(self, lane: Lane) -> int:
         return LANE_WIDTH - self._busy[lane]
@@ -71,15 +71,13 @@ class Lanes:
 
         with self._changed:
             self._busy[lane] += 1
-        try:
-            self._pool.submit(run)
-        except RuntimeError:
-            # Claimed just as the runner stopped. It is this thread's to finish.
-            run()
+        self._pool.run(run)
 
     def wait_until_idle(self, seconds: float | None) -> bool:
         with self._changed:
             return self._changed.wait_for(lambda: not self._busy.total(), seconds)
 
     def close(self) -> None:
-        self._pool.shutdown()
+        if not self.wait_until_idle(LAST_WAIT):
+            log.warning("Stopping with attempts still in flight")
+        self._pool.close()

@@ -5,16 +5,17 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from datetime import timedelta
 from functools import partial
 
-from orchestrator.engine.attempts import perform
+from orchestrator.engine import clock
+from orchestrator.engine.attempts import attempt
 from orchestrator.engine.core import Claim, Engine, Ticket
 from orchestrator.engine.pages import claim_pages, send_page
 from orchestrator.engine.tickets import by_incident, claim
 from orchestrator.engine.timers import incidents_with_timers, run_timers, run_timers_of
 from orchestrator.runners.lanes import Lane, Lanes
+from orchestrator.runners.recorder import Recorder
 from orchestrator.runners.upcoming import outlook
 from workflows.vocabulary import Mode
 
@@ -42,6 +43,9 @@ class ThreadRunner:
         self.lanes = Lanes(self._bell.set)
         # The sweeper only reads. Whatever may wait for an incident's lock is left to a clerk.
         self._clerks = {name: ThreadPoolExecutor(CLERKS, name) for name in ("urgent", "routine", "timers", "pages")}
+        self._recorder = Recorder(engine)
+        self._beat_at = self._read_at = 0.0
+        """On the steady clock: when the pulse was last written, and when the wall clock was last read."""
         self._in_hand: set[str] = set()
         self._sweeper = threading.Thread(target=self._sweep_until_stopped, name="sweeper", daemon=True)
 
@@ -80,7 +84,7 @@ class ThreadRunner:
 
     def start(self, claims: Sequence[Claim]) -> None:
         for claimed in claims:
-            self.lanes.run(Lane.of(claimed.ticket), partial(perform, self.engine, claimed))
+            self.lanes.run(Lane.of(claimed.ticket), partial(self._perform, claimed))
 
     def ring(self, tickets: Sequence[Ticket]) -> None:
         self._bell.set()
@@ -88,28 +92,28 @@ class ThreadRunner:
     def take(self, tickets: Sequence[Ticket]) -> None:
         """Claim and start as many as there is room for. A later sweep finds the rest."""
         for group in by_incident(tickets):
-            self._claim([ticket for ticket in group if self.lanes.reserve(Lane.of(ticket))], rung=True)
+            self._claim([ticket for ticket in group if self.lanes.reserve(Lane.of(ticket))])
 
     def take_pages(self) -> None:
         for page in claim_pages(self.engine, modes=self.modes):
             self.lanes.run(Lane(page.mode, "", urgent=True), partial(send_page, self.engine, page))
 
-    def _claim(self, reserved: Sequence[Ticket], *, rung: bool = False) -> None:
+    def _perform(self, claimed: Claim) -> None:
+        self._recorder.record(claimed, attempt(self.engine, claimed))
+
+    def _claim(self, reserved: Sequence[Ticket]) -> None:
         try:
             if reserved and not self._stopping.is_set():
-                pressing = rung or reserved[0].urgent
-                with nullcontext() if pressing else self.engine.rush.behind():
-                    claims = claim(self.engine, reserved, launching=pressing)
-                self.start(claims)
+                self.start(claim(self.engine, reserved, launching=reserved[0].urgent))
         finally:
             for ticket in reserved:
                 self.lanes.free(Lane.of(ticket))
 
     def _sweep_until_stopped(self) -> None:
         while not self._stopping.is_set():
-            self.engine.rush.wait()
             self._bell.clear()
             try:
+                self._keep_time()
                 sleep = self._sweep()
             except Exception:
                 log.exception("The sweep failed, and will be tried again")
@@ -117,6 +121,26 @@ class ThreadRunner:
                 continue
             if self._bell.wait(max(sleep.total_seconds(), 0)):
                 self._stopping.wait(SHORTEST_SLEEP)
+
+    def _keep_time(self) -> None:
+        """Before any timer runs, so that none acts on a jump in time that has not been made good."""
+        steady, seen = time.monotonic(), self.engine.seen_at
+        jump = (
+            self.engine.clock() - seen - timedelta(seconds=steady - self._read_at) if seen and self._read_at else None
+        )
+        if jump and jump > clock.GAP:
+            clock.notice_step_forward(self.engine, jump)
+        if (jump and jump > clock.GAP) or not self._beat_at or steady - self._beat_at > clock.GAP.total_seconds():
+            clock.notice_step_back(self.engine)
+            self._beat()
+        elif steady - self._beat_at > clock.PULSE_EVERY.total_seconds():
+            self._hand_to("timers", ["pulse"], self._beat)
+        clock.notice_step_back(self.engine)
+        self._read_at = time.monotonic()
+
+    def _beat(self) -> None:
+        clock.beat(self.engine)
+        self._beat_at = time.monotonic()
 
     def _sweep(self) -> timedelta:
         """Hand out what is due, and return how long there is nothing more to do."""

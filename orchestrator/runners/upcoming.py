@@ -25,7 +25,7 @@ class Outlook:
 
 
 def outlook(engine: Engine, until: datetime, skip: Collection[Lane], page_modes: Collection[Mode]) -> Outlook:
-    timers = [earliest(column) for column in (Transport.lease_until, Goal.deadline, MessageRow.due_at)]
+    timers = [earliest(column) for column in (Transport.lease_until, Goal.deadline, Goal.due_at, MessageRow.due_at)]
     page = earliest(Page.due_at).where(col(Page.mode).in_(page_modes))
     with engine.database.pool.connect() as connection:
         first, page_at, *timers_at = connection.execute(select(earliest(Transport.due_at), page, *timers)).one()

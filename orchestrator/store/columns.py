@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from enum import StrEnum
+from functools import cache
 from typing import Any
 
 from sqlalchemy import JSON, Column, ColumnElement, DateTime, Dialect, Enum, String, TypeDecorator, type_coerce
@@ -33,7 +34,12 @@ class MediaList(TypeDecorator[tuple[Medium, ...]]):
         return f",{','.join(value or ())},"
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> tuple[Medium, ...]:
-        return in_order((value or "").split(","))
+        return _media_in(value or "")
+
+
+@cache
+def _media_in(stored: str) -> tuple[Medium, ...]:
+    return in_order(stored.split(","))
 
 
 def includes(column: Any, medium: Medium) -> ColumnElement[bool]:
@@ -54,8 +60,10 @@ def media_column() -> Any:
     return Field(default=(), sa_column=Column(MediaList, nullable=False))
 
 
-def word_column(words: type[StrEnum], *, optional: bool = False, primary_key: bool = False) -> Any:
+def word_column(
+    words: type[StrEnum], *, optional: bool = False, primary_key: bool = False, default: StrEnum | None = None
+) -> Any:
     """An enumeration stored as plain text, so that a new word needs no migration."""
     kind = Enum(words, native_enum=False, length=20, values_callable=lambda members: [word.value for word in members])
     column: Column[str] = Column(kind, nullable=optional, primary_key=primary_key)
-    return Field(default=None, sa_column=column) if optional else Field(sa_column=column)
+    return Field(default=default, sa_column=column) if optional or default else Field(sa_column=column)

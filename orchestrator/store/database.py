@@ -16,6 +16,7 @@ from sqlalchemy import URL, Connection, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError
 from sqlmodel import Session
 
+from orchestrator.store.turns import Turns
 from workflows.problems import refusal
 
 MIGRATION_LOCK = 0x70C51
@@ -48,7 +49,7 @@ class Database:
             address = address.set(drivername="postgresql+psycopg")
             self.pool = create_engine(address, pool_pre_ping=True, connect_args=_POSTGRESQL, **options)
         self._writer = self.pool.execution_options(writes=True)
-        self._turns: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+        self._turns: WeakValueDictionary[str, Turns] = WeakValueDictionary()
         self._turns_lock = threading.Lock()
 
     @contextmanager
@@ -58,13 +59,14 @@ class Database:
             yield session
 
     @contextmanager
-    def write(self, locking: str | None = None) -> Iterator[Session]:
+    def write(self, locking: str | None = None, *, urgent: bool = False) -> Iterator[Session]:
         """One transaction, committed if the block ends well. Never nest one, and never send inside one.
 
         `locking` names the row that it will lock first. A process's writers to one row then wait here, holding no
-        connection, so that a process which freezes is in the server's queue for that row only once.
+        connection, so that a process which freezes is in the server's queue for that row only once. An `urgent` one
+        goes to the head of that line.
         """
-        with self._turn(locking), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with self._turn(locking, urgent), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     @contextmanager
@@ -91,13 +93,13 @@ class Database:
     def close(self) -> None:
         self.pool.dispose()
 
-    def _turn(self, locking: str | None) -> AbstractContextManager[object]:
+    def _turn(self, locking: str | None, urgent: bool) -> AbstractContextManager[object]:
         # SQLite has one writer, and its own busy handler sleeps in growing steps. A lock hands over at once.
         key = "" if self.sqlite else locking
         if key is None:
             return nullcontext()
         with self._turns_lock:
-            return self._turns.setdefault(key, threading.Lock())
+            return self._turns.setdefault(key, Turns()).take(urgent=urgent)
 
 
 def migration_config(connection: Connection | None = None) -> Config:

@@ -9,6 +9,7 @@ from sqlmodel import Field
 
 from orchestrator.store.columns import json_column, media_column, time_column, word_column
 from orchestrator.store.rows import Row
+from workflows import vocabulary
 from workflows.outcomes import Move
 from workflows.vocabulary import Medium, MessageKind, Mode, State
 
@@ -53,6 +54,8 @@ class IncidentRow(Row, table=True):
     """The latest approved message."""
     ended: MessageKind | None = word_column(MessageKind, optional=True)
     """The all-clear, cancel or retraction that ended it."""
+    halted_by: str | None = None
+    """The cancel that waits for approval. Until it is decided, nothing more is sent."""
 
 
 class Status(StrEnum):
@@ -67,6 +70,9 @@ class Timer(StrEnum):
     QUIET = "quiet"
     REMINDER = "reminder"
     EXPIRY = "expiry"
+    HALTED = "halted"
+    SILENCE = "silence"
+    """The blackout begins, and an all-clear may not have reached phones."""
 
 
 class MessageRow(Row, table=True):
@@ -106,12 +112,16 @@ class ProposalRow(Row, table=True):
     body: str
 
 
-class Reach(StrEnum):
+class Progress(StrEnum):
+    """Whether a goal is still climbing its ladder. Its `reach` says how far the message has got."""
+
     OPEN = "open"
     REACHED = "reached"
+    """In full or in part."""
     EXHAUSTED = "exhausted"
     """The ladder ran out. A late delivery or confirmation can still reach it."""
     STOPPED = "stopped"
+    """A later message replaced it, or it is a notice with nobody on the medium itself to tell."""
 
 
 class Goal(Row, table=True):
@@ -121,12 +131,13 @@ class Goal(Row, table=True):
     medium: Medium = word_column(Medium, primary_key=True)
     incident_id: str = Field(index=True)
     ladder: list[dict[str, Any]] = json_column(list)
-    """For each rung, its `channels` and its deadline in `seconds`."""
+    """For each rung: its `channels`, its deadline in `seconds`, those of them that are `stop_gaps`, and each channel
+    and destination that goes only at `night`."""
     rung: int = 0
-    status: Reach = word_column(Reach)
+    status: Progress = word_column(Progress)
     deadline: datetime | None = time_column(optional=True, index=True)
     second_chance: int | None = None
-    """The rung whose deadline was started again, because it passed before anything was tried."""
+    """The rung whose deadline was started again, because it passed while Tocsin was not trying."""
     released: bool = False
     """Someone overrode the blackout for this medium, and so for its backups too."""
     early: bool = False
@@ -134,10 +145,32 @@ class Goal(Row, table=True):
     reached_at: datetime | None = time_column(optional=True)
     reached_by: str | None = None
     """The channel."""
+    reach: vocabulary.Reach = word_column(vocabulary.Reach, default=vocabulary.Reach.NONE)
+    paused: list[str] = json_column(list)
+    """The channels that wait while another route to the same audience is pending."""
+    replaced_at: datetime | None = time_column(optional=True)
+    """When a later message took this medium over. A quiet update leaves the waking media with the alert."""
+    wide: bool = False
+    """It has so many deliveries that they are dealt with in batches, after what is urgent."""
+    unwritten: int = 0
+    """How many of them are not stored yet."""
+    due_at: datetime | None = time_column(optional=True, index=True)
+    """When to look at it again."""
+    failures: int = 0
+    """The final failures that someone has been paged about."""
+    reminders: int = 0
+    remind_at: datetime | None = time_column(optional=True)
+
+    @property
+    def stop_gaps(self) -> frozenset[str]:
+        return frozenset(name for rung in self.ladder for name in rung.get("stop_gaps", ()))
 
     @property
     def channels(self) -> list[str]:
         return list(self.ladder[self.rung]["channels"]) if self.ladder else []
+
+
+STAND_DOWN = "stand-down:"
 
 
 class Delivery(Row, table=True):
@@ -158,7 +191,7 @@ class Delivery(Row, table=True):
     destination: str
     media: tuple[Medium, ...] = media_column()
     dropped: tuple[Medium, ...] = media_column()
-    """Media that it must stop trying for, because they moved down their ladder or were reached."""
+    """Media that it must stop trying for, because another route or a later message has them."""
     reached: tuple[Medium, ...] = media_column()
     unsure: tuple[Medium, ...] = media_column()
     """It was delivered for other media, and may have gone out on these too."""
@@ -169,7 +202,7 @@ class Delivery(Row, table=True):
     """A person, or the end of its message, settled the state. Transports that end later do not change it."""
     may_be_out: bool = False
     retried: bool = False
-    """It failed, and someone had it made afresh."""
+    """Another delivery has taken its place: a fresh try, or the release that a press office passed on."""
     relay: bool = False
     backup: bool = False
     rendering: dict[str, Any] = json_column(dict)
@@ -177,7 +210,8 @@ class Delivery(Row, table=True):
     follows: list[str] = json_column(list)
     """Deliveries of earlier messages that this one must not overtake."""
     steps: dict[str, dict[str, str]] = json_column(dict)
-    """A relay's confirmed steps by key, each with `at` and `by`."""
+    """A relay's confirmed steps by key, each with `at` and `by`. A medium on which it is to stand down is a step
+    too, with an empty `by` until someone has told the office."""
     assigned_to: str = ""
     """The crew that has a task."""
     code_id: int | None = None
@@ -191,6 +225,11 @@ class Delivery(Row, table=True):
     @property
     def wanted(self) -> tuple[Medium, ...]:
         return tuple(medium for medium in self.media if medium not in self.dropped)
+
+    @property
+    def to_stand_down(self) -> tuple[Medium, ...]:
+        """Media on which the other office must still be told not to act."""
+        return tuple(medium for medium in self.media if self.steps.get(STAND_DOWN + medium, {}).get("by") == "")
 
     @property
     def media_out(self) -> tuple[Medium, ...]:
@@ -223,6 +262,9 @@ class Transport(Row, table=True):
     doubt: bool = False
     repeat_refused: bool = False
     out: bool = False
+    repeats: int = 0
+    forced: bool = False
+    """Someone asked for its next try, so a pause does not stop that one."""
     stamped: datetime | None = time_column(optional=True)
     carried: tuple[Medium, ...] = media_column()
     """The media of the request made at `stamped`."""
@@ -256,6 +298,14 @@ class Page(Row, table=True):
     body: str
     attempts: int = 0
     due_at: datetime | None = time_column(optional=True, index=True)
+    raised_at: datetime | None = time_column(optional=True)
+
+
+class Pulse(Row, table=True):
+    """One row: when a runner was last known to be at work."""
+
+    id: int = Field(default=1, primary_key=True, sa_column_kwargs={"autoincrement": False})
+    at: datetime = time_column()
 
 
 class Code(Row, table=True):

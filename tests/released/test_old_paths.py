@@ -32,9 +32,10 @@ def test_an_old_module_is_the_new_one_and_warns(old):
     [(left, home, name) for left, homes in NAMES.items() for home, names in homes.items() for name in names.split()],
 )
 def test_a_name_that_left_its_module_is_still_found_there(left, home, name):
+    name, _, renamed = name.partition("=")
     with pytest.warns(DeprecationWarning, match=re.escape(f"{left}.{name}")):
         value = getattr(importlib.import_module(left), name)
-    assert value is getattr(importlib.import_module(home), name)
+    assert value is getattr(importlib.import_module(home), renamed or name)
 
 
 @pytest.mark.parametrize(

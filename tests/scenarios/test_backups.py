@@ -32,7 +32,7 @@ def test_with_ipaws_down_ncem_takes_over_at_the_deadline_and_is_told_what_was_tr
     desk.run(seconds=59)
     assert (desk.states("ipaws"), desk.states("ncem")) == ({"due"}, {"standby"})
     desk.run(seconds=1)
-    assert (desk.states("ipaws"), desk.states("ncem")) == ({"failed"}, {"awaiting"})
+    assert (desk.states("ipaws"), desk.states("ncem")) == ({"paused"}, {"awaiting"})
     assert desk.reached() == {"wea": None}
     assert "It did not go out" in desk.received("ncem", ".eml")[0].summary
     assert any("NCEM" in page and "takes over" in page for page in desk.pages())
@@ -56,9 +56,8 @@ def test_silence_from_ncem_as_well_starts_the_field_crews(desk):
     assert desk.states("field") == {"standby"}
     desk.run(seconds=1)
     assert desk.states("field") == desk.states("ncem") == {"awaiting"}
-    desk.run()
-    assert desk.reached() == {"wea": "field"}
-    assert desk.states("ncem") == {"failed"}
+    desk.run(minutes=2)
+    assert (desk.reach(), desk.states("ipaws")) == ({"wea": "stop-gap"}, {"due"})
 
 
 @pytest.mark.parametrize("fault", ["lost-reply", "flaky"])
@@ -85,8 +84,8 @@ def test_a_silent_ncem_moves_eas_to_nws_and_wea_to_ipaws_with_eas_blocked(desk):
 def test_several_counties_never_touch_ipaws_even_when_ncem_is_down(desk):
     desk.fail(ncem="down")
     desk.launch("harris-multi-county", media="wea, eas, feed")
-    desk.run()
-    assert desk.reached() == {"wea": "field", "eas": "nws", "feed": None}
+    desk.run(minutes=7)
+    assert desk.reach() == {"wea": "stop-gap", "eas": "full", "feed": "none"}
     assert not desk.deliveries("ipaws")
 
 
@@ -109,7 +108,7 @@ def test_a_late_confirmation_stands_down_a_backup_that_has_not_gone(desk):
     desk.fail(ipaws=None)
     desk.run()
     assert desk.reached() == {"wea": "ncem", "eas": "ncem"}
-    assert desk.states("ipaws") == {"cancelled"}
+    assert desk.states("ipaws") == {"failed"}
     assert not desk.received("ipaws")
 
 
@@ -151,8 +150,9 @@ def test_the_officer_can_start_the_backup_retry_now_and_report_a_refusal(desk):
         actions.start_backup(desk.engine, row.id, [Medium.WEA], "officer", rung=0)
     desk.run(seconds=0.1)
     assert (desk.states("web"), desk.states("ncem")) == ({"delivered"}, {"awaiting"})
-    with pytest.raises(Refusal, match="twice"):
-        actions.retry_now(desk.engine, desk.delivery("ipaws").id, "officer")
+    assert "NCEM" in actions.retry_now(desk.engine, desk.delivery("ipaws").id, "officer")
+    desk.run(seconds=20)
+    assert desk.states("ipaws") == {"paused"}
     actions.report_refused(desk.engine, desk.delivery("ncem").id, "officer", "Their terminal is down.")
     desk.run(seconds=0.1)
     assert desk.states("field") == {"awaiting"}

@@ -210,8 +210,10 @@ def test_19_lahaina_with_every_network_down_sirens_and_door_knocking_are_still_t
     desk.fail(ipaws="down", ncem="down", everbridge="down")
     desk.launch("garner-evacuation", Mode.LIVE, media="wea, subscribers, sirens")
     desk.run(minutes=6, people=False)
-    assert desk.states("sirens") == desk.states("field") == {"awaiting"}
-    assert "Door-to-door" in {delivery.destination for delivery in desk.deliveries("field")}
+    assert desk.states("sirens") == {"awaiting"}
+    # Phones and sirens have both fallen back on the crews, who get each task once.
+    tasks = [delivery.destination for delivery in desk.deliveries("field") if delivery.state == "awaiting"]
+    assert tasks == ["Route alerting", "Door-to-door", "Printed notice"]
 
 
 def test_20_codered_a_dead_vendor_is_noticed_early_and_is_not_the_only_way(make_desk):
@@ -219,7 +221,7 @@ def test_20_codered_a_dead_vendor_is_noticed_early_and_is_not_the_only_way(make_
     desk.fail(everbridge="down")
     readiness.run_probes(desk.engine)
     desk.launch(mode=Mode.LIVE, media="wea, subscribers")
-    desk.run()
+    desk.run(minutes=7)
     assert any("Readiness" in page and "everbridge" in page for page in desk.pages())
-    assert desk.reached() == {"wea": "ipaws", "subscribers": "neighbourhoods"}
+    assert desk.reach() == {"wea": "full", "subscribers": "stop-gap"}
     assert "by hand" in PdfReader(io.BytesIO(readiness.manual_pdf(desk.engine))).pages[0].extract_text()

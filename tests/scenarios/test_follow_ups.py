@@ -118,7 +118,10 @@ def test_an_all_clear_waits_for_the_morning_on_the_media_that_wake(make_desk):
     assert desk.states("ipaws") == {"held"}
     assert desk.states("web") == {"delivered"}
     desk.run()
-    assert cap(desk.received("ipaws")[1], "sent") == "2026-12-18T07:00:00-06:00"
+    alert, silence, all_clear = desk.received("ipaws")
+    assert (cap(silence, "msgType"), cap(silence, "references")) == ("Cancel", triple(alert))
+    assert cap(silence, "sent") == "2026-12-18T01:30:00-06:00"
+    assert (cap(all_clear, "msgType"), cap(all_clear, "sent")) == ("Alert", "2026-12-18T07:00:00-06:00")
 
 
 def test_a_follow_up_written_before_another_went_out_is_refused(aitkin):
@@ -211,7 +214,8 @@ def test_a_retraction_during_a_hold_corrects_what_went_and_wakes_nobody(make_des
     false, corrected = false_and_corrected(desk)
     assert false == corrected
     assert "web" in false
-    assert not {"ipaws", "everbridge", "ncem"} & corrected
+    assert not {"ipaws", "ncem"} & corrected
+    assert [item.to.endswith("(by email only)") for item in desk.received("everbridge")] == [True, True]
 
 
 def test_a_retraction_of_what_never_left_just_stops_it(make_desk):

@@ -18,10 +18,12 @@ def test_a_water_outage_at_two_holds_the_waking_media_until_seven(make_desk):
     desk.launch("water-outage")
     desk.run(hours=4, minutes=59)
     assert {medium for medium, channel in desk.reached().items() if not channel} == {"wea", "subscribers"}
-    assert desk.states("ipaws") == desk.states("everbridge") == {"held"}
+    assert desk.states("ipaws") == {"held"}
+    assert (desk.reach()["subscribers"], desk.states("everbridge")) == ("stop-gap", {"held", "delivered"})
     assert not desk.events("backup")
     desk.run()
-    assert [item.at for item in desk.received("ipaws") + desk.received("everbridge")] == [SEVEN, SEVEN]
+    assert [item.at for item in desk.received("ipaws") + desk.received("everbridge")] == [SEVEN, NIGHT, SEVEN]
+    assert [item.to.endswith("(by email only)") for item in desk.received("everbridge")] == [True, False]
     assert all(desk.reached().values())
 
 

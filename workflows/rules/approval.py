@@ -1,11 +1,13 @@
-"""Who may approve a submitted message."""
+"""Who may approve a submitted message, and until when."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from workflows.message import Message
 from workflows.playbook import Approval
 from workflows.problems import refusal
 from workflows.rules.planner import spoken
+
+LONG_WAIT = timedelta(minutes=15)
 
 
 def solo_from(rule: Approval, message: Message, submitted_at: datetime) -> datetime | None:
@@ -28,3 +30,8 @@ def check_approver(
     if not reason.strip():
         raise refusal("solo-reason", "solo_reason", "Say why you are releasing this without a second person.")
     return True
+
+
+def too_late(message: Message, now: datetime) -> bool:
+    """It has waited so long that it would go out with almost none of its life left."""
+    return message.expires - now <= min(LONG_WAIT, (message.expires - message.issued) / 2)

@@ -1,28 +1,32 @@
-"""The messages after the alert: which media each takes, and which channels must carry it."""
+"""The messages after the alert: what has changed, which media that calls for, and by which routes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
 from typing import Any
 
-from workflows.geography.area import square_km
-from workflows.incident import SEVERITIES
+from workflows.geography.area import Area, square_km
+from workflows.incident import CERTAINTIES, SEVERITIES, URGENCIES
 from workflows.message import Message
 from workflows.problems import Problem, error, warning
-from workflows.rules.planner import Routing
-from workflows.vocabulary import WAKING_MEDIA, Medium, in_order, labels
+from workflows.reading.spelling import format_duration
+from workflows.rules.audiences import NOTICES, ONE_AUDIENCE, Carried, has_one_audience, leading_rung
+from workflows.rules.planner import Entry, Plan, Routing
+from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, in_order, labels
 
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
-"""Media whose audience is the same whichever channel carries them."""
+REPEATING = frozenset({Medium.WEA, Medium.FEED})
+"""IPAWS keeps giving these out until they are replaced, canceled or expire."""
+INHERITED_OVERRIDE = "It was overridden for the earlier message."
 
 
-@dataclass(frozen=True)
-class Carried:
-    """A delivery of an earlier message that went out, or may have."""
+class Proviso(StrEnum):
+    """When an update's medium goes after all. Otherwise the earlier message carries on there, untouched."""
 
-    delivery: str
-    channel: str
-    destination: str
-    media: tuple[Medium, ...]
+    IF_UNSENT = "if-unsent"
+    """Nothing of the earlier message has left on it."""
+    IF_UNFINISHED = "if-unfinished"
 
 
 @dataclass(frozen=True)
@@ -31,89 +35,258 @@ class History:
 
     messages: tuple[Message, ...]
     carried: tuple[Carried, ...]
+    """Of a channel with very many deliveries, such as partners, only the first."""
     unfinished: tuple[Medium, ...]
-    """Media of the latest message that are unreached, or still have deliveries to send."""
+    """Media that are not reached in full."""
+    unsent: tuple[Medium, ...] = ()
+    """Of those, the ones on which nothing has left and nobody has been asked."""
+    released: tuple[Medium, ...] = ()
+    """Media that someone let through the blackout."""
+    channels: Mapping[Medium, tuple[str, ...]] = field(default_factory=dict)
+    """Every channel by which an earlier message could go."""
 
     @property
     def latest(self) -> Message:
         return self.messages[-1]
 
     @property
+    def media(self) -> tuple[Medium, ...]:
+        return in_order(medium for sent in self.messages for medium in sent.media)
+
+    @property
     def carried_media(self) -> tuple[Medium, ...]:
         return in_order(medium for carried in self.carried for medium in carried.media)
 
+    @property
+    def on_phones(self) -> Message:
+        """The latest message for phones, or failing that the latest. Its area and words are what people have."""
+        return next((sent for sent in reversed(self.messages) if Medium.WEA in sent.media), self.latest)
 
-def update_form(form: Mapping[str, Any], history: History) -> dict[str, Any]:
-    """The latest message's form, ready to edit: quiet, and with its expiry, until the officer changes that."""
-    first_only = ("duration", "send_at", "blackout_override", "requested_at")
-    quiet = [medium.value for medium in _all_media(history) if medium not in WAKING_MEDIA]
-    return {key: value for key, value in form.items() if key not in first_only} | {"media": quiet}
+    @property
+    def in_force(self) -> Message:
+        """The latest warning, leaving out administrative messages, which order nothing."""
+        warnings = [sent for sent in self.messages if sent.warns]
+        return next((sent for sent in reversed(warnings) if sent.event != "ADR"), warnings[0])
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the rules make of a follow-up's form."""
+
+    changes: dict[str, Any]
+    problems: list[Problem]
+    provisos: dict[Medium, Proviso] = field(default_factory=dict)
+    new_warning: bool = False
+
+
+def update_form(form: Mapping[str, Any], history: History, now: datetime | None = None) -> dict[str, Any]:
+    """The latest message's form, ready to edit: quiet, and with its expiry and schedule, until those are changed."""
+    first_only = ("duration", "send_at", "blackout_override", "requested_at", "sound_again")
+    quiet = [medium.value for medium in history.media if medium not in WAKING_MEDIA]
+    latest = history.latest
+    ahead = now and latest.send_at and latest.send_at > now and latest.local(latest.send_at)
+    schedule = {"send_at": ahead.replace(tzinfo=None).isoformat(" ")} if ahead else {}
+    return {key: value for key, value in form.items() if key not in first_only} | {"media": quiet} | schedule
+
+
+def form_for_right_place(form: Mapping[str, Any], history: History) -> dict[str, Any]:
+    """A wrongly aimed warning's form, without its place, or any text that could still name that place."""
+    placed = ("area", "location", "text", "sign", "send_at", "requested_at", "sound_again")
+    first = history.messages[0]
+    lasts = form.get("duration") or format_duration(first.expires - first.issued)
+    kept = {key: value for key, value in form.items() if key not in placed}
+    return kept | {"area": {}, "duration": lasts, "media": [medium.value for medium in history.media]}
+
+
+def narrowed_from(messages: Sequence[Message]) -> Message | None:
+    """The first warning that reached beyond the area now in force."""
+    return next((sent for sent in messages if sent.warns and narrows(messages[-1], sent)), None)
 
 
 def why_new_warning(update: Message, history: History) -> str | None:
-    """Why an update has to sound again, or None where it goes quietly."""
-    warned = next(sent for sent in reversed(history.messages) if sent.event != "ADR" or sent is history.messages[0])
-    latest = history.latest
-    added = update.area.geometry().difference(latest.area.geometry())
-    counties = {place.same for place in update.area.counties} - {place.same for place in latest.area.counties}
-    if counties or square_km(added) > 0.001:
+    """Why an update has to sound again on every medium, or None."""
+    warned, latest = history.in_force, history.latest
+    if _reaches_beyond(update.area, history.on_phones.area):
         return "the area is wider"
     if update.expires > latest.expires:
         return "it lasts longer"
-    if (update.event, update.responses, update.action) != (warned.event, warned.responses, warned.action):
+    if (update.event, set(update.responses), update.action) != (warned.event, set(warned.responses), warned.action):
         return "people must act differently"
-    if SEVERITIES.index(update.severity) < SEVERITIES.index(latest.severity):
-        return "the danger is greater"
+    if _phone_words(update) != _phone_words(history.on_phones) and _instruction(update) != _instruction(latest):
+        return "its instruction is new"
+    for name, scale, said in (
+        ("severity", SEVERITIES, "the danger is greater"),
+        ("urgency", URGENCIES, "it is more urgent"),
+        ("certainty", CERTAINTIES, "it is more certain"),
+    ):
+        if scale.index(getattr(update, name)) < scale.index(getattr(latest, name)):
+            return said
     return None
 
 
-def shape_update(update: Message, history: History) -> tuple[dict[str, Any], list[Problem]]:
-    """The changes to an update's form that the rules call for, each with a problem that tells the officer."""
-    problems = []
-    media = set(update.media)
-    if why := why_new_warning(update, history):
-        if added := set(_all_media(history)) - media:
-            said = f"This is a new warning, because {why}, so it also goes to: {labels(added)}."
-            problems.append(warning("update-is-new-warning", "media", said))
-        return {"media": in_order(media | added)}, problems
+def why_corrected(update: Message, history: History) -> str | None:
+    """Why what phones are repeating is no longer true, though nobody has more to do. None for other news."""
+    if narrows(update, history.on_phones):
+        return "the area is smaller"
+    if update.expires < history.latest.expires:
+        return "it ends sooner"
+    reworded = Medium.WEA in history.media and _phone_words(update) != _phone_words(history.on_phones)
+    return "the phone words are different" if reworded else None
 
-    # The update stops the older message's deliveries, so it takes over what they had still to do.
-    if added := set(history.unfinished) - media:
-        said = f"The earlier message has not finished with {labels(added)}. This update goes there in its place."
+
+def narrows(update: Message, before: Message) -> bool:
+    return _reaches_beyond(before.area, update.area)
+
+
+def shape_of_update(update: Message, ticked: Collection[Medium], history: History) -> Shape:
+    """`update` is composed for every medium used so far, so that its area and words compare like with like."""
+    used, media = set(history.media), set(ticked)
+    if why := why_new_warning(update, history):
+        said = f"This is a new warning, because {why}, so it also goes to: {labels(used - media)}."
+        problems = [warning("update-is-new-warning", "media", said)] if used - media else []
+        shape = Shape({"media": in_order(media | used)}, problems + _left_behind(update, history), new_warning=True)
+    elif why := why_corrected(update, history):
+        shape = _correction(update, media, history, why)
+    else:
+        shape = _news(update, media, history)
+    waking = WAKING_MEDIA.intersection(shape.changes["media"])
+    if waking and waking <= set(history.released) and not update.blackout_override:
+        shape.changes["blackout_override"] = INHERITED_OVERRIDE
+    return shape
+
+
+def shape_of_notice(kind: MessageKind, ticked: Collection[Medium], history: History) -> Shape:
+    """Only an all-clear may leave a medium out, and phones are then stopped silently."""
+    if kind is not MessageKind.ALL_CLEAR:
+        return Shape({"media": in_order([*ticked, *history.media])}, [])
+    untold = set(history.carried_media) - set(ticked)
+    said = f"{labels(untold)} had the warning, and will not be told that it is over. Tick them to tell them."
+    return Shape({}, [warning("all-clear-leaves-out", "media", said)] if untold else [])
+
+
+def routing_of(
+    kind: MessageKind, routing: Routing, history: History, stop_gaps: Collection[tuple[str, Medium]]
+) -> Routing:
+    """A follow-up's routes. A notice is prepared for every channel by which the warning could go."""
+    ladders = {}
+    for medium, ladder in routing.ladders.items():
+        if kind in NOTICES:
+            named = [name for rung in ladder for name in rung]
+            # A route for this kind of message bars the true channels that it leaves out.
+            others = [
+                name
+                for name in history.channels.get(medium, ())
+                if name not in named and (medium not in routing.reasons or (name, medium) in stop_gaps)
+            ]
+            aside = [name for name in (*named, *others) if (name, medium) in stop_gaps]
+            rungs = [tuple(name for name in rung if name not in aside) for rung in (*ladder, others)]
+            if not has_one_audience(medium, kind):
+                rungs = [tuple(name for rung in rungs for name in rung)]
+            first, *rest = [rung for rung in rungs if rung] or [()]
+            ladder = tuple(filter(None, ((*first, *aside), *rest)))
+        lead = leading_rung(ladder, medium, kind, history.carried)
+        ladders[medium] = (*ladder[lead : lead + 1], *ladder[:lead], *ladder[lead + 1 :])
+    return routing.model_copy(update={"ladders": ladders})
+
+
+def as_it_stands(plan: Plan, history: History, stop_gaps: Collection[tuple[str, Medium]]) -> Plan:
+    """A notice's plan, showing as standing by whatever has not carried the warning so far."""
+
+    def expected(entry: Entry) -> bool:
+        for one in (one for one in history.carried if one.warns):
+            shared = set(entry.media) & set(one.media)
+            if one.channel == entry.channel and (shared or not entry.media):
+                return True
+            if any((entry.channel, m) not in stop_gaps for m in shared & ONE_AUDIENCE - set(one.stop_gap_for)):
+                return True
+        return False
+
+    idle = {"action": "standby", "due": None, "reason": "Only if the warning turns out to have gone out this way."}
+    entries = [entry if expected(entry) else entry.model_copy(update=idle) for entry in plan.entries]
+    return plan.model_copy(update={"entries": tuple(sorted(entries, key=lambda entry: entry.action == "standby"))})
+
+
+def _correction(update: Message, ticked: set[Medium], history: History, why: str) -> Shape:
+    used = set(history.media)
+    media = ticked | (used & REPEATING) | (used - WAKING_MEDIA)
+    provisos = dict.fromkeys(in_order(set(history.unfinished) - media), Proviso.IF_UNFINISHED)
+    problems = []
+    if Medium.WEA in media:
+        said = f"Phones will sound, because {why}. A WEA repeats until it is replaced, so IPAWS must get this."
+        problems.append(warning("update-replaces-wea", "media", said))
+    if provisos:
+        said = f"The earlier message has not finished with {labels(provisos)}. Unless it does, this goes in its place."
         problems.append(warning("update-takes-over", "media", said))
-    changes: dict[str, Any] = {"media": in_order(media | added)}
-    again = (media & WAKING_MEDIA & set(_all_media(history))) - set(history.unfinished)
-    if loud := again - {Medium.EAS, Medium.NWR}:
+    if untold := used - media - set(provisos):
+        said = f"{labels(untold)} had the earlier message, and will not get this one. Tick them to tell them."
+        problems.append(warning("update-leaves-out", "media", said))
+    return Shape({"media": in_order(media | set(provisos))}, problems + _left_behind(update, history), provisos)
+
+
+def _news(update: Message, ticked: set[Medium], history: History) -> Shape:
+    # A sign cannot carry news, so a new task for it would only take the place of the open one.
+    standing = WAKING_MEDIA | ({Medium.SIGNS} if update.sign == history.latest.sign else set())
+    used = standing.intersection(history.media)
+    if update.sound_again:
+        loud = (ticked & WAKING_MEDIA) or used & WAKING_MEDIA
+        said = f"Nothing has changed for the public, and {labels(loud)} will sound again: {update.sound_again}"
+        return Shape({"media": in_order(ticked | loud)}, [warning("update-sounds-again", "sound_again", said)])
+
+    problems = []
+    done = (ticked & used & WAKING_MEDIA) - set(history.unfinished)
+    media = ticked - used
+    if loud := done - {Medium.EAS, Medium.NWR}:
         said = (
-            f"The area, expiry and action are as before, so this goes quietly. Untick {labels(loud)}. "
-            "If people must do something new, change the action, and it goes as a new warning."
+            f"Nothing has changed for the public, so this goes quietly. Untick {labels(loud)}, "
+            "or give a reason to sound again."
         )
         problems.append(error("update-goes-quietly", "media", said))
-    elif again and not (media | added) & WAKING_MEDIA - again:
-        changes |= {"event": "ADR", "response": ("Monitor",)}
-        said = f"The area, expiry and action are as before, so {labels(again)} gets an Administrative Message (ADR)."
-        problems.append(warning("update-as-adr", "event", said))
-    return changes, problems
+    elif done and media & WAKING_MEDIA:
+        said = f"{labels(done)} had this warning already. Untick it, or give a reason to sound again."
+        problems.append(error("update-goes-quietly", "media", said))
+    elif done:
+        said = f"Nothing has changed for the public, so {labels(done)} gets an Administrative Message (ADR)."
+        event = update.event if update.is_test else "ADR"
+        changes = {"media": in_order(media | done), "event": event, "response": ("Monitor",), "wea_class": ""}
+        return Shape(changes, [warning("update-as-adr", "event", said)])
+
+    provisos = dict.fromkeys(in_order(used.intersection(history.unsent)), Proviso.IF_UNSENT)
+    if provisos:
+        said = f"Nothing has left yet on {labels(provisos)}. If that is still so, this goes there in its place."
+        problems.append(warning("update-takes-over", "media", said))
+    if quiet := used & WAKING_MEDIA - set(provisos) - done:
+        said = f"{labels(quiet)} will not get this, and keep the earlier words. To send it there, give a reason."
+        problems.append(warning("update-is-quiet", "sound_again", said))
+    return Shape({"media": in_order(media | done | set(provisos))}, problems, provisos)
 
 
-def to_carriers(routing: Routing, history: History) -> tuple[Routing, dict[tuple[str, Medium], str]]:
-    """Route a cancel or retraction to the channels that carried the warning.
-
-    Also returns the carriers that the playbook bars from such a notice, each with its substitute.
-    """
-    ladders, substitutes = {}, {}
-    for medium, ladder in routing.ladders.items():
-        allowed = [name for rung in ladder for name in rung]
-        first = []
-        for name in dict.fromkeys(carried.channel for carried in history.carried if medium in carried.media):
-            if name not in allowed and medium in routing.reasons:
-                substitutes[name, medium] = allowed[0]
-            first.append(substitutes.get((name, medium), name))
-        rest = [tuple(name for name in rung if name not in first) for rung in ladder if medium in BROADCAST]
-        ladders[medium] = (tuple(dict.fromkeys(first)), *filter(None, rest)) if first else ()
-    copies = tuple(dict.fromkeys(carried.channel for carried in history.carried if not carried.media))
-    return routing.model_copy(update={"ladders": ladders, "copies": copies}), substitutes
+def _left_behind(update: Message, history: History) -> list[Problem]:
+    if not narrows(update, history.on_phones) or not WAKING_MEDIA.intersection(history.carried_media):
+        return []
+    said = (
+        "People outside the new area will not get this, and keep the warning that they had. "
+        "Once it is sent, the board offers a notice that tells them."
+    )
+    return [warning("update-leaves-area", "area", said)]
 
 
-def _all_media(history: History) -> tuple[Medium, ...]:
-    return in_order(medium for sent in history.messages for medium in sent.media)
+def _reaches_beyond(area: Area, other: Area) -> bool:
+    if area == other:
+        return False
+    counties = {place.same for place in area.counties} - {place.same for place in other.counties}
+    return bool(counties) or square_km(area.geometry().difference(other.geometry())) > 0.001
+
+
+def _phone_words(message: Message) -> dict[str, tuple[str, ...]]:
+    """Leaving out the link, which is no reason to sound phones."""
+
+    def bare(text: str) -> str:
+        linked = text.removesuffix(f" More: {message.more_info}").replace(message.more_info, "")
+        return " ".join(linked.split())
+
+    words = {language: (bare(text.wea_90), bare(text.wea_360)) for language, text in message.texts.items()}
+    return {language: texts for language, texts in words.items() if language in ("en", "es") and any(texts)}
+
+
+def _instruction(message: Message) -> list[str]:
+    return message.plain().instruction.split()

@@ -1,7 +1,7 @@
 """The plan: a playbook applied to a message at a given time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Literal
@@ -63,11 +63,24 @@ def route(message: Message, playbook: Playbook) -> Routing:
     return Routing(ladders=ladders, reasons=reasons, copies=tuple(copies))
 
 
-def plan(message: Message, playbook: Playbook, routing: Routing, usable: Mapping[str, bool], now: datetime) -> Plan:
+def plan(
+    message: Message,
+    playbook: Playbook,
+    routing: Routing,
+    usable: Mapping[str, bool],
+    now: datetime,
+    stop_gaps: Collection[tuple[str, Medium]] = (),
+) -> Plan:
     """`usable` names the channels that are set up and have someone to send to, and says which are relays."""
+
+    def deadline(medium: Medium, names: tuple[str, ...]) -> timedelta:
+        # A stop-gap's longer time must not delay the backup of a true route on the same rung.
+        timed = [name for name in names if (name, medium) not in stop_gaps] or names
+        return max(_deadline(playbook, medium, name, usable[name]) for name in timed)
+
     ladders = {
         medium: tuple(
-            Rung(channels=names, deadline=max(_deadline(playbook, medium, name, usable[name]) for name in names))
+            Rung(channels=names, deadline=deadline(medium, names))
             for rung in ladder
             if (names := tuple(name for name in rung if name in usable))
         )

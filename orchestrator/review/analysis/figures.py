@@ -10,7 +10,7 @@ from orchestrator.review.analysis.record import Course, Record, Sent, first
 from orchestrator.review.analysis.setbacks import Setback, between, setbacks_of
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.review.kinds import Added
-from orchestrator.store.tables import Reach
+from orchestrator.store.tables import Progress
 from orchestrator.store.timeline import Kind
 from workflows.reading.spelling import parse_time
 from workflows.vocabulary import Medium, State, in_order
@@ -148,7 +148,7 @@ def _medium(sent: Sent, medium: Medium, approved_at: datetime, target: float | N
         result = "reached"
     elif ending and ending.kind == Kind.SUPERSEDED and not ran_out:
         result = "stopped"
-    elif goal.status is Reach.STOPPED and not ran_out:
+    elif goal.status is Progress.STOPPED and not ran_out:
         result = "not needed"
     elif ending or (ran_out and not any(course.state in _UNDER_WAY for course in courses)):
         result = "never reached"

@@ -15,7 +15,7 @@ from orchestrator.review.analysis.record import channel_title
 from orchestrator.review.display.tables import Row, Table
 from orchestrator.review.formatting import day_in, span
 from orchestrator.review.kinds import Added
-from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Reach, Status
+from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from workflows.problems import refusal
 from workflows.reading.spelling import choose
 from workflows.vocabulary import Medium, Mode, State, in_order
@@ -162,9 +162,9 @@ def _described(session: Session, rows: Sequence[IncidentRow]) -> list[Found]:
     signed = set(run(signing).scalars())
     goals = select(col(Goal.incident_id), col(Goal.medium)).where(col(Goal.incident_id).in_(ids))
     unreached = defaultdict(list)
-    overtaken = and_(col(Goal.status) == Reach.STOPPED, col(MessageRow.superseded_at).is_not(None))
+    overtaken = and_(col(Goal.status) == Progress.STOPPED, col(MessageRow.superseded_at).is_not(None))
     goals = goals.join(MessageRow, col(MessageRow.id) == Goal.message_id)
-    for incident_id, medium in run(goals.where(or_(col(Goal.status) == Reach.EXHAUSTED, overtaken))):
+    for incident_id, medium in run(goals.where(or_(col(Goal.status) == Progress.EXHAUSTED, overtaken))):
         unreached[incident_id].append(medium)
     return [
         Found(

@@ -18,7 +18,7 @@ from orchestrator.review.documents.sheets import spreadsheet
 from orchestrator.review.formatting import count, day, day_in
 from orchestrator.review.history.across import midnight
 from orchestrator.review.kinds import Added
-from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Reach
+from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress
 from orchestrator.store.timeline import SITE, Kind
 from workflows.problems import refusal
 from workflows.vocabulary import labels
@@ -137,7 +137,7 @@ def _messages(session: Session, since: datetime, until: datetime) -> list[Line]:
     goals = select(col(Goal.message_id), col(Goal.medium), col(Goal.status))
     goals = goals.join(MessageRow, col(MessageRow.id) == Goal.message_id).where(*within)
     for message_id, medium, status in session.connection().execute(goals):
-        media[message_id, status is Reach.REACHED].append(medium)
+        media[message_id, status is Progress.REACHED].append(medium)
     sent = select(MessageRow, IncidentRow).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
     return [
         Line(

@@ -11,24 +11,24 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
-from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Reach, Status
+from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.web.views import incidents
 from orchestrator.web.views.deliveries import Line, goals_of, is_current, line_of
 from workflows.message import Message
 from workflows.problems import refusal
-from workflows.vocabulary import Medium, State
+from workflows.vocabulary import Medium, Reach, State
 
 WHOLE_CHANNEL = 30
 """A channel with more deliveries than this shows its counts, and only the few that most need someone."""
 FEW = 5
 RECENT_EVENTS = 15
-_MOST_PRESSING = (State.UNKNOWN, State.FAILED, State.AWAITING, State.HELD)
+_MOST_PRESSING = (State.UNKNOWN, State.FAILED, State.AWAITING, State.PAUSED, State.HELD)
 
 
 @dataclass(frozen=True)
 class Target:
     medium: Medium
-    status: Reach
+    status: Progress
     held_until: datetime | None
     rung: int
     trying: list[str]
@@ -36,6 +36,7 @@ class Target:
     deadline: datetime | None
     reached_at: datetime | None
     reached_by: str | None
+    reach: Reach
 
 
 @dataclass(frozen=True)
@@ -74,11 +75,11 @@ class Board:
 
     @property
     def unreached(self) -> list[Target]:
-        return [target for target in self.targets if target.status is not Reach.REACHED]
+        return [target for target in self.targets if target.status is not Progress.REACHED]
 
     @property
     def reached(self) -> list[Target]:
-        return [target for target in self.targets if target.status is Reach.REACHED]
+        return [target for target in self.targets if target.status is Progress.REACHED]
 
     @property
     def lines(self) -> list[Line]:
@@ -171,13 +172,14 @@ def _target(goal: Goal, deliveries: list[Delivery]) -> Target:
     return Target(
         medium=goal.medium,
         status=goal.status,
-        held_until=next(held, None) if goal.status is Reach.OPEN else None,
+        held_until=next(held, None) if goal.status is Progress.OPEN else None,
         rung=goal.rung,
         trying=goal.channels,
-        backup=below[0]["channels"] if below and goal.status is Reach.OPEN else [],
+        backup=below[0]["channels"] if below and goal.status is Progress.OPEN else [],
         deadline=goal.deadline,
         reached_at=goal.reached_at,
         reached_by=goal.reached_by,
+        reach=goal.reach,
     )
 
 
@@ -188,7 +190,7 @@ def _to_do(lines: list[Line], goals: dict[Medium, Goal], current: bool) -> list[
         return [
             i
             for i, goal in enumerate(goals.values())
-            if goal.medium in line.delivery.media and goal.status is not Reach.REACHED
+            if goal.medium in line.delivery.media and goal.status is not Progress.REACHED
         ]
 
     def needs_someone(line: Line) -> bool:

@@ -13,7 +13,7 @@ from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
-from orchestrator.store.tables import Attempt, Delivery, Goal, IncidentRow, MessageRow, Reach
+from orchestrator.store.tables import Attempt, Delivery, Goal, IncidentRow, MessageRow, Progress
 from workflows.problems import Refusal, refusal
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium, Mode, State
@@ -78,7 +78,7 @@ def line_of(engine: Engine, mode: Mode, row: MessageRow, goals: Mapping[Medium, 
     channel = _channel(engine, mode, delivery.channel) if asked else None
     unsettled = delivery.state in (State.DUE, State.SENDING, State.AWAITING, State.UNKNOWN)
     mine = [goals[medium] for medium in delivery.media if unsettled and medium in goals]
-    mine = [goal for goal in mine if goal.status is Reach.OPEN and delivery.channel in goal.channels]
+    mine = [goal for goal in mine if goal.status is Progress.OPEN and delivery.channel in goal.channels]
     steps = rendering.steps_for(delivery.media)
     editable = isinstance(channel, Press) and channel.has_media_list and delivery.state is not State.DELIVERED
     overtaken = bool(delivery.media) and all(delivery.channel not in goals[m].channels for m in delivery.media)

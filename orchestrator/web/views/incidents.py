@@ -9,7 +9,7 @@ from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import found
-from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Reach, Status
+from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from workflows.vocabulary import Medium, in_order
 
 PAGE = 25
@@ -77,16 +77,16 @@ def events_before(session: Session, chain_id: str, before: int | None, limit: in
 
 def _listed(session: Session, incidents: Sequence[IncidentRow], now: datetime) -> list[Listed]:
     latest = [incident.latest_id for incident in incidents]
-    media: dict[tuple[str, Reach], list[Medium]] = defaultdict(list)
+    media: dict[tuple[str, Progress], list[Medium]] = defaultdict(list)
     query = select(Goal.incident_id, Goal.status, Goal.medium).where(col(Goal.message_id).in_(latest))
     for incident_id, status, medium in session.exec(query):
-        media[incident_id, Reach(status)].append(Medium(medium))
+        media[incident_id, Progress(status)].append(Medium(medium))
     return [
         Listed(
             incident,
             standing_of(incident, now),
-            in_order(media[incident.id, Reach.REACHED]),
-            in_order(media[incident.id, Reach.OPEN] + media[incident.id, Reach.EXHAUSTED]),
+            in_order(media[incident.id, Progress.REACHED]),
+            in_order(media[incident.id, Progress.OPEN] + media[incident.id, Progress.EXHAUSTED]),
         )
         for incident in incidents
     ]

@@ -1,4 +1,4 @@
-"""Right of way for a launch. A process has one interpreter, so whatever else it does then delays the warning."""
+"""The released right of way for a launch. Urgent writers now simply take their turn at the database first."""
 
 import threading
 import time

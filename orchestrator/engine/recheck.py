@@ -1,0 +1,65 @@
+"""What may have changed while a message waited for approval: the time, and the rules."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from orchestrator.engine.change import Change
+from orchestrator.engine.drafts import setting_for
+from orchestrator.engine.proposals import Proposal, fingerprint, propose
+from orchestrator.store.tables import MessageRow
+from orchestrator.store.timeline import Kind
+from workflows.problems import Refusal, errors_in, refusal
+from workflows.prose import listed
+from workflows.rules.approval import too_late
+from workflows.rules.follow_ups import History, Proviso
+from workflows.rules.planner import spoken
+from workflows.vocabulary import WAKING_MEDIA
+
+
+def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Proposal, Refusal | None]:
+    """The proposal to launch, or why it must be submitted again."""
+    message, again = proposal.message, "It is a draft again: check it, and submit it."
+    if message.expires <= change.now:
+        return proposal, refusal("expired", "duration", f"The message expired while it waited. {again}")
+    if message.warns and too_late(message, change.now):
+        left = spoken(timedelta(seconds=int((message.expires - change.now).total_seconds())))
+        return proposal, refusal(
+            "expired", "duration", f"The message has waited until only {left} of it is left. {again}"
+        )
+    engine = change.engine
+    if proposal.playbook == fingerprint(engine.playbook):
+        return proposal, None
+    setting = setting_for(engine, change.session, change.incident.mode, row.kind, row.incident_id)
+    try:
+        fresh = propose(row.form, replace(setting, now=row.submitted_at or change.now))
+    except Refusal as refused:
+        why: str | None = str(refused)
+    else:
+        why = _differs(proposal, fresh, setting.history)
+    if why:
+        return proposal, refusal("stale", "digest", f"The rules have changed since this was submitted. {why} {again}")
+    if proposal.playbook:
+        said = "The playbook has changed since this was submitted. It was checked again, and is still allowed."
+        change.record(Kind.NOTE, said, message_id=row.id)
+        return proposal, None
+    # The first release decided at submission what is now decided when sending.
+    provisos = dict.fromkeys(WAKING_MEDIA - set(fresh.message.media), Proviso.IF_UNSENT) | fresh.provisos
+    return proposal.model_copy(update={"provisos": provisos, "silence": fresh.silence}), None
+
+
+def _differs(approved: Proposal, fresh: Proposal, history: History | None) -> str | None:
+    if errors := errors_in(fresh.problems):
+        return errors[0].message
+    for medium, ladder in fresh.plan.ladders.items():
+        before = {name for rung in approved.plan.ladders.get(medium, ()) for name in rung.channels}
+        if barred := before - {name for rung in ladder for name in rung.channels}:
+            return f"{medium.label} may no longer go by {listed(sorted(barred))}."
+        owed = approved.message.warns or (history is not None and medium in history.carried_media)
+        if ladder and not before and owed and medium not in fresh.provisos:
+            return f"It must now go to {medium.label} as well."
+    if history and not approved.message.warns and not approved.playbook:
+        rendered = {parcel.entry.channel for parcel in approved.parcels}
+        now_needed = {entry.channel for entry in fresh.plan.entries if entry.action != "standby" and entry.media}
+        if missing := now_needed - rendered:
+            return f"It must now go by {listed(sorted(missing))} as well."
+    return None

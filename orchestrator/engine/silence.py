@@ -1,0 +1,51 @@
+"""The silent Cancel that goes ahead of an all-clear whose sound is held, or that leaves phones out."""
+
+from typing import Any
+
+from orchestrator.engine import deliveries
+from orchestrator.engine.change import Change
+from orchestrator.engine.history import all_goals
+from orchestrator.engine.launch import send_out
+from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.engine.standing import told_before
+from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from orchestrator.store.timeline import Kind
+from workflows.vocabulary import Medium, MessageKind, Reach
+
+
+def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) -> None:
+    """It is a message of its own, numbered before the all-clear and covered by the all-clear's approval."""
+    sound = change.goals(all_clear.id).get(Medium.WEA)
+    if sound and (sound.reach is Reach.FULL or not deliveries.hold_of(change, all_clear.id, Medium.WEA)):
+        return
+    earlier = [goal for goal in all_goals(change.session, change.chain.id) if goal.medium is Medium.WEA]
+    last = next((goal for goal in reversed(earlier) if goal is not sound), None)
+    if proposal.silence is None or last is None or change.row(last.message_id).kind is MessageKind.CANCEL:
+        return
+    told = told_before(change.session, all_clear, last, change.now)
+    holders = (one for one in told if one.warns and Medium.WEA not in one.stop_gap_for)
+    if not any(change.message(one.message).expires > change.now for one in holders):
+        return
+    cancel = proposal.silence
+    body = cancel.model_dump_json()
+    people = ("author", "submitted_by", "submitted_at", "approved_by", "follows_id")
+    row = MessageRow(
+        id=f"{all_clear.id}-silence",
+        incident_id=all_clear.incident_id,
+        kind=MessageKind.CANCEL,
+        status=Status.APPROVED,
+        number=all_clear.number,
+        content=cancel.message.model_dump_json(),
+        digest=digest_of(body),
+        edited_at=all_clear.edited_at,
+        approved_at=change.now,
+        expires_at=cancel.message.expires,
+        superseded_at=change.now,
+        **{name: getattr(all_clear, name) for name in people},
+    )
+    all_clear.number += 1
+    change.session.add_all([row, ProposalRow(message_id=row.id, body=body)])
+    said = "A silent Cancel stops the warning from sounding on more phones. It was approved with the all-clear."
+    facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
+    change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=all_clear.id, **facts)
+    send_out(change, row, cancel, ())
