@@ -7,7 +7,7 @@ import sys
 
 from tests.benchmarks import measures, start_up
 
-NAMES = ("embedded", "cluster", "first_alert", "under_load", "backups", "stored", "memory")
+NAMES = ("embedded", "cluster", "first_alert", "under_load", "many_partners", "backups", "stored", "memory")
 MEASURES = {name: getattr(measures, name) for name in NAMES} | {"start_up": start_up.start_up}
 
 

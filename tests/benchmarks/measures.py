@@ -13,11 +13,12 @@ from sqlalchemy import func
 from sqlmodel import col, select
 
 from orchestrator.access import sessions
+from orchestrator.engine.follow_ups import retract
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, Transport
 from orchestrator.web.middleware import SESSION_COOKIE
 from tests.benchmarks.baselines import BareThreads, PlainCelery
 from tests.benchmarks.history import copy_incident
-from tests.benchmarks.rig import Rig
+from tests.benchmarks.rig import PAUSE, Rig
 from tests.live_site import TOCSIN
 from tests.servers import Postgres, Redis, wait_for
 from workflows.vocabulary import State
@@ -99,6 +100,15 @@ def under_load():
         yield Figure("WEA with 5,000 queued and 50 hanging, against idle", busy, idle, 1.5)
 
 
+def many_partners():
+    with Rig().start() as few, Rig().start() as many:
+        many.add_partners("Partner", 496)
+        pairs = [[_approve_then_retract(rig) for rig in (few, many)] for _ in range(3 + 15)][3:]
+        for index, act in enumerate(("Approval", "Retraction")):
+            with_few, with_many = (1000 * median(pair[side][index] for pair in pairs) for side in (0, 1))
+            yield Figure(f"{act} to WEA with 500 partners, against 4", with_many, with_few, 1.5)
+
+
 def backups():
     with Rig().start() as rig:
         yield from _backups(rig, "embedded")
@@ -138,6 +148,20 @@ def _cluster():
         rig.start()
         wait_for(lambda: len(rig.engine.runner.doorbell.served) == 2, "the workers")
         yield rig, redis
+
+
+def _approve_then_retract(rig):
+    """Seconds to the WEA for each. The retraction comes once every partner has the alert, so all need it."""
+    rig.receivers.count_only(["ipaws"])
+    row = rig.submit("wea, partners")
+    times = []
+    for act in (lambda: rig.approve(row), lambda: retract(rig.engine, row.incident_id, "officer")):
+        times.append(rig.timed(act, 1))
+        wait_for(
+            lambda: not _count(rig, Goal, Goal.incident_id == row.incident_id, Goal.reach != "full"), "all", step=0.2
+        )
+        time.sleep(PAUSE)
+    return times
 
 
 def _backups(rig, shape):
