@@ -46,7 +46,7 @@ class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
             lines += paragraphs(message.text(language).wea_90, message.text(language).wea_360)
         facts = [f"Area: {message.area.description}", f"Issued: {full_time(message.local(message.issued))}"]
         if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
-            facts.append(f"In effect until: {full_time(message.local(message.expires))}")
+            facts.append(f"In effect until: {message.in_effect_until}")
         if message.more_info:
             facts.append(f"More information: {message.more_info}")
         text = "\n\n".join(filter(None, (*lines, "\n".join(facts))))

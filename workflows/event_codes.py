@@ -63,6 +63,9 @@ WEATHER = {
 }
 NAMES = CIVIL | TESTS | NATIONAL | WEATHER
 
+ORDERS = {"EVI": "Evacuate", "SPW": "Shelter"}
+"""Codes whose very name gives an order, with the CAP response that it is."""
+
 QUIET = frozenset({"LAE", "MEP", "BLU", "ADR", *TESTS})
 """Codes that by themselves mean no threat to the life of those who hear them."""
 

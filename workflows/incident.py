@@ -4,13 +4,14 @@ import re
 from datetime import timedelta
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic_core import PydanticKnownError
 
 from workflows.event_codes import WEA_CLASSES
 from workflows.geography.area import Circle, Ring
 from workflows.reading.documents import load_yaml, validate
-from workflows.reading.fields import Duration, EventCode, Media, Moment, Names, as_list, one_of, one_or_many
-from workflows.reading.spelling import choose
+from workflows.reading.fields import Duration, Media, Moment, Names, as_list, one_of, one_or_many
+from workflows.reading.spelling import choose, parse_event
 from workflows.vocabulary import Frozen
 
 CATEGORIES = (
@@ -48,6 +49,31 @@ Text = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(_printable)
 Line = Annotated[str, Field(max_length=LONGEST_LINE), AfterValidator(lambda text: " ".join(_printable(text).split()))]
 
 
+def _english_if_alone(value: object) -> object:
+    return {"en": value} if isinstance(value, str) else value
+
+
+def _both_languages(values: dict[str, str]) -> dict[str, str]:
+    named = {language_of(tag): value for tag, value in values.items() if value}
+    if others := named.keys() - {"en", "es"}:
+        raise ValueError(f"Only en and es are built from facts. Write the texts in {min(others)} under `text`.")
+    if named and "en" not in named:
+        raise ValueError("Give it in English too, under `en`.")
+    return named
+
+
+def _left_to_template(value: object) -> bool:
+    return isinstance(value, str) and not value.strip()
+
+
+def _level(choices: tuple[str, ...]) -> BeforeValidator:
+    return BeforeValidator(lambda value: "" if _left_to_template(value) else choose(value, choices))
+
+
+Bilingual = Annotated[dict[str, Line], BeforeValidator(_english_if_alone), AfterValidator(_both_languages)]
+"""English alone, or `en` and `es`."""
+
+
 class Texts(Frozen):
     """The public's words in one language. An empty text was not supplied."""
 
@@ -76,8 +102,20 @@ class AreaInput(Frozen):
     """The town, where the area is a part of it that lies in a neighbouring county."""
 
 
+class Origin(Frozen):
+    """What a text written by hand was written for."""
+
+    text: Line
+    """A digest of the text, by which an edit is told."""
+    facts: dict[str, Text] = Field(default_factory=dict)
+
+
 class Incident(Frozen):
-    event: EventCode
+    template: Line = ""
+    """The phrasebook's hazard and action. It gives the words, and the default of every code."""
+    blanks: dict[str, Line] = Field(default_factory=dict)
+    event: Annotated[str, BeforeValidator(lambda code: "" if _left_to_template(code) else parse_event(code))] = ""
+    """Only WEA, EAS, weather radio and the feed need one."""
     wea_class: Annotated[Line, AfterValidator(lambda name: name and choose(name, WEA_CLASSES))] = ""
     """Left out, it is the usual class of the event code."""
     hazard: Line = ""
@@ -85,9 +123,17 @@ class Incident(Frozen):
     action: Line = ""
     category: Annotated[tuple[Annotated[str, one_of(CATEGORIES)], ...], BeforeValidator(as_list)] = ("Safety",)
     response: Annotated[tuple[Annotated[str, one_of(RESPONSES)], ...], BeforeValidator(as_list)] = ()
-    urgency: Annotated[str, one_of(URGENCIES)]
-    severity: Annotated[str, one_of(SEVERITIES)]
-    certainty: Annotated[str, one_of(CERTAINTIES)]
+    urgency: Annotated[str, _level(URGENCIES)] = Field(default="", validate_default=True)
+    severity: Annotated[str, _level(SEVERITIES)] = Field(default="", validate_default=True)
+    certainty: Annotated[str, _level(CERTAINTIES)] = Field(default="", validate_default=True)
+    go_to: Bilingual = Field(default_factory=dict)
+    route: Bilingual = Field(default_factory=dict)
+    roads_closed: Bilingual = Field(default_factory=dict)
+    extra: Bilingual = Field(default_factory=dict)
+    """One more line."""
+    until_further_notice: bool | None = None
+    """The words give no end time. Left out, it is so under a template."""
+    next_update: Moment | None = None
     duration: Duration | None = None
     """An alert needs one. A follow-up without one keeps the expiry of the message before it."""
     onset: Moment | None = None
@@ -99,8 +145,10 @@ class Incident(Frozen):
     """Why an update with nothing new must sound again."""
     wrong_place: bool = False
     """For a retraction: the alert went to the wrong area, and the danger may be real."""
+    lifts: Names = ()
+    """For an all-clear: it ends the warning for these zones alone."""
     area: AreaInput
-    media: Media
+    media: Media = ()
     source: Line = ""
     """Who issues the warning, where that is not the playbook's agency."""
     requested_by: Requester = Requester()
@@ -113,6 +161,26 @@ class Incident(Frozen):
     sign: Text = ""
     """Text for message signs: one row a line, and an empty line between phases."""
     text: dict[str, Texts] = Field(default_factory=dict)
+    written_for: dict[str, Origin] = Field(default_factory=dict)
+    """By the field of each text written by hand, such as `text.en.wea_90`. `wording.overrides` keeps it."""
+    send_as_is: bool | None = None
+    """For a text that seems to contradict the action. A form that offers the choice sets it to no."""
+    speech: bool = False
+    """Respell `text` for speech wherever it is read aloud, as a template's words always are."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _media_are_asked_for(cls, data: Any) -> Any:
+        # None fails as missing below, and so is reported together with the file's other mistakes.
+        lacking = isinstance(data, dict) and "media" not in data and not str(data.get("template", "")).strip()
+        return data | {"media": None} if lacking else data
+
+    @field_validator("urgency", "severity", "certainty", "media", mode="before")
+    @classmethod
+    def _needed_without_template(cls, value: Any, info: ValidationInfo) -> Any:
+        if (value is None or (value == "" and info.field_name != "media")) and not info.data.get("template"):
+            raise PydanticKnownError("missing")
+        return value
 
     @field_validator("duration")
     @classmethod

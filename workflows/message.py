@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from workflows import event_codes
 from workflows.directory import Partner
+from workflows.facts import Facts
 from workflows.geography.area import Area
 from workflows.incident import Requester, Texts
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
@@ -13,6 +14,7 @@ from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 TEST_MARK = "TEST: "
 WEA_LIMITS = {"wea_90": 90, "wea_360": 360}
 HEADLINE_LIMIT = 160
+NO_EVENT_NAME = "Public Notice"
 _MORNING = time(7)
 
 
@@ -20,6 +22,7 @@ class Message(Frozen):
     kind: MessageKind = MessageKind.ALERT
     mode: Mode
     event: str
+    """Empty for a notice on media that need no code."""
     wea_class: str = ""
     """As chosen. `wea_handling` is the class that it travels in."""
     source: str
@@ -56,10 +59,38 @@ class Message(Frozen):
     sign: str = ""
     partners: tuple[Partner, ...] = ()
     """Those whose service area the alert touches."""
+    facts: Facts | None = None
+    """What the words were built from, where a template built them."""
+    until_further_notice: bool = False
+    """Nothing that the public reads may give `expires` as the end."""
+    speech: bool = False
+    """Its texts are respelled wherever they are read aloud."""
+    lifts: tuple[str, ...] = ()
+    """The zones that this all-clear is for, where the warning stands for the rest."""
 
     @property
     def event_name(self) -> str:
-        return event_codes.NAMES[self.event]
+        return event_codes.NAMES[self.event] if self.event else NO_EVENT_NAME
+
+    @property
+    def same_code(self) -> str:
+        """For formats that must have a code. An Administrative Message orders nothing."""
+        return self.event or "ADR"
+
+    @property
+    def advisory(self) -> bool:
+        """It informs, and is not worded as a warning."""
+        return self.facts.advisory if self.facts else not self.event
+
+    @property
+    def in_effect_until(self) -> str:
+        """`5:30 PM EST, Dec 18, 2026`, or `further notice`."""
+        return "further notice" if self.until_further_notice else full_time(self.local(self.expires))
+
+    @property
+    def link_to_add(self) -> str:
+        """The link, for a channel to put under the texts, unless a template has put it in them."""
+        return "" if self.facts and self.more_info in self.texts["en"].instruction else self.more_info
 
     @property
     def wea_handling(self) -> str | None:
@@ -115,6 +146,13 @@ class Message(Frozen):
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.timezone))
+
+    def opens_with_action(self, language: str = "en") -> bool:
+        """Its description says all that its headline does, so a reading of both would say it twice."""
+        if self.facts is None:
+            return self.speech and not self.warns
+        by_hand = {f"text.{language}.headline", f"text.{language}.description"} & self.facts.by_hand.keys()
+        return language in self.facts.words and not by_hand
 
     def plain(self, language: str = "en") -> Texts:
         """The texts without the TEST mark, to join into a longer text that is then given to `mark`."""

@@ -35,6 +35,11 @@ class Medium(StrEnum):
     def label(self) -> str:
         return _MEDIUM_LABELS[self]
 
+    @property
+    def needs_code(self) -> bool:
+        """It goes by an EAS event code, so the playbook's lists of codes bind it."""
+        return self in (Medium.WEA, Medium.EAS, Medium.NWR, Medium.FEED)
+
 
 _MEDIUM_LABELS = {
     Medium.WEA: "Phones (WEA)",

@@ -11,7 +11,7 @@ SMS_LIMIT = 160
 
 def text_of(message: Message) -> str:
     """The fullest wording that fits, with all languages stepping down together."""
-    choices = [wordings(message, language) for language in message.languages]
+    choices = [wordings(message, language, spoken=True) for language in message.languages]
     steps = range(max(map(len, choices)))
     joined = [paragraphs(*(each[min(step, len(each) - 1)] for each in choices if each)) for step in steps]
     room = LIMIT - len(title_of(message))

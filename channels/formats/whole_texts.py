@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from workflows.message import Message, clock_time, full_time
+from workflows.message import Message, clock_time
 from workflows.vocabulary import MessageKind
+from workflows.wording.aloud import aloud
 
 _LANGUAGES = {
     **{"en": "English", "es": "Spanish", "ar": "Arabic", "de": "German", "fr": "French", "hi": "Hindi"},
@@ -26,10 +27,10 @@ def update_label(message: Message, language: str) -> str:
     return f"{_UPDATE.get(language, '')}{clock_time(message.local(message.issued))}: "
 
 
-def wordings(message: Message, language: str) -> list[str]:
+def wordings(message: Message, language: str, spoken: bool = False) -> list[str]:
     """Unmarked and fullest first, each with the link and then without. None holds part of a text."""
-    text = message.plain(language)
-    full = paragraphs(text.headline, text.description, text.instruction)
+    text = aloud(message, language) if spoken else message.plain(language)
+    full = paragraphs("" if message.opens_with_action(language) else text.headline, text.description, text.instruction)
     brief = paragraphs(text.headline, text.instruction) if text.headline and text.instruction else ""
     # A language may have only some texts, which can then say less together than its phone text does.
     bodies = [
@@ -38,6 +39,8 @@ def wordings(message: Message, language: str) -> list[str]:
     ]
     if not text.wea_90:
         bodies.append(text.headline)
+    if (said := message.facts and message.facts.words.get(language)) and said.posts:
+        bodies = [full, *said.posts]
     label, link = update_label(message, language), message.more_info
     return [
         f"{label}{wording}"
@@ -55,8 +58,8 @@ def in_full(message: Message) -> list[tuple[str, str]]:
     english = message.plain()
     facts = [f"Area: {message.area.description}", f"Issued by {message.source}"]
     if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
-        facts.insert(1, f"{message.event_name}, in effect until {full_time(message.local(message.expires))}")
-    if message.more_info:
+        facts.insert(1, f"{message.event_name}, in effect until {message.in_effect_until}")
+    if message.link_to_add:
         facts.append(f"More information: {message.more_info}")
     blocks = [("en", message.mark(paragraphs(english.description, english.instruction))), ("en", "\n".join(facts))]
     for language in message.languages[1:]:

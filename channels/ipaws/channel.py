@@ -126,7 +126,7 @@ def _coded_fields(message: Message, media: tuple[Medium, ...]) -> list[str]:
         "Type": kind if message.kind is MessageKind.ALERT else f"{kind}, of this incident's earlier alerts",
         "Status": "Exercise" if message.mode is Mode.DRILL else "Actual",
         "From": message.source,
-        "Event": f"{message.event_name} ({message.event})",
+        "Event": f"{message.event_name} ({message.same_code})",
         "WEA class": message.wea_handling if Medium.WEA in media else "",
         "Category": ", ".join(message.categories),
         "Response": ", ".join(build.responses_for(message, media)),

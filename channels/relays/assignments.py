@@ -8,9 +8,11 @@ from channels.relays import signs
 from channels.relays.crew_safety import unsafe_outdoors
 from channels.relays.phrases import at_night, full_text, paragraphs
 from channels.relays.stock import stock_for
+from workflows.facts import Facts
 from workflows.message import Message, full_time
 from workflows.prose import sentence
 from workflows.vocabulary import Medium, MessageKind
+from workflows.wording.aloud import aloud, for_speech
 
 
 @dataclass(frozen=True)
@@ -64,16 +66,33 @@ def _after_the_warning(message: Message, how: str) -> str:
 
 
 def _spoken(message: Message, how: str, heading: str, calls: tuple[str, str], log: Table) -> Orders:
-    headline, spanish = message.plain().headline, message.texts.get("es")
-    action = "" if message.action.rstrip(".").lower() in headline.lower() else message.action
-    lines = (calls[0], f"This is {message.source}", headline, action)
-    supplied = spanish and (spanish.wea_90 or spanish.wea_360 or " ".join(full_text(message, "es")))
+    english, spanish = _scripts(message)
     scripts = [
         message.mark(" ".join(sentence(line) for line in language if line))
-        for language in (lines, (calls[1], supplied or stock_for(message).spanish))
+        for language in ((calls[0], f"This is {message.source}", *english), (calls[1], *spanish))
     ]
     blocks: list[Block] = [Heading(heading), Text(scripts[0], 17, bold=True), Text(scripts[1], 17), log]
     return Orders(f"{how} Do not enter an unsafe area without Incident Command's approval.", blocks, "\n".join(scripts))
+
+
+def _scripts(message: Message) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The lines in English, and in Spanish."""
+    headline, spanish = message.plain().headline, message.texts.get("es")
+    sender = f"Mensaje de {message.source}"
+    if message.facts:
+        return (_built_script(message, message.facts, "en"),), (sender, _built_script(message, message.facts, "es"))
+    if message.opens_with_action() and spanish:
+        whole = [aloud(message, language) for language in ("en", "es")]
+        return (whole[0].description, whole[0].instruction), (sender, whole[1].description, whole[1].instruction)
+    action = "" if message.action.rstrip(".").lower() in headline.lower() else message.action
+    supplied = spanish and (spanish.wea_90 or spanish.wea_360 or " ".join(full_text(message, "es")))
+    return (headline, action), (supplied or stock_for(message).spanish,)
+
+
+def _built_script(message: Message, facts: Facts, language: str) -> str:
+    """Crews say what phones say, so a long phone text written by hand is theirs too."""
+    own = f"text.{language}.wea_360" in facts.by_hand
+    return for_speech(message.plain(language).wea_360 if own else facts.words[language].script, language)
 
 
 def _printed_notice(message: Message, _: signs.Sign) -> Orders:
@@ -91,7 +110,9 @@ def _printed_notice(message: Message, _: signs.Sign) -> Orders:
             notice += [Heading(message.mark(first), 21), *(Text(paragraph, 14) for paragraph in rest)]
     facts = [("Area / Zona", message.area.description), ("Issued / Emitido", full_time(message.local(message.issued)))]
     if message.warns:
-        facts.append(("Until / Hasta", full_time(message.local(message.expires))))
+        facts.append(
+            ("Until / Hasta", f"{message.in_effect_until}{' / nuevo aviso' if message.until_further_notice else ''}")
+        )
     if message.more_info:
         facts.append(("Details / Detalles", message.more_info))
     top = Banner(f"{message.mark('OFFICIAL NOTICE / AVISO OFICIAL')}\n{message.source}", 22)
@@ -125,7 +146,7 @@ def _sirens(message: Message, _: signs.Sign) -> Orders:
     how = "Ask each siren operator to sound the sirens that cover the area, by their own procedure."
     if not message.warns:
         how = "Stop the sirens. DO NOT sound the warning tone again: people would take it for a new warning."
-    words = message.mark(message.plain().wea_90)
+    words = message.mark(for_speech(message.plain().wea_90) if message.speech else message.plain().wea_90)
     heading = f"For sirens with a voice, but not {night}" if (night := at_night(message)) else "For sirens with a voice"
     blocks: list[Block] = [Heading(heading), Text(words, 17, bold=True), _log("Siren or operator", "Time", "Heard by")]
     return Orders(how, blocks, f"{heading}: {words}" if night else words, wakes=message.warns)
@@ -150,9 +171,9 @@ def _signs(message: Message, sign: signs.Sign) -> Orders:
 def _statement(message: Message) -> str:
     english = [f"From {message.source}, {full_time(message.local(message.issued))}:", *full_text(message)]
     if message.warns:
-        english.append(f"In effect until {full_time(message.local(message.expires))}.")
+        english.append(f"In effect until {message.in_effect_until}.")
     texts = [english, *(full_text(message, language) for language in message.languages[1:])]
-    link = f"More information: {message.more_info}" if message.more_info else ""
+    link = f"More information: {message.more_info}" if message.link_to_add else ""
     return "\n\n".join(paragraphs(*(message.mark("\n\n".join(text)) for text in texts), link))
 
 

@@ -127,9 +127,8 @@ class Press(Relay[PressSettings, NoOptions]):
 def _draft(message: Message) -> str:
     english = full_text(message)
     if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
-        until = full_time(message.local(message.expires))
-        english.append(f"Area: {message.area.description}\nIn effect until: {until}")
-    if message.more_info:
+        english.append(f"Area: {message.area.description}\nIn effect until: {message.in_effect_until}")
+    if message.link_to_add:
         english.append(f"More information: {message.more_info}")
     texts = [english, *(full_text(message, language) for language in message.languages[1:])]
     return "\n\n".join(message.mark("\n\n".join(text)) for text in texts if text)

@@ -21,6 +21,7 @@ from workflows.prose import listed, sentence
 from workflows.rendering import Rendering, Step
 from workflows.rules.blackout import hushed
 from workflows.vocabulary import Frozen, Medium, MessageKind, labels
+from workflows.wording.aloud import aloud
 from workflows.wording.limits import weather_radio_text
 
 THROUGH_IPAWS = (Medium.WEA, Medium.FEED)
@@ -113,7 +114,7 @@ def broadcast_code(message: Message, usual: str | None = None) -> str:
     """The EAS code to ask for. A cancel under the warning's own code would sound as a second warning."""
     if message.is_test:
         return message.event
-    if message.event == "ADR" or message.kind is MessageKind.CANCEL:
+    if message.same_code == "ADR" or message.kind is MessageKind.CANCEL:
         return "ADR"
     return usual or message.event
 
@@ -168,10 +169,11 @@ def counties(message: Message) -> str:
 
 
 def eas_text(message: Message, language: str = "en") -> str:
-    text = message.plain(language)
+    text = aloud(message, language)
     words = " ".join(paragraphs(text.description, text.instruction))
-    unnamed = language == "en" and message.source not in words
-    return message.mark(f"Message from {sentence(message.source)} {words}" if unnamed else words)
+    opening = {"en": "Message from", "es": "Mensaje de" if message.speech else ""}.get(language)
+    unnamed = words and opening and message.source not in words
+    return message.mark(f"{opening} {sentence(message.source)} {words}" if unnamed else words)
 
 
 def eas_part(message: Message) -> Part:
@@ -194,7 +196,7 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
     if not parts:
         return []
     coding = [
-        ("Event code", code_name(message.event)),
+        ("Event code", code_name(message.same_code)),
         *([("WEA class", message.wea_handling or "")] if Medium.WEA in media else []),
         ("Urgency, severity, certainty", f"{message.urgency}, {message.severity}, {message.certainty}"),
         ("Category and response", ", ".join((*message.categories, *responses_for(message, media)))),
@@ -230,7 +232,7 @@ def _asks(message: Message, media: tuple[Medium, ...], code: str, night: bool) -
     if by_ipaws and cancel:
         yield f"Please cancel the earlier message on {by_ipaws}, and send no new one there."
     elif by_ipaws:
-        yield f"Please activate {by_ipaws} as {code_name(message.event)}."
+        yield f"Please activate {by_ipaws} as {code_name(message.same_code)}."
     if by_ipaws and message.kind is not MessageKind.ALERT:
         yield _NOT_YOURS
 

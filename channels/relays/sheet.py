@@ -133,6 +133,8 @@ class Sheet(Frozen):
 
 def kind_label(message: Message) -> str:
     """Empty for an alert."""
+    if message.lifts:
+        return "ALL CLEAR FOR SOME ZONES"
     return "WRONG AREA - RETRACTION" if message.wrong_place else KIND_LABELS.get(message.kind, "")
 
 
@@ -163,6 +165,8 @@ def exercise_notice(message: Message) -> str:
 def _kind_meaning(message: Message) -> str:
     if message.is_test and not message.warns:
         return "The earlier message was only a test, and so is this. Stop giving the earlier one."
+    if message.lifts:
+        return f"The warning has ended for {message.location} only. Keep giving it everywhere else."
     return _WRONG_AREA if message.wrong_place else KIND_MEANINGS[message.kind]
 
 

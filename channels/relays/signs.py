@@ -45,7 +45,7 @@ class Sign(Frozen):
 
 def stays_as_it_is(message: Message) -> bool:
     """An administrative update has lost the warning's codes, so stock wording would weaken what the sign shows."""
-    return message.kind is MessageKind.UPDATE and message.event == "ADR" and not message.sign
+    return message.kind is MessageKind.UPDATE and message.event == "ADR" and not (message.sign or message.facts)
 
 
 def phases_of(message: Message, sign: Sign) -> Phases:

@@ -22,6 +22,10 @@ _WRONG_PLACE = Stock(
     ("ALERT WENT TO WRONG AREA", "ALERT IN WRONG AREA"),
     "La alerta anterior se envió a la zona equivocada. El peligro puede ser real. Vea las noticias locales.",
 )
+_PARTLY_LIFTED = Stock(
+    ("WARNING PARTLY LIFTED",), "La alerta ha terminado solo en algunas zonas. Vea las noticias locales."
+)
+_ADVISORY_ENDED = Stock(("NOTICE ENDED",), "El aviso anterior ya no se aplica.")
 _RESPONSES = {
     "Evacuate": Stock(("EVACUATE AREA NOW", "LEAVE AREA NOW", "LEAVE NOW"), "Emergencia. Salga de esta zona ahora."),
     "Shelter": Stock(
@@ -49,6 +53,12 @@ _DANGERS = {
 def stock_for(message: Message) -> Stock:
     if message.is_test:
         return _TEST
+    if message.lifts:
+        return _PARTLY_LIFTED
+    if message.facts:
+        return Stock(message.facts.sign_action, message.facts.words["es"].script)
+    if message.advisory and message.kind in _NOTICES and not message.wrong_place:
+        return _ADVISORY_ENDED
     if message.kind in _NOTICES:
         return _WRONG_PLACE if message.wrong_place else _NOTICES[message.kind]
     ordered = {"EVI": "Evacuate", "SPW": "Shelter"}.get(message.event)
@@ -56,12 +66,16 @@ def stock_for(message: Message) -> Stock:
     # With both, or with time in hand, only the message's own words can say who must do what, and when.
     if len(asked) == 1 and (ordered or message.urgency == "Immediate"):
         return _RESPONSES[asked.pop()]
-    return _RESPONSES["Avoid"] if "Avoid" in message.responses and not asked else _LISTEN
+    # Bad water is coded Avoid too, and it is not the place that people must avoid.
+    away = "Avoid" in message.responses and not asked and "Health" not in message.categories
+    return _RESPONSES["Avoid"] if away else _LISTEN
 
 
 def danger_for(message: Message) -> tuple[str, ...]:
     """Wordings for a sign's first phase. Notices and tests have none."""
     if message.kind in _NOTICES or message.is_test:
         return ()
+    if message.facts:
+        return message.facts.sign_danger
     general = ("EMERGENCY IN AREA", "DANGER IN AREA") if message.threat_to_life else ("LOCAL ALERT",)
     return (*_DANGERS.get(message.event, ()), *general)

@@ -10,7 +10,7 @@ from channels.base import ChannelSettings, Earlier, Ended, Job, NoOptions, Readi
 from channels.formats.cap import build
 from channels.stand_ins.alert_page import AlertPageStandIn
 from channels.transports.http import HttpChannel, SecureUrl, json_of
-from workflows.message import Message, full_time
+from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.rendering import Rendering
@@ -119,7 +119,7 @@ def page_of(message: Message) -> dict[str, Any]:
         "severity": message.severity,
         "certainty": message.certainty,
         "expires": expires.isoformat(),
-        "expires_text": full_time(expires),
+        "expires_text": message.in_effect_until,
         "more_info": message.more_info,
         "area": {
             "description": area.description,

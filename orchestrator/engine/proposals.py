@@ -28,10 +28,11 @@ from workflows.rules.blackout import blackout_end, blackout_start
 from workflows.rules.follow_ups import History, Proviso, Shape
 from workflows.rules.planner import Entry, Plan
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order
-from workflows.wording import advice
+from workflows.wording.agreement import advice_on
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
 from workflows.wording.notices import notice_form
+from workflows.wording.phrasebook import Phrasebook
 
 TO_CARRIERS = (MessageKind.CANCEL, MessageKind.RETRACTION)
 """These correct a press release on the media list directly, since they cannot wait for an editor."""
@@ -85,6 +86,10 @@ class Setting:
     partners: tuple[Partner, ...] = ()
     kind: MessageKind = MessageKind.ALERT
     history: History | None = None
+    phrasebook: Phrasebook | None = None
+    """Left out, it is the bundled one."""
+    link: str = ""
+    """The incident's public page."""
 
 
 def fingerprint(playbook: Playbook) -> str:
@@ -135,7 +140,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems += render.check(entry, live)
     problems += render.defects
     if live.warns:
-        problems += advice.advise(live)
+        problems += advice_on(incident, live, history.messages if history else ())
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook))
     return Proposal(
@@ -144,7 +149,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         parcels=parcels,
         problems=_errors_first(problems),
         provisos=shape.provisos,
-        silence=_silence(message, setting) if setting.kind is MessageKind.ALL_CLEAR else None,
+        silence=_silence(message, setting) if setting.kind is MessageKind.ALL_CLEAR and not message.lifts else None,
         playbook=fingerprint(playbook),
     )
 
@@ -157,10 +162,25 @@ def eas_event(message: Message, plan: Plan, playbook: Playbook) -> str:
 
 
 def _first(incident: Incident, setting: Setting) -> tuple[Message, list[Problem], Shape]:
-    composed = compose(
-        incident, setting.playbook, setting.mode, setting.now, setting.zones, setting.partners, setting.kind
+    return *_compose(incident, setting, setting.now), Shape({}, [], new_warning=True)
+
+
+def _compose(
+    incident: Incident, setting: Setting, now: datetime, expires: datetime | None = None
+) -> tuple[Message, list[Problem]]:
+    return compose(
+        incident,
+        setting.playbook,
+        setting.mode,
+        now,
+        setting.zones,
+        () if setting.history and setting.kind in NOTICES else setting.partners,
+        setting.kind,
+        expires,
+        phrasebook=setting.phrasebook,
+        link=setting.link,
+        earlier=setting.history.messages if setting.history else (),
     )
-    return *composed, Shape({}, [], new_warning=True)
 
 
 def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Message, list[Problem], Shape]:
@@ -168,9 +188,7 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
     everywhere = {"media": in_order([*incident.media, *history.media])}
 
     def composed(changes: Mapping[str, Any], now: datetime, expires: datetime) -> tuple[Message, list[Problem]]:
-        given = incident.model_copy(update={**changes, **everywhere})
-        partners = setting.partners if setting.kind is MessageKind.UPDATE else ()
-        return compose(given, setting.playbook, setting.mode, now, setting.zones, partners, setting.kind, expires)
+        return _compose(incident.model_copy(update={**changes, **everywhere}), setting, now, expires)
 
     message, problems = composed({}, setting.now, history.latest.expires)
     if message.send_at and message.send_at <= setting.now:
@@ -181,7 +199,10 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
         problems.append(error("schedule", "send_at", "A follow-up cannot be scheduled. Take the time out."))
     if setting.kind is MessageKind.UPDATE:
         # Worded as at the time of what it is compared with, so that a new day alone changes no word.
-        alike, _ = composed({"duration": None, "send_at": None}, history.on_phones.issued, message.expires)
+        # A template fits its sentences around the link, which is no reason to sound phones either.
+        link = {"more_info": history.on_phones.more_info} if incident.template else {}
+        then = incident.model_copy(update={"duration": None, "send_at": None, **link, **everywhere})
+        alike, _ = _compose(then, replace(setting, link=""), history.on_phones.issued, message.expires)
         shape = follow_ups.shape_of_update(alike, incident.media, history)
     else:
         shape = follow_ups.shape_of_notice(setting.kind, incident.media, history)
@@ -192,7 +213,7 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
     media = shape.changes.get("media", in_order(incident.media))
     told = {partner.name: partner for sent in (*history.messages, message) for partner in sent.partners}
     changes = {"media": media, "partners": tuple(told.values()) if Medium.PARTNERS in media else ()}
-    if setting.kind in NOTICES:
+    if setting.kind in NOTICES and not message.lifts:
         zones = tuple(dict.fromkeys(zone for sent in history.messages for zone in sent.area.zones))
         from_zones = all(sent.area.from_zones for sent in history.messages)
         changes["area"] = message.area.model_copy(update={"zones": zones, "from_zones": from_zones})

@@ -26,6 +26,9 @@ def code(received):
     return etree.fromstring(received.content).findtext(".//{*}eventCode/{*}value")
 
 
+NEW_ACTION = {"action": "Go to an inner room now", "text": {}}
+
+
 @pytest.fixture
 def aitkin(make_desk):
     desk = make_desk("minnesota-county")
@@ -34,7 +37,7 @@ def aitkin(make_desk):
     return desk
 
 
-@pytest.mark.parametrize("change", [{"area": WIDER}, {"duration": "3h"}, {"action": "Leave now"}])
+@pytest.mark.parametrize("change", [{"area": WIDER}, {"duration": "3h"}, NEW_ACTION])
 def test_a_wider_area_a_later_expiry_or_a_new_action_is_a_new_warning(aitkin, change):
     aitkin.follow_up("update", **change)
     aitkin.run(minutes=1)

@@ -14,6 +14,12 @@ from workflows.vocabulary import MessageKind, labels
 
 def check_event(message: Message, playbook: Playbook) -> Iterator[Problem]:
     rules, event = playbook.events, message.event
+    if not (coded := [medium for medium in message.media if medium.needs_code]):
+        return
+    if not event:
+        said = f"{labels(coded)} cannot go without an event code. Give one, such as CEM, or use only other media."
+        yield error("missing", "event", said)
+        return
     if event in rules.allowed or event in _follow_up_codes(message.kind, playbook):
         return
     rule, referral = "event-not-allowed", Referral(source=rules.source, instead=f"Use {', '.join(rules.allowed)}.")

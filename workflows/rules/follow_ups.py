@@ -10,7 +10,7 @@ from workflows.geography.area import Area, square_km
 from workflows.incident import CERTAINTIES, SEVERITIES, URGENCIES
 from workflows.message import Message
 from workflows.problems import Problem, error, warning
-from workflows.reading.spelling import format_duration
+from workflows.reading.spelling import format_duration, squeeze
 from workflows.rules.audiences import NOTICES, ONE_AUDIENCE, Carried, has_one_audience, leading_rung
 from workflows.rules.planner import Entry, Plan, Routing
 from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, in_order, labels
@@ -81,20 +81,26 @@ class Shape:
 
 def update_form(form: Mapping[str, Any], history: History, now: datetime | None = None) -> dict[str, Any]:
     """The latest message's form, ready to edit: quiet, and with its expiry and schedule, until those are changed."""
-    first_only = ("duration", "send_at", "blackout_override", "requested_at", "sound_again")
+    first_only = ("duration", "send_at", "blackout_override", "requested_at", "sound_again", "next_update")
     quiet = [medium.value for medium in history.media if medium not in WAKING_MEDIA]
     latest = history.latest
     ahead = now and latest.send_at and latest.send_at > now and latest.local(latest.send_at)
     schedule = {"send_at": ahead.replace(tzinfo=None).isoformat(" ")} if ahead else {}
-    return {key: value for key, value in form.items() if key not in first_only} | {"media": quiet} | schedule
+    kept = {key: value for key, value in form.items() if key not in (*first_only, "send_as_is")}
+    return kept | {"media": quiet} | schedule
 
 
 def form_for_right_place(form: Mapping[str, Any], history: History) -> dict[str, Any]:
     """A wrongly aimed warning's form, without its place, or any text that could still name that place."""
-    placed = ("area", "location", "text", "sign", "send_at", "requested_at", "sound_again")
+    placed = (
+        *("area", "location", "go_to", "route", "roads_closed", "extra", "text", "sign", "written_for", "send_as_is"),
+        *("send_at", "requested_at", "sound_again", "next_update"),
+    )
     first = history.messages[0]
     lasts = form.get("duration") or format_duration(first.expires - first.issued)
     kept = {key: value for key, value in form.items() if key not in placed}
+    if isinstance(blanks := kept.get("blanks"), Mapping):
+        kept["blanks"] = {key: value for key, value in blanks.items() if squeeze(key) not in ("place", "placees")}
     return kept | {"area": {}, "duration": lasts, "media": [medium.value for medium in history.media]}
 
 

@@ -1,6 +1,7 @@
 """Works an incident file out into a message."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -10,12 +11,19 @@ from workflows.geography import counties
 from workflows.geography.area import Area, Zone
 from workflows.geography.extent import check_against_map, fit
 from workflows.incident import TEXT_FIELDS, Incident, Texts
-from workflows.message import Message
+from workflows.message import NO_EVENT_NAME, Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, refusal
+from workflows.prose import capitalized, sentence
 from workflows.rules.locate import locate
 from workflows.vocabulary import Medium, MessageKind, Mode, in_order
 from workflows.wording import limits
+from workflows.wording.agreement import check_agreement
+from workflows.wording.defaults import disagreements, with_defaults
+from workflows.wording.from_template import word
+from workflows.wording.gathering import gather, phrase_of
+from workflows.wording.overrides import check_overrides
+from workflows.wording.phrasebook import Phrasebook, bundled_phrasebook
 from workflows.wording.texts import Elements, safe_for_phones, write_texts
 
 
@@ -28,12 +36,27 @@ def compose(
     partners: Iterable[Partner] = (),
     kind: MessageKind = MessageKind.ALERT,
     expires: datetime | None = None,
+    *,
+    phrasebook: Phrasebook | None = None,
+    link: str = "",
+    earlier: Sequence[Message] = (),
 ) -> tuple[Message, list[Problem]]:
-    """The message as it would be at `now`, and what was noticed on the way. `expires` stands in for a duration."""
+    """The message as it would be at `now`, and what was noticed on the way. `expires` stands in for a duration.
+
+    `link` is the alert's own public page, which a template's words give unless the form has `more_info`.
+    `earlier` is what the incident has sent so far.
+    """
+    written, template = incident, None
+    if incident.template:
+        if kind not in (MessageKind.ALERT, MessageKind.UPDATE):
+            raise refusal("template", "template", f"A template gives a warning's words. Take it out of this {kind}.")
+        book = phrasebook or bundled_phrasebook()
+        template = book.template(incident.template)
+        incident = with_defaults(incident, template, playbook, keeps_expiry=expires is not None)
     media = in_order(incident.media)
-    area = locate(incident.area, incident.location, playbook, zones)
-    problems = check_against_map(area) + _missing_elements(incident)
-    area, simplified = _fitted(area, media, playbook)
+    asked = locate(incident.area, incident.location, playbook, zones)
+    problems = check_against_map(asked)
+    area, simplified = _fitted(asked, media, playbook)
 
     first = counties.by_same(area.counties[0].same)
     zone = ZoneInfo(playbook.timezone or (first.timezone if first else "UTC"))
@@ -48,15 +71,31 @@ def compose(
     elements = Elements(
         source=incident.source or playbook.agency.replace("{county}", area.counties[0].full_name),
         short_source=short_source,
-        hazard=incident.hazard or event_codes.NAMES[incident.event],
+        hazard=incident.hazard or event_codes.NAMES.get(incident.event, NO_EVENT_NAME),
         location=incident.location or area.description,
         action=incident.action,
         issued=issued.astimezone(zone),
         expires=expires.astimezone(zone),
-        link=incident.more_info,
+        # Only the web medium publishes the page.
+        link=incident.more_info or (link if template and Medium.WEB in media else ""),
         link_on_phones=playbook.wea.links,
+        advisory=not incident.event or not (incident.action or any(medium.needs_code for medium in media)),
+        until_further_notice=bool(incident.until_further_notice),
     )
-    texts, changed = write_texts(incident.text, elements), list[Problem]()
+    next_update, facts = _on_clock(incident.next_update, zone), None
+    if template:
+        gathered = gather(incident, template, book, asked, zones)
+        worded = word(incident, template, book, gathered, elements, mode, asked, next_update, earlier)
+        texts, facts, english = worded.texts, worded.facts, worded.facts.words["en"]
+        hazard = capitalized(english.hazard[0])
+        elements = replace(elements, hazard=hazard, location=english.place.label, action=english.order)
+        area = area.model_copy(update={"description": incident.area.description or english.place.label})
+        problems += [*disagreements(written, template, book, hazard, english.order), *gathered.problems]
+        problems += worded.problems
+    else:
+        texts = write_texts(incident.text, replace(elements, more=_more(incident, elements, next_update)))
+        problems += _missing_elements(incident, elements.advisory)
+    changed = list[Problem]()
     if Medium.WEA in media:
         texts, changed = safe_for_phones(texts)
 
@@ -70,7 +109,7 @@ def compose(
         short_source=short_source,
         hazard=elements.hazard,
         location=elements.location,
-        action=incident.action,
+        action=elements.action,
         categories=incident.category or ("Safety",),
         responses=incident.response,
         urgency=incident.urgency,
@@ -89,11 +128,18 @@ def compose(
         media=media,
         texts=texts,
         requested_by=incident.requested_by,
-        more_info=incident.more_info,
+        more_info=elements.link,
         lists=incident.lists,
         sign=incident.sign,
         partners=touched_by(area, partners) if Medium.PARTNERS in media else (),
+        facts=facts,
+        until_further_notice=elements.until_further_notice,
+        speech=incident.speech or facts is not None,
+        lifts=asked.zones if incident.lifts and kind is MessageKind.ALL_CLEAR else (),
     )
+    warned = [sent for sent in earlier if sent.warns and message.warns]
+    problems += check_overrides(written, message, elements, warned)
+    problems += check_agreement(written, message, playbook, next_update, earlier)
     return message, problems + simplified + changed
 
 
@@ -110,7 +156,18 @@ def _fitted(area: Area, media: tuple[Medium, ...], playbook: Playbook) -> tuple[
     return area, []
 
 
-def _missing_elements(incident: Incident) -> list[Problem]:
+def _more(incident: Incident, elements: Elements, next_update: datetime | None) -> tuple[str, ...]:
+    """The further facts of a form with no template."""
+    openings = {"go_to": "Go to", "route": "Take", "roads_closed": "Closed to traffic:"}
+    more = [f"{words} {phrase_of(fact['en'])}" for name, words in openings.items() if (fact := getattr(incident, name))]
+    more.append(incident.extra.get("en", ""))
+    if next_update:
+        by = replace(elements, expires=next_update.astimezone(elements.issued.tzinfo)).until()
+        more.append(f"We will update you by {by}")
+    return tuple(sentence(words) for words in more if words)
+
+
+def _missing_elements(incident: Incident, advisory: bool) -> list[Problem]:
     english = incident.text.get("en", Texts())
     supplied = [name for name in TEXT_FIELDS if getattr(english, name)]
     if len(supplied) == len(TEXT_FIELDS) or (not incident.action and set(supplied) - {"instruction"}):
@@ -121,6 +178,8 @@ def _missing_elements(incident: Incident) -> list[Problem]:
         "action": "Say what people must do, such as `Go inside now`.",
     }
     given = {"hazard": incident.hazard, "location": incident.location or incident.area.description}
+    if advisory:
+        del asks["action"]
     given["action"] = incident.action
     return [
         error("element-missing", name, f"The {name} is missing. {ask}") for name, ask in asks.items() if not given[name]

@@ -11,6 +11,7 @@ from workflows.playbook import Playbook
 from workflows.problems import Problem, error, warning
 from workflows.vocabulary import Medium, MessageKind
 from workflows.wording import gsm
+from workflows.wording.aloud import aloud
 from workflows.wording.texts import WEA_LANGUAGES
 
 WEA_POINTS = 100
@@ -57,10 +58,9 @@ def check_limits(message: Message, playbook: Playbook) -> list[Problem]:
 
 def weather_radio_text(message: Message) -> str:
     """The words read on NOAA Weather Radio, unmarked. A text that was borrowed for two fields is read once."""
-    text = message.plain()
-    parts = dict.fromkeys(
-        " ".join(part.split()) for part in (text.headline, text.description, text.instruction) if part
-    )
+    text = aloud(message)
+    headline = "" if message.opens_with_action() else text.headline
+    parts = dict.fromkeys(" ".join(part.split()) for part in (headline, text.description, text.instruction) if part)
     spoken = " ".join(part if part.endswith((".", "!", "?")) else f"{part}." for part in parts)
     return f"The following message is transmitted at the request of {message.source}. {spoken}"
 
@@ -70,7 +70,8 @@ def _blanks(message: Message) -> Iterator[Problem]:
     fields["area.description"] = message.area.description
     for language, text in message.texts.items():
         fields |= {f"text.{language}.{name}": getattr(text, name) for name in TEXT_FIELDS}
-    seen: set[str] = set()
+    # Composing has named a template's own blanks already.
+    seen = {f"[[{key}]]" for key in message.facts.unfilled} if message.facts else set()
     for field, value in fields.items():
         for blank in _BLANK.findall(value):
             if blank not in seen:
@@ -96,6 +97,8 @@ def _test_words(message: Message) -> Iterator[Problem]:
 
 
 def _wea_coding(message: Message) -> Iterator[Problem]:
+    if not message.event:
+        return
     if event_codes.wea_handling(message.event) is None:
         yield error("wea-event", "event", f"Phones do not carry {message.event}. Choose another code, or untick wea.")
     elif message.wea_handling not in (classes := event_codes.wea_classes(message.event)):

@@ -1,131 +1,315 @@
-"""What the notices say. They claim only what the county knows. The Spanish is model-written, and needs review."""
+"""What the notices say. Each names its place and hazard. The Spanish is model-written, and needs review."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
+from workflows.facts import PlaceWords
 from workflows.message import WEA_LIMITS, Message
-from workflows.vocabulary import MessageKind
-from workflows.wording import gsm
+from workflows.vocabulary import MessageKind, Mode
+from workflows.wording import gsm, places
+from workflows.wording.building import HEADLINE
+from workflows.wording.fitting import Fits, Part, fitted, for_phones, joined, within
+from workflows.wording.phrasebook import LANGUAGES, bundled_glossary
+from workflows.wording.slots import say
+from workflows.wording.spanish import source_in_spanish, term_in_spanish
 
-_HEADLINE = 140
+__all__ = ["LANGUAGES", "Notice", "notice_texts", "place_of", "which_notice"]
+
+
+class Notice(Enum):
+    ALL_CLEAR = auto()
+    LIFT = auto()
+    STANDS = auto()
+    CANCEL = auto()
+    FALSE_ALARM = auto()
+    WRONG_PLACE = auto()
+    SMALLER = auto()
+    ADVISORY_ENDED = auto()
+    ADVISORY_LIFT = auto()
+    ADVISORY_MISTAKEN = auto()
+    TEST_ENDED = auto()
+    TEST_MISTAKEN = auto()
 
 
 class _Words(NamedTuple):
-    lead: str
     about: str
+    short: str
+    unnamed: str
+    """For a place too long to name. Nobody who is still in danger may take it for a release."""
     action: str
 
 
-_NOTICES = {
-    MessageKind.ALL_CLEAR: {
-        "en": _Words("All clear.", "The warning for {place} has ended.", "Check local news for any further advice."),
+_WORDS = {
+    Notice.ALL_CLEAR: {
+        "en": _Words(
+            "All clear. The warning for {area}{hazard} has ended.",
+            "All clear {where}{hazard}.",
+            "A warning{hazard} has ended. Check local news for where.",
+            "Check local news for any further advice.",
+        ),
         "es": _Words(
-            "Fin de la alerta.", "El aviso para {place} ha terminado.", "Vea las noticias locales para más detalles."
+            "Fin de la alerta para {area}{hazard}.",
+            "Fin de la alerta {where}{hazard}.",
+            "Ha terminado una alerta{hazard}. Vea el lugar en las noticias.",
+            "Siga las noticias locales.",
         ),
     },
-    MessageKind.CANCEL: {
-        "en": _Words("Warning cancelled.", "The warning for {place} no longer applies.", "No action is needed."),
-        "es": _Words("Aviso cancelado.", "El aviso para {place} ya no se aplica.", "No tiene que hacer nada."),
+    Notice.LIFT: {
+        "en": _Words(
+            "All clear for {area} only{hazard}. The warning still stands for the other warned zones.",
+            "All clear {where} only{hazard}. Other zones: warning stands.",
+            "The warning{hazard} stands, except in some zones. Check local news.",
+            "Check local news for any further advice.",
+        ),
+        "es": _Words(
+            "Fin de la alerta solo para {area}{hazard}. La alerta sigue vigente en las otras zonas avisadas.",
+            "Fin de alerta solo {where}{hazard}. Sigue en las otras zonas.",
+            "La alerta{hazard} sigue, salvo en algunas zonas. Vea las noticias.",
+            "Siga las noticias locales.",
+        ),
     },
-    MessageKind.RETRACTION: {
-        "en": _Words("FALSE ALARM.", "The alert for {place} was sent in error.", "Ignore it. No action is needed."),
-        "es": _Words("FALSA ALARMA.", "La alerta para {place} fue enviada por error.", "No tiene que hacer nada."),
+    Notice.STANDS: {
+        "en": _Words(
+            "The warning still stands for {area}{hazard}.",
+            "Warning still stands {where}{hazard}.",
+            "The warning{hazard} still stands. Keep following it.",
+            "Keep following it.",
+        ),
+        "es": _Words(
+            "La alerta sigue vigente para {area}{hazard}.",
+            "Sigue la alerta {where}{hazard}.",
+            "La alerta{hazard} sigue vigente. Siga sus instrucciones.",
+            "Siga sus instrucciones.",
+        ),
+    },
+    Notice.CANCEL: {
+        "en": _Words(
+            "Warning canceled. The warning for {area}{hazard} no longer applies.",
+            "Warning canceled {where}{hazard}.",
+            "A warning{hazard} is canceled. Check local news for where.",
+            "No action is needed.",
+        ),
+        "es": _Words(
+            "Se cancela la alerta para {area}{hazard}.",
+            "Alerta cancelada {where}{hazard}.",
+            "Se cancela una alerta{hazard}. Vea el lugar en las noticias.",
+            "No tiene que hacer nada.",
+        ),
+    },
+    Notice.FALSE_ALARM: {
+        "en": _Words(
+            "FALSE ALARM. The alert for {area}{hazard} was sent in error.",
+            "FALSE ALARM {where}{hazard}.",
+            "FALSE ALARM. An alert{hazard} was sent in error. Check local news.",
+            "Ignore it. No action is needed.",
+        ),
+        "es": _Words(
+            "FALSA ALARMA. La alerta para {area}{hazard} fue enviada por error.",
+            "FALSA ALARMA {where}{hazard}.",
+            "FALSA ALARMA. Una alerta{hazard} fue un error. Vea las noticias.",
+            "No tiene que hacer nada.",
+        ),
+    },
+    Notice.WRONG_PLACE: {
+        "en": _Words(
+            "CORRECTION. The alert for {area}{hazard} went to the wrong area.",
+            "Alert {where}{hazard} went to the wrong area.",
+            "CORRECTION. An alert{hazard} went to the wrong area. Check local news.",
+            "The danger may still be real. Check local news for the right area.",
+        ),
+        "es": _Words(
+            "CORRECCIÓN. La alerta para {area}{hazard} fue enviada a la zona equivocada.",
+            "Alerta {where}{hazard} enviada a zona equivocada.",
+            "Una alerta{hazard} fue enviada a la zona equivocada. Vea las noticias.",
+            "El peligro puede ser real. Vea las noticias locales para saber la zona correcta.",
+        ),
+    },
+    Notice.SMALLER: {
+        "en": _Words(
+            "The area is now smaller. The warning{hazard} still stands for {area}. Elsewhere it does not apply.",
+            "The warning{hazard} still stands, but only {where}.",
+            "The warning still stands, for a smaller area. If unsure, keep following it.",
+            "If you are in that area, or are not sure, keep following the warning.",
+        ),
+        "es": _Words(
+            "La zona ahora es menor. La alerta{hazard} sigue vigente para {area}. No se aplica en otras zonas.",
+            "La alerta{hazard} sigue, pero solo {where}.",
+            "La alerta sigue vigente en una zona menor. Si tiene dudas, siga sus instrucciones.",
+            "Si se encuentra en esa zona, o tiene dudas, siga las instrucciones de la alerta.",
+        ),
+    },
+    Notice.ADVISORY_ENDED: {
+        "en": _Words(
+            "The notice for {area}{hazard} has ended.",
+            "Notice ended {where}{hazard}.",
+            "A notice{hazard} has ended. Check local news for where.",
+            "No action is needed.",
+        ),
+        "es": _Words(
+            "El aviso para {area}{hazard} ha terminado.",
+            "Fin del aviso {where}{hazard}.",
+            "Ha terminado un aviso{hazard}. Vea el lugar en las noticias.",
+            "No tiene que hacer nada.",
+        ),
+    },
+    Notice.ADVISORY_LIFT: {
+        "en": _Words(
+            "The notice{hazard} has ended for {area} only. It still applies to its other zones.",
+            "Notice{hazard} ended {where} only.",
+            "A notice{hazard} has ended in some zones. Check local news.",
+            "No action is needed.",
+        ),
+        "es": _Words(
+            "El aviso{hazard} ha terminado solo para {area}. Sigue vigente en las otras zonas avisadas.",
+            "Fin del aviso{hazard} solo {where}.",
+            "Un aviso{hazard} ha terminado en algunas zonas. Vea las noticias.",
+            "No tiene que hacer nada.",
+        ),
+    },
+    Notice.ADVISORY_MISTAKEN: {
+        "en": _Words(
+            "CORRECTION. The notice for {area}{hazard} was sent in error.",
+            "Notice {where}{hazard} sent in error.",
+            "CORRECTION. A notice{hazard} was sent in error. Check local news.",
+            "Please ignore it.",
+        ),
+        "es": _Words(
+            "CORRECCIÓN. El aviso para {area}{hazard} fue enviado por error.",
+            "Aviso {where}{hazard} enviado por error.",
+            "Un aviso{hazard} fue enviado por error. Vea las noticias.",
+            "Por favor, no lo tome en cuenta.",
+        ),
+    },
+    Notice.TEST_ENDED: {
+        "en": _Words(
+            "Only a test. The test for {area} has ended.",
+            "The test {where} has ended.",
+            "Only a test. The test has ended.",
+            "No action is needed.",
+        ),
+        "es": _Words(
+            "Solo una prueba. La prueba para {area} ha terminado.",
+            "Fin de la prueba {where}.",
+            "Solo una prueba. La prueba ha terminado.",
+            "No tiene que hacer nada.",
+        ),
+    },
+    Notice.TEST_MISTAKEN: {
+        "en": _Words(
+            "Only a test. The test for {area} was sent in error.",
+            "The test {where} was sent in error.",
+            "Only a test. The test was sent in error.",
+            "There is no emergency.",
+        ),
+        "es": _Words(
+            "Solo una prueba. La prueba para {area} fue enviada por error.",
+            "Prueba {where} enviada por error.",
+            "Solo una prueba. La prueba fue enviada por error.",
+            "No hay ninguna emergencia.",
+        ),
     },
 }
-_WRONG_PLACE = {
-    "en": _Words(
-        "CORRECTION.",
-        "The alert for {place} went to the wrong area.",
-        "The danger may still be real. Check local news for the right area.",
-    ),
-    "es": _Words(
-        "AVISO CORREGIDO.",
-        "La alerta anterior fue enviada a la zona equivocada.",
-        "El peligro puede ser real. Vea las noticias locales para saber la zona correcta.",
-    ),
+_SAY_IT_IS_OVER = (Notice.ALL_CLEAR, Notice.LIFT, Notice.ADVISORY_ENDED, Notice.ADVISORY_LIFT)
+_BEFORE_OWN_WORDS = {
+    Notice.ALL_CLEAR: {"en": "All clear for {area}.", "es": "Fin de la alerta para {area}."},
+    Notice.ADVISORY_ENDED: {"en": "Update for {area}.", "es": "Actualización para {area}."},
 }
-_TEST_ENDED = {
-    "en": _Words("Only a test.", "The test for {place} has ended.", "No action is needed."),
-    "es": _Words("Solo una prueba.", "La prueba para {place} ha terminado.", "No tiene que hacer nada."),
-}
-_TEST_RETRACTED = {
-    "en": _Words("Only a test.", "The test for {place} was sent in error.", "There is no emergency."),
-    "es": _Words("Solo una prueba.", "La prueba para {place} fue enviada por error.", "No hay ninguna emergencia."),
-}
-_ANY_PLACE = {"en": "your area", "es": "su zona"}
+_SENT = {"en": "It was issued at {time}.", "es": "Hora de envío: {time}."}
+_THERE = {"en": "Only {where}:", "es": "Solo {where}:"}
+_TEST = {"en": "Test.", "es": "Prueba."}
 
 
-class _Smaller(NamedTuple):
-    test: str
-    lead: str
-    about: str
-    unnamed: str
-    """For a place too long to name. It must not let anyone think that they are outside."""
-    action: str
+@dataclass(frozen=True)
+class _Subject:
+    language: str
+    place: PlaceWords
+    hazards: Sequence[str]
+    mark: str
+
+    def said(self, wording: str, hazard: str, where: str = "") -> str:
+        values = {"area": self.place.area, "where": where or self.place.where, "hazard": f" ({hazard})"}
+        return joined(self.mark, say(wording if hazard else wording.replace("{hazard}", ""), values, self.language))
+
+    def forms(self, words: _Words, brief: bool = False) -> list[str]:
+        """The hazard gives way before the place does. `brief` leaves room for what follows."""
+        wordings = (words.short,) if brief else (words.about, words.short)
+        named = [self.said(wording, hazard) for hazard in self.hazards for wording in wordings]
+        nearby = [self.said(words.short, hazard, self.place.nearby) for hazard in (*self.hazards, "")]
+        bare = [self.said(words.about, ""), self.said(words.short, "")]
+        return [
+            *named,
+            *nearby[:-1],
+            *bare,
+            nearby[-1],
+            *(self.said(words.unnamed, one) for one in (*self.hazards, "")),
+        ]
 
 
-_SMALLER = {
-    "en": _Smaller(
-        "Only a test.",
-        "The warning area is now smaller.",
-        "The warning still stands for {place}. Elsewhere it does not apply.",
-        "The warning still stands, for a smaller area. If unsure, keep following it.",
-        "If you are in that area, or are not sure, keep following the warning.",
-    ),
-    "es": _Smaller(
-        "Prueba.",
-        "La zona del aviso ahora es menor.",
-        "El aviso sigue vigente para {place}. No se aplica en otras zonas.",
-        "El aviso sigue vigente en una zona menor. Si tiene dudas, siga el aviso.",
-        "Si se encuentra en esa zona, o tiene dudas, siga las instrucciones del aviso.",
-    ),
-}
-LANGUAGES = tuple(_ANY_PLACE)
+def which_notice(kind: MessageKind, warning: Message, *, test: bool, wrong_place: bool) -> Notice:
+    mistaken = kind is MessageKind.RETRACTION
+    if test:
+        return Notice.TEST_MISTAKEN if mistaken else Notice.TEST_ENDED
+    if wrong_place:
+        return Notice.WRONG_PLACE
+    if warning.advisory and not (mistaken and warning.urgent_and_severe):
+        return Notice.ADVISORY_MISTAKEN if mistaken else Notice.ADVISORY_ENDED
+    return Notice.FALSE_ALARM if mistaken else Notice.CANCEL if kind is MessageKind.CANCEL else Notice.ALL_CLEAR
+
+
+def place_of(message: Message) -> places.Places:
+    if message.facts:
+        return {language: said.place for language, said in message.facts.words.items()}
+    return places.typed_place(message.location, "", bundled_glossary())
 
 
 def notice_texts(
-    kind: MessageKind, language: str, warning: Message, place: str, *, test: bool, wrong_place: bool, sent: str
+    notice: Notice, language: str, warning: Message, place: PlaceWords, *, sent: str = "", order: str = ""
 ) -> dict[str, str]:
-    """`sent` is the time of day at which the alert went out, or empty."""
-    words = _WRONG_PLACE if wrong_place else _NOTICES[kind]
-    if test:
-        words = _TEST_RETRACTED if kind is MessageKind.RETRACTION else _TEST_ENDED
-    lead, about, action = words[language]
-    named, unnamed = (about.format(place=name) for name in (place, _ANY_PLACE[language]))
-    if language == "en":
-        detail = f"It was issued at {sent}, about this" if sent else "It was about this"
-        detail = f"{detail}: {warning.hazard.rstrip('.')}."
-    else:
-        # The place and the hazard were typed in English.
-        named, detail = unnamed, sent and f"Hora del aviso: {sent}."
-    source, last = warning.short_source, f"{lead} {unnamed}"
-    short = [f"{lead} {source}: {named}", f"{lead} {named}", f"{lead} {source}: {unnamed}", last]
-    description = f"{lead} {warning.source}: {named} {detail}".strip()
-    long = [f"{description} {action}", *(f"{text} {action}" for text in short)]
-    return _texts(language, short, long, [f"{lead} {named}", last], description, action)
+    """`sent` is the time of day at which the alert went out. `order` is what people must still do."""
+    words, said = _WORDS[notice][language], warning.facts and warning.facts.words[language]
+    mark = _TEST[language] if warning.is_test and notice not in (Notice.TEST_ENDED, Notice.TEST_MISTAKEN) else ""
+    subject = _Subject(language, place, said.hazard if said else [_hazard(warning, language)], mark)
+    source = f"{source_in_spanish(warning.short_source) if language == 'es' else warning.short_source}:"
+    about, steps = subject.said(words.about, subject.hazards[0]), [order or words.action]
+    # On a phone in the next zone, `You may go back` must not stand alone.
+    tip = "" if notice in (Notice.LIFT, Notice.ADVISORY_LIFT, Notice.ALL_CLEAR) else steps[0]
+    if said and notice in _SAY_IT_IS_OVER:
+        steps = list(said.after) or steps
+        if notice in _BEFORE_OWN_WORDS:
+            about, tip = joined(subject.said(_BEFORE_OWN_WORDS[notice][language], ""), said.over), steps[0]
+        else:
+            steps[0] = joined(say(_THERE[language], {"where": place.where}), steps[0])
+    detail = say(_SENT[language], {"time": sent}) if sent and notice not in _SAY_IT_IS_OVER else ""
+    forms = subject.forms(words)
 
+    def fitting(limit: int, openings: list[str], rest: list[Part]) -> str:
+        room = within(limit, warning.mode, language)
 
-def smaller_area_texts(language: str, update: Message) -> dict[str, str]:
-    """People still inside the area get these too. So every language names the place, even as typed in English."""
-    words = _SMALLER[language]
-    mark = f"{words.test} " if update.is_test else ""
-    about, unnamed = words.about.format(place=update.location), f"{mark}{words.unnamed}"
-    short = [f"{mark}{update.short_source}: {about}", f"{mark}{about}", unnamed]
-    description = f"{mark}{update.source}: {words.lead} {about}"
-    long = [f"{description} {words.action}", f"{mark}{about} {words.action}", unnamed]
-    return _texts(language, short, long, short[1:], description, words.action)
+        def fits(text: str) -> bool:
+            return room(text) and not gsm.unsafe_in(for_phones(text, language))
 
+        parts = [Part([source], 2), Part([_first(openings, fits)], 0, needed=True), *rest]
+        return for_phones(fitted(parts, fits), language)
 
-def _texts(
-    language: str, short: list[str], long: list[str], headlines: list[str], description: str, instruction: str
-) -> dict[str, str]:
-    def fitting(limit: int, wordings: list[str]) -> str:
-        safe = [gsm.make_safe(text, language)[0] for text in wordings]
-        return next((text for text in safe if len(text) <= limit and not gsm.unsafe_in(text)), safe[-1])
-
+    rest = [*(Part([step], 1 if index == 0 else 3 + index) for index, step in enumerate(steps)), Part([detail], 3)]
     return {
-        "wea_90": fitting(WEA_LIMITS["wea_90"], short),
-        "wea_360": fitting(WEA_LIMITS["wea_360"], long),
-        "headline": fitting(_HEADLINE, headlines),
-        "description": description,
-        "instruction": instruction,
+        "wea_90": fitting(WEA_LIMITS["wea_90"], subject.forms(words, notice is Notice.ALL_CLEAR), [Part([tip], 1)]),
+        "wea_360": fitting(WEA_LIMITS["wea_360"], [about, *forms], rest),
+        "headline": _first(forms, within(HEADLINE, Mode.LIVE, language)),
+        "description": joined(about, detail),
+        "instruction": joined(*steps),
     }
+
+
+def _first(forms: list[str], fits: Fits) -> str:
+    return next(filter(fits, forms), forms[-1])
+
+
+def _hazard(warning: Message, language: str) -> str:
+    """As typed, in both languages, where the glossary lacks it: English is better than no name at all."""
+    known = term_in_spanish(warning.hazard, bundled_glossary())
+    if known:
+        return known if language == "es" else warning.hazard.rstrip(".").lower()
+    return warning.hazard.rstrip(".")

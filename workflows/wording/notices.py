@@ -13,9 +13,11 @@ from workflows.prose import listed
 from workflows.reading.spelling import format_duration
 from workflows.rules.blackout import blackout_end
 from workflows.rules.follow_ups import History
+from workflows.rules.zones import zones_in_force
 from workflows.vocabulary import Medium, MessageKind, in_order
-from workflows.wording import limits
-from workflows.wording.notice_words import LANGUAGES, notice_texts, smaller_area_texts
+from workflows.wording import limits, places
+from workflows.wording.notice_words import LANGUAGES, Notice, notice_texts, place_of, which_notice
+from workflows.wording.phrasebook import bundled_glossary
 
 NOTICE_LASTS = timedelta(hours=1)
 DISREGARD_LASTS = timedelta(minutes=30)
@@ -40,13 +42,12 @@ def notice_form(
     latest, coding = warnings[-1], _coded_like(warnings)
     media = in_order(medium for sent in messages for medium in sent.media)
     wrong_place = wrong_place and kind is MessageKind.RETRACTION
-    widest = _widest(messages)
-    place = _together([sent.location for sent in widest])
+    widest = _widest(warnings)
+    place = _place_of_all(warnings, widest)
     sent_at = clock_time(latest.local(launched)) if launched else ""
+    notice = which_notice(kind, latest, test=coding.is_test, wrong_place=wrong_place)
     texts = {
-        language: notice_texts(
-            kind, language, latest, place, test=coding.is_test, wrong_place=wrong_place, sent=sent_at
-        )
+        language: notice_texts(notice, language, latest, place[language], sent=sent_at)
         for language in LANGUAGES
         if any(language in sent.texts for sent in messages)
     }
@@ -54,8 +55,8 @@ def notice_form(
         **_coding(_notice_event(kind, coding, media, playbook), coding, media),
         **_inherited(latest, messages),
         "hazard": latest.hazard,
-        "location": place,
-        "action": texts["en"]["instruction"],
+        "location": _together([place["en"].label]),
+        "action": texts["en"]["instruction"][:LONGEST_LINE],
         # AllClear would tell a feed's readers that the danger is over.
         "response": ["Monitor" if wrong_place else "AllClear"],
         "duration": format_duration(min(_lasts(kind, messages, playbook, now), _longest(media))),
@@ -70,9 +71,13 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
     media = tuple(medium for medium in _ON_PHONES if medium in before.media)
     # A quiet code orders nothing, and under another this would wake people whom the warning let sleep.
     event = before.event
-    if event not in event_codes.QUIET:
+    if event and event not in event_codes.QUIET:
         event = _correction_event(before, media, playbook.events.correction if playbook else "CEM")
-    texts = {language: smaller_area_texts(language, after) for language in LANGUAGES if language in before.texts}
+    texts = {
+        language: notice_texts(Notice.SMALLER, language, after, place)
+        for language, place in place_of(after).items()
+        if language in before.texts
+    }
     return {
         **_coding(event, before, media),
         **_inherited(after, [before]),
@@ -90,6 +95,13 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
     }
 
 
+def _place_of_all(warnings: Sequence[Message], widest: Sequence[Message]) -> places.Places:
+    """Zones that were warned one after another are named once each."""
+    if len(widest) > 1 and all(sent.area.from_zones for sent in warnings):
+        return places.zones_place(zones_in_force(warnings), bundled_glossary())
+    return places.together([place_of(sent) for sent in widest])
+
+
 def _coded_like(warnings: Sequence[Message]) -> Message:
     """The warning whose WEA class most phones take. Without WEA, the latest that still has its own code."""
     if on_phones := [sent for sent in warnings if Medium.WEA in sent.media]:
@@ -98,7 +110,7 @@ def _coded_like(warnings: Sequence[Message]) -> Message:
 
 
 def _notice_event(kind: MessageKind, warning: Message, media: tuple[Medium, ...], playbook: Playbook) -> str:
-    if kind is MessageKind.CANCEL:
+    if kind is MessageKind.CANCEL or not warning.event:
         return warning.event
     on_air_only = kind is MessageKind.ALL_CLEAR and Medium.WEA not in media and _ON_AIR & set(media)
     return _correction_event(warning, media, "ADR" if on_air_only else playbook.events.correction)
@@ -126,6 +138,7 @@ def _inherited(latest: Message, messages: Sequence[Message]) -> dict[str, Any]:
         "source": latest.source if latest.source == latest.short_source else "",
         "requested_by": latest.requested_by.model_dump(),
         "more_info": latest.more_info,
+        "speech": True,
         "lists": _once(name for sent in messages for name in sent.lists),
     }
 

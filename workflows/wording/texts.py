@@ -1,6 +1,5 @@
 """Composes the texts that an incident file leaves out, from source, hazard, location, action and time."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -9,10 +8,10 @@ from workflows.message import HEADLINE_LIMIT, WEA_LIMITS, clock_time
 from workflows.problems import Problem, warning
 from workflows.prose import sentence
 from workflows.wording import gsm
+from workflows.wording.places import with_preposition
 
 WEA_LANGUAGES = ("en", "es")
 
-_HAS_PREPOSITION = re.compile(r"(in|at|on|near|along|around|across|between|within|\w*(north|south|east|west) of) ")
 _SPANISH_MONTHS = ("ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct", "nov", "dic")
 
 
@@ -27,6 +26,10 @@ class Elements:
     expires: datetime
     link: str
     link_on_phones: bool
+    more: tuple[str, ...] = ()
+    """Sentences that follow the action, such as where to go."""
+    advisory: bool = False
+    until_further_notice: bool = False
 
     def until(self, language: str = "en") -> str:
         days = (self.expires.date() - self.issued.date()).days
@@ -42,9 +45,10 @@ class Elements:
 
 def write_texts(given: dict[str, Texts], elements: Elements) -> dict[str, Texts]:
     """English is made whole. Other languages are never composed: they keep what was supplied."""
-    texts = {language: _fill(text, elements, language) for language, text in given.items() if text != Texts()}
+    texts = {language: filled_in(text, elements, language) for language, text in given.items() if text != Texts()}
     english = texts.pop("en", Texts())
-    stock = _composed(elements) if elements.action else _borrowed(english)
+    composes = elements.action or (elements.advisory and english == Texts())
+    stock = _composed(elements) if composes else _borrowed(english)
     whole = {name: getattr(english, name) or getattr(stock, name) for name in TEXT_FIELDS}
     return {"en": Texts.model_construct(**whole), **texts}
 
@@ -64,7 +68,9 @@ def safe_for_phones(texts: dict[str, Texts]) -> tuple[dict[str, Texts], list[Pro
     return safe, problems
 
 
-def _fill(given: Texts, elements: Elements, language: str) -> Texts:
+def filled_in(given: Texts, elements: Elements, language: str) -> Texts:
+    """Texts written by hand, with their `{source}` and `{until}`."""
+
     def fill(text: str) -> str:
         return text.replace("{source}", elements.short_source).replace("{until}", elements.until(language))
 
@@ -72,31 +78,36 @@ def _fill(given: Texts, elements: Elements, language: str) -> Texts:
 
 
 def _composed(elements: Elements) -> Texts:
-    where = elements.location if _HAS_PREPOSITION.match(elements.location) else f"in {elements.location}"
-    hazard = sentence(f"{elements.hazard.rstrip('.')} {where}")
-    action = sentence(elements.action)
-    until = elements.until()
-    in_effect = f"This warning is in effect until {until}."
-    long = f"{elements.source}: {hazard} {action} {in_effect}"
+    hazard = sentence(f"{elements.hazard.rstrip('.')} {with_preposition(elements.location)}")
+    action = elements.action and sentence(elements.action)
+    brief, steps = _joined(hazard, action), _joined(action, *elements.more)
+    until = "further notice" if elements.until_further_notice else elements.until()
+    in_effect = f"This {'notice applies' if elements.advisory else 'warning is in effect'} until {until}."
+    long = _joined(f"{elements.source}:", hazard, steps, in_effect)
     look = f"go to {elements.link} or " if elements.link else ""
+    spare_911 = "" if elements.advisory else "Call 9 1 1 only for emergency help."
     return Texts.model_construct(
         # The time goes first and then the source, since a phone's alert carries both in its coded fields.
         wea_90=_fullest(
             WEA_LIMITS["wea_90"],
-            f"{elements.short_source}: {hazard} {action} Until {until}.",
-            f"{elements.short_source}: {hazard} {action}",
-            f"{hazard} {action}",
+            f"{elements.short_source}: {brief} Until {until}.",
+            f"{elements.short_source}: {brief}",
+            brief,
         ),
         wea_360=_fullest(
             WEA_LIMITS["wea_360"],
             f"{long} More: {elements.link}" if elements.link and elements.link_on_phones else long,
             long,
-            f"{elements.short_source}: {hazard} {action} Until {until}.",
+            f"{elements.short_source}: {_joined(hazard, steps)} Until {until}.",
         ),
-        headline=_fullest(HEADLINE_LIMIT, f"{hazard} {action}".rstrip("."), hazard.rstrip(".")),
+        headline=_fullest(HEADLINE_LIMIT, brief.rstrip("."), hazard.rstrip(".")),
         description=f"This is {elements.source}. {hazard} {in_effect}",
-        instruction=f"{action} For more information, {look}tune to local news. Call 9 1 1 only for emergency help.",
+        instruction=_joined(steps, f"For more information, {look}tune to local news.", spare_911),
     )
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def _borrowed(given: Texts) -> Texts:

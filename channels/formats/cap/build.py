@@ -11,6 +11,7 @@ from workflows.geography.area import Area
 from workflows.incident import Texts
 from workflows.message import Message
 from workflows.vocabulary import Medium, MessageKind, Mode
+from workflows.wording.aloud import aloud
 from workflows.wording.texts import WEA_LANGUAGES
 
 CAP = "urn:oasis:names:tc:emergency:cap:1.2"
@@ -87,6 +88,8 @@ def responses_for(message: Message, media: tuple[Medium, ...]) -> tuple[str, ...
 
 def texts_for(message: Message, language: str, media: tuple[Medium, ...]) -> Texts:
     """One block's words. Where a medium needs a text that the language lacks, an approved one stands in."""
+    if message.speech and (Medium.EAS in media or Medium.NWR in media):
+        message = message.model_copy(update={"texts": {one: aloud(message, one) for one in ("en", language)}})
     text, english = message.text(language), message.text()
     changes = {"wea_90": "", "wea_360": ""}
     if Medium.WEA in media:
@@ -170,7 +173,7 @@ def _add_info(alert: Element, message: Message, language: str, sent: datetime, r
     _add(info, "urgency", message.urgency)
     _add(info, "severity", message.severity)
     _add(info, "certainty", message.certainty)
-    _add_pair(info, "eventCode", "SAME", message.event)
+    _add_pair(info, "eventCode", "SAME", message.same_code)
     _add(info, "onset", cap_time(message, message.onset) if message.onset else "")
     _add(info, "expires", cap_time(message, message.expires))
     _add(info, "senderName", _sender_name(message, routing))

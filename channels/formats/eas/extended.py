@@ -24,7 +24,7 @@ def extended_header(
             raise refusal("extended-header", field, f"The header has no code for `{value}`. Use {', '.join(known)}.")
     sent = sent_at or message.issued
     places = tuple(place.same for place in message.area.counties[:BROADCAST_COUNTIES])
-    plain = Header("CIV", message.event, places, duration_code(message.expires - sent), time_code(sent))
+    plain = Header("CIV", message.same_code, places, duration_code(message.expires - sent), time_code(sent))
     day, time = plain.issued[:3], plain.issued[3:]
     return str(replace(plain, issued=_marked(day, LANGUAGES[language]) + _marked(time, RECEIVERS[receivers])))
 

@@ -63,16 +63,33 @@ def test_a_notice_covers_and_names_everywhere_and_every_medium_of_any_message():
     apex, garner = message(media=["wea"]), message("garner-evacuation", media=["web"])
     both = notice(ALL_CLEAR, apex, garner)
     assert (both.media, both.area.polygons) == (("wea", "web"), apex.area.polygons + garner.area.polygons)
-    assert "The warning for downtown Apex and central Garner has ended." in both.plain().wea_360
+    assert "The warning for downtown Apex and central Garner (" in both.plain().wea_360
+    assert "para el centro de Apex y el centro de Garner (" in both.plain("es").wea_360
     narrowed = notice(ALL_CLEAR, message(**COUNTY), apex)
     assert (narrowed.area.has_shape, narrowed.area.description) == (False, "Wake County")
 
 
 def test_an_all_clear_says_only_that_the_warning_has_ended():
     assert notice(ALL_CLEAR, message()).plain().wea_360 == (
-        "All clear. Wake County Emergency Management: The warning for downtown Apex has ended. "
-        f"It was about this: {message().hazard}. Check local news for any further advice."
+        "Wake County: All clear. The warning for downtown Apex (chlorine gas leak) has ended. "
+        "Check local news for any further advice."
     )
+
+
+@pytest.mark.parametrize(("kind", "wrong_place"), [*((kind, False) for kind in KINDS), (RETRACTION, True)])
+def test_every_text_of_a_notice_names_the_place_and_the_hazard_in_its_language(kind, wrong_place):
+    made = notice(kind, message(), wrong_place=wrong_place)
+    for language, names in (("en", ("downtown Apex", "chlorine gas leak")), ("es", ("centro de Apex", "gas cloro"))):
+        text = made.plain(language)
+        assert all(name in words for name in names for words in (text.wea_360, text.headline, text.description))
+        assert names[0] in text.wea_90
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_notice_that_has_no_room_for_its_place_tells_nobody_that_it_means_them(kind):
+    made = notice(kind, message(location="the streets between the railway and the river " * 2))
+    assert "Check local news" in made.plain().wea_90
+    assert "noticias" in made.plain("es").wea_90
 
 
 def test_the_time_given_is_that_of_the_launch():
@@ -100,7 +117,7 @@ def test_how_long_a_notice_lasts(kind, warning, now, hours):
 
 def test_a_wrong_place_is_nowhere_called_a_false_alarm():
     made = notice(RETRACTION, message(), wrong_place=True)
-    assert made.plain().wea_90 == "CORRECTION. Wake County: The alert for downtown Apex went to the wrong area."
+    assert made.plain().wea_90 == "CORRECTION. The alert for downtown Apex (chlorine gas leak) went to the wrong area."
     assert "zona equivocada" in made.plain("es").wea_90
     assert made.responses == ("Monitor",)
     for spec in WAKE.channels.values():
@@ -118,8 +135,8 @@ def test_a_disregard_goes_to_the_earlier_area_and_is_safe_inside_the_smaller_one
     assert (made.area, made.media) == (before.area, ("wea", "subscribers"))
     assert (made.event, made.wea_handling, made.responses) == ("CEM", "Public Safety", ("Monitor",))
     assert made.expires - made.issued == timedelta(minutes=30)
-    assert made.plain().wea_90.endswith("The warning still stands for downtown Apex. Elsewhere it does not apply.")
-    assert "sigue vigente para downtown Apex" in made.plain("es").wea_90
+    assert made.plain().wea_90.endswith("The warning (chlorine gas leak) still stands, but only in downtown Apex.")
+    assert "(fuga de gas cloro) sigue, pero solo en el centro de Apex" in made.plain("es").wea_90
 
 
 @pytest.mark.parametrize("event", ["SPW", "RWT"])

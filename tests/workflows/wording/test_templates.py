@@ -36,7 +36,7 @@ def test_a_filled_template_fits_phones_in_both_languages(template):
     assert ("wea" in template.fields["media"]) == bool(event_codes.wea_handling(template.event))
     for language in ("en", "es"):
         text = message.plain(language)
-        assert text.wea_90.startswith("Wake County: ")
+        assert text.wea_360.startswith("Wake County: ")
         assert len(text.wea_90) <= 90
         assert len(text.wea_360) <= 360
         assert len(text.headline) <= 160

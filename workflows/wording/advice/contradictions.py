@@ -21,6 +21,9 @@ _HEDGE = any_of(r"""
     not|don.t|never|no|if|unless|cannot|can.t|unable|until|ready|prepared?|may|might|could|lifted|cancell?ed|ended
     others|else|outside of|rather than|instead of|si|nunca|prep[aá]rese
 """)
+_CONDITION = any_of("if|si|lifted|cancell?ed|ended")
+# Saying where the order applies does not make it any less of one.
+_WHO = any_of(r"if you are (?:in(?! an? | danger)|within|near|between|\w*(?:north|south|east|west) of)|si se encuentra")
 _TEST = any_of("test|drill|exercise|prueba|simulacro")
 _INNOCENT_TEST = any_of(r"""
     (?:not|no es) (?:an? |una? )?(?:test|drill|exercise|prueba|simulacro)(?: or (?:an? )?\w+)?
@@ -49,7 +52,7 @@ def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
 
 def _stay_or_go(message: Message, passages: list[Passage]) -> Iterator[Problem]:
     responses = set(message.responses) & {"Evacuate", "Shelter"}
-    coded = {"EVI": "Evacuate", "SPW": "Shelter"}.get(message.event)
+    coded = event_codes.ORDERS.get(message.event)
     if coded and responses and coded not in responses:
         said = f"The event is {message.event_name}, but the response is {min(responses)}. Change one of them."
         yield warning("stay-or-go", "response", said)
@@ -69,7 +72,7 @@ def _ordered(order: re.Pattern[str], text: str) -> str | None:
         found = order.search(clause)
         if not found or _HEDGE.search(clause, 0, found.start()):
             continue
-        if not re.search(r"\b(if|si|lifted|cancell?ed|ended)\b", clause[found.end() :], re.IGNORECASE):
+        if not _CONDITION.search(_WHO.sub("", clause[found.end() :])):
             return found[0]
     return None
 

@@ -75,12 +75,20 @@ def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
         for element in _missing(message, LINK.sub("", whole)):
             # Ninety characters seldom hold all five, and the phone's alert carries the sender and expiry itself.
             excused = name == "wea_90" and element in ("source", "time")
+            excused |= _said_elsewhere(message, name, element)
             if not excused and not (element == "location" and ("en", name) in vague):
                 said = f"This text does not seem to say {_ASKS[element]}."
                 target = (
                     english.get("instruction", passage) if (name, element) == ("description", "action") else passage
                 )
                 yield target.warn(f"no-{element}", said, _with(element, message, target))
+
+
+def _said_elsewhere(message: Message, name: str, element: str) -> bool:
+    if element == "source":
+        # Each channel names the sender before a template's description, as stations do.
+        return name == "description" and message.facts is not None
+    return (message.advisory or message.event == "ADR") and element in ("action", "time")
 
 
 def _missing(message: Message, text: str) -> list[str]:

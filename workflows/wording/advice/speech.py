@@ -17,11 +17,12 @@ _EXPLAINED = re.compile(r"\b(inside|indoors|homes?|windows|lift\w+|cancell?ed|en
 
 def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
     for passage in passages:
-        rewrites = FOR_ANY_LANGUAGE if passage.spoken else ()
+        misread = passage.spoken and not message.speech
+        rewrites = FOR_ANY_LANGUAGE if misread else ()
         if passage.language == "en":
-            rewrites += (FOR_EARS if passage.spoken else ()) + FOR_EVERYONE
+            rewrites += (FOR_EARS if misread else ()) + FOR_EVERYONE
         for rewrite in rewrites:
-            fixed, changes = _apply(rewrite, passage.text)
+            fixed, changes = rewritten(rewrite, passage.text)
             if changes:
                 examples = ", ".join(f"`{new}` for `{old}`" for old, new in list(changes.items())[:3])
                 yield passage.warn(rewrite.rule, f"{rewrite.why} Write {examples}.", fixed)
@@ -29,7 +30,7 @@ def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
             yield from _unknown_words(message, passage)
 
 
-def _apply(rewrite: Rewrite, text: str) -> tuple[str, dict[str, str]]:
+def rewritten(rewrite: Rewrite, text: str) -> tuple[str, dict[str, str]]:
     changes: dict[str, str] = {}
     for pattern, replacement in rewrite.swaps:
         links = [link.span() for link in LINK.finditer(text)]
@@ -47,7 +48,7 @@ def _unknown_words(message: Message, passage: Passage) -> Iterator[Problem]:
         return
     text = passage.text
     for rewrite in (*FOR_EARS, *FOR_EVERYONE):
-        text = _apply(rewrite, text)[0]
+        text = rewritten(rewrite, text)[0]
     initials = [word for word in _INITIALS.findall(LINK.sub("", text)) if word not in _WELL_KNOWN]
     if unknown := [word for word in dict.fromkeys(initials) if f"({word})" not in text]:
         yield passage.warn("initials", f"Many people will not know {', '.join(unknown[:3])}. Spell it out.")

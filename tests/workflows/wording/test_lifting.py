@@ -1,0 +1,81 @@
+import re
+
+import pytest
+
+from tests.support import AFTERNOON, bundled
+from tests.support import form as example
+from tests.workflows.wording.built import built, chlorine, found, history, proposed
+from workflows.problems import Refusal
+from workflows.rules.zones import zone_statuses
+from workflows.vocabulary import MessageKind
+from workflows.wording.lifting import lift_form, rest_form
+from workflows.wording.notices import notice_form
+
+ALL_CLEAR = MessageKind.ALL_CLEAR
+THREE = {"zones": ["Zone 1", "Zone 2", "Zone 3"]}
+FIRE = {"template": "wildfire-evacuation", "blanks": {"place": "the canyon", "place_es": "el cañón"}, "area": THREE}
+
+
+def lift(zones, *messages):
+    return lift_form(zones, history(*messages), bundled(), AFTERNOON)
+
+
+def test_one_zone_is_told_by_name_and_the_others_that_the_warning_stands():
+    alert = built(FIRE)[0]
+    proposal = proposed(lift(["zone 1"], alert), alert, kind=ALL_CLEAR)
+    made = proposal.message
+    assert (proposal.ok, proposal.silence) == (True, None)
+    assert (made.lifts, made.area.zones, made.area.polygons) == (("Zone 1",), ("Zone 1",), alert.area.polygons[:1])
+    assert (
+        made.plain().wea_90
+        == "All clear for Zone 1 only (wildfire). The warning still stands for the other warned zones."
+    )
+    assert made.plain().instruction.startswith("Only in Zone 1: You may go back.")
+    assert made.plain("es").wea_90 == "Fin de alerta solo en la zona 1 (incendio forestal). Sigue en las otras zonas."
+    assert not any(re.search(r"\b[23]\b|canyon", words) for text in made.texts.values() for _, words in text)
+
+
+@pytest.mark.parametrize("form", [FIRE, example(area=THREE)], ids=["template", "own texts"])
+def test_the_rest_stay_in_force_under_their_own_names(form):
+    alert = built(form)[0]
+    proposal = proposed(rest_form(["Zone 1"], form, history(alert)), alert)
+    made = proposal.message
+    assert found(proposal.problems, "error") == []
+    assert (made.area.zones, made.event, made.expires) == (("Zone 2", "Zone 3"), alert.event, alert.expires)
+    assert "update-is-new-warning" not in dict(found(proposal.problems))
+    assert all(words in made.plain().wea_360 for words in ("Zones 2 and 3", "still stands"))
+    assert all(words in made.plain("es").wea_360 for words in ("las zonas 2 y 3", "sigue vigente"))
+
+
+def test_each_zone_has_the_status_that_it_was_last_told():
+    ready = built(FIRE | {"template": "wildfire-get-ready"})[0]
+    order = built(FIRE | {"area": {"zones": ["Zone 1", "Zone 2"]}}, ready)[0]
+    smoke = built(FIRE | {"template": "fire-smoke", "area": {"zones": "Garner"}}, ready, order)[0]
+    sent = [ready, order, smoke]
+    sent.append(built(lift(["Zone 1"], *sent), *sent, kind=ALL_CLEAR)[0])
+    assert zone_statuses(sent) == {"Zone 1": "lifted", "Zone 2": "order", "Zone 3": "get ready", "Garner": "shelter"}
+    ended = built(notice_form(ALL_CLEAR, history(*sent), bundled(), AFTERNOON), *sent, kind=ALL_CLEAR)[0]
+    assert set(zone_statuses([*sent, ended]).values()) == {"lifted"}
+
+
+def test_lifting_every_zone_is_the_ordinary_all_clear():
+    alert = built(FIRE)[0]
+    assert "lifts" not in lift(THREE["zones"], alert)
+    assert rest_form(THREE["zones"], FIRE, history(alert)) is None
+
+
+@pytest.mark.parametrize(
+    ("form", "zones", "said"),
+    [(FIRE, ["Garner"], "in force"), (FIRE, [], "Name the zones"), (chlorine(), ["Zone 1"], "not made of zones")],
+)
+def test_what_cannot_be_lifted_is_refused(form, zones, said):
+    with pytest.raises(Refusal, match=said):
+        lift(zones, built(form)[0])
+
+
+def test_ticking_zones_never_changes_whom_an_all_clears_words_are_for():
+    alert = built(FIRE)[0]
+    whole = notice_form(ALL_CLEAR, history(alert), bundled(), AFTERNOON)
+    for form, rule in ((whole, "all-clear-ends-all"), (lift(["Zone 1"], alert), "lifts")):
+        ticked = form | {"area": form["area"] | {"zones": ["Zone 2"]}}
+        assert found(built(ticked, alert, kind=ALL_CLEAR)[1], "error") == [(rule, "area.zones")]

@@ -1,0 +1,113 @@
+"""Lifting some zones: an all-clear for those alone, and an update that keeps the warning in force for the rest."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from workflows.message import Message
+from workflows.playbook import Playbook
+from workflows.problems import refusal
+from workflows.prose import listed, sentence
+from workflows.reading.spelling import choose, squeeze
+from workflows.rules.follow_ups import History, update_form
+from workflows.rules.zones import ZoneStatus, zone_statuses, zones_in_force
+from workflows.vocabulary import MessageKind
+from workflows.wording import overrides
+from workflows.wording.notice_words import Notice, notice_texts
+from workflows.wording.notices import notice_form
+from workflows.wording.phrasebook import LANGUAGES, bundled_glossary
+from workflows.wording.places import zones_place
+
+_SPANISH_ORDERS = {
+    ZoneStatus.ORDER: "Evacue ya.",
+    ZoneStatus.SHELTER: "No salga.",
+    ZoneStatus.GET_READY: "Prepárese para evacuar.",
+}
+
+
+def lift_form(zones: Sequence[str], history: History, playbook: Playbook, now: datetime) -> dict[str, Any]:
+    """The all-clear for these zones. With every zone that is in force, it is the ordinary one, and has no `lifts`."""
+    lifted = _in_force(zones, history)
+    form = notice_form(MessageKind.ALL_CLEAR, history, playbook, now)
+    if set(lifted) == set(zones_in_force(history.messages)):
+        return form
+    told = [_last_told(zone, history) for zone in lifted]
+    warning = told[-1]
+    if any(sent.action != warning.action for sent in told):
+        # Re-entry words for those who left are not for those who stayed in.
+        warning = _without_re_entry(warning)
+    place = zones_place(lifted, bundled_glossary())
+    notice = Notice.ADVISORY_LIFT if warning.advisory else Notice.LIFT
+    texts = {language: notice_texts(notice, language, warning, place[language]) for language in form["text"]}
+    area = {"zones": list(lifted), "annexed": form["area"]["annexed"]}
+    changes = {"location": place["en"].label, "action": texts["en"]["instruction"], "area": area, "text": texts}
+    return form | changes | {"lifts": list(lifted)}
+
+
+def rest_form(
+    zones: Sequence[str], form: Mapping[str, Any], history: History, now: datetime | None = None
+) -> dict[str, Any] | None:
+    """The update for the zones that stay, from the form of the warning in force. None if that warning has no others."""
+    lifted, warning = _in_force(zones, history), history.in_force
+    rest = [zone for zone in warning.area.zones if zone in zones_in_force(history.messages) and zone not in lifted]
+    if not rest:
+        return None
+    warnings = replace(history, messages=tuple(sent for sent in history.messages if sent.warns))
+    update = {
+        key: value
+        for key, value in update_form(form, warnings, now).items()
+        if squeeze(key) not in ("location", "area")
+    }
+    update["area"] = {"zones": rest} | ({"annexed": warning.area.annexed} if warning.area.annexed else {})
+    if warning.facts:
+        # The zones then give the place.
+        return overrides.drop(overrides.drop(update, "blanks.place"), "blanks.place_es")
+
+    place = zones_place(rest, bundled_glossary())
+    update["location"] = place["en"].label
+    orders = {
+        "en": warning.action and sentence(warning.action),
+        "es": _SPANISH_ORDERS.get(zone_statuses([warning])[rest[0]], ""),
+    }
+    for language in (language for language in LANGUAGES if language in warning.texts):
+        texts = notice_texts(Notice.STANDS, language, warning, place[language], order=orders[language])
+        instruction = warning.plain(language).instruction
+        for name, words in texts.items():
+            field = f"text.{language}.{name}"
+            # A new instruction would make this a new warning, and it is needed only if the old one names a place.
+            if name == "instruction" and instruction and not _names(instruction, (*lifted, warning.location)):
+                update = overrides.confirm(update, field)
+            else:
+                update = overrides.edit(update, field, words)
+    return update
+
+
+def _in_force(zones: Sequence[str], history: History) -> list[str]:
+    standing = zones_in_force(history.messages)
+    if not history.in_force.area.from_zones or not standing:
+        said = "This warning's area is not made of zones, so none can be lifted. Send an update with a smaller area."
+        raise refusal("zone", "zones", said)
+    if not zones:
+        raise refusal("zone", "zones", f"Name the zones to lift. In force: {listed(standing)}.")
+    try:
+        asked = {zone if zone in standing else choose(zone, standing) for zone in zones}
+    except ValueError as unknown:
+        raise refusal("zone", "zones", f"Only a zone that is in force can be lifted. {unknown}") from None
+    return [zone for zone in standing if zone in asked]
+
+
+def _last_told(zone: str, history: History) -> Message:
+    return next(sent for sent in reversed(history.messages) if sent.warns and zone in sent.area.zones)
+
+
+def _without_re_entry(warning: Message) -> Message:
+    if not warning.facts:
+        return warning
+    words = {language: said.model_copy(update={"after": ()}) for language, said in warning.facts.words.items()}
+    return warning.model_copy(update={"facts": warning.facts.model_copy(update={"words": words})})
+
+
+def _names(text: str, names: Sequence[str]) -> bool:
+    return any(re.search(rf"\b(zon[ea]s?|{re.escape(name)})\b", text, re.IGNORECASE) for name in names)

@@ -1,0 +1,19 @@
+# What templates ask for. A blank with an example_es takes its own value in Spanish, as `<key>_es`.
+
+place: {label: "Place, as people know it", example: downtown Apex, example_es: el centro de Apex}
+substance: {label: Substance, example: chlorine, example_es: cloro}
+danger: {label: The danger, example: gas leak, example_es: fuga de gas}
+service: {label: The service that is out, example: water, example_es: agua}
+phone: {label: Number to call instead, example: 919-555-0100}
+person:
+  label: Name, age and appearance
+  example: a girl of 8 in a red coat
+  example_es: una niña de 8 años con abrigo rojo
+suspect:
+  label: Suspect and vehicle
+  example: a tall man in a blue van
+  example_es: un hombre alto en una camioneta azul
+notice:
+  label: The notice
+  example: County offices are closed today
+  example_es: Las oficinas del condado no abren hoy
