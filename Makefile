@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint wheel chaos bench
+.PHONY: demo test lint wheel chaos sequences bench
 
 demo: .venv/.installed
 	$(BIN)/tocsin serve --demo
@@ -21,6 +21,9 @@ wheel: .venv/.installed
 
 chaos: .venv/.installed-test
 	$(BIN)/python -m tests.chaos $(ARGS)
+
+sequences: .venv/.installed-test
+	$(BIN)/python -m tests.sequences --count 20000 --jobs 2 $(ARGS)
 
 bench: .venv/.installed-test
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from tests.judge import reach
 from tests.judge.design import BROADCAST, WAKING
-from tests.judge.story import ASKED, GOT, LOSES_REQUESTS
+from tests.judge.story import ASKED, LOSES_REQUESTS
 from workflows.vocabulary import Medium, MessageKind
 
 IPAWS_REPEATS_FOR = timedelta(minutes=4)
@@ -28,6 +28,8 @@ class Debt:
     overtaken: bool
     others: timedelta = timedelta(0)
     """The time that the ladder's other routes may keep it waiting."""
+    timely: bool = False
+    """What arrives after `end` is no use."""
 
 
 def messages(story, verdict):
@@ -41,13 +43,7 @@ def messages(story, verdict):
 def _window(story, number, medium):
     """From the approval to the expiry, or until a later message takes over."""
     later = range(number + 1, len(story.messages))
-    takeovers = [
-        # The Cancel that goes ahead of a held all-clear is owed for as long as that is held.
-        (story.is_silent_cancel(number) and story.hold(one, medium, story.approvals[one].at, may=True))
-        or story.approvals[one].at
-        for one in later
-        if story.concerns(one, medium)
-    ]
+    takeovers = [story.approvals[one].at for one in later if story.concerns(one, medium)]
     expiries = [story.messages[one].expires for one in later if story.messages[one].warns]
     end = min(story.messages[number].expires, *expiries, story.record.end)
     return story.approvals[number].at, min([end, *takeovers]), any(at < end for at in takeovers)
@@ -86,40 +82,47 @@ def _of_stale_requests(story, number, medium, start, end, overtaken):
 
 def _of_notice(story, verdict, number, medium):
     start, end, overtaken = _window(story, number, medium)
-    had = reach.had_warning(story, number, medium, end, surely=True)
     ladder = story.ladder(number, medium)
-    names = [name for rung in ladder for name in rung.channels]
-    for audience, word in had.items():
+    for audience, word in reach.had_warning(story, number, medium, end, surely=True).items():
         since = max(start, word.at)
         if audience is medium:
             routes = [rung for rung in ladder if _is_route(story, rung, medium)]
             verdict.check("told again", routes, f"{story.tell(word)}, and {story.name(number)} has no route there")
             for own in routes:
                 others = sum((rung.deadline for rung in routes if rung is not own), _NO_TIME)
-                for name in own.channels:
+                for name in (name for name in own.channels if not story.is_stop_gap(name, medium)):
                     yield Debt("told again", number, medium, name, None, since, end, overtaken, others)
-            _silenced_at_night(story, verdict, number, word)
         else:
-            exact = word.rendering.destination in {
-                one.destination for one in story.renderings(number, word.channel, medium)
-            }
-            destination = word.rendering.destination if exact and word.channel in names else None
-            yield Debt("told again", number, medium, word.channel, destination, since, end, overtaken)
+            channel, destination = audience
+            named = {one.destination for one in story.renderings(number, channel, medium)}
+            # Those who had only the night's email can be told by any form.
+            exact = destination in named and word.rendering.wakes
+            yield Debt("told again", number, medium, channel, destination if exact else None, since, end, overtaken)
+    if medium is Medium.WEA and story.messages[number].kind is MessageKind.ALL_CLEAR:
+        yield from _of_silence(story, number, start, end, overtaken)
     yield from _of_stale_requests(story, number, medium, start, end, overtaken)
 
 
-def _silenced_at_night(story, verdict, number, word):
-    at, message = story.approvals[number].at, story.messages[number]
-    if word.medium is Medium.WEA and message.kind is MessageKind.ALL_CLEAR and story.hold(number, word.medium, at):
-        ended = not story.messages[number - 1].warns
-        over = all(earlier.expires <= at for earlier in story.messages[:number])
-        said = f"{story.tell(word)}, and no silent Cancel went ahead of the held all-clear"
-        verdict.check("told again", ended, said, nothing_to_cancel=over)
+def _of_silence(story, number, start, end, overtaken):
+    """While an all-clear's sound is held, each sender of the WEA is owed a Cancel."""
+    held = _holds(story, Debt("", number, Medium.WEA, "", None, start, end, overtaken))
+    cancel = next(one for one, message in enumerate(story.messages) if not message.warns)
+    for since, until in held:
+        if any(word.medium is Medium.WEA and word.number == number and word.at < until for word in story.words):
+            continue
+        for audience, word in reach.had_warning(story, cancel, Medium.WEA, until, surely=True).items():
+            if not word.stop_gap:
+                channel = word.channel if audience is Medium.WEA else audience[0]
+                last = min(until, end, story.messages[cancel].expires)
+                yield Debt(
+                    "told again", cancel, Medium.WEA, channel, None, max(since, word.at), last, overtaken, timely=True
+                )
 
 
 def _collect(story, verdict, debt):
     record, medium = story.record, debt.medium
     mine = [one for one in story.arrivals if one.channel == debt.channel and one.number >= debt.number]
+    mine = [one for one in mine if one.at < debt.end or not debt.timely]
     arrived = any(
         debt.destination in (None, one.rendering.destination) and (medium is None or medium in one.media)
         for one in mine
@@ -129,6 +132,7 @@ def _collect(story, verdict, debt):
         (word.at, word.until)
         for word in story.words
         if word.told and word.number >= debt.number and _settles(story, word, debt)
+        if word.at < debt.end or not debt.timely
     ]
     if arrived or any(until > record.end for _, until in settled):
         verdict.check(debt.rule, True, "")
@@ -164,7 +168,7 @@ def _settles(story, word, debt):
         return True
     if word.channel == debt.channel:
         return debt.destination in (None, word.rendering.destination)
-    return word.audience is debt.medium and not story.is_stop_gap(debt.channel, debt.medium)
+    return story.audience_for(word.number, word) is debt.medium and not story.is_stop_gap(debt.channel, debt.medium)
 
 
 def _ignored(story, debt):
@@ -211,10 +215,21 @@ def _in_doubt(story, debt):
         since = max(trouble.start, debt.start)
         until = min(since + window, debt.end)
         no_chance = story.longest_well(debt.channel, since, until, also=_holds(story, debt)) <= story.record.retrying
-        # Once another route has been started, the earlier one pauses, and its time for a repeat runs out.
-        if no_chance or debt.others or kind == "newsrooms":
+        if no_chance or _moved_on(story, debt, until):
             return since
     return None
+
+
+def _moved_on(story, debt, until):
+    """A repeat is the very same request, so it is barred once another route or message has any of its media."""
+    shared = [medium for medium in BROADCAST if story.renderings(debt.number, debt.channel, medium)]
+    names = {name for medium in shared for rung in story.ladder(debt.number, medium) for name in rung.channels}
+    offices = [name for name in names - {debt.channel} if story.kind(name) != "task"]
+    return any(
+        any(trouble.channel for trouble in story.troubles(name, (), debt.start, until))
+        or any(word.channel == name and word.number >= debt.number and word.at <= until for word in story.words)
+        for name in offices
+    ) or (len(shared) > 1 and any(later.at <= until for later in story.approvals[debt.number + 1 :]))
 
 
 def _nothing_to_cancel(story, debt):
@@ -223,9 +238,6 @@ def _nothing_to_cancel(story, debt):
     held = [word for word in story.words if word.medium is debt.medium and word.number < debt.number]
     last = max((story.messages[word.number].expires for word in held), default=debt.start)
     patience = 3 * story.record.retrying + debt.others
-    if story.kind(debt.channel) == "ipaws" and not any(word.how == GOT for word in held):
-        # IPAWS takes no Cancel for what another office sent. That office's own debt covers it.
-        return True
     return story.longest_well(debt.channel, debt.start, min(last, debt.end), ("pause",)) < patience and last < debt.end
 
 

@@ -12,12 +12,12 @@ def check(story, verdict):
             number, on_board = latest_for(story, medium, look.at), story.numbers[message_id]
             if number is None:
                 continue
-            said = f"the board shows {medium} as {shown} {story.when(look.at)}, and for {story.name(number)} it is"
-            ceiling = most(story, number, medium, look.at)
-            verdict.check("reach", SCALE.index(shown) <= SCALE.index(ceiling), f"{said} {ceiling}")
             # A correction takes the place of what was unfinished, and the board then counts from the correction.
             if any(change != NEWS for change in story.changes[number + 1 : on_board + 1]):
                 number = on_board
+            said = f"the board shows {medium} as {shown} {story.when(look.at)}, and for {story.name(number)} it is"
+            ceiling = most(story, number, medium, look.at)
+            verdict.check("reach", SCALE.index(shown) <= SCALE.index(ceiling), f"{said} {ceiling}")
             floor = _least(story, number, medium, look.at, lambda _: True)
             known = _least(story, number, medium, look.at, lambda word, at=look.at: _known(story, word, at))
             verdict.check(
@@ -50,42 +50,42 @@ def had_warning(story, number, medium, at, *, surely):
     had = {}
     for word in story.words:
         if word.medium is medium and word.number < number and story.messages[word.number].warns and word.at <= at:
-            idle = word.how == ASKED and story.kind(word.channel) == "task"
-            if not surely or (word.stands(at) and not idle and (word.told or not _called_off(story, word))):
-                had.setdefault(word.audience, word)
+            idle = word.how == ASKED and story.kind(word.channel) == "task" and not _assigned(story, word, at)
+            if not surely or (word.stands(at) and not idle):
+                had.setdefault(story.audience_for(number, word), word)
     return had
 
 
-def _called_off(story, asked):
-    """Whether written word, with this medium not ticked, has told the office to drop the request."""
+def _assigned(story, word, at):
     return any(
-        one.channel == asked.channel and one.at > asked.at and asked.medium not in one.media and not one.media
-        for one in story.arrivals
+        (story.numbers[act.message_id], act.channel, act.destination) == (word.number, *word.place)
+        for act in story.acts("assign")
+        if act.at <= at and word.medium in act.media
     )
 
 
 def most(story, number, medium, at):
     """The highest reach that the receipts bear out."""
     told = _told(story, number, medium, at)
-    if story.messages[number].warns:
-        audiences = _audiences(story, number, medium)
-        zones = {one.zone for _, one in audiences.values() if one.zone}
-        if zones and zones <= {word.rendering.zone for word in told if not word.stop_gap}:
-            return "full"
-    else:
-        audiences = {key for key, word in had_warning(story, number, medium, at, surely=True).items()}
-        audiences = {key for key in audiences if key is medium or not story.is_stop_gap(key[0], medium)}
-    return _reach(set(audiences), told)
+    if not story.messages[number].warns:
+        had = had_warning(story, number, medium, at, surely=True)
+        return _reach(story, number, {key for key, word in had.items() if word.rendering.wakes}, told)
+    audiences = _audiences(story, number, medium)
+    zones = {one.zone for one in audiences.values() if one.zone}
+    if zones and zones <= {word.rendering.zone for word in told if not word.stop_gap}:
+        return "full"
+    return _reach(story, number, set(audiences), told)
 
 
 def _least(story, number, medium, at, counts):
     told = [word for word in _told(story, number, medium, at) if counts(word)]
-    audiences = set(_audiences(story, number, medium))
-    if not story.messages[number].warns and medium not in BROADCAST:
-        may = set(had_warning(story, number, medium, at, surely=False))
-        lost = (*LOSES_REQUESTS, "slow")
-        audiences = {key for key in audiences if key in may or story.troubles(key[0], lost, story.approvals[0].at, at)}
-    return _reach(audiences, told)
+    if story.messages[number].warns:
+        return _reach(story, number, set(_audiences(story, number, medium)), told)
+    reach = _reach(story, number, set(had_warning(story, number, medium, at, surely=False)), told)
+    # Where a request for the warning was lost, Tocsin must count on an audience that the receipts do not show.
+    routes = {name for one in range(number) for rung in story.ladder(one, medium) for name in rung.channels}
+    lost = any(story.troubles(name, (*LOSES_REQUESTS, "slow", "stall"), story.approvals[0].at, at) for name in routes)
+    return "partial" if reach == "full" and lost else reach
 
 
 def _told(story, number, medium, at):
@@ -96,13 +96,12 @@ def _audiences(story, number, medium):
     rungs = story.ladder(number, medium)
     first = [name for rung in rungs[:1] for name in rung.channels if not story.is_stop_gap(name, medium)]
     pairs = [(name, one) for name in first for one in story.renderings(number, name, medium) if not one.night_only]
-    return {medium if medium in BROADCAST else (name, one.destination): (name, one) for name, one in pairs}
+    return {medium if medium in BROADCAST else (name, one.destination): one for name, one in pairs}
 
 
-def _reach(audiences, told):
-    direct = [word for word in told if not word.stop_gap]
-    whole = {word.audience for word in direct if not word.rendering.night_only}
-    if whole and audiences <= whole:
+def _reach(story, number, audiences, told):
+    direct = [word for word in told if not word.stop_gap and not word.rendering.night_only]
+    if direct and audiences <= {story.audience_for(number, word) for word in told if not word.rendering.night_only}:
         return "full"
     return "partial" if direct else "stop-gap" if told else "none"
 

@@ -14,6 +14,8 @@ from workflows.vocabulary import Medium, MessageKind
 
 _CAP = {"c": "urn:oasis:names:tc:emergency:cap:1.2"}
 _IPAWS_NAMES = {"CMAS": Medium.WEA, "EAS": Medium.EAS, "NWEM": Medium.NWR, "PUBLIC": Medium.FEED}
+_STAND_DOWN = "SEND NOTHING NEW"
+_AIR_NOTHING = "AIR NOTHING"
 _REFERENCE = re.compile(r"Reference:? (\S+) \(act once|^Reference: (\S+)$", re.MULTILINE)
 
 
@@ -52,7 +54,7 @@ def asked_for(reading, kind, approved):
         return {_IPAWS_NAMES[name] for name in reading.item.to.split(", ") if name in _IPAWS_NAMES}
     if not kind.endswith("-request"):
         return set(approved)
-    if reading.item.suffix != ".pdf":
+    if reading.item.suffix != ".pdf" or _STAND_DOWN in reading.words:
         return {medium for medium in Medium if f"[X] {medium.label}" in reading.words}
     # A fax's ticks are drawn, but it says in words what is left out.
     left_out = re.search(r"Not requested here: ([^.]*)\.", " ".join(reading.words.split()))
@@ -63,10 +65,15 @@ def says(reading, kind, rendering, message, media):
     item, words = reading.item, reading.words
     if item.suffix == ".xml":
         return reading.cap is not None and _cap_says(reading.cap, rendering, message, kind == "ipaws")
+    if kind.endswith("-request") and not media:
+        # Word to stand down has fixed words, and only a follow-up can bring it.
+        return _STAND_DOWN in words and message.kind is not MessageKind.ALERT and message.hazard in words
     if "sheet" in rendering.data:
         return _sheet_says(reading, rendering, media)
     if kind == "everbridge":
-        return words == f"{rendering.title}\n{rendering.data['body']}"
+        # Its email-only form has the same words, on one delivery path.
+        paths = json.loads(item.content or "{}").get("broadcastSettings", {}).get("deliverPaths", ())
+        return words == f"{rendering.title}\n{rendering.data['body']}" and rendering.wakes == (len(paths) > 1)
     if kind == "alert-page":
         page = json.loads(item.content or "{}")
         return words == rendering.title and all(page.get(key) == value for key, value in rendering.data.items())
@@ -84,7 +91,9 @@ def says(reading, kind, rendering, message, media):
 def _cap_says(cap, rendering, message, public):
     infos = cap.findall("c:info", _CAP)
     phone = "c:parameter[c:valueName='CMAMtext' or c:valueName='CMAMlongtext']/c:value"
-    texts = f"(c:headline | c:description | c:instruction | {phone})/text()"
+    # Nobody sees a Cancel's phone texts, the approver included.
+    shown = "" if message.kind is MessageKind.CANCEL else f" | {phone}"
+    texts = f"(c:headline | c:description | c:instruction{shown})/text()"
     rings = [[number for point in (*ring, ring[0]) for number in point] for ring in message.area.polygons]
     return (
         bool(infos)
@@ -100,6 +109,8 @@ def _cap_says(cap, rendering, message, public):
 
 
 def _sheet_says(reading, rendering, media):
+    if _AIR_NOTHING in reading.words:
+        media = media - {Medium.EAS, Medium.NWR}
     parts = [part for part in rendering.data["sheet"]["parts"] if not part["media"] or media & set(part["media"])]
     texts = [text for part in parts for block in part["blocks"] for text in _texts_in(block)]
     if reading.item.suffix == ".pdf":

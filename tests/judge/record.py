@@ -16,6 +16,8 @@ class Approval:
     """Why the officer chose to sound again."""
     override: bool = False
     """The approver overrode the blackout."""
+    silent: bool = False
+    """It is the Cancel that was approved with an all-clear, to go if that is held."""
 
     @property
     def message(self):

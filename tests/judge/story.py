@@ -101,7 +101,9 @@ class Story:
         """Whether the follow-up table sends this message to this medium."""
         message, change = self.messages[number], self.changes[number]
         used = any(medium in earlier.media for earlier in self.messages[:number])
-        if self.is_silent_cancel(number) or not used:
+        if self.approvals[number].silent:
+            return False
+        if not used:
             return medium in message.media
         if not message.warns or change == NEW_WARNING or self.approvals[number].reason:
             return True
@@ -109,11 +111,13 @@ class Story:
             return True
         return medium in message.media and medium not in WAKING
 
-    def is_silent_cancel(self, number):
-        """The Cancel that an all-clear's approval launches at night."""
-        pair = self.approvals[number : number + 2]
-        kinds = [approval.message.kind for approval in pair]
-        return kinds == [MessageKind.CANCEL, MessageKind.ALL_CLEAR] and pair[0].at == pair[1].at
+    def audience_for(self, number, word):
+        """As that message must address them. Each sender can cancel only its own alert, so each is an audience."""
+        if word.audience is not word.medium or self.messages[number].kind is not MessageKind.CANCEL:
+            return word.audience
+        names = [name for rung in self.ladder(number, word.medium) for name in rung.channels]
+        routes = [name for name in names if not self.is_stop_gap(name, word.medium)]
+        return word.channel if word.channel in routes or not routes else routes[0], None
 
     def sounds(self, word):
         silent = self.messages[word.number].kind is MessageKind.CANCEL and word.medium in BROADCAST
@@ -212,12 +216,16 @@ class Story:
         for one in (one for one in self.arrivals if one.first):
             for medium in sorted(one.media):
                 word = self._word(one.at, ASKED if one.rendering.relay else GOT, one, medium)
-                ends = (
+                ends = [
                     act.at
                     for act in self.acts("refuse", "stand down")
                     if (act.channel, act.destination) == word.place and act.at >= one.at
                     if self.numbers[act.message_id] == one.number and medium in act.media
-                )
+                ]
+                # Written word with nothing ticked ends a request too.
+                ends += [
+                    new.at for new in self.arrivals if new.channel == one.channel and new.at > one.at and not new.media
+                ]
                 yield replace(word, until=min(ends, default=FOREVER)) if word.how == ASKED else word
 
     def _confirmed(self):
