@@ -293,7 +293,7 @@ def notice_texts(
         parts = [Part([source], 2), Part([_first(openings, fits)], 0, needed=True), *rest]
         return for_phones(fitted(parts, fits), language)
 
-    rest = [*(Part([step], 1 if index == 0 else 3 + index) for index, step in enumerate(steps)), Part([detail], 3)]
+    rest = [Part([detail], 3), *(Part([step], 1 if index == 0 else 3 + index) for index, step in enumerate(steps))]
     return {
         "wea_90": fitting(WEA_LIMITS["wea_90"], subject.forms(words, notice is Notice.ALL_CLEAR), [Part([tip], 1)]),
         "wea_360": fitting(WEA_LIMITS["wea_360"], [about, *forms], rest),

@@ -47,7 +47,7 @@ def write_texts(given: dict[str, Texts], elements: Elements) -> dict[str, Texts]
     """English is made whole. Other languages are never composed: they keep what was supplied."""
     texts = {language: filled_in(text, elements, language) for language, text in given.items() if text != Texts()}
     english = texts.pop("en", Texts())
-    composes = elements.action or (elements.advisory and english == Texts())
+    composes = elements.action or (elements.advisory and english == Texts(instruction=english.instruction))
     stock = _composed(elements) if composes else _borrowed(english)
     whole = {name: getattr(english, name) or getattr(stock, name) for name in TEXT_FIELDS}
     return {"en": Texts.model_construct(**whole), **texts}

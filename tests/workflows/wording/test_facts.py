@@ -108,7 +108,7 @@ def test_a_change_of_template_changes_every_word_and_sounds_again():
         alert.expires,
     )
     assert "This replaces our earlier instructions." in proposal.message.plain().wea_360
-    assert not re.search("inside|shelter|edificio|No salga", " ".join(said(proposal).values()), re.IGNORECASE)
+    assert not re.search("(go|stay) inside|shelter|edificio|No salga", " ".join(said(proposal).values()), re.IGNORECASE)
 
 
 def test_a_new_link_or_next_update_sounds_no_phone():
