@@ -18,9 +18,11 @@ from orchestrator.engine.set_aside import report
 from orchestrator.engine.transaction import changing
 from orchestrator.engine.warm_up import warm_up
 from orchestrator.keys import Keys
+from orchestrator.operations.alarm import DatabaseAlarm
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
-from orchestrator.readiness.schedule import run_if_due
+from orchestrator.readiness import secret_key
+from orchestrator.readiness.schedule import hasten_if_key_changed, run_if_due
 from orchestrator.runners.cluster import WebRunner, WorkerRunner
 from orchestrator.runners.consumer import Consumer
 from orchestrator.runners.queues import Queue
@@ -38,6 +40,7 @@ DRILL_MEMORY = 500
 """How many received messages the stand-ins of a running site remember."""
 DATABASE_WAIT = 30
 HEARTBEAT_EVERY = 30
+ALARM_EVERY = 5
 READINESS_EVERY = 60
 SETTLING_IN = 15
 """Seconds before the first readiness check, so that a restart first sends what it finds waiting."""
@@ -77,7 +80,8 @@ def running(engine: Engine) -> Iterator[None]:
     url = _redis_url(engine.site)
     # Only a web process sends the heartbeat, since with none left nobody could approve a warning.
     beating = every(HEARTBEAT_EVERY, "heartbeat", partial(heartbeat, engine), first_after=1)
-    with _sending(engine, WebRunner(engine, url) if url else ThreadRunner(engine)), beating, _checking(engine):
+    alarm = every(ALARM_EVERY, "database alarm", DatabaseAlarm(engine).check, first_after=ALARM_EVERY)
+    with _sending(engine, WebRunner(engine, url) if url else ThreadRunner(engine)), beating, alarm, _checking(engine):
         yield
 
 
@@ -121,6 +125,7 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
         for problem in outlets.broken()
     ]
     with sole_runner(engine.database):
+        _check_key(engine)
         runner.begin(alone=engine.database.sqlite)
         try:
             _report(engine, broken)
@@ -134,10 +139,21 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
             runner.stop()
 
 
+def _check_key(engine: Engine) -> None:
+    """A warning must be able to go, so the site starts whatever this finds."""
+    try:
+        if secret_key.check_at_start(engine):
+            log.error(secret_key.WRONG_KEY)
+        hasten_if_key_changed(engine)
+    except Exception:
+        log.exception("The secret key could not be checked")
+
+
 def _report(engine: Engine, broken: Sequence[Problem]) -> None:
     """The other channels still work, so the site starts without these."""
-    for problem in broken:
-        said = f"Tocsin has started without a channel. {problem.field}: {problem.message}"
+    # A kind that is not installed is missing in every mode, and is worth one page.
+    for fault in dict.fromkeys(f"{problem.field}: {problem.message}" for problem in broken):
+        said = f"Tocsin has started without a channel. {fault}"
         log.error(said)
         with changing(engine, SITE) as change:
             report(change, said)

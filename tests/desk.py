@@ -12,7 +12,9 @@ from orchestrator import drill
 from orchestrator.engine import drafts, follow_ups
 from orchestrator.engine.approval import approve
 from orchestrator.engine.channel_sets import DrillOutlets
+from orchestrator.engine.clock import beat
 from orchestrator.engine.history import standing_goals
+from orchestrator.engine.timers import run_timers
 from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
 from orchestrator.site import Site
 from orchestrator.store import timeline
@@ -48,6 +50,17 @@ class Desk:
         if self.services is not drill_outlets(self.engine):
             self.services.close()
 
+    def restart(self, **site):
+        """A new process on the same database, with these settings changed. Only a live site's stand-ins outlast one."""
+        assert self.services is not drill_outlets(self.engine)
+        self.engine.close()
+        self.site = self.site.model_copy(update=site)
+        self.engine = open_engine(self.site, self.clock, self.playbook, drill_memory=None)
+        self.engine.chance = random.Random(0).random
+        if self.engine.database.sqlite:
+            run_timers(self.engine, all_leases=True)
+        beat(self.engine)
+
     def fail(self, **faults):
         drill.break_channels(self.services, {name: fault and Fault(fault) for name, fault in faults.items()})
 
@@ -58,6 +71,9 @@ class Desk:
         draft = drafts.open_incident(self.engine, mode, form(name, **changes), "officer")
         self.incident = draft.incident_id
         return drafts.submit(self.engine, draft.id, "officer")
+
+    def approve(self, row, **reasons):
+        return approve(self.engine, row.id, row.digest, "approver", **reasons)
 
     def launch(self, name="apex-chlorine", mode=Mode.DRILL, **changes):
         row = self.submit(name, mode, **changes)
@@ -73,8 +89,8 @@ class Desk:
         approve(self.engine, row.id, row.digest, "approver")
         return row
 
-    def retract(self):
-        return follow_ups.retract(self.engine, self.incident, "officer", "Sent by mistake.")
+    def retract(self, **how):
+        return follow_ups.retract(self.engine, self.incident, "officer", "Sent by mistake.", **how)
 
     def run(self, *, people=True, **length):
         """Let time pass: `run(minutes=5)`, or with no length until nothing is left to do."""
@@ -122,5 +138,6 @@ class Desk:
         kept = self.services.stage.received(channel)
         return [item for item in kept if suffix in (None, item.suffix)]
 
-    def pages(self):
-        return [item.summary for item in self.received("pager")]
+    def pages(self, *words):
+        """Those that hold all of `words`."""
+        return [item.summary for item in self.received("pager") if all(word in item.summary for word in words)]

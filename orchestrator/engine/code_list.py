@@ -12,6 +12,7 @@ from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Code
 from orchestrator.store.timeline import SITE
 from workflows.directory import CodeEntry
+from workflows.problems import Refusal
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Supply:
     """Codes whose period has not begun."""
     lasts_until: date | None
     """The last day that any code is valid, or None if one never lapses."""
+    unreadable: int = 0
+    """Codes that were sealed under another secret key. They count nowhere else."""
 
 
 def import_codes(engine: Engine, entries: Sequence[CodeEntry], by: str, *, replace: bool = False) -> int:
@@ -54,7 +57,17 @@ def listing(session: Session) -> list[Code]:
 def supply(engine: Engine) -> Supply:
     today = engine.clock().astimezone(engine.playbook.zone).date()
     with engine.database.read() as session:
-        left = session.exec(select(Code).where(unspent(today))).all()
+        stored = session.exec(select(Code).where(unspent(today))).all()
+    left = [code for code in stored if _opens(engine, code)]
     later = sum(1 for code in left if code.valid_from and code.valid_from > today)
     ends = [code.valid_to for code in left]
-    return Supply(len(left) - later, later, None if None in ends else max(filter(None, ends), default=None))
+    lasts_until = None if None in ends else max(filter(None, ends), default=None)
+    return Supply(len(left) - later, later, lasts_until, len(stored) - len(left))
+
+
+def _opens(engine: Engine, code: Code) -> bool:
+    try:
+        engine.keys.decrypt(code.sealed)
+    except Refusal:
+        return False
+    return True

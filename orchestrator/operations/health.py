@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import select as select_values
-from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import col, select
 
 from orchestrator.engine.core import Engine
 from orchestrator.engine.pages import FAILING_AFTER
+from orchestrator.operations.writable import why_unwritable
 from orchestrator.runners.cluster import ClusterRunner
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
@@ -67,12 +67,7 @@ def sweeping(engine: Engine) -> bool:
 
 def not_ready(engine: Engine) -> str | None:
     """Why this process could not send a warning now. Redis and the workers are no reason: it can do without them."""
-    try:
-        with engine.database.pool.connect() as connection:
-            connection.execute(select_values(1))
-    except SQLAlchemyError:
-        return "The database is not answering."
-    return None if sweeping(engine) else "This process is not sending."
+    return why_unwritable(engine) or (None if sweeping(engine) else "This process is not sending.")
 
 
 def lateness(engine: Engine) -> Lateness:

@@ -1,9 +1,11 @@
 """One page to pin on the wall, for the day that Tocsin itself is down. It holds no password and no code."""
 
 from channels.formats.paper import Block, Fields, Heading, Table, Text, pdf
+from orchestrator.engine.channel_sets import Outlets
 from orchestrator.engine.core import Engine
 from workflows.message import clock_time
 from workflows.playbook import Playbook
+from workflows.problems import Refusal
 from workflows.vocabulary import Medium, Mode
 
 SIZE = 11
@@ -56,8 +58,16 @@ def _contacts(engine: Engine) -> list[tuple[str, str]]:
     playbook, live = engine.playbook, engine.outlets_by_mode.get(Mode.LIVE)
     names = dict.fromkeys(name for medium in _MEDIA for rung in playbook.ladders.get(medium, ()) for name in rung)
     contacts = [
-        (playbook.channels[name].title, live.channel(name).contact() if live and name in live.names else "")
+        (playbook.channels[name].title, _contact(live, name) if live else "")
         for name in names
         if playbook.channels[name].kind not in _BY_HAND
     ]
     return [*contacts, ("The paper code list is kept", "")]
+
+
+def _contact(live: Outlets, name: str) -> str:
+    try:
+        return live.channel(name).contact()
+    except Refusal:
+        # It is off, or its settings are broken, which is when this page is most needed.
+        return ""

@@ -16,11 +16,13 @@ from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import blank
 from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import exercises_due
+from orchestrator.readiness.secret_key import WRONG_KEY, is_wrong
 from orchestrator.store.readiness import ProbeRow
 from orchestrator.store.timeline import SITE
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
 
+KEY_READING = "secret key"
 FEW_CODES = 5
 CODES_RUN_OUT_WITHIN = timedelta(days=14)
 _WORST_FIRST = ("error", "warning", "ok")
@@ -88,6 +90,8 @@ def _probe(outlets: Outlets, name: str) -> list[Reading]:
 
 def _site(engine: Engine) -> Iterator[Reading]:
     site, playbook = engine.site, engine.playbook
+    if is_wrong(engine):
+        yield Reading(KEY_READING, "error", WRONG_KEY)
     if not site.live:
         yield Reading("live mode", "warning", "Live mode is off, so no real warning can be sent from here.")
         return
@@ -101,13 +105,25 @@ def _site(engine: Engine) -> Iterator[Reading]:
         yield Reading("paging", "warning", f"Nobody is paged for: {', '.join(missing)}. Add them under `paging`.")
     if not site.public_url:
         yield Reading("public address", "warning", "With no `public_url`, other offices cannot confirm by link.")
-    if any(kind_named(playbook.channels[name].kind).needs_code for name in names):
+    if any(_needs_code(playbook.channels[name].kind) for name in names):
         yield _codes(engine)
+
+
+def _needs_code(kind: str) -> bool:
+    """A kind that cannot be loaded has a reading of its own, and must not stop the others."""
+    try:
+        return kind_named(kind).needs_code
+    except Exception:
+        return False
 
 
 def _codes(engine: Engine) -> Reading:
     supply, today = code_list.supply(engine), engine.clock().astimezone(engine.playbook.zone).date()
     ask = "Import the current list."
+    if supply.unreadable:
+        # A request takes the oldest code, so importing more does not help until these are retired.
+        said = f"{supply.unreadable} authentication codes do not open under this secret key, and {supply.usable} do."
+        return Reading("codes", "error", f"{said} Put the right key back, or import the list again with `--replace`.")
     if not supply.usable:
         return Reading("codes", "error", f"No authentication code is valid today. {ask}")
     if engine.site.codes == "single-use" and supply.usable < FEW_CODES:

@@ -2,10 +2,14 @@
 
 from datetime import timedelta
 
+from sqlalchemy import delete
+from sqlmodel import select
+
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
-from orchestrator.readiness.probes import run_probes
-from orchestrator.store.readiness import Chore
+from orchestrator.readiness.probes import KEY_READING, run_probes
+from orchestrator.readiness.secret_key import is_wrong
+from orchestrator.store.readiness import Chore, ProbeRow
 from orchestrator.store.timeline import SITE
 
 EVERY = timedelta(hours=1)
@@ -22,6 +26,15 @@ def run_if_due(engine: Engine) -> bool:
         change.session.merge(Chore(name=CHORE, due_at=change.now + EVERY))
     run_probes(engine)
     return True
+
+
+def hasten_if_key_changed(engine: Engine) -> None:
+    """The readings would otherwise speak for the other key for up to an hour."""
+    with engine.database.read() as session:
+        was_wrong = session.exec(select(ProbeRow).filter_by(subject="site", name=KEY_READING)).first() is not None
+    if was_wrong != is_wrong(engine):
+        with engine.database.write(SITE) as session:
+            session.exec(delete(Chore).filter_by(name=CHORE))
 
 
 def _due(engine: Engine, chore: Chore | None) -> bool:

@@ -21,8 +21,9 @@ async def liveness(engine: TheEngine) -> Response:
 
 @public.get("/readyz")
 def readiness(engine: TheEngine) -> Response:
-    ready = health.not_ready(engine) is None
-    return JSONResponse({"ready": ready, "degraded": health.degraded(engine) is not None}, 200 if ready else 503)
+    cause = health.not_ready(engine)
+    state = {"ready": cause is None, "degraded": health.degraded(engine) is not None}
+    return JSONResponse(state | {"cause": cause}, 503) if cause else JSONResponse(state)
 
 
 @router.get("/metrics")

@@ -57,6 +57,17 @@ def test_a_code_list_that_is_running_out(make_desk, count, valid_to, level):
     assert levels(readiness.run_probes(desk.engine))["site", "codes"] == level
 
 
+def test_a_broken_or_uninstalled_channel_is_a_reading_and_stops_neither_the_rest_nor_the_manual(make_desk):
+    desk = make_desk(live_channels=["ipaws", "ncem"])
+    gone = desk.playbook.channels["sirens"].model_copy(update={"kind": "not-installed"})
+    desk.playbook = desk.playbook.model_copy(update={"channels": desk.playbook.channels | {"sirens": gone}})
+    desk.restart(channels=desk.site.channels | {"ncem": {"no_such_setting": 1}})
+    found = levels(readiness.run_probes(desk.engine))
+    assert [found[key] for key in (("sirens", "settings"), ("ncem", "settings"))] == ["error", "error"]
+    assert found["ipaws", "connection"] == "ok"
+    assert "NCEM" in PdfReader(io.BytesIO(readiness.manual_pdf(desk.engine))).pages[0].extract_text()
+
+
 def central(text):
     return text and datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("America/Chicago"))
 
