@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlalchemy import or_, union, update
 from sqlmodel import Session, col, select
 
-from orchestrator.engine import deliveries
+from orchestrator.engine import deliveries, launch
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.store import timeline
@@ -39,6 +39,7 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     for incident_id in incidents:
         with _changing(engine, session, incident_id) as change:
             change.record(RESTORED, f"{said} No retry or backup will start by itself.")
+            _write_the_rest(change)
             session.exec(
                 update(Goal).filter_by(incident_id=incident_id).values(deadline=None, due_at=None, remind_at=None)
             )
@@ -56,6 +57,14 @@ def _changing(engine: Engine, session: Session, chain_id: str) -> Iterator[Chang
     change = Change(engine, session, session.get_one(Chain, chain_id), TOCSIN)
     yield change
     timeline.append(session, change.chain, change.events, engine.keys)
+
+
+def _write_the_rest(change: Change) -> None:
+    """Of a long list that was being written. They may have been told since, and a later look would tell them again."""
+    unwritten = select(Goal).filter_by(incident_id=change.chain.id, replaced_at=None).where(Goal.unwritten > 0)
+    for goal in change.session.exec(unwritten).all():
+        while goal.unwritten and change.is_live(goal):
+            launch.write_batch(change, goal)
 
 
 def _doubt_pending(change: Change) -> None:

@@ -11,6 +11,9 @@ from orchestrator.cli import app
 from orchestrator.engine import actions
 from orchestrator.engine.approval import approve
 from orchestrator.engine.code_list import import_codes
+from orchestrator.engine.directory import save_partners
+from orchestrator.engine.drafts import discard
+from orchestrator.engine.launch import WIDE
 from orchestrator.engine.tickets import claim, due_tickets
 from orchestrator.engine.transaction import audit
 from orchestrator.keys import Keys
@@ -20,7 +23,7 @@ from orchestrator.store.tables import Code, Event
 from tests.desk import SECRET
 from tests.live_site import broken_chains
 from tests.support import NIGHT
-from workflows.directory import CodeEntry
+from workflows.directory import CodeEntry, DirectoryEntry, Partner
 from workflows.problems import Refusal
 
 
@@ -103,6 +106,33 @@ def test_a_restored_site_sends_nothing_until_a_person_has_looked(make_any_desk, 
     new.run()
     assert new.reached(due)["wea"] == "ncem"
     assert {item.channel for item in new.received()} == {"ncem", "pager"}
+    assert not broken_chains(new.engine)
+
+
+def test_what_was_paused_or_not_yet_written_stays_unsent_after_a_restore(make_any_desk, file):
+    old = make_any_desk()
+    old.fail(ipaws="down")
+    behind_a_backup = old.launch(media="wea")
+    old.run(seconds=61, people=False)
+    behind_a_cancel = old.launch(media="wea")
+    cancel = old.submit_follow_up("cancel")
+    address = old.stand_in("partners").webhook_address()
+    partners = [DirectoryEntry(partner=Partner(name=f"P{n}", via="webhook"), address=address) for n in range(WIDE + 1)]
+    save_partners(old.engine, partners, "admin")
+    crowd = old.launch(media="partners")
+    assert [old.states("ipaws", row) for row in (behind_a_backup, behind_a_cancel)] == [{"paused"}] * 2
+    assert not old.deliveries("partners")
+    back_up(old.engine, file)
+
+    new = make_any_desk(at=old.clock())
+    restore(new.engine, file)
+    discard(new.engine, cancel.id, "officer")
+    first, *rest = new.deliveries("partners", crowd)
+    actions.settle_unknown(new.engine, first.id, "officer", went_out=True, reason="Their desk read it back.")
+    new.run(people=False)
+    assert {item.channel for item in new.received()} <= {"pager"}
+    assert [new.states("ipaws", row) for row in (behind_a_backup, behind_a_cancel)] == [{"unknown"}] * 2
+    assert (len(rest) >= WIDE, {delivery.state for delivery in rest}) == (True, {"unknown"})
     assert not broken_chains(new.engine)
 
 
