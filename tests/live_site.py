@@ -46,14 +46,14 @@ def broken_chains(engine):
 
 
 class LiveSite:
-    def __init__(self, folder, timeout=5, **settings):
+    def __init__(self, folder, timeout=5, playbook=PLAYBOOK, **settings):
         self.folder, self.file = folder, folder / "tocsin.yaml"
         self.lease = 3 * timeout + 2
-        self.services = DrillOutlets(load_playbook(str(PLAYBOOK)), real_time)
+        self.services = DrillOutlets(load_playbook(str(playbook)), real_time)
         channels = {name: self.services.settings(name) | {"timeout": timeout} for name in self.services.names}
         channels["nws"]["smtp"] = channels["nws"]["smtp"] | {"repeat_after_lost_reply": True}
         self.settings = {
-            "playbook": str(PLAYBOOK),
+            "playbook": str(playbook),
             "live": True,
             "secret_key": new_secret(),
             "channels": channels,
@@ -64,13 +64,13 @@ class LiveSite:
         self.engine = None
         self._names = itertools.count(1)
 
-    def furnish(self, codes=20, **settings):
+    def furnish(self, codes=20, scopes="read, draft, submit, approve", **settings):
         """Open its database, as a bystander that sends nothing, and add an officer and authentication codes."""
         self.engine = open_engine(
             load_site(self.file).model_copy(update={key: SecretStr(value) for key, value in settings.items()})
         )
         accounts.add_account(self.engine, "officer", accounts.new_password(), ["officer"], "set-up")
-        self.token = tokens.add_token(self.engine, "officer", "Tests", ["read, draft, submit, approve"], "set-up")
+        self.token = tokens.add_token(self.engine, "officer", "Tests", [scopes], "set-up")
         import_codes(self.engine, [CodeEntry(code=f"SECRET-CODE-{number}") for number in range(codes)], "set-up")
         return self
 

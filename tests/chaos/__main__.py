@@ -1,23 +1,26 @@
 """`python -m tests.chaos`: break a running site, and judge it by what the stand-ins received. Loopback only."""
 
 import argparse
+import multiprocessing
 import shutil
 import signal
 import sys
 import tempfile
 from pathlib import Path
 
-from tests.chaos.run import Run
+from tests.chaos.report import report
+from tests.chaos.run import Run, draw
+from tests.chaos.timing import Timing
 
 EMBEDDED_SHARE = 0.2
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.chaos", description=__doc__)
-    parser.add_argument("--seed", type=int, default=1, help="fixes the faults and their order, but not the timing")
+    parser.add_argument("--seed", type=int, default=1, help="fixes the incidents and the faults, but not the timing")
     parser.add_argument("--incidents", type=int, default=1000)
     parser.add_argument("--faults", type=int, default=100)
-    parser.add_argument("--rate", type=float, default=3, help="incidents a second, at most")
+    parser.add_argument("--rate", type=float, default=2, help="incidents a second on average, at most")
     parser.add_argument(
         "--shape", choices=("both", "cluster", "embedded"), default="both", help="both gives a fifth to embedded"
     )
@@ -30,20 +33,32 @@ def main():
     share = {"both": EMBEDDED_SHARE, "cluster": 0, "embedded": 1}[options.shape]
     embedded = round(options.incidents * share), round(options.faults * share)
     cluster = options.incidents - embedded[0], options.faults - embedded[1]
-    failed = False
-    for shape, (incidents, faults) in (("cluster", cluster), ("embedded", embedded)):
-        if not incidents:
-            continue
-        folder = Path(tempfile.mkdtemp(prefix=f"tocsin-chaos-{shape}-"))
-        say(f"The {shape} shape, seed {options.seed}. Its logs are in {folder}, and are kept if it fails.")
-        verdict = Run(folder, shape, options.seed, incidents, faults, options.rate, say=say)()
-        for name, figure in verdict.figures.items():
-            say(f"  {name:<64}{figure}")
-        say("\n".join([*verdict.failures, "FAILED" if verdict.failures else "PASSED", ""]))
-        failed = failed or bool(verdict.failures)
-        if not verdict.failures:
-            shutil.rmtree(folder)
+    # Side by side, so that one shape has the processors while the other waits out a fault.
+    runs = [
+        multiprocessing.get_context("fork").Process(target=one_shape, args=(shape, *counts, options), daemon=True)
+        for shape, counts in (("cluster", cluster), ("embedded", embedded))
+        if counts[0]
+    ]
+    for run in runs:
+        run.start()
+    for run in runs:
+        run.join()
+    failed = any(run.exitcode for run in runs)
+    say("\nFAILED" if failed else "\nPASSED")
     return int(failed)
+
+
+def one_shape(shape, incidents, faults, options):
+    folder, timing = Path(tempfile.mkdtemp(prefix=f"tocsin-chaos-{shape}-")), Timing()
+    say(
+        f"The {shape} shape, seed {options.seed}. If it fails, {folder} keeps its logs and each failed case's timeline."
+    )
+    steps, rate = draw(shape, options.seed, incidents, faults, timing), options.rate * incidents / options.incidents
+    run = Run(folder, shape, steps, rate, timing, options.seed, say)()
+    say("\n".join(report(run)))
+    if run.failures:
+        sys.exit(1)
+    shutil.rmtree(folder)
 
 
 def say(text):

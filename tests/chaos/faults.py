@@ -1,132 +1,88 @@
-"""The faults. Each lasts a bounded time, then mends what it broke. Several can be under way at once."""
+"""The kinds of fault, and a seeded order for them."""
 
-import signal
-import threading
-import time
-from collections import Counter
 from dataclasses import dataclass
 
+KILL, PAUSE, OUTAGE = "kill -9", "pause past the lease", "off for longer than the deadline"
+BEFORE, AFTER = "before acceptance", "after acceptance"
+RECEIVER, SITE = "receiver", "whole site"
 URGENT_CHANNELS = ("ipaws", "everbridge", "nws")
-MID_SEND_WAIT = 3
-"""Seconds to wait for a send to strike at. After that the fault strikes anyway, and is counted as at random."""
+CHANNELS = (*URGENT_CHANNELS, "mastodon", "newsrooms")
 
 
 @dataclass(frozen=True)
 class Fault:
-    action: str
     target: str
+    action: str
+    aim: str = ""
+    """Strike when a message has come to `channel`, just before its stand-in accepts it or just after."""
     channel: str | None = None
-    """Strike when this channel's stand-in has accepted a message and not yet answered."""
-    seconds: float = 0
+    seconds: float = 1
+
+    @property
+    def kind(self):
+        target = "worker" if self.target.endswith(" worker") else self.target.rstrip(" 12")
+        return f"{target}: {self.action}"
 
 
-CLUSTER = (
-    ("kill -9", "worker", True),
-    ("pause past the lease", "worker", True),
-    ("restart", "Redis", False),
-    ("kill -9", "web", False),
-    ("restart", "PostgreSQL", True),
-    ("freeze", "Redis", False),
-    ("flush", "Redis", False),
-    ("kill -9", "worker", False),
-    ("pause past the lease", "worker", False),
-    ("kill -9", "all workers", True),
-    ("kill -9", "web", True),
+RECEIVERS = (
+    Fault(RECEIVER, "down", channel="ipaws"),
+    Fault(RECEIVER, "slow"),
+    Fault(RECEIVER, "lost-reply"),
 )
-EMBEDDED = (("kill -9", "web", True), ("kill -9", "web", False))
+KINDS = {
+    "cluster": (
+        Fault("worker", KILL, BEFORE),
+        Fault(SITE, OUTAGE, BEFORE, "ipaws"),
+        *RECEIVERS,
+        Fault("worker", KILL, AFTER),
+        Fault("worker", PAUSE, AFTER),
+        Fault("PostgreSQL", "restart", AFTER),
+        Fault("Redis", "restart"),
+        Fault("web", KILL),
+        Fault("all workers", KILL, BEFORE),
+        Fault(RECEIVER, "down"),
+        Fault("Redis", "freeze"),
+        Fault("worker", PAUSE, BEFORE),
+        Fault("Redis", "flush"),
+        Fault(RECEIVER, "slow", channel="ipaws"),
+        Fault("worker", KILL),
+        Fault("all workers", KILL, AFTER),
+        Fault("web", KILL, AFTER),
+        Fault("worker", PAUSE),
+    ),
+    "embedded": (
+        Fault("web", KILL, BEFORE),
+        Fault(SITE, OUTAGE, BEFORE, "ipaws"),
+        Fault("web", KILL, AFTER),
+        *RECEIVERS,
+        Fault(SITE, OUTAGE, AFTER),
+        Fault(RECEIVER, "down"),
+        Fault("web", KILL),
+        Fault(RECEIVER, "slow", channel="ipaws"),
+    ),
+}
 
 
-def schedule(chance, kinds, count):
+def schedule(chance, shape, count, timing):
     """Every kind comes once before any comes again."""
     faults = []
     while len(faults) < count:
-        batch = list(kinds[: count - len(faults)])
+        batch = list(KINDS[shape][: count - len(faults)])
         chance.shuffle(batch)
-        for action, target, mid_send in batch:
-            channel = chance.choice((*URGENT_CHANNELS, "mastodon", "newsrooms"))
-            if target == "worker":
-                target = "urgent worker" if channel in URGENT_CHANNELS else "routine worker"
-            elif target == "web":
-                target = chance.choice(("web 1", "web 2")) if kinds is CLUSTER else "web 1"
-            faults.append(Fault(action, target, channel if mid_send else None, chance.uniform(0.2, 3)))
+        faults += [_particular(chance, shape, kind, timing) for kind in batch]
     return faults
 
 
-class Saboteur:
-    def __init__(self, site, programs, started):
-        """`programs` are this run's own child processes, by name. `started(name)` waits for one to be at work."""
-        self.site, self.programs, self.started = site, programs, started
-        self.done = Counter()
-        self.failures = []
-        self._busy = {name: threading.Lock() for name in programs}
-        self._threads = []
-        self._traps = []
-        self._lock = threading.Lock()
-        # Stand-ins keep a message before they answer, which is the worst moment for its sender to die.
-        self._keep, site.services.stage.keep = site.services.stage.keep, self._on_receipt
-
-    def begin(self, fault):
-        """Waits only until its targets have recovered from their last fault."""
-        names = ["urgent worker", "routine worker"] if fault.target == "all workers" else [fault.target]
-        for name in names:
-            self._busy[name].acquire()
-        self._threads.append(threading.Thread(target=self._run, args=(fault, names), daemon=True))
-        self._threads[-1].start()
-
-    def finish(self):
-        for thread in self._threads:
-            thread.join()
-
-    def _on_receipt(self, received):
-        self._keep(received)
-        with self._lock:
-            sprung = [trap for trap in self._traps if trap[0] == received.channel]
-            for trap in sprung:
-                self._traps.remove(trap)
-                trap[1]()
-
-    def _run(self, fault, names):
-        try:
-            mid_send = self._strike(fault, [self.programs[name] for name in names])
-            time.sleep(self.site.lease + fault.seconds if fault.action.startswith("pause") else fault.seconds)
-            for name in names:
-                if fault.action in ("kill -9", "restart"):
-                    self.programs[name].process.wait(60)
-                    self.programs[name].start()
-                else:
-                    self.programs[name].thaw()
-            for name in names:
-                self.started(name)
-            kind = "worker" if fault.target.endswith(" worker") else fault.target.rstrip(" 12")
-            with self._lock:
-                self.done[f"{kind}: {fault.action}{', mid-send' if mid_send else ''}"] += 1
-        except Exception as failure:
-            self.failures.append(f"{fault}: {failure}")
-        finally:
-            for name in names:
-                self._busy[name].release()
-
-    def _strike(self, fault, programs):
-        struck = threading.Event()
-
-        def strike():
-            for program in programs:
-                if fault.action == "flush":
-                    program.client.flushall()
-                elif fault.action in ("kill -9", "restart"):
-                    # For PostgreSQL, SIGQUIT is the crash that takes its child processes with it.
-                    program.process.send_signal(signal.SIGQUIT if fault.target == "PostgreSQL" else signal.SIGKILL)
-                else:
-                    program.freeze()
-            struck.set()
-
-        if fault.channel:
-            with self._lock:
-                self._traps.append(trap := (fault.channel, strike))
-            struck.wait(MID_SEND_WAIT)
-            with self._lock:
-                if struck.is_set():
-                    return True
-                self._traps.remove(trap)
-        strike()
-        return False
+def _particular(chance, shape, kind, timing):
+    channel = kind.channel or chance.choice((*CHANNELS, "pager") if kind.action == "down" else CHANNELS)
+    target, seconds = kind.target, chance.uniform(0.2, 3)
+    if target == "worker":
+        target = "urgent worker" if channel in URGENT_CHANNELS else "routine worker"
+    elif target == "web":
+        target = chance.choice(("web 1", "web 2")) if shape == "cluster" else "web 1"
+    elif target == SITE:
+        seconds += timing.deadline
+    elif target == RECEIVER:
+        # Some end before the failover deadline, and some after.
+        seconds = chance.uniform(0.5, 2) * timing.deadline
+    return Fault(target, kind.action, kind.aim, channel if kind.aim or target == RECEIVER else None, seconds)

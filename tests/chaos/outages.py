@@ -11,8 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from orchestrator.wiring import real_time
-from tests.chaos.judge import unfinished
-from tests.chaos.run import Run
+from tests.chaos.deployment import Deployment, unfinished
 from tests.live_site import case
 from tests.servers import wait_for
 
@@ -29,19 +28,19 @@ OUTAGES = {
 }
 
 
-def trial(run, number, names, how):
-    url, officer = run.urls[0], run.officer
-    wait_for(lambda: not unfinished(run.site.engine) and officer.whole(url), "a whole, idle cluster", step=0.2)
+def trial(cluster, number, names, how):
+    url, officer = cluster.urls[0], cluster.officer
+    wait_for(lambda: not unfinished(cluster.engine) and officer.whole(url), "a whole, idle cluster", step=0.2)
     message = officer.submit(url, officer.draft(url, case(number, "wea, social")))
     for name in names:
-        getattr(run.programs[name], how)()
+        getattr(cluster.programs[name], how)()
     asked = real_time()
     officer.approve(url, message)
-    (alert,) = wait_for(lambda: run.site.received("ipaws", number), "the alert")
+    (alert,) = wait_for(lambda: cluster.site.received("ipaws", number), "the alert")
     for name in names:
-        run.programs[name].start() if how == "stop" else run.programs[name].thaw()
+        cluster.programs[name].start() if how == "stop" else cluster.programs[name].thaw()
     for name in names:
-        run.started(name)
+        cluster.started(name)
     return (alert.at - asked).total_seconds()
 
 
@@ -50,11 +49,10 @@ def main():
     longest = 0
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tocsin-outages-")))
-        run = Run(folder, "cluster", seed=0, incidents=TRIALS * len(OUTAGES), fault_count=0)
-        run.set_up(stack)
+        cluster = Deployment(stack, folder, "cluster", codes=2 * TRIALS * len(OUTAGES))
         print(f"Seconds from the approval call to the alert's arrival, over {TRIALS} trials")
         for index, (label, (names, how)) in enumerate(OUTAGES.items()):
-            waits = [trial(run, index * TRIALS + number, names, how) for number in range(TRIALS)]
+            waits = [trial(cluster, index * TRIALS + number, names, how) for number in range(TRIALS)]
             print(f"  {label:<34}median {statistics.median(waits):.2f}  longest {max(waits):.2f}", flush=True)
             longest = max(longest, *waits)
     print("PASSED" if longest <= LIMIT else f"FAILED: the limit is {LIMIT} s")

@@ -1,0 +1,59 @@
+"""What each incident will be: its media, its follow-ups, and the words that the officer types."""
+
+from dataclasses import dataclass
+
+from tests.live_site import MEDIA, case
+
+UPDATES = ("quiet update", "new action", "narrower area")
+ENDINGS = ("all-clear", "cancel", "retraction")
+WITHDRAWN = "cancel, withdrawn before approval"
+FOLLOW_UPS = (*UPDATES, *ENDINGS, WITHDRAWN)
+FOLLOWED_SHARE = 0.35
+# Each has a quiet medium, for the quiet update.
+MIXES = (MEDIA, "wea, social", "wea, social", "wea, subscribers, social", "wea, nwr, social")
+ACTIONS = (("SPW", "Shelter", "Go inside now"), ("EVI", "Evacuate", "Leave now"))
+
+
+@dataclass(frozen=True)
+class Plan:
+    media: str = MEDIA
+    follow_ups: tuple = ()
+    confirms: bool = False
+    """Whether the offices that are asked say that they have done it."""
+    approved: bool = True
+
+
+def draw(chance):
+    follow_ups = []
+    if chance.random() < FOLLOWED_SHARE:
+        follow_ups.append(chance.choice(FOLLOW_UPS))
+        while follow_ups[-1] not in ENDINGS and len(follow_ups) < 3 and chance.random() < 0.5:
+            follow_ups.append(chance.choice(FOLLOW_UPS))
+    return Plan(chance.choice(MIXES), tuple(follow_ups), chance.random() < 0.6)
+
+
+def alert_form(number, media):
+    return case(number, media) | facts(number, ())
+
+
+def facts(number, updates):
+    """The warning after those updates. Its long texts are its own, so a receipt shows which message it is."""
+    event, response, action = ACTIONS[updates.count("new action") % 2]
+    east = round(-78.835 - 0.005 * updates.count("narrower area"), 3)
+    place, report = f"Case {number:05d}", len(updates) + 1
+    phones = f"Example County: Chlorine gas leak in {place}. {action}."
+    return {
+        "event": event,
+        "response": response,
+        "action": action,
+        "area": {"counties": ["Wake"], "polygon": [[35.745, -78.865], [35.745, east], [35.72, east], [35.72, -78.865]]},
+        "text": {
+            "en": {
+                "wea_90": phones,
+                "wea_360": phones,
+                "headline": f"Chlorine gas leak in {place}, report {report}",
+                "description": f"Chlorine gas is leaking in {place}. This is report {report}.",
+                "instruction": f"{action}.",
+            }
+        },
+    }
