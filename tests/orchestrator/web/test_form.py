@@ -27,7 +27,7 @@ def test_a_template_is_refused_until_its_blanks_are_filled_and_needs_no_script(c
     row = row_at(console, address)
     assert row.status is Status.SUBMITTED
     assert "Toxic chlorine in downtown Apex" in row.form["text"]["en"]["wea_90"]
-    assert "Fuga de cloro en downtown Apex" in row.form["text"]["es"]["wea_90"]
+    assert "Fuga toxica de cloro en downtown Apex" in row.form["text"]["es"]["wea_90"]
 
 
 def test_a_second_click_on_a_template_opens_the_same_draft(console, officer):
