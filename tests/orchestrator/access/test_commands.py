@@ -104,7 +104,7 @@ def test_the_demo_sends_a_drill_and_stops_cleanly_with_a_board_open():
                 with officer.stream("GET", f"{board}/changes") as stream:
                     lines = stream.iter_lines()
                     assert any(
-                        "Leak of chlorine" in officer.get(f"{public}/alerts").text.replace("leak", "Leak")
+                        "Toxic chlorine" in officer.get(f"{public}/alerts").text
                         for _ in zip(lines, range(30), strict=False)
                     )
                     server.send_signal(signal.SIGTERM)

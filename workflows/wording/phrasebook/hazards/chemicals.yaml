@@ -4,7 +4,7 @@ chemical leak:
   category: CBRNE
   sign_danger: [TOXIC AIR]
   en:
-    hazard: ["{substance} leak", chemical leak]
+    hazard: ["leak of {substance}", chemical leak]
     alarm: ["Toxic {substance} {where}.", "{substance} leak {where}.", "Toxic leak {where}."]
     danger: A leak of {substance} has made the air dangerous to breathe.
     over: The {substance} leak is no longer a danger there.
@@ -54,7 +54,7 @@ chemical spill:
   category: CBRNE
   sign_danger: [CHEMICAL SPILL]
   en:
-    hazard: ["{substance} spill", chemical spill]
+    hazard: ["spill of {substance}", chemical spill]
     alarm: ["Dangerous {substance} spill {where}.", "{substance} spill {where}.", "Chemical spill {where}."]
     danger: A spill of {substance} can harm you if you touch it or breathe it.
     over: The {substance} spill is no longer a danger there.
