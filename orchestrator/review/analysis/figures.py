@@ -6,16 +6,17 @@ from datetime import UTC, datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
+from orchestrator.review.analysis.reach import Shortfall
 from orchestrator.review.analysis.record import Course, Record, Sent, first
 from orchestrator.review.analysis.setbacks import Setback, between, setbacks_of
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.review.kinds import Added
-from orchestrator.store.tables import Progress
 from orchestrator.store.timeline import Kind
 from workflows.reading.spelling import parse_time
-from workflows.vocabulary import Medium, State, in_order
+from workflows.rules.moves import UNDER_WAY
+from workflows.vocabulary import Medium, MessageKind, Reach, State, in_order
 
-Result = Literal["reached", "never reached", "not reached yet", "stopped", "not needed"]
+Result = Literal["reached", "reached in part", "never reached", "not reached yet", "stopped", "not needed"]
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,9 @@ class Request:
 class MediumFigures:
     medium: Medium
     result: Result
-    """`stopped` is a medium that a later message overtook before it was reached."""
+    """`stopped` is a medium that a later message overtook before it was reached. A stop-gap never reaches one."""
     reached_at: datetime | None
+    """When it was reached in full or, if it never was, in part."""
     channel: str | None
     by_backup: bool
     approval_to_reached: float | None
@@ -40,6 +42,10 @@ class MediumFigures:
     target: float | None
     missed: bool
     events: tuple[int, ...]
+    reach: Reach = Reach.NONE
+    left: str = ""
+    """Who was not told, where it was reached in part."""
+    stop_gaps: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,10 @@ class Figures:
     setbacks: Sequence[Setback]
     relays: Sequence[RelayFigures]
     heard: Sequence[Heard]
+    left_alone: Sequence[Medium] = ()
+    """Media that an update did not go to, and that kept an earlier message."""
+    silent: bool = False
+    """It is the Cancel that went with an all-clear."""
 
     @property
     def never_reached(self) -> list[Medium]:
@@ -110,6 +120,8 @@ def figures_of(record: Record, sent: Sent) -> Figures:
         setbacks=setbacks_of(record, sent),
         relays=[_relay(course, course.began) for course in sent.courses if course.relay and course.began],
         heard=[Heard(e.data["station"], e.at, e.data.get("delay_seconds")) for e in sent.of_kind(Kind.HEARD)],
+        left_alone=_left_alone(record, sent),
+        silent=sent.silent,
     )
 
 
@@ -138,45 +150,72 @@ def _targets(record: Record, sent: Sent) -> dict[str, Any]:
     return current | (sent.approval.data.get("targets", {}) if sent.approval else {})
 
 
+def _left_alone(record: Record, sent: Sent) -> tuple[Medium, ...]:
+    earlier = (medium for old in record.sent if old.row.number < sent.row.number for medium in old.goals)
+    return in_order(m for m in earlier if m not in sent.goals) if sent.row.kind is MessageKind.UPDATE else ()
+
+
 def _medium(sent: Sent, medium: Medium, approved_at: datetime, target: float | None, now: datetime) -> MediumFigures:
-    goal, ending = sent.goals[medium], sent.ending
-    reached = next((event for event in sent.of_kind(Kind.REACHED) if event.data["medium"] == medium), None)
+    goal, ending, reach = sent.goals[medium], sent.ending_of(medium), sent.reach_of(medium)
+    short = sent.shortfalls.get(medium, Shortfall())
     ran_out = next((event for event in sent.of_kind(Kind.EXHAUSTED) if medium in event.data["media"]), None)
     courses = [course for course in sent.courses if medium in course.media]
+    credited, reached = _reaching(sent, medium, courses)
+    own = [course for course in courses if course.channel not in goal.stop_gaps]
     result: Result
     if reached:
-        result = "reached"
+        result = "reached" if reach is Reach.FULL else "reached in part"
+    elif short.not_needed:
+        result = "not needed"
     elif ending and ending.kind == Kind.SUPERSEDED and not ran_out:
         result = "stopped"
-    elif goal.status is Progress.STOPPED and not ran_out:
-        result = "not needed"
-    elif ending or (ran_out and not any(course.state in _UNDER_WAY for course in courses)):
+    elif ending or (ran_out and not any(course.state in UNDER_WAY for course in own)):
         result = "never reached"
     else:
         result = "not reached yet"
     until = reached.at if reached else ending.at if ending else now
-    start = min(max(approved_at, _end_of_hold(courses, now) or approved_at), until)
+    start = min(max(approved_at, _end_of_hold(own, now) or approved_at), until)
+    channel = credited.channel if credited else None
     return MediumFigures(
         medium=medium,
         result=result,
         reached_at=reached.at if reached else None,
-        channel=reached.channel if reached else None,
-        by_backup=bool(reached and goal.ladder and reached.channel not in goal.ladder[0]["channels"]),
+        channel=channel,
+        by_backup=bool(channel and goal.ladder and channel not in goal.ladder[0]["channels"]),
         approval_to_reached=between(approved_at, reached.at if reached else None),
         held=max(0.0, (start - approved_at).total_seconds()),
         target=target,
         missed=target is not None and result != "not needed" and (until - start).total_seconds() > target,
         events=tuple(event.number for event in (sent.approval, ran_out, reached or ending) if event),
+        reach=reach,
+        left=_left(short) if reach is Reach.PARTIAL else "",
+        stop_gaps=short.stop_gaps,
     )
 
 
-_UNDER_WAY = (State.HELD, State.DUE, State.SENDING, State.AWAITING)
+def _left(short: Shortfall) -> str:
+    """A crowd is only counted, since the tables of failures and relays name each one."""
+    return short.who_is_left if short.left_count == len(short.left) else f"{short.left_count:,} destinations"
+
+
+def _reaching(sent: Sent, medium: Medium, courses: Sequence[Course]) -> tuple[Entry | None, Entry | None]:
+    """The event that names the channel, and the one that gives the time. What was taken back counts for neither."""
+    changes, reach = sent.changes_in(medium), sent.reach_of(medium)
+    credited = first(reversed(changes), Kind.REACHED)
+    if credited is None or reach not in (Reach.FULL, Reach.PARTIAL):
+        return None, None
+    if any(course.id == credited.delivery_id and credited not in course.standing_events for course in courses):
+        # Another route had it too, so the medium stayed reached.
+        own = (c.delivered for c in courses if c.delivered and c.channel not in sent.goals[medium].stop_gaps)
+        credited = min(own, key=lambda event: event.number, default=credited)
+    in_full = changes[-1] if reach is Reach.FULL and changes[-1].number > credited.number else credited
+    return credited, in_full
 
 
 def _end_of_hold(courses: Sequence[Course], now: datetime) -> datetime | None:
     """When a medium that was held from the outset became free to go."""
     ends = []
-    for course in (course for course in courses if not course.backup):
+    for course in (course for course in courses if course.used and not course.backup):
         held = first(course.events, Kind.HELD)
         if held is None or (course.began and course.began.number < held.number):
             return None
@@ -188,7 +227,7 @@ def _end_of_hold(courses: Sequence[Course], now: datetime) -> datetime | None:
 
 def _relay(course: Course, began: Entry) -> RelayFigures:
     # A request can be closed as delivered long after the last step that anyone confirmed.
-    steps = [event for event in course.events if event.kind == Kind.CONFIRMED]
+    steps = [event for event in course.standing_events if event.kind == Kind.CONFIRMED]
     done = course.delivered and (steps[-1] if steps else course.delivered)
     return RelayFigures(
         delivery=course.id,

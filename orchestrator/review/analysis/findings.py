@@ -7,11 +7,12 @@ from typing import Literal
 
 from orchestrator.review.analysis.figures import Figures
 from orchestrator.review.analysis.record import Course, Record, Sent, first
+from orchestrator.review.analysis.setbacks import Setback, between
 from orchestrator.review.formatting import count, span
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.store.timeline import Kind
 from workflows.prose import listed, sentence
-from workflows.vocabulary import Medium, MessageKind, State, labels
+from workflows.vocabulary import Medium, MessageKind, Reach, State, labels
 
 Level = Literal["serious", "attention", "note"]
 LEVELS: tuple[Level, ...] = ("serious", "attention", "note")
@@ -32,9 +33,9 @@ class Finding:
 
 
 def findings_of(record: Record, figures: Sequence[Figures]) -> list[Finding]:
-    found = [*_wea_left_out(record), *_never_approved(record), *_nobody_paged(record)]
+    found = [*_wea_left_out(record), *_never_approved(record), *_nobody_paged(record), *_own_trouble(record)]
     for sent, figured in zip(record.sent, figures, strict=True):
-        for rule in (_slow_approval, _media, _backups, _undelivered, _unknowns, _decisions, _warnings):
+        for rule in (_slow_approval, _media, _backups, _undelivered, _unknowns, _undone, _decisions, _warnings):
             found += rule(record, sent, figured)
     return sorted(found, key=lambda finding: (LEVELS.index(finding.level), finding.message or 0, finding.events[-1:]))
 
@@ -49,7 +50,7 @@ def strengths_of(record: Record, figures: Sequence[Figures]) -> list[str]:
         said.append(f"The alert was approved {span(alert.request_to_approval)} after the request, {within}.")
     if met := [m.medium for m in alert.media if m.result == "reached" and m.target is not None and not m.missed]:
         said.append(f"The alert met its target on: {labels(met)}.")
-    if rescued := [m.medium for figured in figures for m in figured.media if m.by_backup]:
+    if rescued := [m.medium for figured in figures for m in figured.media if m.by_backup and m.result == "reached"]:
         said.append(f"Where the first choice failed, a backup reached: {labels(rescued)}.")
     if mended := sum(len(s.deliveries) for figured in figures for s in figured.setbacks if s.ending == "recovered"):
         said.append(f"{count(mended, 'delivery', 'deliveries')} got through after a failed attempt.")
@@ -90,11 +91,18 @@ def _slow_approval(record: Record, sent: Sent, figures: Figures) -> Iterator[Fin
 def _media(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
     for item in figures.media:
         label, medium = item.medium.label, item.medium
-        if item.result == "never reached":
+        ending, aside = sent.ending_of(medium), "".join(f" {tally}." for tally in item.stop_gaps)
+        if item.result == "reached in part":
+            # Whoever a correction missed is left with the wrong warning.
+            level: Level = "attention" if sent.message.warns else "serious"
+            text = f"Not told: {item.left}." if item.left else "Some were not told."
+            yield _finding("partly-reached", level, f"{label}: reached only in part", text, sent, item.events, medium)
+        elif item.result == "never reached":
             text = "No channel delivered it." if sent.goals[medium].ladder else "No channel was set up for it."
+            text = f"Only a stop-gap delivered it.{aside}" if item.reach is Reach.STOP_GAP else text + aside
             yield _finding("never-reached", "serious", f"{label}: never reached", text, sent, item.events, medium)
-        elif item.result == "stopped" and sent.ending and not item.missed:
-            text = f"It had not been reached when the next message came. {sent.ending.text}"
+        elif item.result == "stopped" and ending and not item.missed:
+            text = f"It had not been reached when the next message came. {ending.text}{aside}"
             yield _finding("never-reached", "note", f"{label}: overtaken", text, sent, item.events, medium)
         if not item.missed:
             continue
@@ -112,20 +120,21 @@ def _backups(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
     for event in sent.of_kind(Kind.BACKUP):
         causes = [setback for setback in figures.setbacks if setback.backup_event == event.number]
         text = sentence(event.text)
-        if causes:
-            text += f" Time lost: {span(max(setback.lost or 0 for setback in causes))}."
+        if lost := [setback.lost for setback in causes if setback.lost is not None]:
+            text += f" Time lost: {span(max(lost))}."
         events = [event.number, *(number for setback in causes for number in setback.events)]
-        title = f"Backup used: {record.title(event.channel or '')}"
+        stop_gap = all(event.channel in sent.goals[medium].stop_gaps for medium in event.data["media"])
+        title = f"{'Stop-gap' if stop_gap else 'Backup'} used: {record.title(event.channel or '')}"
         yield _finding("backup-used", "attention", title, text, sent, events, event.number)
 
 
 def _undelivered(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
-    """A medium counts as reached on one delivery, which must not hide those that failed beside it."""
+    """Failures that started no backup, whatever became of their medium."""
     unknown = {course.id for course in sent.courses if course.state is State.UNKNOWN}
     names: dict[str, list[str]] = defaultdict(list)
     events: dict[str, list[int]] = defaultdict(list)
     for setback in (setback for setback in figures.setbacks if setback.ending == "undelivered"):
-        if not unknown.issuperset(setback.deliveries):
+        if not unknown.issuperset(setback.deliveries) and not _was_passed_over(sent, setback):
             names[setback.channel] += setback.destinations
             events[setback.channel] += setback.events
     for channel, failed in names.items():
@@ -134,6 +143,12 @@ def _undelivered(record: Record, sent: Sent, figures: Figures) -> Iterator[Findi
         text = f"Not delivered, with no backup taking over: {_some(failed)}."
         title = f"{record.title(channel)}: {share}"
         yield _finding("delivery-failed", "attention", title, text, sent, events[channel], channel)
+
+
+def _was_passed_over(sent: Sent, setback: Setback) -> bool:
+    goals = [sent.goals[medium] for medium in setback.media]
+    above = ([name for rung in goal.ladder[: goal.rung] for name in rung["channels"]] for goal in goals)
+    return bool(goals) and all(setback.channel in names for names in above)
 
 
 def _unknowns(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
@@ -151,6 +166,19 @@ def _unknowns(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]
         events = [first(course.events, Kind.UNKNOWN) for course in courses]
         title = f"{record.title(channel)}: outcome unknown"
         yield _finding("unknown", "serious" if left else "attention", title, text, sent, events, channel)
+
+
+def _undone(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
+    for course in sent.courses:
+        said = None
+        for event in course.events:
+            if event.kind in (Kind.CONFIRMED, Kind.DELIVERED):
+                said = said or event
+            elif event.kind == Kind.UNDONE:
+                stood = f" It had stood for {span(between(said.at, event.at))}." if said else ""
+                title, text = f"{course.title}: a confirmation was wrong", sentence(event.text) + stood
+                yield _finding("confirmation-undone", "attention", title, text, sent, [said, event], event.number)
+                said = None
 
 
 def _decisions(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
@@ -207,6 +235,16 @@ def _nobody_paged(record: Record) -> Iterator[Finding]:
     if lost := [event for event in pages if not event.data.get("paged", event.data.get("sent"))]:
         text = f"{count(len(lost), 'page')} failed, or had no pager to go to. The first: {lost[0].text}"
         yield _finding("page-failed", "attention", "Staff could not be paged", text, None, lost)
+
+
+def _own_trouble(record: Record) -> Iterator[Finding]:
+    for rule, kind, title in (
+        ("set-aside", Kind.SET_ASIDE, "Tocsin could not handle a delivery"),
+        ("clock", Kind.CLOCK, "Tocsin was down, or its clock was changed"),
+    ):
+        if events := record.of_kind(kind):
+            more = f" And {len(events) - 1:,} more." if events[1:] else ""
+            yield _finding(rule, "attention", title, sentence(events[0].text) + more, None, events)
 
 
 def _gravity(sent: Sent) -> Level:

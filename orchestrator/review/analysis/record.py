@@ -1,8 +1,8 @@
 """The record of one incident, read at one moment. All else in the review is a pure function of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -13,12 +13,14 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
+from orchestrator.review.analysis.reach import Shortfall, shortfall_of
+from orchestrator.review.analysis.reach import channel_title as channel_title
 from orchestrator.review.integrity.evidence import Entry, Evidence, evidence_of, snapshot
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.vocabulary import Medium, State
+from workflows.vocabulary import Medium, Reach, State
 
 
 def first(events: Iterable[Entry], *kinds: str) -> Entry | None:
@@ -53,8 +55,14 @@ class Course:
         return first(self.events, Kind.ATTEMPT)
 
     @cached_property
+    def standing_events(self) -> Sequence[Entry]:
+        """Those since a confirmation was last taken back."""
+        undone = [index for index, event in enumerate(self.events) if event.kind == Kind.UNDONE]
+        return self.events[undone[-1] :] if undone else self.events
+
+    @cached_property
     def delivered(self) -> Entry | None:
-        return first(self.events, Kind.DELIVERED) if self.state is State.DELIVERED else None
+        return first(self.standing_events, Kind.DELIVERED) if self.state is State.DELIVERED else None
 
     @property
     def attempts(self) -> int:
@@ -62,7 +70,9 @@ class Course:
 
     @cached_property
     def used(self) -> bool:
-        """False for a backup that was never needed."""
+        """False for a backup that was never needed, and for a notice that had nothing to correct."""
+        if not self.began and any(event.data.get("state") == State.STANDBY for event in self.events[-2:]):
+            return self.state not in (State.STANDBY, State.CANCELLED)
         return any(event.data.get("state") not in (State.STANDBY, State.CANCELLED) for event in self.events)
 
     @property
@@ -91,10 +101,16 @@ class Sent:
     goals: dict[Medium, Goal]
     courses: Sequence[Course]
     events: Sequence[Entry]
+    shortfalls: Mapping[Medium, Shortfall] = field(default_factory=dict)
+
+    @property
+    def silent(self) -> bool:
+        """It is the Cancel that went with an all-clear, under that approval."""
+        return self.approval is not None and "part_of" in self.approval.data
 
     @property
     def label(self) -> str:
-        return f"Message {self.row.number} ({self.row.kind})"
+        return f"Message {self.row.number} ({'silent Cancel' if self.silent else self.row.kind})"
 
     @cached_property
     def approval(self) -> Entry | None:
@@ -103,6 +119,23 @@ class Sent:
     @cached_property
     def ending(self) -> Entry | None:
         return first(self.events, Kind.SUPERSEDED, Kind.EXPIRED)
+
+    def ending_of(self, medium: Medium) -> Entry | None:
+        """A quiet update leaves some media with this message, and a wrong clock can expire it for a while."""
+        revived = max((event.number for event in self.of_kind(Kind.CLOCK)), default=0)
+        for event in self.of_kind(Kind.SUPERSEDED, Kind.EXPIRED):
+            if event.number > revived if event.kind == Kind.EXPIRED else medium not in event.data.get("kept", ()):
+                return event
+        return None
+
+    def changes_in(self, medium: Medium) -> list[Entry]:
+        """Each change in a medium's reach."""
+        return [event for event in self.of_kind(Kind.REACHED, Kind.REACH) if event.data["medium"] == medium]
+
+    def reach_of(self, medium: Medium) -> Reach:
+        """From the timeline. The first release's events do not give it, so there it is the stored figure."""
+        said = [event.data["reach"] for event in self.changes_in(medium) if "reach" in event.data]
+        return Reach(said[-1]) if said else self.goals[medium].reach
 
     def of_kind(self, *kinds: str) -> list[Entry]:
         return [event for event in self.events if event.kind in kinds]
@@ -134,11 +167,6 @@ class Record:
 
     def of_kind(self, *kinds: str) -> list[Entry]:
         return [event for event in self.events if event.kind in kinds]
-
-
-def channel_title(playbook: Playbook, channel: str) -> str:
-    """A channel may have left the playbook since it was used."""
-    return playbook.channels[channel].title if channel in playbook.channels else channel
 
 
 def read_record(engine: Engine, incident_id: str) -> Record:
@@ -180,6 +208,11 @@ def record_in(session: Session, engine: Engine, incident_id: str) -> Record:
             goals={goal.medium: goal for goal in goals if goal.message_id == row.id},
             courses=courses[row.id],
             events=of_message[row.id],
+            shortfalls={
+                goal.medium: shortfall_of(session, engine.playbook, row, goal)
+                for goal in goals
+                if goal.message_id == row.id
+            },
         )
         for row in approved_messages(session, incident_id)
     ]

@@ -9,10 +9,12 @@ from typing import Literal, NamedTuple
 from orchestrator.review.analysis.record import Course, Record, Sent, first
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.store.timeline import Kind
-from workflows.vocabulary import Medium, State, in_order, labels
+from workflows.rules.moves import UNDER_WAY
+from workflows.vocabulary import Medium, Reach, State, in_order, labels
 
 Ending = Literal["backup", "recovered", "undelivered", "open"]
 UNANSWERED = "The request arrived, and was not confirmed in time."
+_BAD = ("not-sent", "refused", "unknown")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Setback:
     """From the first attempt until a backup took over or it got through, if either has. For several, the longest."""
     events: tuple[int, ...]
     backup_event: int | None
+    tries: int = 0
+    """Attempts that failed. For several deliveries, the most."""
 
 
 class _One(NamedTuple):
@@ -41,17 +45,17 @@ def between(start: datetime | None, end: datetime | None) -> float | None:
 
 
 def is_trouble(event: Entry) -> bool:
-    return event.kind in (Kind.FAILED, Kind.UNKNOWN) or event.data.get("outcome") in ("not-sent", "refused", "unknown")
+    return event.kind in (Kind.FAILED, Kind.UNKNOWN) or event.data.get("outcome") in _BAD
 
 
 def is_setback(event: Entry) -> bool:
     """A failure, or what one set off."""
-    return is_trouble(event) or event.kind in (Kind.BACKUP, Kind.EXHAUSTED)
+    return is_trouble(event) or event.kind in (Kind.BACKUP, Kind.EXHAUSTED, Kind.UNDONE, Kind.SET_ASIDE)
 
 
 def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
     backups = sent.of_kind(Kind.BACKUP)
-    reached = {event.data["medium"] for event in sent.of_kind(Kind.REACHED)}
+    reached = {medium.value for medium in sent.goals if sent.reach_of(medium) is Reach.FULL}
     groups: dict[tuple[str, str, Ending, str, int | None], list[_One]] = defaultdict(list)
     for course in sent.courses:
         trouble = next(filter(is_trouble, course.events), None)
@@ -60,7 +64,7 @@ def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
         if not start or not (trouble or takeovers):
             continue
         backup = takeovers[0] if takeovers else None
-        ending, outcome, until = _ending(record, course, takeovers, reached)
+        ending, outcome, until = _what_followed(record, sent, course, takeovers, reached)
         lost = between(start.at, until)
         one = _One(course, lost, (trouble or start).number)
         groups[course.channel, _cause(course, trouble, backup), ending, outcome, backup and backup.number].append(one)
@@ -76,6 +80,7 @@ def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
             lost=max((one.lost for one in group if one.lost is not None), default=None),
             events=tuple(sorted([one.event for one in group] + ([number] if number else []))),
             backup_event=number,
+            tries=max(sum(event.data.get("outcome") in _BAD for event in one.course.events) for one in group),
         )
         for (channel, cause, ending, outcome, number), group in groups.items()
     ]
@@ -84,7 +89,8 @@ def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
 
 def _takes_over(sent: Sent, backup: Entry, course: Course, start: Entry) -> bool:
     """The backup is on the rung just below this delivery's, for one of its media."""
-    for medium in (medium for medium in course.media if medium in backup.data["media"]):
+    # Those that it began with: a medium that is paused for its backup is split off into a delivery of its own.
+    for medium in (medium for medium in start.data["media"] if medium in backup.data["media"]):
         rungs = {name: index for index, rung in enumerate(sent.goals[medium].ladder) for name in rung["channels"]}
         if backup.number > start.number and rungs.get(backup.channel) == rungs.get(course.channel, -2) + 1:
             return True
@@ -110,18 +116,32 @@ def _expired_unconfirmed(course: Course, trouble: Entry) -> bool:
     return by_the_clock and first(course.events, Kind.AWAITING) is not None
 
 
-def _ending(
-    record: Record, course: Course, takeovers: Sequence[Entry], reached: set[str]
+def _what_followed(
+    record: Record, sent: Sent, course: Course, takeovers: Sequence[Entry], reached: set[str]
 ) -> tuple[Ending, str, datetime | None]:
-    if takeovers:
-        said = [f"{record.title(e.channel or '')} took over {labels(e.data['media'])}." for e in takeovers]
-        return "backup", " ".join(said), takeovers[0].at
-    arrived = first(course.events, Kind.AWAITING) if course.relay else None
+    """A stop-gap takes nothing over, so the time lost runs on."""
+    said, backups = [], []
+    for event in takeovers:
+        media = event.data["media"]
+        stop_gap = all(event.channel in sent.goals[medium].stop_gaps for medium in media)
+        backups += [] if stop_gap else [event]
+        did = "was asked, as a stop-gap for" if stop_gap else "took over"
+        said.append(f"{record.title(event.channel or '')} {did} {labels(media)}.")
+    if backups:
+        later = course.delivered and course.delivered.number > backups[0].number
+        return "backup", " ".join([*said, *(["It got through later."] if later else [])]), backups[0].at
+    ending, outcome, until = _ending(course, reached, overdue=bool(takeovers))
+    return ending, " ".join([*said, outcome]), until
+
+
+def _ending(course: Course, reached: set[str], *, overdue: bool) -> tuple[Ending, str, datetime | None]:
+    arrived = first(course.events, Kind.AWAITING) if course.relay and not overdue else None
     if course.delivered or (arrived and course.state is State.AWAITING):
         through = arrived or course.delivered
         return "recovered", "It got through.", through.at if through else None
-    if course.state in (State.DUE, State.SENDING, State.HELD, State.AWAITING):
-        return "open", "Tocsin is still trying.", None
+    if course.state in UNDER_WAY:
+        waits = {State.PAUSED: "It is paused.", State.AWAITING: "It is still not confirmed."}
+        return "open", waits.get(course.state, "Tocsin is still trying."), None
     end = "It may have gone out; nobody has found out." if course.state is State.UNKNOWN else "Never delivered."
     if course.state is not State.UNKNOWN and course.may_be_out:
         end = "Never confirmed; it may have gone out."

@@ -12,7 +12,7 @@ from orchestrator.review.analysis.remarks import Remarks, remarks_of
 from orchestrator.review.formatting import Wall, count, span
 from orchestrator.review.integrity.verify import Verdict, check
 from workflows.prose import listed
-from workflows.vocabulary import Medium, Mode, State, labels
+from workflows.vocabulary import Medium, MessageKind, Mode, Reach, State, labels
 
 MODE_NOTES = {
     Mode.DRILL: "Drill: nothing reached the public.",
@@ -89,15 +89,16 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
     lead = next((item for item in alert.media if item.medium is Medium.WEA), alert.media[0])
     reached = sum(item.result == "reached" for item in alert.media)
     through = f", by {review.record.title(lead.channel or '')} as a backup" if lead.by_backup else ""
+    through += {Reach.PARTIAL: ", in part", Reach.STOP_GAP: ": only a stop-gap delivered"}.get(lead.reach, "")
     serious = sum(finding.level == "serious" for finding in review.findings)
     return [
         (span(took), f"from {start} to approval{late}", (took or 0) > alert.approval_target),
         (
             span(lead.approval_to_reached, "Not reached"),
             f"from approval to {lead.medium.label}{through}",
-            lead.missed or lead.result == "never reached",
+            lead.missed or lead.result == "never reached" or lead.reach in (Reach.PARTIAL, Reach.STOP_GAP),
         ),
-        (f"{reached} of {len(alert.media)}", "media reached by the alert", reached < len(alert.media)),
+        (f"{reached} of {len(alert.media)}", "media reached in full by the alert", reached < len(alert.media)),
         (f"{serious}", f"serious, of {count(len(review.findings), 'finding')}", serious > 0),
     ]
 
@@ -118,6 +119,8 @@ def story(review: Review) -> list[str]:
                 late = " (time entered afterwards)" if figures.request.afterwards else ""
                 said.append(f"It was requested by {who} at {wall.time(figures.request.at)}{late}.")
             said.append(f"It was approved by {by} on {wall.full(figures.approved_at)}.")
+        elif figures.silent:
+            said = [f"A silent Cancel, approved with the all-clear, began at {wall.time(figures.approved_at)}."]
         else:
             said = [f"The {figures.kind} was approved by {by} at {wall.time(figures.approved_at)}."]
         paragraphs.append(" ".join([*said, *_reach(record, sent, figures)]))
@@ -125,22 +128,32 @@ def story(review: Review) -> list[str]:
 
 
 def _reach(record: Record, sent: Sent, figures: Figures) -> list[str]:
-    said = []
-    direct = [item for item in figures.media if item.result == "reached" and not item.by_backup]
-    if direct:
+    said, cancel = [], sent.row.kind is MessageKind.CANCEL
+    whole = [item for item in figures.media if item.result == "reached"]
+    if direct := [item for item in whole if not item.by_backup]:
         slowest = max(item.approval_to_reached or 0 for item in direct)
         when = f"within {span(slowest)}" if slowest else "at once"
-        said.append(f"It reached {listed([item.medium.label for item in direct])} {when}.")
-    for item in (item for item in figures.media if item.by_backup):
+        did = "stopped the warning on" if cancel else "reached"
+        said.append(f"It {did} {listed([item.medium.label for item in direct])} {when}.")
+    for item in (item for item in whole if item.by_backup):
         through = f"{record.title(item.channel or '')}, a backup, after {span(item.approval_to_reached)}"
         said.append(f"For {item.medium.label} it went through {through}.")
+    if cancel and any(item.medium is Medium.WEA for item in whole):
+        said.append("Phones show nothing for a Cancel.")
+    for item in (item for item in figures.media if item.result == "reached in part"):
+        said.append(f"It reached {item.medium.label} only in part{f', without {item.left}' if item.left else ''}.")
     for result, words in (
         ("never reached", "Never reached"),
         ("stopped", "Not reached before the next message"),
         ("not reached yet", "Not reached yet"),
+        ("not needed", "Not needed, since the warning was not out that way"),
     ):
         if media := [item.medium for item in figures.media if item.result == result]:
             said.append(f"{words}: {labels(media)}.")
+    for item in (item for item in figures.media if item.reach is Reach.STOP_GAP):
+        said.append(f"A stop-gap stood in for {item.medium.label} ({'; '.join(item.stop_gaps)}).")
+    if figures.left_alone:
+        said.append(f"It did not go to {labels(figures.left_alone)}, which kept the earlier message.")
     used = [course.state for course in sent.courses if course.used]
     if bad := sum(state in (State.FAILED, State.UNKNOWN) for state in used):
         said.append(f"{bad:,} of its {count(len(used), 'delivery', 'deliveries')} failed or ended unknown.")

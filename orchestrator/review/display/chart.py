@@ -27,6 +27,7 @@ STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 8
 _BARS = {
     "deciding": Ink("#c9d0d9"),
     "held": Ink("#e4d9f3", d.PURPLE, 0.7, (2, 2)),
+    "paused": Ink(d.WHITE, d.MUTED, 0.7, (2, 2)),
     "trying": Ink("#a9c7ec"),
     "awaiting": Ink("#fbe3a6", "#c8951f", 0.6),
 }
@@ -54,6 +55,10 @@ _SYMBOLS: dict[str, list[Path]] = {
     "failed": [Path([_ring(4, 8, 0.5)], Ink(d.RED)), Path(_cross(3), Ink(stroke=d.WHITE, width=1.5), closed=False)],
     "delivered": [Path([_ring(20, 5.5)], Ink(d.GREEN, d.WHITE, 0.8))],
     "confirmed": [Path([_ring(4, 7)], Ink(d.GREEN, d.WHITE, 0.8))],
+    "undone": [
+        Path([_ring(4, 8)], Ink(d.WHITE, d.RED, 1.6)),
+        Path(_cross(2.4), Ink(stroke=d.RED, width=1.4), closed=False),
+    ],
     "heard": [Path([_ring(6, 5.5)], Ink(d.WHITE, d.GREEN, 1.8))],
 }
 

@@ -19,6 +19,7 @@ from workflows.vocabulary import State, labels
 PHASES = {
     "deciding": "Before approval",
     "held": "Held",
+    "paused": "Paused",
     "trying": "Sending or retrying",
     "awaiting": "Awaiting confirmation",
 }
@@ -33,17 +34,25 @@ MARKS = {
     "failed": "Failed",
     "delivered": "Accepted by a system",
     "confirmed": "Confirmed by a person",
+    "undone": "Confirmation taken back",
     "heard": "Heard on air",
 }
 """Later ones are drawn over earlier ones."""
 
-_PHASE_OF = {State.HELD: "held", State.DUE: "trying", State.SENDING: "trying", State.AWAITING: "awaiting"}
+_PHASE_OF = {
+    State.HELD: "held",
+    State.PAUSED: "paused",
+    State.DUE: "trying",
+    State.SENDING: "trying",
+    State.AWAITING: "awaiting",
+}
 _MARK_OF = {
     Kind.ATTEMPT: "attempt",
     Kind.CANCELLED: "stopped",
     Kind.UNKNOWN: "unknown",
     Kind.FAILED: "failed",
     Kind.CONFIRMED: "confirmed",
+    Kind.UNDONE: "undone",
     Kind.HEARD: "heard",
 }
 
@@ -85,7 +94,8 @@ def lanes_of(review: Review, sent: Sent, figures: Figures) -> list[Lane]:
 def unused(sent: Sent) -> str:
     busy = {course.channel for course in sent.courses if course.used}
     idle = dict.fromkeys(course.title for course in sent.courses if course.channel not in busy)
-    return f"Backups that were not started: {', '.join(idle)}." if idle else ""
+    what = "Backups that were not started" if sent.message.warns else "Not needed, or not started"
+    return f"{what}: {', '.join(idle)}." if idle else ""
 
 
 def lane_table(review: Review, lanes: Sequence[Lane]) -> Table:
@@ -111,6 +121,10 @@ def _woke(course: Course) -> Entry:
 
 
 def _decision(figures: Figures) -> Lane:
+    if figures.silent:
+        return Lane(
+            "Decision", "Approved with the all-clear", "", [], [Mark("approved", figures.approved_at, "Approved")]
+        )
     marks = [Mark("step", figures.drafted_at, "Drafted"), Mark("approved", figures.approved_at, "Approved")]
     if request := figures.request:
         marks.insert(0, Mark("step", request.at, "Requested" + (" (entered afterwards)" if request.afterwards else "")))
@@ -126,7 +140,7 @@ def _lane(courses: Sequence[Course], figures: Figures, now: datetime) -> Lane:
     word = {State.DELIVERED: "Confirmed" if course.relay else "Delivered", State.CANCELLED: "Stopped"}.get(state)
     result = word or state.capitalize()
     if state not in _PHASE_OF:
-        ended = max(next(e.at for e in course.events if e.data["state"] == state) for course in courses)
+        ended = max(next(e.at for e in course.standing_events if e.data["state"] == state) for course in courses)
         result += f" +{span((ended - figures.approved_at).total_seconds())}"
     return Lane(
         title=course.title,

@@ -15,10 +15,13 @@ from orchestrator.review.formatting import count, span
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.review.kinds import Added
 from orchestrator.store.timeline import Kind
-from workflows.vocabulary import Medium, State, labels
+from workflows.rules.moves import UNDER_WAY
+from workflows.vocabulary import Medium, MessageKind, State, labels
 
 CROWD = 8
 """A channel with more deliveries than this for one message is summarised."""
+RUN = 3
+"""This many like retries, or like pages, share a line."""
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -65,15 +68,17 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 
 def tables_of(review: Review, sent: Sent, figures: Figures) -> list[Table]:
-    makers = (_steps, _media, _setbacks, _relays, _heard)
+    # Nobody drafted a silent Cancel, or waited for its approval.
+    makers = (*(() if figures.silent else (_steps,)), _media, _setbacks, _relays, _heard)
     return [table for make in makers if (table := make(review, sent, figures)).rows]
 
 
 def brief_words(review: Review) -> Table:
     """What phones were given, or else the headline, in each language."""
     rows = []
-    for sent in review.record.sent:
-        message, phones = sent.message, Medium.WEA in sent.message.media
+    for sent in (sent for sent in review.record.sent if not sent.silent):
+        message = sent.message
+        phones = Medium.WEA in message.media and message.kind is not MessageKind.CANCEL
         for language in message.languages:
             text = message.text(language)
             if words := ((text.wea_360 or text.wea_90) if phones else text.headline):
@@ -91,7 +96,11 @@ def wordings_of(sent: Sent) -> list[Wording]:
 
 
 def folded(review: Review, events: Sequence[Entry]) -> list[list[Entry]]:
-    """Events in order, with like events of a crowded channel together. A failure joins only those that read alike."""
+    """Events in order, with like events together: those of a crowded channel, and each run of retries or of pages.
+
+    A failure joins only those that read alike.
+    """
+    runs = _runs(events)
     crowded = {
         course.id: course
         for sent in review.record.sent
@@ -107,11 +116,25 @@ def folded(review: Review, events: Sequence[Entry]) -> list[list[Entry]]:
         if course is None:
             # A crowd of deliveries can set off a crowd of pages.
             paging = crowded and event.kind == Kind.PAGE_RESULT and event.data["sent"]
-            return event.text if paging else event.number
+            return event.text if paging else runs.get(event.number, event.number)
         words = course.words(event) if is_trouble(event) or event.kind == Kind.REACHED else ""
         return event.message_id, event.channel, event.kind, event.data.get("outcome"), event.data["state"], words
 
     return list(grouped(events, key).values())
+
+
+def _runs(events: Sequence[Entry]) -> dict[int, Hashable]:
+    """By event number, the run that it is in. Any other news of a delivery ends its runs."""
+    news: Counter[str | None] = Counter()
+    runs: dict[Hashable, list[int]] = defaultdict(list)
+    for event in events:
+        if event.kind in (Kind.PAGE, Kind.PAGE_RESULT):
+            runs[event.message_id, event.text].append(event.number)
+        elif event.kind in (Kind.ATTEMPT, Kind.OUTCOME):
+            runs[event.delivery_id, news[event.delivery_id], event.text].append(event.number)
+        else:
+            news[event.delivery_id] += 1
+    return {number: key for key, numbers in runs.items() if len(numbers) >= RUN for number in numbers}
 
 
 def told(review: Review, alike: Sequence[Entry]) -> str:
@@ -119,7 +142,8 @@ def told(review: Review, alike: Sequence[Entry]) -> str:
     first, last = alike[0], alike[-1]
     # A last failure reads like those that were retried, and a person's own words do not name them.
     text = f"FAILED. {first.text}" if first.kind == Kind.FAILED else first.text
-    if first.kind in (Kind.NOTE, Added.NOTE, Added.ACTION, Added.CORRECTION) and not first.delivery_id:
+    typed = first.kind in (Added.NOTE, Added.ACTION, Added.CORRECTION) and not first.delivery_id
+    if typed or (first.kind == Kind.NOTE and not first.message_id):
         text += f" [Entered by {first.actor}.]"
     if len(alike) > 1:
         like = f"{len(alike) - 1:,} more like it, the last at {review.wall.time(last.at)}"
@@ -164,6 +188,12 @@ def _media(review: Review, sent: Sent, figures: Figures) -> Table:
     def row(item: MediumFigures) -> Row:
         through = review.record.title(item.channel) + (" (backup)" if item.by_backup else "") if item.channel else ""
         result = "Not reached before the next message" if item.result == "stopped" else item.result.capitalize()
+        if item.result == "reached in part":
+            through = f"In part only. Not told: {item.left or 'some'}"
+        elif item.stop_gaps:
+            result += f". Stop-gap: {'; '.join(item.stop_gaps)}"
+        elif through and item.medium is Medium.WEA and figures.kind == MessageKind.CANCEL:
+            through += ": repeating stopped, nothing shown"
         took = span(item.approval_to_reached) + (f" (held {span(item.held)})" if item.held else "")
         met = ": missed" if item.missed else ": met" if item.result == "reached" else ""
         cells = (
@@ -173,10 +203,13 @@ def _media(review: Review, sent: Sent, figures: Figures) -> Table:
             took,
             "–" if item.target is None else span(item.target) + met,
         )
-        return Row(cells, bad=item.missed or item.result == "never reached")
+        return Row(cells, bad=item.missed or item.result in ("never reached", "reached in part"))
 
     head = ("Medium", "Reached through", f"At ({review.wall.name})", "After approval", "Target")
-    return Table("Media", head, (2, 3.4, 1.2, 1.6, 1.6), [row(item) for item in figures.media])
+    kept = [
+        Row((medium.label, "Not sent: it kept the earlier message", "–", "–", "–")) for medium in figures.left_alone
+    ]
+    return Table("Media", head, (2, 3.4, 1.2, 1.6, 1.6), [*map(row, figures.media), *kept])
 
 
 def _setbacks(review: Review, sent: Sent, figures: Figures) -> Table:
@@ -185,7 +218,7 @@ def _setbacks(review: Review, sent: Sent, figures: Figures) -> Table:
         course, many = courses[setback.deliveries[0]], len(setback.deliveries)
         cells = (
             course.name if many == 1 else f"{course.title}: {many:,} deliveries",
-            setback.cause,
+            setback.cause + (f" ({setback.tries:,} tries failed.)" if setback.tries >= RUN else ""),
             setback.outcome,
             ("up to " if many > 1 and setback.lost else "")
             + span(setback.lost, "Growing" if setback.ending == "open" else "Not recovered"),
@@ -200,7 +233,7 @@ def _relays(review: Review, sent: Sent, figures: Figures) -> Table:
     def row(alike: Sequence[RelayFigures]) -> Row:
         relay, times = alike[0], [relay.took for relay in alike if relay.took is not None]
         confirmed = review.wall.time(relay.confirmed_at) if relay.confirmed_at else ""
-        unconfirmed = "Not yet" if relay.state in (State.AWAITING, State.DUE, State.SENDING) else "Never"
+        unconfirmed = "Not yet" if relay.state in UNDER_WAY else "Never"
         asked, bad = review.wall.time(relay.asked_at), not times and unconfirmed == "Never"
         if len(alike) == 1:
             result = f"{confirmed}, by {relay.confirmed_by}" if confirmed else unconfirmed

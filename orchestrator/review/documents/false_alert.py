@@ -46,15 +46,19 @@ def draft_report(engine: Engine, incident_id: str) -> str:
     false = [d for d in deliveries if d.message_id != last.id and (d.may_be_out or d.state is State.SENDING)]
     corrections = [d for d in deliveries if d.message_id == last.id and d.state not in (State.STANDBY, State.CANCELLED)]
     took = f", {spoken(last.approved_at - first.approved_at)} later" if last.approved_at and first.approved_at else ""
+    subject, wrong = "False alert report", "in error, and has retracted it"
+    if correction.wrong_place:
+        subject = "Wrong-area alert report"
+        wrong = "to the wrong area, and has retracted it there. It has not said that there is no danger"
     return "\n".join(
         [
             *([] if incident.mode is Mode.LIVE else [f"TEST: this was a {incident.mode} incident. Do not send.", ""]),
             "To: FCC Operations Center, at the address given in 47 CFR 11.45",
-            f"Subject: False alert report from {alert.source}",
+            f"Subject: {subject} from {alert.source}",
             "",
             "47 CFR 11.45(c) encourages a government to report a false alert. Stations must do so within 24 hours.",
             "",
-            f"{alert.source} issued an alert in error, and has retracted it.",
+            f"{alert.source} issued an alert {wrong}.",
             "",
             f"Reference: {incident.id}",
             f"Event: {alert.event}, {alert.event_name}",

@@ -121,8 +121,9 @@ def _warning(review: Review) -> Parts:
 
 def _messages(review: Review) -> Parts:
     yield para(
-        "A medium is reached when a system accepts the message or a person confirms it. That does not show how many "
-        "people saw it. Time lost runs from a delivery's first attempt until it got through or a backup took over.",
+        "A medium is reached when a system accepts the message, or a person confirms it, for all of its audiences. "
+        "That does not show how many people saw it. A stop-gap, such as crews in place of phones, does not reach it. "
+        "Time lost runs from a delivery's first attempt until it got through or a backup took over.",
         "small",
     )
     for sent, figures in review.messages:
@@ -214,7 +215,11 @@ def _texts(review: Review) -> Parts:
 
 def _timeline(review: Review) -> Parts:
     lines, total = folded(review, review.record.events), len(review.record.events)
-    how = "" if len(lines) == total else " Like events of a busy channel share a line; the CSV export has each one."
+    how = (
+        ""
+        if len(lines) == total
+        else " Like events of a busy channel, and runs of retries, share a line; the CSV export has each one."
+    )
     yield para(f"{count(total, 'event')}. Shaded lines are failures and what they set off.{how}", "small")
     rows = [
         Row(

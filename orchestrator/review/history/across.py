@@ -9,16 +9,17 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import ColumnElement, Float, and_, case, cast, extract, func, or_, select
 from sqlmodel import Session, col
+from sqlmodel import select as select_rows
 
 from orchestrator.engine.core import Engine
-from orchestrator.review.analysis.record import channel_title
+from orchestrator.review.analysis.reach import channel_title, is_needless
 from orchestrator.review.display.tables import Row, Table
 from orchestrator.review.formatting import day_in, span
 from orchestrator.review.kinds import Added
 from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from workflows.problems import refusal
 from workflows.reading.spelling import choose
-from workflows.vocabulary import Medium, Mode, State, in_order
+from workflows.vocabulary import Medium, Mode, Reach, State, in_order
 
 PAGE_SIZE = 25
 MOST_WORDS = 12
@@ -38,8 +39,10 @@ class Found:
     messages: int
     ended: str | None
     unreached: tuple[Medium, ...]
-    """Media that one of its messages did not reach."""
+    """Media that one of its messages did not reach. A stop-gap reaches none."""
     signed_off: bool
+    in_part: tuple[Medium, ...] = ()
+    """Media that one of its messages reached only in part."""
 
 
 @dataclass(frozen=True)
@@ -85,14 +88,14 @@ def search(engine: Engine, words: str = "", mode: str = "", since: str = "", unt
         page = max(1, min(page, -(-total // PAGE_SIZE)))
         newest = select(IncidentRow).where(*wanted).order_by(col(IncidentRow.opened_at).desc(), col(IncidentRow.id))
         rows = session.scalars(newest.limit(PAGE_SIZE).offset((page - 1) * PAGE_SIZE)).all()
-        return Results(total, page, _described(session, rows))
+        return Results(total, page, _described(engine, session, rows))
 
 
 def statistics(engine: Engine, since: str = "", until: str = "") -> list[Performance]:
-    """Of the deliveries that have ended. One that a later message stopped counts only if a backup had taken over."""
+    """Of the deliveries that have ended. One that was stopped counts only if it was failing or late."""
     state, started, settled = col(Delivery.state), col(Delivery.started_at), col(Delivery.settled_at)
     mode, channel = col(IncidentRow.mode), col(Delivery.channel)
-    # A silent relay stays open after its backup starts, and a later message may then close it as cancelled.
+    # The first release marked a relay whose backup had started, and a later message then closed it as cancelled.
     failed = or_(state == State.FAILED, and_(state == State.CANCELLED, col(Delivery.stopped) == State.FAILED))
     if engine.database.sqlite:
         took: ColumnElement[Any] = (func.julianday(settled) - func.julianday(started)) * 86400
@@ -113,13 +116,15 @@ def statistics(engine: Engine, since: str = "", until: str = "") -> list[Perform
     with engine.database.read() as session:
         run = session.connection().execute
         times = {(row[0], row[1]): (round(row[2], 3), round(row[3], 3)) for row in run(timing)}
+        overtaken = _overtaken(session, _opened(engine, since, until))
+        tallies = [(of, name, good, bad + overtaken[of, name], unknown) for of, name, good, bad, unknown in run(counts)]
         found = [
             Performance(
                 *(of, name, channel_title(engine.playbook, name), good, bad, unknown),
                 good / (good + bad + unknown),
                 *times.get((of, name), (None, None)),
             )
-            for of, name, good, bad, unknown in run(counts)
+            for of, name, good, bad, unknown in tallies
             if good + bad + unknown
         ]
     return sorted(found, key=lambda item: (item.success_rate, item.title))
@@ -138,6 +143,26 @@ def statistics_tables(found: Sequence[Performance]) -> dict[Mode, Table]:
     return {mode: Table(f"{mode.capitalize()} incidents", head, (3, *[1] * 6), rows[mode]) for mode in rows}
 
 
+def _overtaken(session: Session, opened: Sequence[ColumnElement[bool]]) -> Counter[tuple[Mode, str]]:
+    """Routes go on until expiry, so one that never worked is often stopped by something else before it can fail."""
+    failing = and_(~col(Delivery.relay), col(Delivery.attempts) > 1)
+    facts = (IncidentRow.mode, Delivery.channel, Delivery.id, Delivery.media, Goal.medium, Goal.rung, Goal.ladder)
+    query = (
+        select(*map(col, facts), failing.label("failing"))
+        .join(Delivery, col(Delivery.incident_id) == IncidentRow.id)
+        .join(Goal, col(Goal.message_id) == Delivery.message_id)
+        .where(col(Delivery.state) == State.CANCELLED, col(Delivery.started_at).is_not(None))
+        .where(col(Delivery.stopped).is_distinct_from(State.FAILED), or_(col(Goal.rung) > 0, failing), *opened)
+    )
+    lanes = {
+        row.id: (row.mode, row.channel)
+        for row in session.connection().execute(query)
+        if row.failing
+        or (row.medium in row.media and any(row.channel in r["channels"] for r in row.ladder[: row.rung]))
+    }
+    return Counter(lanes.values())
+
+
 def _opened(engine: Engine, since: str, until: str) -> list[ColumnElement[bool]]:
     zone, opened = engine.playbook.zone, col(IncidentRow.opened_at)
     after = [opened >= midnight(day_in(since, "since"), zone)] if since else []
@@ -154,24 +179,29 @@ def _mentions(word: str) -> ColumnElement[bool]:
     return or_(within(col(IncidentRow.id), col(IncidentRow.title)), col(IncidentRow.id).in_(messages))
 
 
-def _described(session: Session, rows: Sequence[IncidentRow]) -> list[Found]:
+def _described(engine: Engine, session: Session, rows: Sequence[IncidentRow]) -> list[Found]:
     ids, run = [row.id for row in rows], session.connection().execute
     sent = select(col(MessageRow.incident_id)).where(col(MessageRow.incident_id).in_(ids))
     messages = Counter(run(sent.where(col(MessageRow.status) == Status.APPROVED)).scalars())
     signing = select(col(Event.chain_id)).where(col(Event.chain_id).in_(ids), col(Event.kind) == Added.SIGN_OFF)
     signed = set(run(signing).scalars())
-    goals = select(col(Goal.incident_id), col(Goal.medium)).where(col(Goal.incident_id).in_(ids))
-    unreached = defaultdict(list)
-    overtaken = and_(col(Goal.status) == Progress.STOPPED, col(MessageRow.superseded_at).is_not(None))
-    goals = goals.join(MessageRow, col(MessageRow.id) == Goal.message_id)
-    for incident_id, medium in run(goals.where(or_(col(Goal.status) == Progress.EXHAUSTED, overtaken))):
-        unreached[incident_id].append(medium)
+    goals = select_rows(Goal, MessageRow).join(MessageRow, col(MessageRow.id) == Goal.message_id)
+    goals = goals.where(
+        col(Goal.incident_id).in_(ids), col(Goal.reach) != Reach.FULL, col(Goal.status) != Progress.OPEN
+    )
+    unreached, in_part = defaultdict(list), defaultdict(list)
+    for goal, message in session.exec(goals):
+        if goal.reach is Reach.PARTIAL:
+            in_part[goal.incident_id].append(goal.medium)
+        elif not is_needless(session, engine.playbook, message, goal):
+            unreached[goal.incident_id].append(goal.medium)
     return [
         Found(
             **row.model_dump(include={"id", "title", "mode", "opened_at", "opened_by", "ended"}),
             messages=messages[row.id],
             unreached=in_order(unreached[row.id]),
             signed_off=row.id in signed,
+            in_part=in_order(in_part[row.id]),
         )
         for row in rows
     ]

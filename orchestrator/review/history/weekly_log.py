@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -14,14 +13,15 @@ from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import LOGGED
+from orchestrator.review.analysis.reach import is_needless, kind_of
 from orchestrator.review.documents.sheets import spreadsheet
 from orchestrator.review.formatting import count, day, day_in
 from orchestrator.review.history.across import midnight
 from orchestrator.review.kinds import Added
-from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress
+from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow
 from orchestrator.store.timeline import SITE, Kind
 from workflows.problems import refusal
-from workflows.vocabulary import labels
+from workflows.vocabulary import Medium, Reach, labels
 
 WEEK = timedelta(days=7)
 
@@ -36,6 +36,10 @@ class Line:
     mode: str | None = None
     reached: str = ""
     unreached: str = ""
+    in_part: str = ""
+    stop_gap: str = ""
+    """Of those not reached, the ones for which a stop-gap delivered."""
+    not_needed: str = ""
 
 
 @dataclass(frozen=True)
@@ -102,9 +106,13 @@ def week_csv(engine: Engine, week: Week) -> bytes:
     def stamp(moment: datetime) -> str:
         return moment.astimezone(engine.playbook.zone).isoformat(timespec="seconds")
 
-    rows = [(stamp(n.at), n.mode, n.incident, n.what, n.by, n.reached, n.unreached) for n in week.lines]
-    rows += [(stamp(s.at), "", "", f"Log signed. {s.note}".strip(), s.by, "", "") for s in week.signatures]
-    return spreadsheet(("time", "mode", "incident", "what", "by", "reached", "not_reached"), rows)
+    media = ("reached", "not_reached", "reached_in_part", "stop_gap_only", "not_needed")
+    rows: list[Sequence[object]] = [
+        (stamp(n.at), n.mode, n.incident, n.what, n.by, n.reached, n.unreached, n.in_part, n.stop_gap, n.not_needed)
+        for n in week.lines
+    ]
+    rows += [(stamp(s.at), "", "", f"Log signed. {s.note}".strip(), s.by, *[""] * len(media)) for s in week.signatures]
+    return spreadsheet(("time", "mode", "incident", "what", "by", *media), rows)
 
 
 def _weeks(session: Session, engine: Engine, starts: Sequence[date]) -> list[Week]:
@@ -112,7 +120,7 @@ def _weeks(session: Session, engine: Engine, starts: Sequence[date]) -> list[Wee
     since, until = midnight(starts[-1], zone), midnight(starts[0] + WEEK, zone)
     on_site = select(Event).where(col(Event.chain_id) == SITE).order_by(col(Event.number))
     on_site = on_site.where(col(Event.at) >= since, col(Event.kind).in_([LOGGED, Kind.HEARD, Added.LOG_SIGNED]))
-    lines, signatures = _messages(session, since, until), defaultdict(list)
+    lines, signatures = _messages(session, engine, since, until), defaultdict(list)
     for event in session.exec(on_site):
         if event.kind == Added.LOG_SIGNED:
             signature = Signature(event.actor or "", event.at, event.data["note"], event.data["digest"])
@@ -131,24 +139,26 @@ def _weeks(session: Session, engine: Engine, starts: Sequence[date]) -> list[Wee
     ]
 
 
-def _messages(session: Session, since: datetime, until: datetime) -> list[Line]:
+def _messages(session: Session, engine: Engine, since: datetime, until: datetime) -> list[Line]:
     within = (col(MessageRow.approved_at) >= since, col(MessageRow.approved_at) < until)
-    media: dict[tuple[str, bool], list[Any]] = defaultdict(list)
-    goals = select(col(Goal.message_id), col(Goal.medium), col(Goal.status))
-    goals = goals.join(MessageRow, col(MessageRow.id) == Goal.message_id).where(*within)
-    for message_id, medium, status in session.connection().execute(goals):
-        media[message_id, status is Progress.REACHED].append(medium)
+    media: dict[tuple[str, Reach | None], list[Medium]] = defaultdict(list)
+    goals = select(Goal, MessageRow).join(MessageRow, col(MessageRow.id) == Goal.message_id)
+    for goal, row in session.exec(goals.where(*within)):
+        media[row.id, None if is_needless(session, engine.playbook, row, goal) else goal.reach].append(goal.medium)
     sent = select(MessageRow, IncidentRow).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
     return [
         Line(
             key=row.digest,
             at=row.approved_at,
-            what=f"{message_of(row).event} {row.kind}: {incident.title}",
+            what=f"{message_of(row).event} {kind_of(row)}: {incident.title}",
             by=row.approved_by or "",
             incident=incident.id,
             mode=incident.mode,
-            reached=labels(media[row.id, True]),
-            unreached=labels(media[row.id, False]),
+            reached=labels(media[row.id, Reach.FULL]),
+            unreached=labels(media[row.id, Reach.NONE] + media[row.id, Reach.STOP_GAP]),
+            in_part=labels(media[row.id, Reach.PARTIAL]),
+            stop_gap=labels(media[row.id, Reach.STOP_GAP]),
+            not_needed=labels(media[row.id, None]),
         )
         for row, incident in session.exec(sent.where(*within))
         if row.approved_at

@@ -1,11 +1,11 @@
 """One incident with most things wrong, on a clock that makes every figure a round number.
 
-13:52:00  the field asks              14:10:00  a crew confirms: phones reached, by the last backup
+13:52:00  the field asks              14:10:00  a crew confirms: a stop-gap, and no phone alert
 14:00:00  drafted                     14:20:00  update drafted; 14:21:00 released alone; IPAWS works again
 14:02:00  submitted                   14:30:00  retracted
 14:03:00  approved; IPAWS is down     14:32:30  NCEM confirms the retraction
 14:04:00  NCEM takes over, silent     14:40:00  the review is read
-14:09:00  field crews take over
+14:09:00  field crews are asked
 """
 
 from datetime import datetime

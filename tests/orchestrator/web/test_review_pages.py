@@ -15,7 +15,7 @@ def test_a_reviewer_reads_adds_to_and_signs_a_review_in_a_browser(console, visit
     lanes = alert.get_by_role("table", name="The chart as a table")
     drawn = alert.locator("svg.lanes:visible text").all_text_contents()
     results = lanes.locator("tbody td:last-child").all_inner_texts()
-    assert (len(results), [result for result in results if result not in drawn]) == (9, [])
+    assert (len(results), [result for result in results if result not in drawn]) == (8, [])
     assert "Awaiting confirmation 14:04:00 to 14:21:00" in lanes.get_by_role("row", name="NCEM").inner_text()
 
     page.get_by_label("New corrective action").fill("<script>alert(1)</script> Call NCEM monthly.")

@@ -43,22 +43,26 @@ def test_the_alerts_figures_equal_those_worked_out_from_the_script(scripted):
     assert (alert.drafted_at, alert.approved_at, alert.first_send_at) == (at("14:00"), at("14:03"), at("14:03"))
     assert steps(alert) == (8 * MINUTE, 3 * MINUTE, 11 * MINUTE, 0)
     assert media(alert) == {
-        # IPAWS's 60 s, NCEM's 5 minutes, and a minute for the crew.
-        "wea": ("reached", "field", 7 * MINUTE, True, True),
+        # The crew that confirmed is only a stop-gap.
+        "wea": ("never reached", None, None, False, True),
         "feed": ("never reached", None, None, False, False),
         # Everbridge is asked for its counts after 5 s.
         "subscribers": ("reached", "everbridge", 5, False, False),
         "web": ("reached", "web", 0, False, False),
     }
-    assert alert.never_reached == ["feed"]
-    assert [(s.channel, s.ending, s.lost) for s in alert.setbacks] == [("ipaws", "backup", 60), ("ncem", "backup", 300)]
+    assert alert.never_reached == ["wea", "feed"]
+    assert (alert.media[0].reach, alert.media[0].stop_gaps) == ("stop-gap", ("Field crews: 1 of 1 task",))
+    # Under the stop-gap, IPAWS is tried again for phones.
+    assert [(s.channel, s.ending, s.lost) for s in alert.setbacks] == [
+        ("ipaws", "backup", 60),
+        ("ncem", "undelivered", None),
+        ("ipaws", "undelivered", None),
+    ]
     assert "No connection" in alert.setbacks[0].cause
     assert "not confirmed" in alert.setbacks[1].cause
     assert relays(alert) == [
         ("ncem", at("14:04"), None, ""),
         ("field", at("14:09"), MINUTE, "Engine 4"),
-        ("field", at("14:09"), None, ""),
-        ("field", at("14:09"), None, ""),
     ]
 
 
@@ -69,11 +73,13 @@ def test_so_do_those_of_the_update_and_the_retraction(scripted):
     quick = {"subscribers": ("reached", "everbridge", 5, False, False), "web": ("reached", "web", 0, False, False)}
     assert media(update) == quick | dict.fromkeys(("wea", "feed"), ("reached", "ipaws", 0, False, False))
     assert media(retraction) == quick | {
-        "wea": ("reached", "ncem", 150, False, True),
+        # The crew that carried the warning has not confirmed the correction.
+        "wea": ("reached in part", "ncem", 150, False, True),
         "feed": ("reached", "ncem", 150, False, False),
     }
-    assert update.setbacks == retraction.setbacks == update.relays == []
-    assert relays(retraction) == [("ncem", at("14:30"), 150, "Watch officer"), *[("field", at("14:30"), None, "")] * 3]
+    assert update.setbacks == retraction.setbacks == []
+    assert relays(update) == [("field", at("14:21"), None, "")]
+    assert relays(retraction) == [("ncem", at("14:30"), 150, "Watch officer"), ("field", at("14:30"), None, "")]
 
 
 def test_the_scripted_incident_has_these_findings_and_each_cites_its_events(scripted):
@@ -88,18 +94,19 @@ def test_the_scripted_incident_has_these_findings_and_each_cites_its_events(scri
         ("approval-escalated", 2, ["page"]),
         ("backup-used", 1, ["attempt", "backup"]),
         ("backup-used", 1, ["outcome", "backup"]),
-        ("never-reached", 1, ["approved", "exhausted", "superseded"]),
+        *[("never-reached", 1, ["approved", "exhausted", "superseded"])] * 2,
+        ("partly-reached", 3, ["approved", "reached"]),
         ("retraction", 3, ["approved", "drafted", "approved"]),
         ("solo-release", 2, ["approved"]),
-        ("target-missed", 1, ["approved", "reached"]),
+        ("target-missed", 1, ["approved", "exhausted", "superseded"]),
         ("target-missed", 1, ["opened", "approved"]),
         ("target-missed", 3, ["approved", "reached"]),
     ]
     by_key = rules(scripted)
     assert "27 min after it was approved" in by_key["retraction-3"].text
     assert "This is a new warning" in by_key["warning-waved-through-2"].text
-    assert [value for value, _, _ in headlines(review)] == ["11 min", "7 min", "3 of 4", "4"]
-    assert "Never reached: IPAWS public feed." in story(review)[0]
+    assert [value for value, _, _ in headlines(review)] == ["11 min", "Not reached", "2 of 4", "6"]
+    assert "Never reached: Phones (WEA), IPAWS public feed. A stop-gap stood in" in story(review)[0]
 
 
 def test_the_lanes_show_each_handover_and_keep_outcomes_apart(scripted):
@@ -109,7 +116,8 @@ def test_the_lanes_show_each_handover_and_keep_outcomes_apart(scripted):
     assert ncem.bars == [("awaiting", at("14:04"), at("14:21"))]
     assert {(mark.kind, mark.at) for mark in ncem.marks} >= {("backup", at("14:04")), ("stopped", at("14:21"))}
     assert lanes["field", "delivered"].result == "Confirmed +7 min"
-    assert len(lanes["field", "cancelled"].deliveries) == 2
+    assert len(lanes["ipaws", "cancelled"].deliveries) == 2
+    assert "paused" in {bar.phase for bar in lanes["ipaws", "cancelled"].bars}
     assert "neighbourhoods" not in {channel for channel, _ in lanes}
 
 

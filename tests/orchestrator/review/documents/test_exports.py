@@ -13,6 +13,7 @@ from pypdf import PdfReader
 from orchestrator.engine import actions, code_list, directory, drafts
 from orchestrator.engine.attempts import perform
 from orchestrator.engine.tickets import claim, due_tickets
+from orchestrator.engine.timers import run_timers
 from orchestrator.review import write_report
 from orchestrator.review.analysis import remarks
 from orchestrator.review.documents.exports import export
@@ -47,10 +48,10 @@ def test_the_report_prints_the_figures_the_findings_spanish_and_the_signed_head(
     for expected in (
         "Drafted 14:00:00 Duty officer 8 min after the request",
         "Approved 14:03:00 Deputy director 3 min after the draft; 11 min after the request (target 10 min)",
-        "Phones (WEA) Field crews (backup) 14:10:00 7 min 2 min: missed",
+        "Phones (WEA) Never reached. Stop-gap: Field crews: 1 of 1 task – – 2 min: missed",
         "IPAWS public feed Never reached",
         "NCEM 24-hour Operations Center took over Phones (WEA). 1 min",
-        "Field crews took over Phones (WEA). 5 min",
+        "Field crews was asked, as a stop-gap for Phones (WEA). Never confirmed; it may have gone out. Not recovered",
         "14:30:00 14:32:30, by Watch officer 2 min 30 s",
         SPANISH["description"],
         SPANISH["headline"],
@@ -74,7 +75,7 @@ def test_the_csv_and_the_json_hold_every_event_and_delivery(scripted, made):
     assert [(row["text"], row["hash"]) for row in events] == [(e.text, e.hash) for e in scripted.events()]
     assert (events[0]["time"], events[0]["utc"]) == ("2026-12-18T14:00:00-05:00", "2026-12-18T19:00:00.000+00:00")
     data = json.loads(made["json"])
-    assert (data["messages"][0]["request_to_approval"], data["messages"][0]["never_reached"]) == (660, ["feed"])
+    assert (data["messages"][0]["request_to_approval"], data["messages"][0]["never_reached"]) == (660, ["wea", "feed"])
     deliveries = list(csv.DictReader(io.StringIO(made["deliveries"].decode("utf-8-sig"))))
     assert [row["delivery"] for row in deliveries] == [d["id"] for m in data["messages"] for d in m["deliveries"]]
 
@@ -104,6 +105,7 @@ def test_a_crowd_of_deliveries_is_summarised_and_every_failure_is_named(desk):
     directory.save_partners(desk.engine, entries, "admin")
     desk.fail(partners="refuse")
     desk.launch(media="partners")
+    run_timers(desk.engine)
     for claimed in claim(desk.engine, due_tickets(desk.engine)[:12]):
         perform(desk.engine, claimed)
     desk.fail(partners=None)

@@ -52,8 +52,9 @@ def test_statistics_search_and_the_check_agree_on_both_stores(either):
 
 def test_a_silent_relay_counts_as_failed_though_an_update_closed_it(scripted):
     found = {item.channel: (item.delivered, item.failed) for item in across.statistics(scripted.engine)}
-    assert (found["ncem"], found["ipaws"], found["field"]) == ((1, 1), (1, 1), (1, 0))
-    assert across.search(scripted.engine).incidents[0].unreached == ("feed",)
+    # The state also got word of the update, and IPAWS's tries for phones were split from those for the feed.
+    assert (found["ncem"], found["ipaws"], found["field"]) == ((2, 1), (1, 2), (1, 0))
+    assert across.search(scripted.engine).incidents[0].unreached == ("wea", "feed")
 
 
 def test_one_failure_among_thousands_is_not_shown_as_a_perfect_score():
