@@ -1,5 +1,6 @@
 """A refusal or a failure, as a page for a person or as JSON for a program."""
 
+import re
 from urllib.parse import quote, urlencode
 
 from fastapi import FastAPI, Request, Response
@@ -88,4 +89,6 @@ def _answer(request: Request, status: int, problems: list[Problem]) -> Response:
     if wants_json(request):
         return JSONResponse({"problems": [problem.model_dump(exclude_none=True) for problem in problems]}, status)
     heading = _HEADINGS.get(min(status, 500), "That was not done")
-    return page(request, "error.html", status, heading=heading, problems=problems)
+    # A refused approval may have made the message a draft again, so Back would lead to a page that is gone.
+    approving = re.fullmatch(r"(/messages/[\w-]+)/approve", request.url.path) if status in (409, 422) else None
+    return page(request, "error.html", status, heading=heading, problems=problems, onward=approving and approving[1])

@@ -1,7 +1,7 @@
 """Rendering pages. Templates escape everything, and hold no inline script or style.
 
 Besides what a route passes, a template has `who`, `playbook`, `now`, `csrf()`, the filters `clock`, `when`,
-`lasting`, `labels` and `title_of` (a channel), and the macros of `parts.html`.
+`lasting`, `labels`, `title_of` (a channel) and `kind_of` (a message's row), and the macros of `parts.html`.
 Pass `mode` for the band that says live or drill.
 """
 
@@ -18,6 +18,7 @@ from markupsafe import Markup
 from channels.formats.whole_texts import language_name
 from orchestrator.engine.core import Engine
 from orchestrator.operations.health import degraded
+from orchestrator.review.analysis.reach import kind_of
 from workflows.message import clock_time, full_time
 from workflows.playbook import Playbook
 from workflows.vocabulary import labels
@@ -79,6 +80,7 @@ TEMPLATES = Environment(
 )
 TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": _lasting, "labels": labels, "language": language_name}
 TEMPLATES.filters |= {"title_of": _title_of, "with_blanks": _with_blanks, "spelt_out": _spelt_out}
+TEMPLATES.filters |= {"kind_of": kind_of, "first_upper": lambda text: text[:1].upper() + text[1:]}
 TEMPLATES.tests["local_time"] = lambda text: re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d)?)?", text) is not None
 TEMPLATES.globals["csrf"] = _csrf
 

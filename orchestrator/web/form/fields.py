@@ -17,6 +17,7 @@ from workflows.wording.templates import BLANK
 PLAIN = (
     *("event", "hazard", "location", "action", "category", "response", "urgency", "severity", "certainty"),
     *("duration", "onset", "send_at", "blackout_override", "source", "requested_at", "more_info", "sign"),
+    *("wea_class", "sound_again"),
 )
 NESTED = ("area.description", "area.annexed", "requested_by.name", "requested_by.agency", "requested_by.phone")
 MOST_LANGUAGES = 30
@@ -56,6 +57,7 @@ def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
         "area": _given(area),
         "requested_by": _given(form["requested_by"]),
         "lists": _all(posted, "lists"),
+        "wrong_place": bool(typed(posted, "wrong_place")),
         "checklist": {key: answer == "yes" for key, answer in answers.items() if answer},
         "text": {
             language: _given({name: filled(f"text.{language}.{name}") for name in TEXT_FIELDS})
@@ -84,6 +86,7 @@ def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
     circles = [*filter(None, [area.get("circle")]), *_list(area.get("circles"))]
     return fields | {
         "languages": languages,
+        "wrong_place": form.get("wrong_place") is True,
         "media": list(map(str, _list(form.get("media")))),
         "lists": list(map(str, _list(form.get("lists")))),
         "area.counties": [_code(str(name), playbook) for name in _list(area.get("counties"))],

@@ -46,6 +46,7 @@ def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "templates": for_events(playbook.events.allowed),
         "event": {code: f"{event_codes.NAMES[code]} ({code})" for code in playbook.events.allowed},
+        "wea_class": event_codes.WEA_CLASSES,
         "category": incident.CATEGORIES,
         "response": incident.RESPONSES,
         "urgency": incident.URGENCIES,

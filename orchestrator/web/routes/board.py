@@ -76,7 +76,10 @@ def board_page(request: Request, engine: TheEngine, who: Reader, incident_id: st
 
 @api.get("/incidents/{incident_id}")
 def read_board(engine: TheEngine, who: Reader, incident_id: str, message: str = "") -> dict[str, Any]:
-    """The board, for the latest message or the one named. A large channel lists only what needs attention."""
+    """The board: each medium as of the latest message that it is to carry, or only the `message` named.
+
+    A large channel lists only what needs attention.
+    """
     return board_of(engine, incident_id, message).as_json()
 
 

@@ -88,13 +88,33 @@ def sheet(engine: TheEngine, who: Reader, delivery_id: str) -> Response:
 
 @offer("/deliveries/{id}/confirm", Scope.OPERATE)
 class Confirm(Command):
-    """Record a relay's steps as done: all of them, if none is named. `who` is the person who said so."""
+    """Record a relay's steps as done: if none is named, all that are still asked for. `who` said so."""
 
     steps: tuple[str, ...] = ()
     who: str = ""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         actions.confirm(engine, key, who.name, self.steps, self.who.strip())
+        return _back(engine, key)
+
+
+@offer("/deliveries/{id}/undo", Scope.OPERATE)
+class Undo(Command):
+    """Take back a delivery's confirmations, for a recorded reason. Its media are open again, with their backups."""
+
+    reason: str = ""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        actions.undo(engine, key, who.name, self.reason)
+        return _back(engine, key)
+
+
+@offer("/deliveries/{id}/stood-down", Scope.OPERATE)
+class StoodDown(Command):
+    """The other office has been told not to act on its request. If it had already, confirm those steps instead."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        actions.stood_down(engine, key, who.name)
         return _back(engine, key)
 
 
@@ -122,11 +142,11 @@ class Assign(Command):
 
 @offer("/deliveries/{id}/retry", Scope.OPERATE)
 class Retry(Command):
-    """Cut a retry's wait short, or try afresh what failed without going out."""
+    """Try what is waiting or paused now, or afresh what failed without going out. `said` names whom to stand down."""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
-        actions.retry_now(engine, key, who.name)
-        return _back(engine, key)
+        caution = actions.retry_now(engine, key, who.name)
+        return Done(_back(engine, key).location, [caution] if caution else [])
 
 
 @offer("/deliveries/{id}/settle", Scope.OPERATE)
@@ -177,7 +197,9 @@ class ReleasePress(Command):
 
 def release_press(engine: Engine, delivery_id: str, by: str, text: str) -> None:
     if not deliveries.detail_of(engine, delivery_id).line.press_draft:
-        said = "This cannot be released from here: it has gone or been replaced, or the site has no media list."
+        said = (
+            "This cannot be released from here: it has gone, or is paused or replaced, or the site has no media list."
+        )
         raise refusal("state", "delivery", said)
     actions.release_press(engine, delivery_id, by, text)
 
@@ -191,6 +213,5 @@ def _lines(engine: Engine, message_id: str, search: Search) -> list[deliveries.L
         raise refusal("state-name", "state", f"There is no such state. Use one of: {', '.join(State)}.")
     draft, state = load(engine, message_id), State(search.state) if search.state else None
     with engine.database.read() as session:
-        goals = deliveries.goals_of(session, message_id)
         rows = deliveries.page_of(session, message_id, search.channel, state, search.find, search.page)
-    return [deliveries.line_of(engine, draft.incident.mode, draft.row, goals, row) for row in rows]
+        return deliveries.lines_of(engine, session, draft.incident, draft.row, rows)

@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Request, Response
 
 from orchestrator.access.roles import Caller, Scope
-from orchestrator.engine import follow_ups
-from orchestrator.engine.change import found
+from orchestrator.engine import actions, follow_ups
+from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.review.documents import false_alert
 from orchestrator.store.access import Worksheet
-from orchestrator.store.tables import IncidentRow
+from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.form import editing
 from orchestrator.web.pages import go_to, page
@@ -29,11 +29,19 @@ Retractor = Annotated[Caller, needs(Scope.RETRACT)]
 
 @offer("/incidents/{id}/follow-ups", Scope.DRAFT)
 class OpenFollowUp(Command):
-    """Open a prefilled draft, to edit, submit and approve. `extend` and `widen` are updates."""
+    """Open a prefilled draft, to edit, submit and approve. `extend` and `widen` are updates.
 
-    kind: Literal["update", "extend", "widen", "all-clear", "cancel"]
+    `disregard` is for those whom a narrowed area left outside. It is an alert of its own, in a new incident.
+    """
+
+    kind: Literal["update", "extend", "widen", "all-clear", "cancel", "disregard"]
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        if self.kind == "disregard":
+            row = follow_ups.open_disregard(engine, key, who.name)
+            said = f"Began a notice for those outside the smaller area, as incident {row.incident_id}."
+            actions.add_note(engine, key, who.name, said)
+            return _opened(row)
         expires, changes = _incident(engine, key).expires_at, {}
         if self.kind == "extend" and expires:
             changes["duration"] = f"{max(ceil((expires - engine.clock()) / timedelta(hours=1)), 0) + 1}h"
@@ -43,35 +51,43 @@ class OpenFollowUp(Command):
             # With the blanks, a wider area's new name is typed once and reaches every text.
             earlier = editing.load(engine, row.follows_id).sheet
             editing.keep(engine, Worksheet(message_id=row.id, template=earlier.template, blanks=earlier.blanks))
-        part = {"extend": "#duration", "widen": "#area"}.get(self.kind, "")
-        return Done(f"/drafts/{row.id}{part}", data={"id": row.id, "form": row.form})
+        return _opened(row, {"extend": "#duration", "widen": "#area"}.get(self.kind, ""))
 
 
 @router.get("/incidents/{incident_id}/retract")
-def retract_page(request: Request, engine: TheEngine, who: Retractor, incident_id: str) -> Response:
+def retract_page(
+    request: Request, engine: TheEngine, who: Retractor, incident_id: str, wrong_place: bool = False
+) -> Response:
     incident = _incident(engine, incident_id)
     if incident.ended is MessageKind.RETRACTION:
         return go_to(f"/incidents/{incident_id}")
-    proposal = follow_ups.preview_retraction(engine, incident_id)
+    proposal = follow_ups.preview_retraction(engine, incident_id, wrong_place=wrong_place)
     preview, zone = proposals.of_proposal(engine, proposal, incident_id), ZoneInfo(proposal.message.timezone)
     return page(request, "retract.html", mode=incident.mode, zone=zone, incident=incident, preview=preview)
 
 
 @api.get("/incidents/{incident_id}/retract")
-def preview_retraction(engine: TheEngine, who: Retractor, incident_id: str) -> dict[str, Any]:
+def preview_retraction(
+    engine: TheEngine, who: Retractor, incident_id: str, wrong_place: bool = False
+) -> dict[str, Any]:
     """The correction that a retraction would send now."""
-    return follow_ups.preview_retraction(engine, incident_id).model_dump(mode="json")
+    return follow_ups.preview_retraction(engine, incident_id, wrong_place=wrong_place).model_dump(mode="json")
 
 
 @offer("/incidents/{id}/retract", Scope.RETRACT)
 class Retract(Command):
-    """Stop everything, and send the correction wherever the alert went or may have. It needs no second person."""
+    """Stop everything, and send the correction wherever the alert went or may have. It needs no second person.
+
+    With `wrong_place` the danger is real elsewhere, and `right_place_draft` is the id of a new draft with no area.
+    """
 
     reason: str = ""
+    wrong_place: bool = False
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
-        row = follow_ups.retract(engine, key, who.name, self.reason.replace("\0", ""))
-        return Done(f"/incidents/{key}", data={"id": row.id})
+        row = follow_ups.retract(engine, key, who.name, self.reason.replace("\0", ""), wrong_place=self.wrong_place)
+        again = follow_ups.draft_for_right_place(row) if message_of(row).wrong_place else None
+        return Done(f"/incidents/{key}", data={"id": row.id, "right_place_draft": again})
 
 
 @router.get("/incidents/{incident_id}/false-alert-report")
@@ -84,6 +100,10 @@ def report_page(request: Request, engine: TheEngine, who: Reader, incident_id: s
 def false_alert_report(engine: TheEngine, who: Reader, incident_id: str) -> dict[str, str]:
     """The drafted report to the FCC. Tocsin does not send it."""
     return {"text": false_alert.draft_report(engine, incident_id)}
+
+
+def _opened(row: MessageRow, part: str = "") -> Done:
+    return Done(f"/drafts/{row.id}{part}", data={"id": row.id, "incident_id": row.incident_id, "form": row.form})
 
 
 def _incident(engine: Engine, incident_id: str) -> IncidentRow:

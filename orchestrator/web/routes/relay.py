@@ -9,6 +9,7 @@ from orchestrator.engine import actions
 from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
 from orchestrator.web.errors import status_of
+from orchestrator.web.form.editing import load
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import TheEngine
 from orchestrator.web.routes.deliveries import release_press
@@ -55,7 +56,7 @@ def _act(engine: Engine, delivery_id: str, reply: Reply) -> None:
     elif reply.do == "release":
         release_press(engine, delivery_id, by, reply.text)
     elif reply.steps:
-        actions.confirm(engine, delivery_id, by, reply.steps)
+        actions.confirm(engine, delivery_id, by, reply.steps, by_link=True)
     else:
         raise refusal("required", "steps", "Tick what you have done.")
 
@@ -70,6 +71,7 @@ def _page(
 ) -> Response:
     detail = detail_of(engine, delivery_id)
     message = message_of(detail.row)
+    latest = load(engine, detail.incident.latest_id or detail.row.id).row
     return page(
         request,
         "public/relay.html",
@@ -79,6 +81,7 @@ def _page(
         zone=ZoneInfo(message.timezone),
         detail=detail,
         message=message,
+        latest=message_of(latest),
         reply=reply,
         problems=refused.problems if refused else [],
         recorded=recorded,

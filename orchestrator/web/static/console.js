@@ -36,7 +36,7 @@ async function post(form, button) {
     if (!("lasting" in field.dataset)) field.value = field.defaultValue;
     field.blur();
   }
-  tell(form, "good", answer.said, answer.secret);
+  tell(form, button?.hasAttribute("data-caution") ? "wait" : "good", answer.said, answer.secret);
   await refresh();
 }
 

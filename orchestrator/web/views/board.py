@@ -1,22 +1,26 @@
 """The board: which media are not yet reached, what the officer must do now, and where each channel stands."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from datetime import datetime
 from typing import Any
 
-from sqlalchemy import func
+from sqlalchemy import ColumnElement, String, cast, func, or_
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.history import approved_messages
-from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
+from orchestrator.engine.follow_ups import draft_for_right_place
+from orchestrator.engine.history import all_goals, approved_messages, standing_goals
+from orchestrator.store.columns import includes
+from orchestrator.store.tables import STAND_DOWN, Delivery, Event, IncidentRow, MessageRow, Status
 from orchestrator.web.views import incidents
-from orchestrator.web.views.deliveries import Line, goals_of, is_current, line_of
+from orchestrator.web.views.deliveries import Line, goals_of, lines_of
+from orchestrator.web.views.targets import Target, target_of
 from workflows.message import Message
 from workflows.problems import refusal
-from workflows.vocabulary import Medium, Reach, State
+from workflows.rules.follow_ups import narrowed_from
+from workflows.vocabulary import Medium, Reach, State, in_order
 
 WHOLE_CHANNEL = 30
 """A channel with more deliveries than this shows its counts, and only the few that most need someone."""
@@ -26,21 +30,8 @@ _MOST_PRESSING = (State.UNKNOWN, State.FAILED, State.AWAITING, State.PAUSED, Sta
 
 
 @dataclass(frozen=True)
-class Target:
-    medium: Medium
-    status: Progress
-    held_until: datetime | None
-    rung: int
-    trying: list[str]
-    backup: list[str]
-    deadline: datetime | None
-    reached_at: datetime | None
-    reached_by: str | None
-    reach: Reach
-
-
-@dataclass(frozen=True)
 class Lane:
+    message_id: str
     channel: str
     counts: dict[State, int]
     lines: list[Line]
@@ -65,21 +56,36 @@ class Board:
     messages: list[MessageRow]
     row: MessageRow
     message: Message
-    current: bool
     pending: list[incidents.Pending]
     targets: list[Target]
+    cancels: list[Target]
+    """A Cancel that stops the warning on phones, beside the all-clear that is to sound there."""
+    untold: tuple[Medium, ...]
+    """Media that had the warning, and that the all-clear left out."""
     lanes: list[Lane]
+    stand_down: list[Line]
     to_do: list[Line]
     zones: list[Coverage]
+    narrowed: bool
+    right_place: MessageRow | None
+    """The alert that a retraction for the wrong place began."""
     events: list[Event]
 
     @property
-    def unreached(self) -> list[Target]:
-        return [target for target in self.targets if target.status is not Progress.REACHED]
+    def current(self) -> bool:
+        return any(target.live for target in self.targets)
 
     @property
     def reached(self) -> list[Target]:
-        return [target for target in self.targets if target.status is Progress.REACHED]
+        return [target for target in self.targets if target.reach is Reach.FULL]
+
+    @property
+    def not_needed(self) -> list[Target]:
+        return [target for target in self.targets if target.short.not_needed]
+
+    @property
+    def unreached(self) -> list[Target]:
+        return [target for target in self.targets if target.reach is not Reach.FULL and not target.short.not_needed]
 
     @property
     def lines(self) -> list[Line]:
@@ -102,96 +108,116 @@ class Board:
                 row.model_dump(include={"id", "kind", "number", "approved_by", "approved_at"}) for row in self.messages
             ],
             "pending": [{"id": item.id, "kind": item.kind, "status": item.status} for item in self.pending],
-            "media": [asdict(target) for target in self.targets],
+            "halted_by": self.incident.halted_by,
+            "media": [target.as_json() for target in self.targets],
+            "cancels": [target.as_json() for target in self.cancels],
+            "stand_down": [line.as_json() for line in self.stand_down],
             "to_do": [line.delivery.id for line in self.to_do],
-            "channels": [
-                {"channel": lane.channel, "counts": lane.counts, "deliveries": [line.as_json() for line in lane.lines]}
-                for lane in self.lanes
-            ],
+            "channels": self._channels(),
             "zones": [asdict(zone) for zone in self.zones],
             "heard_on_air": self.heard,
+            "narrowed": self.narrowed,
+            "right_place_draft": self.right_place and self.right_place.id,
         }
+
+    def _channels(self) -> list[dict[str, Any]]:
+        """Each once, though it may be at work for two messages."""
+        merged: dict[str, dict[str, Any]] = {}
+        for lane in self.lanes:
+            entry = merged.setdefault(lane.channel, {"channel": lane.channel, "counts": Counter(), "deliveries": []})
+            entry["counts"].update(lane.counts)
+            entry["deliveries"] += [line.as_json() for line in lane.lines]
+        return list(merged.values())
 
 
 def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
-    """For the latest message, unless another is named."""
-    now = engine.clock()
+    """Each medium as of the latest message that it is to carry, unless one message is named."""
     with engine.database.read() as session:
         # Read first, so that a change made while the rest is read still counts as news.
         length = incidents.length_of(session, incident_id)
         incident = found(session.get(IncidentRow, incident_id), incident_id)
-        if not (messages := approved_messages(session, incident_id)):
+        every = all_goals(session, incident_id)
+        shown = goals_of(session, message_id) if message_id else standing_goals(session, incident_id)
+        # After the goals, so that a message which is approved meanwhile leaves none without its row.
+        rows = {row.id: row for row in approved_messages(session, incident_id)}
+        if not (messages := list(rows.values())):
             raise refusal("state", "incident", "Nothing has been approved for this incident yet.")
-        row = found({row.id: row for row in messages}.get(message_id), message_id) if message_id else messages[-1]
-        goals = goals_of(session, row.id)
-        counts, shown = _deliveries(session, row.id)
-        lines = [line_of(engine, incident.mode, row, goals, delivery) for delivery in shown]
-        by_channel: dict[str, list[Line]] = defaultdict(list)
-        for line in lines:
-            by_channel[line.delivery.channel].append(line)
-        message, current = message_of(row), is_current(row, now)
+        row = found(rows.get(message_id), message_id) if message_id else messages[-1]
+        standing = [] if message_id else [goal for goal in every if goal.replaced_at is None]
+        beside = [goal for goal in standing if goal.medium in shown and shown[goal.medium] is not goal]
+        targets, cancels = (
+            [target_of(engine, session, incident, rows[goal.message_id], goal) for goal in goals]
+            for goals in (shown.values(), beside)
+        )
+        lanes = _lanes(engine, session, incident, row)
+        for earlier in reversed(messages[:-1]):
+            if kept := [goal.medium for goal in standing if goal.message_id == earlier.id]:
+                only = or_(*(includes(Delivery.media, medium) for medium in kept))
+                lanes += _lanes(engine, session, incident, earlier, only)
+        message, warned = message_of(row), (goal.medium for goal in every if goal.reach is not Reach.NONE)
         return Board(
             incident=incident,
-            standing=incidents.standing_of(incident, now),
+            standing=incidents.standing_of(incident, engine.clock()),
             length=length,
             messages=messages,
             row=row,
             message=message,
-            current=current,
             pending=[
                 item
                 for kind in (Status.SUBMITTED, Status.DRAFT)
                 for item in incidents.pending(session, kind, incident_id)
             ],
-            targets=[_target(goal, shown) for goal in goals.values()],
-            lanes=[Lane(name, counts[name], by_channel[name]) for name in dict.fromkeys([*by_channel, *counts])],
-            to_do=_to_do(lines, goals, current),
-            zones=_coverage(session, engine, row.id, message, list(counts)),
+            targets=targets,
+            cancels=cancels,
+            untold=() if message_id or message.warns else in_order(medium for medium in warned if medium not in shown),
+            lanes=lanes,
+            stand_down=_stand_down(engine, session, incident, messages),
+            to_do=_to_do([line for lane in lanes for line in lane.lines], [*targets, *cancels]),
+            zones=_zones(session, engine, rows, lanes),
+            narrowed=not incident.ended and narrowed_from([message_of(sent) for sent in messages]) is not None,
+            right_place=session.get(MessageRow, draft_for_right_place(messages[-1])),
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
         )
 
 
-def _deliveries(session: Session, message_id: str) -> tuple[dict[str, dict[State, int]], list[Delivery]]:
+def _lanes(
+    engine: Engine, session: Session, incident: IncidentRow, row: MessageRow, *only: ColumnElement[bool]
+) -> list[Lane]:
     counts: dict[str, dict[State, int]] = defaultdict(dict)
-    tally = select(Delivery.channel, Delivery.state, func.count()).where(Delivery.message_id == message_id)
+    tally = select(Delivery.channel, Delivery.state, func.count()).where(Delivery.message_id == row.id, *only)
     for channel, state, count in session.exec(tally.group_by(col(Delivery.channel), col(Delivery.state))):
         counts[channel][State(state)] = count
     small = [channel for channel, states in counts.items() if sum(states.values()) <= WHOLE_CHANNEL]
-    query = select(Delivery).filter_by(message_id=message_id)
+    query = select(Delivery).filter_by(message_id=row.id).where(*only)
     shown = list(session.exec(query.where(col(Delivery.channel).in_(small))))
     for channel in (channel for channel in counts if channel not in small):
         for state in (state for state in _MOST_PRESSING if state in counts[channel]):
             first = query.filter_by(channel=channel, state=state).order_by(col(Delivery.position))
             shown += session.exec(first.limit(FEW))
-    return counts, sorted(shown, key=lambda delivery: (delivery.position, delivery.id))
+    lines: dict[str, list[Line]] = defaultdict(list)
+    for line in lines_of(engine, session, incident, row, sorted(shown, key=lambda one: (one.position, one.id))):
+        lines[line.delivery.channel].append(line)
+    return [Lane(row.id, name, counts[name], lines[name]) for name in dict.fromkeys([*lines, *counts])]
 
 
-def _target(goal: Goal, deliveries: list[Delivery]) -> Target:
-    held = (one.held_until for one in deliveries if one.state is State.HELD and goal.medium in one.media)
-    below = goal.ladder[goal.rung + 1 : goal.rung + 2]
-    return Target(
-        medium=goal.medium,
-        status=goal.status,
-        held_until=next(held, None) if goal.status is Progress.OPEN else None,
-        rung=goal.rung,
-        trying=goal.channels,
-        backup=below[0]["channels"] if below and goal.status is Progress.OPEN else [],
-        deadline=goal.deadline,
-        reached_at=goal.reached_at,
-        reached_by=goal.reached_by,
-        reach=goal.reach,
-    )
+def _stand_down(engine: Engine, session: Session, incident: IncidentRow, messages: Sequence[MessageRow]) -> list[Line]:
+    """Of any message that has not expired: after that, its request no longer asks for anything."""
+    query = select(Delivery).where(Delivery.incident_id == incident.id, col(Delivery.relay))
+    marked = session.exec(query.where(cast(Delivery.steps, String).contains(STAND_DOWN))).all()
+    lines = []
+    for row in (row for row in messages if row.expires_at and row.expires_at > engine.clock()):
+        if waiting := [one for one in marked if one.message_id == row.id and one.to_stand_down]:
+            lines += lines_of(engine, session, incident, row, sorted(waiting, key=lambda one: one.position))
+    return lines
 
 
-def _to_do(lines: list[Line], goals: dict[Medium, Goal], current: bool) -> list[Line]:
-    """What only a person can move on, with the work for unreached media first."""
+def _to_do(lines: list[Line], targets: list[Target]) -> list[Line]:
+    """What only a person can move on: the work for unreached media first, and what is paused last."""
+    short = [(target.message_id, target.medium) for target in targets if target.reach is not Reach.FULL]
 
     def wanting(line: Line) -> list[int]:
-        return [
-            i
-            for i, goal in enumerate(goals.values())
-            if goal.medium in line.delivery.media and goal.status is not Progress.REACHED
-        ]
+        mine = [(line.delivery.message_id, medium) for medium in line.asked.wanted]
+        return [number for number, key in enumerate(short) if key in mine]
 
     def needs_someone(line: Line) -> bool:
         delivery = line.delivery
@@ -200,13 +226,27 @@ def _to_do(lines: list[Line], goals: dict[Medium, Goal], current: bool) -> list[
         # A request whose email and fax both failed can still be made by phone.
         by_phone = delivery.state is State.FAILED and not delivery.retried and bool(wanting(line))
         return (
-            current
+            line.current
             and line.can_confirm
             and not delivery.decided
             and (by_phone or delivery.state not in (State.FAILED, State.CANCELLED))
         )
 
-    return sorted(filter(needs_someone, lines), key=lambda line: min(wanting(line), default=len(goals)))
+    def order(line: Line) -> tuple[bool, int]:
+        return bool(line.asked.paused) and line.asked.paused == line.asked.wanted, min(
+            wanting(line), default=len(short)
+        )
+
+    return sorted(filter(needs_someone, lines), key=order)
+
+
+def _zones(session: Session, engine: Engine, rows: dict[str, MessageRow], lanes: list[Lane]) -> list[Coverage]:
+    """Of the latest message for which crews have work."""
+    for message_id in dict.fromkeys(lane.message_id for lane in lanes):
+        channels = [lane.channel for lane in lanes if lane.message_id == message_id]
+        if zones := _coverage(session, engine, message_id, message_of(rows[message_id]), channels):
+            return zones
+    return []
 
 
 def _coverage(

@@ -1,7 +1,7 @@
 """One delivery as the board shows it, with what can be done about it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -13,10 +13,14 @@ from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
-from orchestrator.store.tables import Attempt, Delivery, Goal, IncidentRow, MessageRow, Progress
+from orchestrator.engine.standing import climb_of
+from orchestrator.review.analysis.reach import kind_of, name_of
+from orchestrator.store.tables import STAND_DOWN, Attempt, Delivery, Goal, IncidentRow, MessageRow, Progress
+from orchestrator.web.views.requests import Asked, asked_of, rungs_above, tried_before
+from orchestrator.web.views.targets import is_live
 from workflows.problems import Refusal, refusal
 from workflows.rendering import Rendering, Step
-from workflows.vocabulary import Medium, Mode, State
+from workflows.vocabulary import Medium, Mode, Reach, State, labels
 
 PAGE = 50
 
@@ -24,9 +28,20 @@ PAGE = 50
 @dataclass(frozen=True)
 class Line:
     delivery: Delivery
+    kind: str
+    """Of its message."""
     name: str
     rendering: Rendering
+    asked: Asked
+    current: bool
+    """Something of it is still to be sent."""
+    halted: bool
+    is_stop_gap: bool
     steps: tuple[Step, ...]
+    late_steps: tuple[Step, ...]
+    """Those that are no longer asked for. They record what the office did all the same."""
+    script: str
+    tried: tuple[str, ...]
     backup_at: datetime | None
     """When its rung's time is up."""
     has_backup: bool
@@ -35,6 +50,7 @@ class Line:
     has_sheet: bool
     can_confirm: bool
     can_retry: bool
+    can_undo: bool
     press_draft: str
     """Given where the release can be edited and sent to a media list from here."""
 
@@ -42,12 +58,38 @@ class Line:
     def is_task(self) -> bool:
         return "task" in self.rendering.data
 
+    @property
+    def carries(self) -> str:
+        word_to_stop = self.rendering.relay and not self.delivery.relay
+        return labels(self.delivery.media) or ("Word to send nothing new" if word_to_stop else "Courtesy copy")
+
+    @property
+    def stood_down(self) -> dict[Medium, str]:
+        """Who told the office, for each medium on which it knows not to act."""
+        told = {medium: self.delivery.steps.get(STAND_DOWN + medium, {}).get("by") for medium in self.delivery.media}
+        return {medium: by for medium, by in told.items() if by}
+
+    @property
+    def sent_anyway(self) -> list[str]:
+        """The steps that say that it went out on the media for which the office is to stand down."""
+        media = set(self.delivery.to_stand_down) - set(self.delivery.reached)
+        steps = [step for step in (*self.steps, *self.late_steps) if step.key not in self.delivery.steps]
+        own = [step for step in steps if step.reaches in media]
+        return [step.key for step in (own if len(own) == len(media) else steps)]
+
     def as_json(self) -> dict[str, Any]:
         facts = self.delivery.model_dump(mode="json", exclude={"rendering", "code_id", "steps", "position"})
-        steps = [step.model_dump() | {"confirmed": self.delivery.steps.get(step.key)} for step in self.steps]
-        extra = ("name", "backup_at", "phone", "has_code", "has_sheet", "can_confirm", "can_retry", "press_draft")
-        words = self.rendering.model_dump(include={"script", "zone", "partner"})
-        return facts | words | {"steps": steps} | {name: getattr(self, name) for name in extra}
+        steps = [
+            step.model_dump() | {"confirmed": self.delivery.steps.get(step.key), "wanted": step in self.steps}
+            for step in (*self.steps, *self.late_steps)
+        ]
+        shown = ("name", "script", "tried", "backup_at", "phone", "has_code", "has_sheet", "press_draft")
+        return (
+            facts
+            | self.rendering.model_dump(include={"zone", "partner"})
+            | {"steps": steps, "paused_for": self.asked.paused, "to_stand_down": self.delivery.to_stand_down}
+            | {name: getattr(self, name) for name in (*shown, "can_confirm", "can_retry", "can_undo")}
+        )
 
 
 @dataclass(frozen=True)
@@ -65,37 +107,13 @@ def goals_of(session: Session, message_id: str) -> dict[Medium, Goal]:
     return {medium: goals[medium] for medium in Medium if medium in goals}
 
 
-def is_current(row: MessageRow, now: datetime) -> bool:
-    return row.superseded_at is None and row.expires_at is not None and row.expires_at > now
-
-
-def line_of(engine: Engine, mode: Mode, row: MessageRow, goals: Mapping[Medium, Goal], delivery: Delivery) -> Line:
-    rendering, current = Rendering.model_validate(delivery.rendering), is_current(row, engine.clock())
-    spec = engine.playbook.channels.get(delivery.channel)
-    title = spec.title if spec else delivery.channel
-    asked = delivery.relay and delivery.state not in (State.STANDBY, State.HELD)
-    asked = asked and bool(delivery.started_at or delivery.state is State.DUE)
-    channel = _channel(engine, mode, delivery.channel) if asked else None
-    unsettled = delivery.state in (State.DUE, State.SENDING, State.AWAITING, State.UNKNOWN)
-    mine = [goals[medium] for medium in delivery.media if unsettled and medium in goals]
-    mine = [goal for goal in mine if goal.status is Progress.OPEN and delivery.channel in goal.channels]
-    steps = rendering.steps_for(delivery.media)
-    editable = isinstance(channel, Press) and channel.has_media_list and delivery.state is not State.DELIVERED
-    overtaken = bool(delivery.media) and all(delivery.channel not in goals[m].channels for m in delivery.media)
-    return Line(
-        delivery=delivery,
-        name=_name(title, delivery.destination),
-        rendering=rendering,
-        steps=steps,
-        backup_at=min((goal.deadline for goal in mine if goal.deadline), default=None),
-        has_backup=any(goal.rung + 1 < len(goal.ladder) for goal in mine),
-        phone=channel.contact() if channel else "",
-        has_code=asked and bool(delivery.code_id),
-        has_sheet="sheet" in rendering.data,
-        can_confirm=asked and any(step.key not in delivery.steps for step in steps) and not _done(delivery),
-        can_retry=current and actions.can_retry(delivery) and not overtaken,
-        press_draft=Press.draft(rendering) if editable and current else "",
-    )
+def lines_of(
+    engine: Engine, session: Session, incident: IncidentRow, row: MessageRow, deliveries: Iterable[Delivery]
+) -> list[Line]:
+    """For deliveries of one message."""
+    goals = goals_of(session, row.id)
+    above = rungs_above(session, row, goals)
+    return [_line(engine, incident, row, goals, above, delivery) for delivery in deliveries]
 
 
 def page_of(
@@ -115,15 +133,10 @@ def detail_of(engine: Engine, delivery_id: str) -> Detail:
         delivery = found(session.get(Delivery, delivery_id), delivery_id)
         row = found(session.get(MessageRow, delivery.message_id), delivery.message_id)
         incident = found(session.get(IncidentRow, row.incident_id), row.incident_id)
-        goals = goals_of(session, row.id)
+        (line,) = lines_of(engine, session, incident, row, [delivery])
         latest = select(Attempt).filter_by(delivery_id=delivery_id).order_by(col(Attempt.started_at).desc())
         attempts = list(session.exec(latest.limit(PAGE)))
-    line = line_of(engine, incident.mode, row, goals, delivery)
-    spec, text = engine.playbook.channels.get(delivery.channel), line.rendering.text
-    if spec and line.has_sheet:
-        # The sheet ticks only the media that this delivery still carries.
-        text = kind_named(spec.kind).show(spec, _job(engine, row, line))
-    return Detail(incident, row, line, text, attempts)
+    return Detail(incident, row, line, _text(engine, row, line), attempts)
 
 
 def sheet_of(engine: Engine, detail: Detail) -> bytes:
@@ -134,25 +147,82 @@ def sheet_of(engine: Engine, detail: Detail) -> bytes:
     return paper
 
 
+def _line(
+    engine: Engine,
+    incident: IncidentRow,
+    row: MessageRow,
+    goals: Mapping[Medium, Goal],
+    above: Sequence[Delivery],
+    delivery: Delivery,
+) -> Line:
+    now, rendering = engine.clock(), Rendering.model_validate(delivery.rendering)
+    asked, was_asked = asked_of(delivery, row, goals, now), actions.was_asked(delivery)
+    channel = _channel(engine, incident.mode, delivery.channel) if was_asked else None
+    live = [goal for goal in goals.values() if is_live(goal, row, now)]
+    mine = [goal for goal in live if goal.medium in delivery.media]
+    current = bool(asked.wanted) if delivery.media else bool(live) and not delivery.stopped
+    halted = current and incident.halted_by is not None
+    unsettled = delivery.state in (State.DUE, State.SENDING, State.AWAITING, State.UNKNOWN)
+    timed = [goal for goal in mine if unsettled and goal.status is Progress.OPEN and delivery.channel in goal.channels]
+    offered = rendering.steps_for(delivery.media)
+    steps = rendering.steps_for([*asked.wanted, *delivery.reached]) if current or not asked.withdrawn else ()
+    editable = isinstance(channel, Press) and channel.has_media_list and delivery.state is not State.DELIVERED
+    short = any(goal.reach is not Reach.FULL for goal in mine) if delivery.media else bool(live)
+    line = Line(
+        delivery=delivery,
+        kind=kind_of(row),
+        name=name_of(engine.playbook, delivery.channel, delivery.destination),
+        rendering=rendering,
+        asked=asked,
+        current=current,
+        halted=halted,
+        is_stop_gap=any(delivery.channel in goals[m].stop_gaps for m in delivery.media if m in goals),
+        steps=steps,
+        late_steps=tuple(step for step in offered if step not in steps),
+        script="",
+        tried=tried_before(engine.playbook, row, delivery, asked.wanted or delivery.media, above),
+        backup_at=min((goal.deadline for goal in timed if goal.deadline), default=None),
+        has_backup=any(climb_of(goal, row.kind, ()).next_rung is not None for goal in timed),
+        phone=channel.contact() if channel else "",
+        has_code=was_asked and bool(delivery.code_id),
+        has_sheet="sheet" in rendering.data,
+        can_confirm=was_asked and any(step.key not in delivery.steps for step in offered) and not _done(delivery),
+        can_retry=actions.can_retry(delivery) and (short or current) and incident.halted_by is None,
+        can_undo=actions.can_undo(delivery),
+        press_draft=Press.draft(rendering) if editable and current and not halted else "",
+    )
+    return replace(line, script=_script(engine, row, line)) if current and rendering.script else line
+
+
+def _script(engine: Engine, row: MessageRow, line: Line) -> str:
+    if (spec := engine.playbook.channels.get(line.delivery.channel)) is None:
+        return line.rendering.script
+    job = replace(_job(engine, row, line), rendering=line.rendering, stamped=engine.clock())
+    return kind_named(spec.kind).script(spec, job)
+
+
+def _text(engine: Engine, row: MessageRow, line: Line) -> str:
+    """A sheet ticks only the media that are still wanted. The other office reads it, so it has no officer's script."""
+    if not (line.has_sheet and (spec := engine.playbook.channels.get(line.delivery.channel))):
+        return line.rendering.text
+    kind, job = kind_named(spec.kind), _job(engine, row, line)
+    text, script = kind.show(spec, job), kind.script(spec, job)
+    return text.removesuffix(script).rpartition("\n\n")[0] if script and text.endswith(script) else text
+
+
 def _job(engine: Engine, row: MessageRow, line: Line) -> Job:
     """It has no code and no link, so neither can be printed."""
     delivery = line.delivery
     return Job(
         message=message_of(row),
         rendering=line.rendering.model_copy(update={"script": ""}),
-        media=delivery.wanted or delivery.media,
+        media=line.asked.wanted or delivery.reached or delivery.media,
         stamped=delivery.started_at or engine.clock(),
         reference=delivery.id,
         incident=delivery.incident_id,
         officer=row.submitted_by or row.author,
-        tried=tuple(delivery.tried),
+        tried=line.tried,
     )
-
-
-def _name(title: str, destination: str) -> str:
-    if destination.casefold() in title.casefold():
-        return title
-    return destination if title.casefold() in destination.casefold() else f"{title}: {destination}"
 
 
 def _done(delivery: Delivery) -> bool:

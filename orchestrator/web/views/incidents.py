@@ -10,7 +10,8 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import found
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
-from workflows.vocabulary import Medium, in_order
+from orchestrator.web.views.targets import is_late
+from workflows.vocabulary import Medium, Reach, in_order
 
 PAGE = 25
 MOST_OPEN = 100
@@ -21,7 +22,10 @@ class Listed:
     incident: IncidentRow
     standing: str
     reached: tuple[Medium, ...]
+    """In full. This and the next leave out a medium on which a notice has nobody to tell."""
     unreached: tuple[Medium, ...]
+    reach: dict[Medium, Reach]
+    late: bool
 
 
 @dataclass(frozen=True)
@@ -76,17 +80,23 @@ def events_before(session: Session, chain_id: str, before: int | None, limit: in
 
 
 def _listed(session: Session, incidents: Sequence[IncidentRow], now: datetime) -> list[Listed]:
-    latest = [incident.latest_id for incident in incidents]
-    media: dict[tuple[str, Progress], list[Medium]] = defaultdict(list)
-    query = select(Goal.incident_id, Goal.status, Goal.medium).where(col(Goal.message_id).in_(latest))
-    for incident_id, status, medium in session.exec(query):
-        media[incident_id, Progress(status)].append(Medium(medium))
-    return [
-        Listed(
+    query = select(Goal).join(MessageRow, col(MessageRow.id) == Goal.message_id).order_by(col(MessageRow.number))
+    query = query.where(col(Goal.incident_id).in_([one.id for one in incidents]), col(Goal.replaced_at).is_(None))
+    # As `standing_goals` gives them, for every incident at once.
+    standing: dict[str, dict[Medium, Goal]] = defaultdict(dict)
+    for goal in session.exec(query):
+        standing[goal.incident_id][goal.medium] = goal
+
+    def listed(incident: IncidentRow) -> Listed:
+        goals = [goal for goal in standing[incident.id].values() if goal.status is not Progress.STOPPED]
+        short = [goal for goal in goals if goal.reach is not Reach.FULL]
+        return Listed(
             incident,
             standing_of(incident, now),
-            in_order(media[incident.id, Progress.REACHED]),
-            in_order(media[incident.id, Progress.OPEN] + media[incident.id, Progress.EXHAUSTED]),
+            in_order(goal.medium for goal in goals if goal.reach is Reach.FULL),
+            in_order(goal.medium for goal in short),
+            {goal.medium: goal.reach for goal in goals},
+            any(goal.failures or is_late(goal, now, halted=incident.halted_by is not None) for goal in short),
         )
-        for incident in incidents
-    ]
+
+    return [listed(incident) for incident in incidents]

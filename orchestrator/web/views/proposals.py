@@ -16,6 +16,7 @@ from orchestrator.engine.proposals import Proposal, Setting, eas_event, propose
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
 from orchestrator.web.views import areas
+from orchestrator.web.views.sound import Sound, sound_of
 from workflows.problems import Problem, Refusal
 from workflows.rules.approval import solo_from
 from workflows.rules.blackout import Hold, blackout_hold
@@ -34,6 +35,7 @@ class Preview:
     features: list[dict[str, Any]] = field(default_factory=list)
     size: str = ""
     audience: str = ""
+    sound: Sound | None = None
 
 
 def of_form(engine: Engine, form: Mapping[str, Any], incident: IncidentRow, kind: MessageKind) -> Preview:
@@ -53,6 +55,7 @@ def of_proposal(engine: Engine, proposal: Proposal, incident_id: str) -> Preview
     message = proposal.message
     preview = Preview(list(proposal.problems), proposal, placed=True)
     preview.size, preview.audience = areas.size_of(message.area), audience_of(message)
+    preview.sound = sound_of(proposal, engine.playbook, engine.clock())
     if Medium.EAS in message.media:
         preview.airing = eas.preview(message, eas_event(message, proposal.plan, engine.playbook))
     if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
@@ -77,11 +80,11 @@ def held_now(engine: Engine, proposal: Proposal) -> dict[Medium, Hold]:
 
 
 def sent_back(session: Session, row: MessageRow) -> Event | None:
-    """The approver's reason, if that is the last word on this draft."""
+    """Why it is a draft again, if it has not been submitted since: it was sent back, edited, or approved too late."""
     query = select(Event).where(Event.chain_id == row.incident_id, Event.message_id == row.id)
-    query = query.where(col(Event.kind).in_([Kind.RETURNED, Kind.SUBMITTED])).order_by(col(Event.number).desc())
-    last = session.exec(query.limit(1)).first() if row.submitted_at else None
-    return last if last and last.kind == Kind.RETURNED else None
+    query = query.where(col(Event.kind).in_([Kind.RETURNED, Kind.VOIDED, Kind.SUBMITTED]))
+    last = session.exec(query.order_by(col(Event.number).desc()).limit(1)).first() if row.submitted_at else None
+    return last if last and last.kind != Kind.SUBMITTED else None
 
 
 def nobody_paged(session: Session, row: MessageRow) -> bool:

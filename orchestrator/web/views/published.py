@@ -8,7 +8,7 @@ from sqlmodel import Session, col, select
 from sqlmodel.sql.expression import Select
 
 from channels.web.feed import KEPT_AFTER_END
-from orchestrator.engine.change import found
+from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transport
 from workflows.vocabulary import MessageKind, Mode, State
@@ -19,6 +19,8 @@ class Published:
     delivery: Delivery
     row: MessageRow
     incident: IncidentRow
+    wrong_place: bool
+    """Its incident was retracted because it went to the wrong area, which is no false alarm."""
 
     @property
     def page(self) -> dict[str, Any]:
@@ -35,7 +37,7 @@ class Published:
     def standing(self, now: datetime) -> str:
         """From the incident itself, so that a retraction shows even before its own page is delivered."""
         if self.incident.ended:
-            return str(self.incident.ended)
+            return "wrong-place" if self.wrong_place else str(self.incident.ended)
         if self.incident.expires_at and self.incident.expires_at <= now:
             return "expired"
         return "replaced" if self.row.superseded_at else "active"
@@ -59,7 +61,8 @@ def recent(engine: Engine, session: Session) -> list[Published]:
 
 def one(engine: Engine, session: Session, delivery_id: str) -> tuple[Published, Published]:
     """That page, and the latest of its incident."""
-    page = Published(*found(session.exec(_published(engine).where(Delivery.id == delivery_id)).first(), delivery_id))
+    rows = found(session.exec(_published(engine).where(Delivery.id == delivery_id)).first(), delivery_id)
+    page = _page(session, *rows)
     return page, _newest_first(session, _published(engine).where(Delivery.incident_id == page.incident.id))[0]
 
 
@@ -68,8 +71,13 @@ def stamp_of(session: Session, page: Published) -> datetime:
     return session.exec(select(Transport.stamped).filter_by(delivery_id=page.delivery.id)).first() or page.at
 
 
+def _page(session: Session, delivery: Delivery, row: MessageRow, incident: IncidentRow) -> Published:
+    retraction = session.get(MessageRow, incident.latest_id) if incident.ended is MessageKind.RETRACTION else None
+    return Published(delivery, row, incident, retraction is not None and message_of(retraction).wrong_place)
+
+
 def _newest_first(session: Session, query: Select[Delivery, MessageRow, IncidentRow]) -> list[Published]:
-    pages = [Published(*rows) for rows in session.exec(query)]
+    pages = [_page(session, *rows) for rows in session.exec(query)]
     return sorted(pages, key=lambda page: (page.at, page.row.number), reverse=True)
 
 

@@ -16,6 +16,26 @@ APEX_SOUTH = Zone(name="Apex south", polygons=[[(35.72, -78.87), (35.72, -78.83)
 FILLED = {"blank.place": "downtown Apex", "blank.substance": "chlorine", "area.zones": ["Apex downtown"]}
 
 
+def under_way(console, *name, **changes):
+    """Launch, and let the first sends finish. Returns the board's address."""
+    console.desk.launch(*name, **changes)
+    console.desk.run(seconds=2, people=False)
+    return f"/incidents/{console.desk.incident}"
+
+
+def press(client, response, form_id, **typed):
+    """Post one of a page's small forms. `form_id` may be that of the element around it."""
+    (form,) = tree(response).xpath("//*[@id=$id]/descendant-or-self::form", id=form_id)
+    fields = {}
+    for name, value in form.form_values():
+        fields.setdefault(name, []).append(value)
+    return client.post(form.action, data=fields | typed)
+
+
+def has(response, element_id):
+    return bool(tree(response).xpath("//*[@id=$id]", id=element_id))
+
+
 def save_zones(console, *zones):
     directory.save_zones(console.engine, zones or [APEX, APEX_SOUTH], "test")
 

@@ -6,16 +6,20 @@ from sqlalchemy import event
 
 from orchestrator.engine import actions
 from orchestrator.store.tables import Delivery, IncidentRow
-from tests.orchestrator.web.steps import fields_on, post_form, relay_link, row_at, rule_of, save_zones, tree, words
+from tests.orchestrator.web.steps import (
+    fields_on,
+    post_form,
+    relay_link,
+    row_at,
+    rule_of,
+    save_zones,
+    tree,
+    under_way,
+    words,
+)
 from tests.support import EXAMPLES
 
 EAS = {"media": ["wea", "eas", "web"], "checklist": "confirmed"}
-
-
-def under_way(console, **changes):
-    console.desk.launch(**changes)
-    console.desk.run(seconds=2, people=False)
-    return f"/incidents/{console.desk.incident}"
 
 
 @pytest.fixture
@@ -125,7 +129,7 @@ def test_a_monitor_line_shows_as_heard_on_air(console, officer):
 
 @pytest.mark.parametrize(
     ("kind", "hours", "sounds"),
-    [("update", 2, False), ("extend", 3, True), ("all-clear", 1, True), ("cancel", 1, True)],
+    [("update", 2, False), ("extend", 3, True), ("all-clear", 1, True), ("cancel", 2, True)],
 )
 def test_a_follow_up_opens_prefilled_and_goes_through_the_same_form(console, officer, kind, hours, sounds):
     board = under_way(console, media=["wea", "web"])

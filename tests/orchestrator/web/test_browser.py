@@ -81,6 +81,8 @@ def test_from_sign_in_to_every_medium_reached_with_ipaws_down(console, visit):
     officer.get_by_label("Who you spoke to").fill("Watch officer")
     officer.get_by_role("button", name="Confirm: WEA sent").click()
     officer.get_by_role("button", name="Confirm: Released to the media").click()
+    expect(officer.locator("#target-social")).to_contain_text("Reached in part. Left: Nextdoor.")
+    officer.get_by_role("button", name="Confirm: Posted on Nextdoor").click()
     expect(officer.get_by_role("heading", name="Every medium is reached")).to_be_visible()
     assert (desk.reached()["wea"], len(desk.events("approved"))) == ("ncem", 1)
 

@@ -5,8 +5,20 @@ import pytest
 
 from orchestrator.engine import drafts
 from orchestrator.store.tables import IncidentRow, Status
-from tests.orchestrator.web.steps import FILLED, fields_on, post_form, row_at, save_zones, start_draft, tree, words
+from tests.orchestrator.web.steps import (
+    APEX,
+    FILLED,
+    fields_on,
+    post_form,
+    row_at,
+    save_zones,
+    start_draft,
+    tree,
+    words,
+)
 from tests.support import form
+from workflows.incident import Incident
+from workflows.reading.documents import validate
 from workflows.vocabulary import Mode
 
 
@@ -54,6 +66,41 @@ def test_saving_a_draft_from_the_api_unchanged_alters_nothing_that_is_sent(conso
     saved = row_at(console, address).form
     assert saved != given
     assert drafts.preview(console.engine, saved, Mode.DRILL) == drafts.preview(console.engine, given, Mode.DRILL)
+
+
+def test_every_field_of_an_incident_survives_a_save(console, officer):
+    given = form(
+        event="CEM",
+        wea_class="Public Safety",
+        media=["wea", "subscribers", "signs"],
+        category=["CBRNE", "Health"],
+        response=["Shelter", "Avoid"],
+        onset="2026-12-18 18:00",
+        send_at="2026-12-18T13:30:00-08:00",
+        blackout_override="The plume is moving.",
+        sound_again="Many slept through it.",
+        wrong_place=True,
+        area={
+            "counties": ["037183"],
+            "polygons": [APEX.polygons[0]],
+            "circles": ["35.85,-78.8 6.5"],
+            "zones": ["Apex south"],
+            "description": "Near the tracks",
+            "annexed": "Cary",
+        },
+        source="Town of Apex",
+        requested_by={"name": "Chief Diaz", "agency": "Apex Fire", "phone": "919-555-0142"},
+        requested_at="2026-12-18 13:52",
+        more_info="https://alerts.example.org",
+        checklist=dict.fromkeys(console.engine.playbook.checklist.questions, True),
+        lists=["vulnerable facilities"],
+        sign="GAS LEAK\n\nSTAY IN",
+    )
+    before = validate(Incident, given)
+    assert [name for name, field in Incident.model_fields.items() if getattr(before, name) == field.default] == []
+    address = f"/drafts/{drafts.open_incident(console.engine, Mode.DRILL, given, 'dispatch').id}"
+    assert post_form(officer, address).is_redirect
+    assert validate(Incident, row_at(console, address).form).model_dump() == before.model_dump()
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,8 @@ CHANGES = {
     "/messages/{id}/submit": {"officer"},
     "/messages/{id}/approve": {"officer", "approver"},
     "/deliveries/{id}/confirm": {"officer", "approver"},
+    "/deliveries/{id}/undo": {"officer", "approver"},
+    "/deliveries/{id}/stood-down": {"officer", "approver"},
     "/deliveries/{id}/code": {"officer", "approver"},
     "/deliveries/{id}/release-press": {"communications"},
     "/incidents/{id}/follow-ups": {"officer"},

@@ -1,0 +1,126 @@
+"""A card, and the other office's link, ask only for what is still wanted."""
+
+import pytest
+
+from tests.orchestrator.web.steps import has, press, relay_link, rule_of, tree, under_way, words
+
+EAS = {"media": ["wea", "eas"], "checklist": "confirmed"}
+
+
+@pytest.fixture
+def officer(console):
+    return console.client("officer")
+
+
+@pytest.fixture
+def overtaken(console):
+    """The state is silent. IPAWS has now sent the WEA, and the forecast office has been asked for EAS."""
+    board = under_way(console, **EAS)
+    console.desk.run(minutes=5, seconds=5, people=False)
+    return board, console.desk.delivery("ncem").id
+
+
+def test_an_overtaken_office_gets_a_stand_down_card_and_a_script_without_that_medium(console, officer, overtaken):
+    board, ncem = overtaken
+    shown = officer.get(board)
+    assert words(shown, "columns").startswith("Do this first Call NCEM 24-hour Operations Center to stand down")
+    assert "not to send the alert on: Phones (WEA)." in words(shown, "stand-down")
+    assert "still needed for: Radio and TV (EAS)." in words(shown, "stand-down")
+    script = words(shown, f"script-{ncem}")
+    assert ("activate Radio and TV" in script, "WEA" in script) == (True, False)
+    assert words(shown, f"late-{ncem}").endswith("Confirm: WEA sent")
+    assert words(shown, f"paused-{ncem}").startswith("Paused for Radio and TV (EAS): National Weather Service")
+    assert words(shown, "to-do").startswith("Do this now Call National Weather Service")
+
+    link = console.anonymous().get(relay_link(console.desk, "ncem"))
+    assert "Do not send this on: Phones (WEA)." in words(link, "standing")
+    assert "Wait. Another way is now being tried for Radio and TV (EAS)." in words(link, "standing")
+    assert [said for said in ("Text for Wireless", "Please activate") if said in words(link, "request")] == []
+
+    api = console.api("officer", "read", "operate")
+    assert [(one["id"], one["to_stand_down"]) for one in api.get(board).json()["stand_down"]] == [(ncem, ["wea"])]
+    assert press(officer, shown, f"told-{ncem}").is_redirect
+    assert not has(officer.get(board), "stand-down")
+    assert "Stood downPhones (WEA), by officer" in words(officer.get(f"/deliveries/{ncem}"), "evidence")
+    assert rule_of(api.post(f"/deliveries/{ncem}/stood-down")) == (409, "state")
+
+
+def test_an_office_that_had_already_sent_it_is_confirmed_for_that_medium_alone(console, officer, overtaken):
+    board, ncem = overtaken
+    press(officer, officer.get(board), f"already-{ncem}", who="Watch officer")
+    console.desk.run(seconds=1, people=False)
+    assert (console.desk.delivery("ncem").reached, has(officer.get(board), "stand-down")) == (("wea",), False)
+    assert "people had it twice" in console.desk.pages()[-1]
+
+
+def test_the_note_on_what_was_tried_follows_what_happens_since(console, officer, overtaken):
+    board, ncem = overtaken
+    nws = console.desk.delivery("nws").id
+    assert "MAY HAVE GONE OUT" in words(officer.get(board), f"work-{nws}")
+    officer.post(f"/deliveries/{ncem}/refused", data={"reason": "No staff"})
+    assert "MAY HAVE" not in words(officer.get(board), f"work-{nws}")
+    assert "It did not go out." in words(console.anonymous().get(relay_link(console.desk, "nws")), "request")
+
+
+def test_a_backup_that_is_no_longer_needed_loses_its_card_and_its_request(console, officer, overtaken):
+    board, ncem = overtaken
+    nws = console.desk.delivery("nws").id
+    officer.post(f"/deliveries/{ncem}/confirm", data={"steps": "eas_broadcast"})
+    shown, link = officer.get(board), console.anonymous().get(relay_link(console.desk, "nws"))
+    assert (has(shown, f"work-{nws}"), has(shown, f"stand-down-{nws}")) == (False, True)
+    assert "Do not act on this request. It is no longer needed." in words(link, "standing")
+    assert (has(link, "request"), "Refuse" in words(link)) == (False, False)
+    assert officer.get(f"/api/v1/deliveries/{nws}").json()["script"] == ""
+
+
+def test_a_stand_down_for_an_earlier_message_is_on_the_latest_board(console, officer):
+    console.desk.fail(ipaws="down")
+    board = under_way(console, media=["wea"])
+    console.desk.run(seconds=65, people=False)
+    ncem = console.desk.delivery("ncem").id
+    console.desk.fail(ipaws=None)
+    console.desk.follow_up("update", duration="4h")
+    assert "A later message replaces what they were asked" in words(officer.get(board), f"stand-down-{ncem}")
+    assert "replaced by a newer message" in words(console.anonymous().get(relay_link(console.desk, "ncem")))
+
+
+def test_a_confirmation_by_link_pages_and_can_be_taken_back_with_a_reason(console, officer):
+    board, desk = under_way(console, **EAS), console.desk
+    ncem, link = desk.delivery("ncem").id, relay_link(desk, "ncem")
+    steps = tree(console.anonymous().get(link)).xpath("//input[@name='steps']/@value")
+    console.anonymous().post(link, data={"name": "Anyone", "steps": steps})
+    desk.run(seconds=1, people=False)
+    assert "If that is wrong, undo it" in desk.pages()[-1]
+    assert desk.reach() == {"wea": "full", "eas": "full"}
+    assert has(officer.get(f"/deliveries/{ncem}"), f"page-undo-{ncem}")
+    assert "Undo" not in words(console.client("reviewer").get(board))
+
+    api = console.api("officer", "operate")
+    assert api.post(f"/deliveries/{ncem}/undo").status_code == 422
+    assert press(officer, officer.get(board), f"line-undo-{ncem}", reason="Nobody there did.").is_redirect
+    shown = officer.get(board)
+    assert (words(shown, "reach-heading"), has(shown, f"work-{ncem}")) == ("Not yet reached: 2 of 2", True)
+    assert rule_of(api.post(f"/deliveries/{ncem}/undo", json={"reason": "Again"})) == (409, "state")
+
+
+def test_a_paused_delivery_can_be_retried_and_the_answer_names_whom_to_stand_down(console, officer):
+    desk = console.desk
+    desk.fail(ipaws="down")
+    board = under_way(console, media=["wea"])
+    desk.run(seconds=65, people=False)
+    ipaws = desk.delivery("ipaws").id
+    assert words(officer.get(board), f"line-{ipaws}").startswith("Paused")
+    desk.fail(ipaws=None)
+    answer = press(officer, officer.get(board), f"line-retry-{ipaws}")
+    assert "NCEM 24-hour Operations Center has been asked too" in words(answer)
+    desk.run(seconds=1, people=False)
+    assert "Call NCEM" in words(officer.get(board), "stand-down")
+
+
+def test_a_waiting_cancel_pauses_the_card_and_the_link(console, officer):
+    board = under_way(console, **EAS)
+    ncem = console.desk.delivery("ncem").id
+    console.desk.submit_follow_up("cancel")
+    card = words(officer.get(board), f"work-{ncem}")
+    assert ("a cancel is waiting" in card, "Please activate" in card) == (True, False)
+    assert words(console.anonymous().get(relay_link(console.desk, "ncem")), "standing").startswith("Wait.")
