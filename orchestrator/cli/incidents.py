@@ -1,5 +1,6 @@
 """`check`, `render` and `drill`: commands on an incident file. None of them reads the site file."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -37,7 +38,7 @@ from workflows.problems import Problem, Refusal, errors_in, refusal
 from workflows.reading.documents import load_yaml
 from workflows.reading.shapes import read_shapes_with_notes
 from workflows.reading.spelling import choose, parse_duration, parse_time
-from workflows.vocabulary import Medium, Mode
+from workflows.vocabulary import Medium, Mode, Reach, State
 
 app = typer.Typer()
 
@@ -46,7 +47,11 @@ PlaybookName = Annotated[str, typer.Option("--playbook", metavar="NAME|PATH", he
 At = Annotated[str | None, typer.Option(metavar="TIME", help="Pretend it is then: ISO 8601 with an offset.")]
 Zones = Annotated[Path | None, typer.Option(metavar="FILE", help="A map file of the zones that the incident names.")]
 
-_TURNING_POINTS = ("approved", "override", "held", "failed", "unknown", "backup", "exhausted", "reached")
+_TURNING_POINTS = (
+    *("approved", "override", "held", "paused", "failed", "unknown", "set-aside"),
+    *("backup", "exhausted", "reached", "reach"),
+)
+_RESULTS = {Reach.NONE: "unreached", Reach.STOP_GAP: "stop-gap", Reach.PARTIAL: "partial", Reach.FULL: "reached"}
 
 
 @app.command()
@@ -234,7 +239,21 @@ def _show_drill(result: dict[str, Any], playbook: Playbook) -> None:
         for d in result["deliveries"]
     ]
     show_table("Deliveries", ("State", "Channel", "To", "Media", "Attempts"), rows)
-    by = {medium: playbook.channels[name].title for medium, name in result["reached_by"].items()}
-    media = sorted(result["media"].items(), key=lambda item: item[1] == "reached")
-    rows_by_medium = [(verdict(state), Medium(medium).label, by.get(medium, "")) for medium, state in media]
+    media = sorted(result["reach"].items(), key=lambda item: list(_RESULTS).index(item[1]))
+    rows_by_medium = [
+        (verdict(_RESULTS[reach]), Medium(medium).label, _through(result, medium, playbook)) for medium, reach in media
+    ]
     show_table("Media", ("Result", "Medium", "Through"), rows_by_medium)
+
+
+def _through(result: dict[str, Any], medium: str, playbook: Playbook) -> str:
+    """For a medium that is not reached in full, how many of each channel's deliveries got there."""
+    if result["reach"][medium] == Reach.FULL:
+        return playbook.channels[result["reached_by"][medium]].title
+    done: dict[str, list[bool]] = defaultdict(list)
+    for delivery in result["deliveries"]:
+        if medium in delivery["media"] and delivery["attempts"]:
+            done[playbook.channels[delivery["channel"]].title].append(delivery["state"] == State.DELIVERED)
+    through = ", ".join(f"{title} ({sum(each)} of {len(each)})" for title, each in done.items() if any(each))
+    missed = ", ".join(title for title, each in done.items() if not any(each))
+    return " ".join(filter(None, (through and f"{through}.", missed and f"Not through: {missed}.")))

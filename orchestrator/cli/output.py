@@ -17,8 +17,8 @@ from workflows.problems import Problem, refusal
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _STYLES = {
-    **dict.fromkeys(("error", "failed", "unreached", "unknown"), "bold red"),
-    **dict.fromkeys(("warning", "hold", "held", "awaiting"), "bold yellow"),
+    **dict.fromkeys(("error", "failed", "unreached", "unknown", "stop-gap"), "bold red"),
+    **dict.fromkeys(("warning", "hold", "held", "awaiting", "paused", "partial"), "bold yellow"),
     **dict.fromkeys(("ok", "send", "delivered", "reached"), "bold green"),
 }
 

@@ -19,7 +19,8 @@ from orchestrator.operations import health
 from orchestrator.runners.cluster import ClusterRunner
 from orchestrator.runners.queues import Queue
 from orchestrator.store.readiness import ProbeRow
-from orchestrator.store.tables import Delivery, IncidentRow, Transport
+from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow, Progress, Transport
+from workflows.vocabulary import State
 
 LATELY = timedelta(hours=1)
 
@@ -61,13 +62,29 @@ class _Site(Collector):
         in_force = select(IncidentRow.mode, func.count()).group_by(IncidentRow.mode)
         in_force = in_force.where(col(IncidentRow.expires_at) > now, col(IncidentRow.ended).is_(None))
         readings = select(ProbeRow.level, func.count()).group_by(ProbeRow.level)
+        # A notice with nobody to tell on a medium is stopped, and is neither reached nor unreached.
+        reach = (
+            select(IncidentRow.mode, Goal.medium, Goal.reach, func.count())
+            .join(Goal, col(Goal.incident_id) == IncidentRow.id)
+            .join(MessageRow, col(MessageRow.id) == Goal.message_id)
+            .where(col(IncidentRow.expires_at) > now, col(MessageRow.expires_at) > now)
+            .where(col(Goal.replaced_at).is_(None), Goal.status != Progress.STOPPED)
+            .group_by(IncidentRow.mode, Goal.medium, Goal.reach)
+        )
+        running = select(IncidentRow.id).where(col(IncidentRow.expires_at) > now)
+        paused = lanes.join(Delivery, col(Delivery.id) == Transport.delivery_id)
+        paused = paused.where(col(Delivery.incident_id).in_(running), Transport.state == State.PAUSED)
+        halted = in_force.where(col(IncidentRow.halted_by).is_not(None))
         lane = ["mode", "channel"]
         queries: list[tuple[str, str, list[str], Any]] = [
             ("transports_due", "Due and not yet claimed.", lane, lanes.where(col(Transport.due_at) <= now)),
             ("transports_waiting", "Held, or between attempts.", lane, lanes.where(col(Transport.due_at) > now)),
+            ("transports_paused", "Waiting on a backup, or on a cancel's approval.", lane, paused),
             ("attempts_in_flight", "Claimed under a lease.", lane, lanes.where(col(Transport.lease_until) > now)),
             ("deliveries_settled_last_hour", "By the state that they ended in.", [*lane, "state"], settled),
             ("incidents_in_force", "Launched, and neither expired nor ended.", ["mode"], in_force),
+            ("incidents_paused", "In force, with a cancel waiting for approval.", ["mode"], halted),
+            ("media_reach", "Media of unexpired messages, by their reach.", ["mode", "medium", "reach"], reach),
             ("readiness_readings", "The latest probes' readings.", ["level"], readings),
         ]
         with self.engine.database.read() as session:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tomllib
 
@@ -43,8 +44,15 @@ def test_a_drill_with_faults_prints_tables_and_exits_0_whatever_was_reached(tocs
     code, printed = tocsin("drill", APEX, *faults, "--out", tmp_path, *BY_DAY)
     assert code == 0
     assert "UNREACHED   Partners" in printed
-    assert "Field crews takes over Phones (WEA)" in printed
+    assert "Field crews is asked, as a stop-gap for Phones (WEA)" in " ".join(printed.split())
+    assert "STOP-GAP Phones (WEA) Field crews (1 of 1). Not through: IPAWS, NCEM" in " ".join(printed.split())
     assert {path.suffix for path in (tmp_path / "ncem").iterdir()} == {".eml", ".pdf"}
+
+
+def test_a_drill_prints_a_medium_that_only_some_networks_took_as_partial(tocsin):
+    words = " ".join(tocsin("drill", APEX, "--fail", "x=refuse", *BY_DAY)[1].split())
+    assert re.search(r"PARTIAL Social media Mastodon \(2 of 2\).* Not through: X\.", words)
+    assert "REACHED Social media" not in words
 
 
 def test_check_at_two_in_the_morning(tocsin):
@@ -113,10 +121,11 @@ def test_real_civil_alerts_import_and_then_drill_or_are_refused_for_their_own_co
         else:
             assert set(result["media"].values()) == {"reached"}
     assert len(alerts) == 25
-    # Three quiet alerts were really sent at night and ended before 07:00. One was re-indented past WEA's limits.
+    # A quiet alert was really sent at night and ended before 07:00. Two more, being Immediate and Extreme, are never
+    # held. One was re-indented past WEA's limits.
     assert refused == {
         "2025-01-30-LAE-alert-mcduffie-ga-reindented": {"wea-length"},
-        **{f"2026-07-29-LAE-alert-{number}": {"expires-while-held"} for number in ("08", "16", "21")},
+        "2026-07-29-LAE-alert-16": {"expires-while-held"},
     }
 
 
