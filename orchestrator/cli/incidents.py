@@ -1,4 +1,4 @@
-"""`check`, `render` and `drill`: commands on an incident file. None of them reads the site file."""
+"""`check`, `render` and `drill`: commands on an incident file. None of them loads a credential."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -25,13 +25,16 @@ from orchestrator.cli.output import (
     verdict,
     writing,
 )
+from orchestrator.cli.site_setting import Borrowed, borrow
 from orchestrator.engine import directory
+from orchestrator.engine.links import page_link
 from orchestrator.engine.proposals import Proposal, Setting, propose
 from orchestrator.review import write_report
 from orchestrator.runners.simulated import SimulatedClock
-from orchestrator.site import load_playbook, read_file
+from orchestrator.site import Site, load_playbook, read_file
 from orchestrator.wiring import drill_outlets, real_time
 from workflows.directory import PRACTICE_PARTNERS
+from workflows.geography.area import Area, square_km
 from workflows.message import full_time
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook
 from workflows.problems import Problem, Refusal, errors_in, refusal
@@ -43,7 +46,15 @@ from workflows.vocabulary import Medium, Mode, Reach, State
 app = typer.Typer()
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="An incident file.")]
-PlaybookName = Annotated[str, typer.Option("--playbook", metavar="NAME|PATH", help="Whose rules apply.")]
+PlaybookName = Annotated[
+    str | None,
+    typer.Option(
+        "--playbook", metavar="NAME|PATH", help=f"Whose rules apply. Default: the site's, or {DEFAULT_PLAYBOOK}."
+    ),
+]
+OfSite = Annotated[
+    Path | None, typer.Option("--site", metavar="FILE", help="Use this site's playbook, zones and templates.")
+]
 At = Annotated[str | None, typer.Option(metavar="TIME", help="Pretend it is then: ISO 8601 with an offset.")]
 Zones = Annotated[Path | None, typer.Option(metavar="FILE", help="A map file of the zones that the incident names.")]
 
@@ -51,16 +62,22 @@ _TURNING_POINTS = (
     *("approved", "override", "held", "paused", "failed", "unknown", "set-aside"),
     *("backup", "exhausted", "reached", "reach"),
 )
+_SQUARE_KM_IN_A_MILE = 1.609344**2
 _RESULTS = {Reach.NONE: "unreached", Reach.STOP_GAP: "stop-gap", Reach.PARTIAL: "partial", Reach.FULL: "reached"}
 
 
 @app.command()
 def check(
-    file: File, playbook: PlaybookName = DEFAULT_PLAYBOOK, at: At = None, zones: Zones = None, as_json: AsJson = False
+    file: File,
+    playbook: PlaybookName = None,
+    at: At = None,
+    zones: Zones = None,
+    as_json: AsJson = False,
+    site: OfSite = None,
 ) -> None:
     """Apply the live rules, and print the problems and the plan. Nothing is sent."""
     with _refusals(as_json):
-        setting = _setting(playbook, at, zones, Mode.LIVE)
+        setting = _setting(playbook, at, zones, Mode.LIVE, site)
         proposal = propose(load_yaml(read_file(file)), setting)
     if as_json:
         show_json(_checked(list(proposal.problems), proposal))
@@ -73,13 +90,14 @@ def check(
 def render(
     file: File,
     channel: Annotated[str, typer.Option(metavar="NAME", help="A channel of the playbook.")],
-    playbook: PlaybookName = DEFAULT_PLAYBOOK,
+    playbook: PlaybookName = None,
     at: At = None,
     zones: Zones = None,
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the channel's paper here.")] = None,
+    site: OfSite = None,
 ) -> None:
     """Print what one channel would send, marked as a drill."""
-    setting = _setting(playbook, at, zones, Mode.DRILL)
+    setting = _setting(playbook, at, zones, Mode.DRILL, site)
     proposal = propose(load_yaml(read_file(file)), setting)
     if not proposal.ok:
         raise Refusal(*errors_in(proposal.problems))
@@ -114,18 +132,20 @@ def run_drill(
         ),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the report, and what arrived.")] = None,
-    playbook: PlaybookName = DEFAULT_PLAYBOOK,
+    playbook: PlaybookName = None,
     at: At = None,
     zones: Zones = None,
     as_json: AsJson = False,
+    site: OfSite = None,
 ) -> None:
     """Approve the incident and run it against local stand-ins, on a simulated clock."""
     with _refusals(as_json):
-        setting = _setting(playbook, at, zones, Mode.DRILL)
+        setting = _setting(playbook, at, zones, Mode.DRILL, site)
         broken = [each for given in fail or () for each in _faults(given, setting.playbook)]
         faults, lengths = {name: fault for name, fault, _ in broken}, {name: length for name, _, length in broken}
         form, clock = load_yaml(read_file(file)), SimulatedClock(setting.now)
         with drill.drill_engine(setting.playbook, clock) as engine:
+            engine.phrasebook = setting.phrasebook
             directory.save_zones(engine, setting.zones, drill.OFFICER)
             drill.break_channels(drill_outlets(engine), faults, lengths)
             result = drill.result_of(engine, drill.run_drill(engine, clock, form))
@@ -139,11 +159,22 @@ def run_drill(
         _show_drill(result, setting.playbook)
 
 
-def _setting(playbook_name: str, at: str | None, zones: Path | None, mode: Mode) -> Setting:
-    playbook = load_playbook(playbook_name)
+def _setting(playbook_name: str | None, at: str | None, zones: Path | None, mode: Mode, site: Path | None) -> Setting:
+    lent = borrow(site) if site else Borrowed(Site())
+    playbook = load_playbook(lent.site.playbook if playbook_name is None else playbook_name)
     saved, notes = read_shapes_with_notes(read_file(zones), zones.name) if zones else ([], [])
     show_problems(notes, stderr())
-    return Setting(playbook, mode, _moment(at), frozenset(playbook.channels), tuple(saved), PRACTICE_PARTNERS)
+    named = {zone.name for zone in saved}
+    return Setting(
+        playbook,
+        mode,
+        _moment(at),
+        frozenset(playbook.channels),
+        (*(zone for zone in lent.zones if zone.name not in named), *saved),
+        PRACTICE_PARTNERS,
+        phrasebook=lent.phrasebook,
+        link=page_link(lent.site, playbook, mode, None),
+    )
 
 
 def _moment(at: str | None) -> datetime:
@@ -212,12 +243,22 @@ def _checked(problems: list[Problem], proposal: Proposal | None) -> dict[str, An
         "ok": not errors_in(problems),
         "problems": [p.model_dump(exclude_none=True) for p in problems],
         "plan": plan,
+        "texts": {name: dict(text) for name, text in proposal.message.texts.items()} if proposal else {},
+        "area": _area(proposal.message.area) if proposal else None,
+    }
+
+
+def _area(area: Area) -> dict[str, Any]:
+    return {
+        "counties": [county.same for county in area.counties],
+        "square_miles": round(square_km(area.geometry()) / _SQUARE_KM_IN_A_MILE, 2),
+        "population": None,
     }
 
 
 def _show_check(proposal: Proposal, playbook: Playbook) -> None:
     message, console = proposal.message, stdout()
-    console.print(plain(f"{message.event} {message.event_name}: {message.hazard}, {message.location}", "bold"))
+    console.print(plain(f"{message.event} {message.event_name}: {message.hazard}, {message.location}".strip(), "bold"))
     console.print(plain(f"Playbook {playbook.name}. Expires {full_time(message.local(message.expires))}.\n"))
     if Medium.WEA in message.media:
         rows = [(language, text.wea_90, text.wea_360) for language, text in message.texts.items()]

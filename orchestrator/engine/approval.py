@@ -3,7 +3,7 @@
 from sqlalchemy import bindparam
 from sqlmodel import col, select
 
-from orchestrator.engine import halts
+from orchestrator.engine import halts, lifts
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import back_to_draft
@@ -113,10 +113,14 @@ def release(
         )
         change.page(said, message_id=row.id)
     halted = change.incident.halted_by
+    if message.lifts:
+        lifts.stop_work_in(change, message.lifts)
     launch(change, row, proposal, released=bool(reason))
+    if message.lifts:
+        lifts.keep_the_rest(change, row, proposal, released=bool(reason))
     if halted:
         halts.go_on(change)
-    if row.kind is MessageKind.ALL_CLEAR:
+    if row.kind is MessageKind.ALL_CLEAR and not message.lifts:
         silence_phones(change, row, proposal)
 
 

@@ -16,6 +16,7 @@ from workflows.outcomes import Move
 from workflows.playbook import Playbook
 from workflows.problems import refusal
 from workflows.vocabulary import Clock, Mode
+from workflows.wording.phrasebook import Phrasebook
 
 TOCSIN = "Tocsin"
 """The actor of what no person did."""
@@ -78,6 +79,8 @@ class Engine:
     outlets_by_mode: dict[Mode, Outlets]
     runner: Runner = field(default_factory=NoRunner)
     chance: Callable[[], float] = random.random
+    phrasebook: Phrasebook | None = None
+    """In place of the stored one, for a drill that borrows a site's templates."""
 
     def __post_init__(self) -> None:
         self.links = Links(self.keys, self.site)

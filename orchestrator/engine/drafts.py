@@ -14,8 +14,11 @@ from orchestrator.engine import directory, halts
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
+from orchestrator.engine.links import page_link
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.site_wording import phrasebook_of
+from orchestrator.engine.titles import draft_title
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.store.timeline import Kind
@@ -24,6 +27,8 @@ from workflows.message import Message
 from workflows.problems import Refusal, errors_in, refusal
 from workflows.rules.audiences import NOTICES
 from workflows.vocabulary import MessageKind, Mode, labels
+from workflows.wording import overrides
+from workflows.wording.phrasebook import Phrasebook
 
 _EASY_TO_READ_OUT = "23456789ACDEFGHJKLMNPQRTUVWXY"
 
@@ -75,7 +80,8 @@ def add_draft(change: Change, kind: MessageKind, form: Mapping[str, Any], messag
 def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str) -> MessageRow:
     """Keep the form as typed, valid or not. Any edit voids a submission."""
     with _unapproved(engine, message_id, by) as (change, row):
-        if row.form != form:
+        # Saving it unchanged must not void a submission, whatever there is to remember.
+        if row.form != form and row.form != (form := overrides.remember(form, row.form)):
             if row.status is Status.SUBMITTED:
                 back_to_draft(change, row)
                 change.record(
@@ -101,7 +107,13 @@ def setting_for(
         partners=partners or (PRACTICE_PARTNERS if mode is Mode.DRILL else ()),
         kind=kind,
         history=history_of(session, incident_id) if incident_id and kind is not MessageKind.ALERT else None,
+        phrasebook=phrasebook_for(engine, session),
+        link=page_link(engine.site, engine.playbook, mode, incident_id),
     )
+
+
+def phrasebook_for(engine: Engine, session: Session) -> Phrasebook:
+    return engine.phrasebook or phrasebook_of(session)
 
 
 def preview(
@@ -210,8 +222,8 @@ def back_to_draft(change: Change, row: MessageRow) -> None:
 
 def _retitle(change: Change, row: MessageRow) -> None:
     if row.kind is MessageKind.ALERT:
-        parts = (str(row.form.get(key) or "") for key in ("hazard", "location"))
-        change.incident.title = ", ".join(filter(None, parts)).replace("\0", "")[:200] or "Untitled draft"
+        book = phrasebook_for(change.engine, change.session) if row.form.get("template") else None
+        change.incident.title = draft_title(row.form, book)
 
 
 def _asks_approval(message: Message, by: str) -> str:

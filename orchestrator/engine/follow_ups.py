@@ -1,6 +1,6 @@
 """The later messages of an incident: drafts of updates, all-clears and cancels, and the one-step retraction."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -10,10 +10,19 @@ from orchestrator.engine.approval import release
 from orchestrator.engine.change import found
 from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
-from orchestrator.engine.drafts import add_draft, fix, new_id, open_incident, refuse_if_ended, setting_for
+from orchestrator.engine.drafts import (
+    add_draft,
+    fix,
+    new_id,
+    open_incident,
+    phrasebook_for,
+    refuse_if_ended,
+    setting_for,
+)
 from orchestrator.engine.history import approved_messages, history_of
 from orchestrator.engine.proposals import Proposal, propose
 from orchestrator.engine.redaction import LONGEST_WORDS, blank
+from orchestrator.engine.starting import changed_form
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.store.timeline import Kind
@@ -21,13 +30,25 @@ from workflows.problems import refusal
 from workflows.rules.audiences import NOTICES
 from workflows.rules.follow_ups import History, form_for_right_place, narrowed_from, update_form
 from workflows.vocabulary import MessageKind
+from workflows.wording.lifting import lift_form
 from workflows.wording.notices import disregard_form, notice_form
 
 
 def open_follow_up(
-    engine: Engine, incident_id: str, kind: MessageKind, by: str, changes: Mapping[str, Any] | None = None
+    engine: Engine,
+    incident_id: str,
+    kind: MessageKind,
+    by: str,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    zones: Sequence[str] | None = None,
 ) -> MessageRow:
-    """A prefilled draft, to edit, submit and approve like any other. To extend or widen, change an update."""
+    """A prefilled draft, to edit, submit and approve like any other. To extend or widen, change an update.
+
+    In an update's `changes`, a `template` changes the action. With `zones`, an all-clear lifts only those.
+    """
+    if zones is not None and kind is not MessageKind.ALL_CLEAR:
+        raise refusal("zone", "zones", "Only an all-clear lifts zones. To change an update's zones, give its `area`.")
     if kind not in (MessageKind.UPDATE, MessageKind.ALL_CLEAR, MessageKind.CANCEL):
         raise refusal("kind", "kind", "A follow-up is an update, an all-clear or a cancel.")
     with changing(engine, incident_id, by) as change:
@@ -36,9 +57,13 @@ def open_follow_up(
         history = history_of(change.session, incident_id)
         if kind is MessageKind.UPDATE:
             form = update_form(change.row(incident.latest_id or "").form, history, change.now)
+            form = changed_form(form, changes or {}, phrasebook_for(engine, change.session))
+        elif zones is not None:
+            form = lift_form(zones, history, engine.playbook, change.now) | dict(changes or {})
         else:
             form = notice_form(kind, history, engine.playbook, change.now, launched=_launched(incident, history))
-        row = add_draft(change, kind, form | dict(changes or {}), new_id())
+            form |= changes or {}
+        row = add_draft(change, kind, form, new_id())
         change.record(Kind.DRAFTED, f"{by} began the {kind}.", message_id=row.id)
         return row
 

@@ -7,6 +7,7 @@ from sqlmodel import col, select
 from channels.base import report_defect
 from orchestrator.engine import deliveries, ladders, orders
 from orchestrator.engine.change import Change
+from orchestrator.engine.history import REST
 from orchestrator.store.tables import Delivery, Progress, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
@@ -61,6 +62,7 @@ def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Mo
     return (
         _paused(change, transport, delivery)
         or _held(change, transport, delivery)
+        or _behind_its_lift(change, transport, delivery)
         or _behind_earlier(change, transport, delivery)
         or (_another_is_sending(change, delivery) and _put_off(change, transport, WAIT_FOR_DOUBT))
     )
@@ -126,6 +128,21 @@ def _held(change: Change, transport: Transport, delivery: Delivery) -> bool:
     transport.state, transport.due_at, delivery.held_until = State.HELD, hold.until, hold.until
     settle(change, transport, delivery, hold.reason)
     return True
+
+
+def _behind_its_lift(change: Change, transport: Transport, delivery: Delivery) -> bool:
+    """Where both go the same way, the warning that stands is the last word. What wakes people waits for one try."""
+    if not delivery.message_id.endswith(REST):
+        return False
+    query = select(Transport).join(Delivery, col(Delivery.id) == Transport.delivery_id)
+    query = query.where(Delivery.message_id == delivery.message_id.removesuffix(REST))
+    query = query.where(Delivery.channel == delivery.channel, Delivery.destination == delivery.destination)
+    for first in change.session.exec(query.where(Transport.name == transport.name)):
+        if first.state is State.SENDING and first.move is Move.SEND:
+            return _put_off(change, transport, WAIT_FOR_EARLIER)
+        if first.state is State.DUE and first.due_at and not first.doubt and not (transport.urgent and first.sends):
+            return _put_off(change, transport, max(first.due_at - change.now, timedelta(0)) + WAIT_FOR_EARLIER)
+    return False
 
 
 def _behind_earlier(change: Change, transport: Transport, delivery: Delivery) -> bool:

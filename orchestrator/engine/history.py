@@ -1,22 +1,28 @@
 """What an incident has sent so far, and what each audience was told."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, or_
+from sqlalchemy import ColumnElement, func, or_
 from sqlalchemy import select as select_values
 from sqlmodel import Session, col, select
 
 from channels.base import Earlier
-from orchestrator.engine.change import message_of
+from orchestrator.engine.change import found, message_of
 from orchestrator.store.tables import STAND_DOWN, Delivery, Goal, MessageRow, Progress, Status, Transport
+from workflows.message import Message
 from workflows.problems import refusal
 from workflows.rules.audiences import NOTICES, Carried
-from workflows.rules.follow_ups import History
-from workflows.vocabulary import Medium, Reach, State, in_order
+from workflows.rules.follow_ups import History, replaces
+from workflows.rules.zones import zones_in_force
+from workflows.vocabulary import Medium, MessageKind, Reach, State, in_order
 
 UNSENT = (State.HELD, State.DUE)
+REST = "-rest"
+"""After a lift's id, it names the update that went with it."""
+ZONE = func.coalesce(col(Delivery.rendering)["zone"].as_string(), "")
+"""The zone that a delivery is for, where work is given out zone by zone."""
 
 _FACTS = ("id", "message_id", "channel", "destination", "media", "reached", "unsure", "relay", "steps", "assigned_to")
 _OUT_OR_GOING = or_(col(Delivery.may_be_out), col(Delivery.state) == State.SENDING)
@@ -41,7 +47,14 @@ def all_goals(session: Session, incident_id: str) -> list[Goal]:
 
 def standing_goals(session: Session, incident_id: str) -> dict[Medium, Goal]:
     """For each medium, the goal of the latest message that it is to carry."""
-    return _standing(all_goals(session, incident_id))
+    lifts = lifts_among(approved_messages(session, incident_id))
+    return _standing(all_goals(session, incident_id), lifts)
+
+
+def lifts_among(rows: Iterable[MessageRow]) -> dict[str, Message]:
+    """By id, the all-clears that are for some zones only. They stand beside the warning, and carry no medium for it."""
+    all_clears = {row.id: message_of(row) for row in rows if row.kind is MessageKind.ALL_CLEAR}
+    return {key: message for key, message in all_clears.items() if message.lifts}
 
 
 def history_of(session: Session, incident_id: str) -> History:
@@ -56,9 +69,15 @@ def history_of(session: Session, incident_id: str) -> History:
     carried = carried_by(session, incident_id, col(Delivery.channel).not_in(crowds), goals=goals)
     for name in crowds:
         carried += carried_by(session, incident_id, col(Delivery.channel) == name, goals=goals, limit=1)
-    standing = _standing(goals).values()
+    messages, lifts = tuple(message_of(row) for row in rows), lifts_among(rows)
+    standing = _standing(goals, lifts).values()
+    going = {goal.message_id for goal in goals if goal.reach is not Reach.FULL and goal.status is not Progress.STOPPED}
+    stopped = {row.id for row in rows if row.superseded_at}
+    told = {zone: key not in going | stopped for key, lift in lifts.items() for zone in lift.lifts}
     return History(
-        messages=tuple(message_of(row) for row in rows),
+        messages=messages,
+        forms=tuple(row.form for row in rows),
+        cleared=tuple(zone for zone, done in told.items() if done and zone not in zones_in_force(messages)),
         carried=tuple(carried),
         unfinished=in_order(goal.medium for goal in standing if goal.reach is not Reach.FULL),
         unsent=in_order(goal.medium for goal in standing if is_unsent(goal, carried)),
@@ -96,7 +115,8 @@ def carried_by(
 
 
 def earlier_than(session: Session, delivery: Delivery) -> tuple[Earlier, ...]:
-    """The earlier messages that went to this delivery's destination, oldest first."""
+    """The earlier messages that went to this delivery's destination and that it replaces, oldest first."""
+    message = message_of(found(session.get(MessageRow, delivery.message_id), delivery.message_id))
     query = (
         select(Delivery, MessageRow, Transport)
         .join(MessageRow, col(MessageRow.id) == Delivery.message_id)
@@ -118,13 +138,13 @@ def earlier_than(session: Session, delivery: Delivery) -> tuple[Earlier, ...]:
             memo=transport.memo,
         )
         for old, row, transport in session.exec(query)
-        if transport.stamped and row.expires_at
+        if transport.stamped and row.expires_at and replaces(message, message_of(row))
     }
     return tuple(earlier.values())
 
 
-def _standing(goals: Sequence[Goal]) -> dict[Medium, Goal]:
-    latest = {goal.medium: goal for goal in goals}
+def _standing(goals: Sequence[Goal], lifts: Collection[str]) -> dict[Medium, Goal]:
+    latest = {goal.medium: goal for goal in goals if goal.message_id not in lifts}
     return {medium: latest[medium] for medium in in_order(latest) if latest[medium].replaced_at is None}
 
 

@@ -9,15 +9,16 @@ from sqlmodel import col
 
 from orchestrator.engine import deliveries, ladders, orders
 from orchestrator.engine.change import Change
-from orchestrator.engine.history import all_goals, approved_messages, carried_by, is_unsent
+from orchestrator.engine.history import all_goals, approved_messages, carried_by, is_unsent, lifts_among
 from orchestrator.engine.holders import tell_other_holders
 from orchestrator.engine.proposals import Parcel, Proposal, parsed, stop_gaps_in
 from orchestrator.engine.winding_up import supersede
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Progress, ProposalRow, Timer
 from orchestrator.store.timeline import Kind
+from workflows.prose import listed
 from workflows.rules.audiences import NOTICES, Carried, leading_rung
 from workflows.rules.blackout import blackout_start
-from workflows.rules.follow_ups import Proviso
+from workflows.rules.follow_ups import Proviso, replaces
 from workflows.rules.planner import Rung
 from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, Reach, labels
 
@@ -29,21 +30,34 @@ def launch(change: Change, row: MessageRow, proposal: Proposal, *, released: boo
     incident, message = change.incident, proposal.message
     older = approved_messages(change.session, incident.id) if incident.latest_id else []
     row.number = max((old.number for old in older), default=0) + 1
+    if message.lifts:
+        send_out(change, row, proposal, (), released=released)
+        return
     incident.latest_id, incident.expires_at, incident.halted_by = row.id, message.expires, None
     incident.launched_at = incident.launched_at or change.now
     incident.ended = None if message.warns else row.kind
-    send_out(change, row, proposal, [old for old in older if old is not row], released=released)
+    lifts = lifts_among(older)
+    for old in (old for old in older if old.id in lifts and replaces(message, lifts[old.id])):
+        _stop_lift(change, old, row)
+    older = [old for old in older if old is not row and old.id not in lifts]
+    send_out(change, row, proposal, older, released=released, beside=lifts)
 
 
 def send_out(
-    change: Change, row: MessageRow, proposal: Proposal, older: Sequence[MessageRow], *, released: bool = False
+    change: Change,
+    row: MessageRow,
+    proposal: Proposal,
+    older: Sequence[MessageRow],
+    *,
+    released: bool = False,
+    beside: Collection[str] = (),
 ) -> None:
-    """`older` are the messages whose work this one takes over, medium by medium."""
+    """`older` are the messages whose work this one takes over, medium by medium. `beside` are the lifts' ids."""
     before = all_goals(change.session, row.incident_id) if row.number > 1 else []
     crowds = {name for goal in before if goal.wide for rung in goal.ladder for name in rung["channels"]}
     narrow = col(Delivery.channel).not_in(crowds)
     told = carried_by(change.session, row.incident_id, narrow, goals=before) if before else []
-    last = {goal.medium: goal for goal in before}
+    last = {goal.medium: goal for goal in before if goal.message_id not in beside}
     media = [medium for medium in proposal.plan.ladders if _takes(proposal, last.get(medium), told)]
     if left := [medium for medium in proposal.plan.ladders if medium not in media]:
         said = f"The earlier message has moved on with {labels(left)}, so the {row.kind} does not go there."
@@ -70,7 +84,7 @@ def send_out(
     _stand_by(change, made)
     for goal in (goal for goal in goals if goal.wide):
         goal.due_at = change.now + ladders.WIDE_WAIT if len(goals) > 1 else change.now
-    if before:
+    if before and not proposal.message.lifts:
         tell_other_holders(change, goals, last, told, closed)
 
 
@@ -103,10 +117,24 @@ def set_next_timer(change: Change, row: MessageRow) -> None:
     row.due_at, row.timer = min(ahead, default=timers[0])
 
 
+def _stop_lift(change: Change, lift: MessageRow, by: MessageRow) -> None:
+    """On every medium: an all-clear that was held must not reach a zone that has since been warned again."""
+    going = any(goal.status is Progress.OPEN for goal in change.goals(lift.id).values())
+    for delivery in supersede(change, lift, by.kind):
+        orders.call_off(change, delivery, [medium for medium in delivery.media if medium not in delivery.reached])
+    later = change.message(by.id)
+    if going and later.warns and (left := [z for z in change.message(lift.id).lifts if z not in later.area.zones]):
+        said = f"The {by.kind} stopped an all-clear that had not reached everyone in {listed(left)}. Tell them."
+        change.page(said, message_id=by.id)
+
+
 def _takes(proposal: Proposal, last: Goal | None, told: Sequence[Carried]) -> bool:
     """Decided now, under the incident's lock, since the earlier message may have moved on while this one waited."""
     if last is None or last.replaced_at or (proviso := proposal.provisos.get(last.medium)) is None:
         return True
+    if proviso is Proviso.IF_UNCARRIED:
+        mine = (one for one in told if one.message == last.message_id and last.medium in one.media)
+        return is_unsent(last, told) or all(last.medium in one.stop_gap_for for one in mine)
     return is_unsent(last, told) if proviso is Proviso.IF_UNSENT else last.reach is not Reach.FULL
 
 

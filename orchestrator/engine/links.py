@@ -1,4 +1,4 @@
-"""Signed, expiring links by which another office confirms a relay with no account."""
+"""Links to the public side: an incident's page, and the signed ones by which another office confirms a relay."""
 
 import hashlib
 from datetime import datetime, timedelta
@@ -7,10 +7,23 @@ from itsdangerous import BadData, URLSafeSerializer
 
 from orchestrator.keys import Keys
 from orchestrator.site import Site
+from workflows.playbook import Playbook
 from workflows.problems import refusal
+from workflows.vocabulary import Mode
 
 GRACE = timedelta(hours=24)
 """How long after its message expires a link still takes a late confirmation."""
+NO_ID_YET = "YYYYMMDD-XXXXXX"
+"""As long as an incident's id, so that a preview's words fit as the real ones will."""
+
+
+def page_link(site: Site, playbook: Playbook, mode: Mode, incident_id: str | None) -> str:
+    """The address that always shows an incident's latest state. Empty where the site would not publish it."""
+    pages = [name for name, spec in playbook.channels.items() if spec.kind == "alert-page"]
+    published = mode is (Mode.LIVE if site.live else Mode.DRILL)
+    if not (site.public_url and published and any(site.channels.get(name) != "off" for name in pages)):
+        return ""
+    return f"{site.public_url.rstrip('/')}/alerts/{incident_id or NO_ID_YET}"
 
 
 class Links:

@@ -27,7 +27,8 @@ from workflows.rules.audiences import NOTICES
 from workflows.rules.blackout import blackout_end, blackout_start
 from workflows.rules.follow_ups import History, Proviso, Shape
 from workflows.rules.planner import Entry, Plan
-from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order
+from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order, labels
+from workflows.wording import lifting
 from workflows.wording.agreement import advice_on
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
@@ -55,6 +56,9 @@ class Proposal(Frozen):
     provisos: dict[Medium, Proviso] = Field(default_factory=dict)
     silence: "Proposal | None" = None
     """For an all-clear: the Cancel that stops the warning on phones while the all-clear's own sound cannot go."""
+    rest: "Proposal | None" = None
+    """For an all-clear that lifts some zones: the update that keeps the warning in force for the others."""
+    rest_form: dict[str, Any] = Field(default_factory=dict)
     playbook: str = ""
     """The fingerprint of the playbook that it was checked against."""
 
@@ -90,6 +94,8 @@ class Setting:
     """Left out, it is the bundled one."""
     link: str = ""
     """The incident's public page."""
+    lift: Message | None = None
+    """The all-clear that this update goes with."""
 
 
 def fingerprint(playbook: Playbook) -> str:
@@ -143,7 +149,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems += advice_on(incident, live, history.messages if history else ())
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook))
-    return Proposal(
+    proposal = Proposal(
         message=message,
         plan=plan,
         parcels=parcels,
@@ -152,6 +158,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         silence=_silence(message, setting) if setting.kind is MessageKind.ALL_CLEAR and not message.lifts else None,
         playbook=fingerprint(playbook),
     )
+    return _with_rest(proposal, incident, setting, history) if history and message.lifts else proposal
 
 
 def eas_event(message: Message, plan: Plan, playbook: Playbook) -> str:
@@ -197,7 +204,9 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
         message, problems = composed({}, setting.now, history.latest.expires)
     elif message.send_at and (setting.kind in NOTICES or (history.latest.send_at or setting.now) <= setting.now):
         problems.append(error("schedule", "send_at", "A follow-up cannot be scheduled. Take the time out."))
-    if setting.kind is MessageKind.UPDATE:
+    if setting.lift:
+        shape = _in_time(follow_ups.shape_of_rest(message, setting.lift, history), message, setting)
+    elif setting.kind is MessageKind.UPDATE:
         # Worded as at the time of what it is compared with, so that a new day alone changes no word.
         # A template fits its sentences around the link, which is no reason to sound phones either.
         link = {"more_info": history.on_phones.more_info} if incident.template else {}
@@ -214,10 +223,41 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
     told = {partner.name: partner for sent in (*history.messages, message) for partner in sent.partners}
     changes = {"media": media, "partners": tuple(told.values()) if Medium.PARTNERS in media else ()}
     if setting.kind in NOTICES and not message.lifts:
-        zones = tuple(dict.fromkeys(zone for sent in history.messages for zone in sent.area.zones))
-        from_zones = all(sent.area.from_zones for sent in history.messages)
+        owed = history.owed_an_all_clear if setting.kind is MessageKind.ALL_CLEAR else history.messages
+        zones = tuple(dict.fromkeys(zone for sent in owed for zone in sent.area.zones))
+        from_zones = all(sent.area.from_zones for sent in owed)
         changes["area"] = message.area.model_copy(update={"zones": zones, "from_zones": from_zones})
     return message.model_copy(update=changes), problems + shape.problems, shape
+
+
+def _in_time(shape: Shape, rest: Message, setting: Setting) -> Shape:
+    """Without the media that the blackout would hold past the expiry, when they stop by themselves."""
+    shaped = rest.model_copy(update=shape.changes)
+    holds = {medium: planner.hold_on(shaped, medium, setting.playbook, setting.now) for medium in shaped.media}
+    media = tuple(medium for medium, hold in holds.items() if not hold or hold.until < rest.expires)
+    return replace(shape, changes=shape.changes | {"media": media or shaped.media})
+
+
+def _with_rest(lift: Proposal, incident: Incident, setting: Setting, history: History) -> Proposal:
+    problems = [*lift.problems, *lifting.check_lift(incident, history, setting.playbook, setting.now)]
+    zones, stays = lift.message.lifts, lifting.warning_that_stays(lift.message.lifts, history)
+    if stays is None or not history.forms:
+        return lift.model_copy(update={"problems": _errors_first(problems)})
+    if history.latest.expires <= setting.now:
+        said = "The warning has expired, so it cannot stay in force for the other zones. Extend it first."
+        return lift.model_copy(update={"problems": _errors_first([*problems, error("expired", "lifts", said)])})
+    form = lifting.rest_form(zones, history.forms[history.messages.index(stays)], history, setting.now) or {}
+    rest = propose(form, replace(setting, kind=MessageKind.UPDATE, lift=lift.message))
+    made = rest.message
+    media = [medium for medium in made.media if medium not in rest.provisos]
+    sounds = " Phones there will sound, since a WEA repeats until it is replaced." if Medium.WEA in media else ""
+    said = f"The same approval sends an update for {made.location} to {labels(media) or 'nobody new'}.{sounds}"
+    problems.append(warning("lift-keeps-rest", "lifts", f"{said} It says: {made.plain().wea_360}"))
+    problems += [
+        error(problem.rule, "lifts", f"The update for {made.location} cannot go. {problem.message}")
+        for problem in errors_in(rest.problems)
+    ]
+    return lift.model_copy(update={"problems": _errors_first(problems), "rest": rest, "rest_form": form})
 
 
 def _silence(all_clear: Message, setting: Setting) -> Proposal | None:

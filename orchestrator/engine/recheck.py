@@ -19,7 +19,7 @@ from workflows.vocabulary import WAKING_MEDIA
 def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Proposal, Refusal | None]:
     """The proposal to launch, or why it must be submitted again."""
     message, again = proposal.message, "It is a draft again: check it, and submit it."
-    if message.expires <= change.now:
+    if min(message.expires, (proposal.rest or proposal).message.expires) <= change.now:
         return proposal, refusal("expired", "duration", f"The message expired while it waited. {again}")
     if message.warns and too_late(message, change.now):
         left = spoken(timedelta(seconds=int((message.expires - change.now).total_seconds())))
@@ -50,6 +50,8 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
 def _differs(approved: Proposal, fresh: Proposal, history: History | None) -> str | None:
     if errors := errors_in(fresh.problems):
         return errors[0].message
+    if approved.rest and fresh.rest and (why := _differs(approved.rest, fresh.rest, history)):
+        return why
     for medium, ladder in fresh.plan.ladders.items():
         before = {name for rung in approved.plan.ladders.get(medium, ()) for name in rung.channels}
         if barred := before - {name for rung in ladder for name in rung.channels}:

@@ -8,8 +8,8 @@ from sqlalchemy import select as select_values
 from sqlmodel import Session, col
 
 from orchestrator.engine import deliveries
-from orchestrator.engine.change import Change
-from orchestrator.engine.history import carried_by
+from orchestrator.engine.change import Change, message_of
+from orchestrator.engine.history import ZONE, carried_by
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Progress
 from workflows.rules.audiences import ONE_AUDIENCE, Carried
@@ -65,6 +65,8 @@ def told_before(session: Session, row: MessageRow, goal: Goal, now: datetime) ->
     if row.kind is MessageKind.CANCEL and goal.medium in ONE_AUDIENCE:
         # What has expired is no longer being given out, so there is nothing of it to end.
         only.append(col(MessageRow.expires_at) > (row.approved_at or now))
+    if row.kind is MessageKind.ALL_CLEAR and (lifts := message_of(row).lifts):
+        only.append(ZONE.in_(["", *lifts]))
     return [one for one in carried_by(session, row.incident_id, *only) if goal.medium in one.media]
 
 

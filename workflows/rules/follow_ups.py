@@ -10,9 +10,11 @@ from workflows.geography.area import Area, square_km
 from workflows.incident import CERTAINTIES, SEVERITIES, URGENCIES
 from workflows.message import Message
 from workflows.problems import Problem, error, warning
+from workflows.prose import listed
 from workflows.reading.spelling import format_duration, squeeze
 from workflows.rules.audiences import NOTICES, ONE_AUDIENCE, Carried, has_one_audience, leading_rung
 from workflows.rules.planner import Entry, Plan, Routing
+from workflows.rules.zones import ZoneStatus, zone_statuses
 from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, in_order, labels
 
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
@@ -27,6 +29,8 @@ class Proviso(StrEnum):
     IF_UNSENT = "if-unsent"
     """Nothing of the earlier message has left on it."""
     IF_UNFINISHED = "if-unfinished"
+    IF_UNCARRIED = "if-uncarried"
+    """The medium itself does not have the earlier message, though a stop-gap may."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,10 @@ class History:
     """Media that someone let through the blackout."""
     channels: Mapping[Medium, tuple[str, ...]] = field(default_factory=dict)
     """Every channel by which an earlier message could go."""
+    forms: tuple[Mapping[str, Any], ...] = ()
+    """Of each of `messages`."""
+    cleared: tuple[str, ...] = ()
+    """Lifted zones whose all-clear has reached everyone that it was for."""
 
     @property
     def latest(self) -> Message:
@@ -60,7 +68,16 @@ class History:
     @property
     def on_phones(self) -> Message:
         """The latest message for phones, or failing that the latest. Its area and words are what people have."""
-        return next((sent for sent in reversed(self.messages) if Medium.WEA in sent.media), self.latest)
+        return next((one for one in reversed(self.messages) if Medium.WEA in one.media and not one.lifts), self.latest)
+
+    @property
+    def owed_an_all_clear(self) -> tuple[Message, ...]:
+        """Leaving out those for zones that have had theirs, where the others cover every zone that has not."""
+        if not self.cleared or not all(sent.area.from_zones for sent in self.messages if sent.warns):
+            return self.messages
+        rest = tuple(sent for sent in self.messages if sent.warns and set(self.cleared).isdisjoint(sent.area.zones))
+        covered = {*self.cleared, *(zone for sent in rest for zone in sent.area.zones)}
+        return rest if rest and covered >= zone_statuses(self.messages).keys() else self.messages
 
     @property
     def in_force(self) -> Message:
@@ -105,8 +122,11 @@ def form_for_right_place(form: Mapping[str, Any], history: History) -> dict[str,
 
 
 def narrowed_from(messages: Sequence[Message]) -> Message | None:
-    """The first warning that reached beyond the area now in force."""
-    return next((sent for sent in messages if sent.warns and narrows(messages[-1], sent)), None)
+    """The first warning that reached beyond the area now in force, other than into zones that were lifted."""
+    lifted = {zone for sent in messages for zone in sent.lifts}
+    told = {*lifted, *messages[-1].area.zones} if lifted and messages[-1].area.from_zones else set()
+    untold = (sent for sent in messages if sent.warns and not (sent.area.from_zones and told >= set(sent.area.zones)))
+    return next((sent for sent in untold if narrows(messages[-1], sent)), None)
 
 
 def why_new_warning(update: Message, history: History) -> str | None:
@@ -155,10 +175,30 @@ def shape_of_update(update: Message, ticked: Collection[Medium], history: Histor
         shape = _correction(update, media, history, why)
     else:
         shape = _news(update, media, history)
-    waking = WAKING_MEDIA.intersection(shape.changes["media"])
-    if waking and waking <= set(history.released) and not update.blackout_override:
-        shape.changes["blackout_override"] = INHERITED_OVERRIDE
-    return shape
+    statuses = zone_statuses(history.messages)
+    if again := [zone for zone in update.area.zones if statuses.get(zone) is ZoneStatus.LIFTED]:
+        said = f"The warning was lifted for {listed(again)}, and this puts it back in force there."
+        shape.problems.append(warning("update-warns-lifted", "area", said))
+    return _with_override(shape, update, history)
+
+
+def shape_of_rest(update: Message, lift: Message, history: History) -> Shape:
+    """The update that goes with a lift. Subscribers, sirens and crews that have the warning carry on with it."""
+    used = set(history.media)
+    media = used - WAKING_MEDIA
+    if not set(lift.lifts).isdisjoint(history.on_phones.area.zones):
+        media |= used & REPEATING
+    # Stations air the all-clear to the whole county, where it must not be the last word.
+    media |= used & set(lift.media) & {Medium.EAS, Medium.NWR}
+    provisos = dict.fromkeys(in_order(set(history.unfinished) - media), Proviso.IF_UNCARRIED)
+    return _with_override(Shape({"media": in_order(media | set(provisos))}, [], provisos), update, history)
+
+
+def replaces(later: Message, earlier: Message) -> bool:
+    """A lift stands beside the warning: it replaces nothing, and only an ending or a new warning there replaces it."""
+    if later.lifts:
+        return False
+    return not (earlier.lifts and later.warns and set(earlier.lifts).isdisjoint(later.area.zones))
 
 
 def shape_of_notice(kind: MessageKind, ticked: Collection[Medium], history: History) -> Shape:
@@ -210,6 +250,13 @@ def as_it_stands(plan: Plan, history: History, stop_gaps: Collection[tuple[str, 
     idle = {"action": "standby", "due": None, "reason": "Only if the warning turns out to have gone out this way."}
     entries = [entry if expected(entry) else entry.model_copy(update=idle) for entry in plan.entries]
     return plan.model_copy(update={"entries": tuple(sorted(entries, key=lambda entry: entry.action == "standby"))})
+
+
+def _with_override(shape: Shape, update: Message, history: History) -> Shape:
+    waking = WAKING_MEDIA.intersection(shape.changes["media"])
+    if waking and waking <= set(history.released) and not update.blackout_override:
+        shape.changes["blackout_override"] = INHERITED_OVERRIDE
+    return shape
 
 
 def _correction(update: Message, ticked: set[Medium], history: History, why: str) -> Shape:

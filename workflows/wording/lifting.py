@@ -1,15 +1,17 @@
 """Lifting some zones: an all-clear for those alone, and an update that keeps the warning in force for the rest."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from workflows.incident import Incident, Texts
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.problems import refusal
+from workflows.problems import Problem, error, refusal
 from workflows.prose import listed, sentence
+from workflows.reading.documents import validate
 from workflows.reading.spelling import choose, squeeze
 from workflows.rules.follow_ups import History, update_form
 from workflows.rules.zones import ZoneStatus, zone_statuses, zones_in_force
@@ -49,11 +51,12 @@ def lift_form(zones: Sequence[str], history: History, playbook: Playbook, now: d
 def rest_form(
     zones: Sequence[str], form: Mapping[str, Any], history: History, now: datetime | None = None
 ) -> dict[str, Any] | None:
-    """The update for the zones that stay, from the form of the warning in force. None if that warning has no others."""
-    lifted, warning = _in_force(zones, history), history.in_force
-    rest = [zone for zone in warning.area.zones if zone in zones_in_force(history.messages) and zone not in lifted]
-    if not rest:
+    """The update for the zones that stay, from the form of `warning_that_stays`. None if no zone does."""
+    lifted, warning = _in_force(zones, history), warning_that_stays(zones, history)
+    if warning is None:
         return None
+    rest = [zone for zone in warning.area.zones if zone in zones_in_force(history.messages) and zone not in lifted]
+    gone = (*lifted, warning.location)
     warnings = replace(history, messages=tuple(sent for sent in history.messages if sent.warns))
     update = {
         key: value
@@ -63,7 +66,7 @@ def rest_form(
     update["area"] = {"zones": rest} | ({"annexed": warning.area.annexed} if warning.area.annexed else {})
     if warning.facts:
         # The zones then give the place.
-        return overrides.drop(overrides.drop(update, "blanks.place"), "blanks.place_es")
+        return _settled(overrides.drop(overrides.drop(update, "blanks.place"), "blanks.place_es"), gone, ())
 
     place = zones_place(rest, bundled_glossary())
     update["location"] = place["en"].label
@@ -77,11 +80,42 @@ def rest_form(
         for name, words in texts.items():
             field = f"text.{language}.{name}"
             # A new instruction would make this a new warning, and it is needed only if the old one names a place.
-            if name == "instruction" and instruction and not _names(instruction, (*lifted, warning.location)):
+            if name == "instruction" and instruction and not _names(instruction, gone):
                 update = overrides.confirm(update, field)
             else:
                 update = overrides.edit(update, field, words)
-    return update
+    return _settled(update, gone, [f"text.{language}." for language in LANGUAGES])
+
+
+def warning_that_stays(zones: Sequence[str], history: History) -> Message | None:
+    """The latest warning for any zone that is not among those to lift."""
+    staying = set(zones_in_force(history.messages)) - set(_in_force(zones, history))
+    warnings = (sent for sent in reversed(history.messages) if sent.warns and staying.intersection(sent.area.zones))
+    return next((sent for sent in warnings if sent.event != "ADR" or sent.kind is MessageKind.ALERT), None)
+
+
+def check_lift(form: Incident, history: History, playbook: Playbook, now: datetime) -> Iterator[Problem]:
+    """For an all-clear with `lifts`, which anyone can type into the form of one that ends it all."""
+    if warning_that_stays(form.lifts, history) is None:
+        yield error("lifts", "lifts", "No zone would stay in force. Discard this, and send an ordinary all-clear.")
+        return
+    for language, texts in notice_form(MessageKind.ALL_CLEAR, history, playbook, now)["text"].items():
+        own = form.text.get(language, Texts())
+        if any(words and words == texts.get(name) for name, words in own if name != "instruction"):
+            yield error("lifts", "lifts", "These words end the whole warning. Discard this, and lift the zones again.")
+            return
+
+
+def _settled(form: dict[str, Any], gone: Sequence[str], done: Sequence[str]) -> dict[str, Any]:
+    """Nobody edits this form, so a text by hand is dropped if it may name a lifted place, and is otherwise kept."""
+    texts = overrides.by_hand(validate(Incident, form))
+    fields = [field for field in texts if field.startswith(("text.", "sign", "extra."))]
+    stale = {field for field in fields if _names(texts[field], gone)}
+    # The Spanish of the extra line cannot stand without its English.
+    for field in sorted((field for field in fields if not field.startswith(tuple(done))), reverse=True):
+        both = field.startswith("extra.") and any(other.startswith("extra.") for other in stale)
+        form = overrides.drop(form, field) if both or field in stale else overrides.confirm(form, field)
+    return form
 
 
 def _in_force(zones: Sequence[str], history: History) -> list[str]:

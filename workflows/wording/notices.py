@@ -42,8 +42,10 @@ def notice_form(
     latest, coding = warnings[-1], _coded_like(warnings)
     media = in_order(medium for sent in messages for medium in sent.media)
     wrong_place = wrong_place and kind is MessageKind.RETRACTION
-    widest = _widest(warnings)
-    place = _place_of_all(warnings, widest)
+    owed = history.owed_an_all_clear if kind is MessageKind.ALL_CLEAR else messages
+    owed_warnings = [sent for sent in owed if sent.warns] or warnings
+    widest = _widest(owed_warnings)
+    place = _place_of_all(owed_warnings, widest)
     sent_at = clock_time(latest.local(launched)) if launched else ""
     notice = which_notice(kind, latest, test=coding.is_test, wrong_place=wrong_place)
     texts = {
@@ -60,7 +62,7 @@ def notice_form(
         # AllClear would tell a feed's readers that the danger is over.
         "response": ["Monitor" if wrong_place else "AllClear"],
         "duration": format_duration(min(_lasts(kind, messages, playbook, now), _longest(media))),
-        "area": _whole_area(messages, widest),
+        "area": _whole_area(owed, widest),
         "media": [medium.value for medium in media],
         "text": texts,
     } | ({"wrong_place": True} if wrong_place else {})

@@ -89,6 +89,8 @@ class Figures:
     """Media that an update did not go to, and that kept an earlier message."""
     silent: bool = False
     """It is the Cancel that went with an all-clear."""
+    with_all_clear: bool = False
+    """It is that, or the update that went with a lift."""
 
     @property
     def never_reached(self) -> list[Medium]:
@@ -122,6 +124,7 @@ def figures_of(record: Record, sent: Sent) -> Figures:
         heard=[Heard(e.data["station"], e.at, e.data.get("delay_seconds")) for e in sent.of_kind(Kind.HEARD)],
         left_alone=_left_alone(record, sent),
         silent=sent.silent,
+        with_all_clear=sent.with_all_clear,
     )
 
 

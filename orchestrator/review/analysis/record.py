@@ -20,7 +20,7 @@ from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.vocabulary import Medium, Reach, State
+from workflows.vocabulary import Medium, MessageKind, Reach, State
 
 
 def first(events: Iterable[Entry], *kinds: str) -> Entry | None:
@@ -106,6 +106,11 @@ class Sent:
     @property
     def silent(self) -> bool:
         """It is the Cancel that went with an all-clear, under that approval."""
+        return self.with_all_clear and self.row.kind is MessageKind.CANCEL
+
+    @property
+    def with_all_clear(self) -> bool:
+        """Nobody drafted it: an all-clear's approval covered it."""
         return self.approval is not None and "part_of" in self.approval.data
 
     @property

@@ -121,6 +121,10 @@ def story(review: Review) -> list[str]:
             said.append(f"It was approved by {by} on {wall.full(figures.approved_at)}.")
         elif figures.silent:
             said = [f"A silent Cancel, approved with the all-clear, began at {wall.time(figures.approved_at)}."]
+        elif message.lifts:
+            said = [f"{by} approved lifting {message.location} at {wall.time(figures.approved_at)}."]
+        elif figures.with_all_clear:
+            said = [f"An update, approved with that all-clear, kept the warning in force for {message.location}."]
         else:
             said = [f"The {figures.kind} was approved by {by} at {wall.time(figures.approved_at)}."]
         paragraphs.append(" ".join([*said, *_reach(record, sent, figures)]))

@@ -121,7 +121,7 @@ def _woke(course: Course) -> Entry:
 
 
 def _decision(figures: Figures) -> Lane:
-    if figures.silent:
+    if figures.with_all_clear:
         return Lane(
             "Decision", "Approved with the all-clear", "", [], [Mark("approved", figures.approved_at, "Approved")]
         )

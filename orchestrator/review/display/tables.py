@@ -68,8 +68,8 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 
 def tables_of(review: Review, sent: Sent, figures: Figures) -> list[Table]:
-    # Nobody drafted a silent Cancel, or waited for its approval.
-    makers = (*(() if figures.silent else (_steps,)), _media, _setbacks, _relays, _heard)
+    # Nobody drafted what went with an all-clear, or waited for its approval.
+    makers = (*(() if figures.with_all_clear else (_steps,)), _media, _setbacks, _relays, _heard)
     return [table for make in makers if (table := make(review, sent, figures)).rows]
 
 

@@ -12,9 +12,10 @@ from orchestrator.store.tables import Delivery, IncidentRow
 from workflows.message import full_time
 from workflows.problems import refusal
 from workflows.rules.planner import spoken
-from workflows.vocabulary import MessageKind, Mode, State, labels
+from workflows.vocabulary import Medium, MessageKind, Mode, State, labels
 
 TO_COMPLETE = "[to complete]"
+_WEA_RULE = "47 CFR 10.520(d)(2) encourages the same for a false Wireless Emergency Alert, to the same address."
 
 
 def draft_report(engine: Engine, incident_id: str) -> str:
@@ -50,6 +51,7 @@ def draft_report(engine: Engine, incident_id: str) -> str:
     if correction.wrong_place:
         subject = "Wrong-area alert report"
         wrong = "to the wrong area, and has retracted it there. It has not said that there is no danger"
+    false_media = {medium for delivery in false for medium in delivery.reached or delivery.media}
     return "\n".join(
         [
             *([] if incident.mode is Mode.LIVE else [f"TEST: this was a {incident.mode} incident. Do not send.", ""]),
@@ -57,6 +59,7 @@ def draft_report(engine: Engine, incident_id: str) -> str:
             f"Subject: {subject} from {alert.source}",
             "",
             "47 CFR 11.45(c) encourages a government to report a false alert. Stations must do so within 24 hours.",
+            *([_WEA_RULE] if Medium.WEA in false_media else []),
             "",
             f"{alert.source} issued an alert {wrong}.",
             "",

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, UploadFile
 from pydantic import AfterValidator, Field
 
 from channels.formats.cap.to_incident import import_alert
-from orchestrator.engine import drafts
+from orchestrator.engine import drafts, starting
 from orchestrator.store.access import Worksheet
 from orchestrator.web.commands import content_of
 from orchestrator.web.form import editing
@@ -17,7 +17,8 @@ from orchestrator.web.views import proposals
 from workflows.problems import Refusal
 from workflows.reading.shapes import read_shapes_with_notes
 from workflows.vocabulary import Frozen, Mode
-from workflows.wording.templates import Template, for_events
+from workflows.wording.phrasebook import Phrasebook, bundled_phrasebook
+from workflows.wording.templates import Template
 
 api = APIRouter(tags=["drafts"])
 
@@ -43,21 +44,21 @@ class Start(Frozen):
     blanks: dict[str, Annotated[str, Field(max_length=1000)]] = Field(default_factory=dict)
     form: IncidentFile = Field(default_factory=dict, description="Its keys replace the template's.")
 
-    def filled(self) -> dict[str, Any]:
-        return (editing.template_named(self.template).fill(self.blanks) if self.template else {}) | self.form
+    def filled(self, book: Phrasebook | None = None) -> dict[str, Any]:
+        return starting.first_form(self.template, self.blanks, self.form, book or bundled_phrasebook())
 
 
 @api.get("/templates")
 def list_templates(engine: TheEngine, who: Reader) -> list[Template]:
-    """The hazard templates whose event codes the playbook allows."""
-    return for_events(engine.playbook.events.allowed)
+    """The templates whose event codes the playbook allows, and the notices that need none."""
+    return starting.offered(_book(engine), engine.playbook.events.allowed)
 
 
 @api.post("/preview")
 def preview(engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
     """The problems, the plan and every rendering. Nothing is stored."""
     try:
-        proposal = drafts.preview(engine, start.filled(), start.mode)
+        proposal = drafts.preview(engine, start.filled(_book(engine)), start.mode)
     except Refusal as refused:
         return {"ok": False, "problems": refused.problems}
     return {"ok": proposal.ok} | proposal.model_dump(mode="json")
@@ -67,8 +68,10 @@ def preview(engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
 def open_incident(request: Request, engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
     """Open an incident with a draft of its alert. The draft need not be complete, and nothing is sent."""
     message_id = (key_of(engine, request) or drafts.new_id())[:32]
-    sheet = Worksheet(message_id=message_id, template=start.template, blanks=start.blanks)
-    return _draft(engine, editing.start(engine, start.mode, start.filled(), who.name, sheet).id)
+    form = start.filled(_book(engine))
+    pasted = "" if "template" in form else start.template
+    sheet = Worksheet(message_id=message_id, template=pasted, blanks=start.blanks if pasted else {})
+    return _draft(engine, editing.start(engine, start.mode, form, who.name, sheet).id)
 
 
 @api.put("/messages/{message_id}")
@@ -89,6 +92,11 @@ def read_map(who: Drafter, file: UploadFile) -> dict[str, Any]:
     """The areas of a GeoJSON, KML, KMZ or zipped shapefile, latitude first."""
     zones, notes = read_shapes_with_notes(content_of(file), file.filename or "")
     return {"zones": zones, "notes": [note.message for note in notes]}
+
+
+def _book(engine: TheEngine) -> Phrasebook:
+    with engine.database.read() as session:
+        return drafts.phrasebook_for(engine, session)
 
 
 def _draft(engine: TheEngine, message_id: str) -> dict[str, Any]:

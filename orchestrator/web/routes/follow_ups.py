@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Request, Response
+from pydantic import Field
 
 from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine import actions, follow_ups
@@ -19,12 +20,18 @@ from orchestrator.web.form import editing
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Reader, TheEngine, needs
 from orchestrator.web.views import proposals
+from workflows.incident import AreaInput, Line
+from workflows.problems import refusal
 from workflows.vocabulary import MessageKind
 
 router, api = APIRouter(), APIRouter(tags=["follow-ups"])
 offer = offering(router, api)
 
 Retractor = Annotated[Caller, needs(Scope.RETRACT)]
+Fact = Line | dict[str, Line]
+
+_KINDS = {"extend": MessageKind.UPDATE, "widen": MessageKind.UPDATE, "lift": MessageKind.ALL_CLEAR}
+_REMOVABLE = ("go_to", "route", "roads_closed", "extra")
 
 
 @offer("/incidents/{id}/follow-ups", Scope.DRAFT)
@@ -32,22 +39,46 @@ class OpenFollowUp(Command):
     """Open a prefilled draft, to edit, submit and approve. `extend` and `widen` are updates.
 
     `disregard` is for those whom a narrowed area left outside. It is an alert of its own, in a new incident.
+    With an update, `template` changes the action, and the other facts replace the earlier ones. An empty one is
+    taken out. With `all-clear`, `zones` lifts only those, as does `lift`, which cannot be without them.
     """
 
-    kind: Literal["update", "extend", "widen", "all-clear", "cancel", "disregard"]
+    kind: Literal["update", "extend", "widen", "all-clear", "lift", "cancel", "disregard"]
+    zones: tuple[Line, ...] = ()
+    template: Line = ""
+    blanks: dict[str, Line] = Field(default_factory=dict)
+    go_to: Fact = ""
+    route: Fact = ""
+    roads_closed: Fact = ""
+    extra: Fact = ""
+    next_update: Line = ""
+    duration: Line = ""
+    area: AreaInput | None = None
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        changes = self.model_dump(mode="json", exclude={"kind", "zones"}, exclude_unset=True, exclude_none=True)
+        changes = {name: value for name, value in changes.items() if value or name in _REMOVABLE}
+        if changes and self.kind not in ("update", "extend", "widen"):
+            field = next(iter(changes))
+            raise refusal("kind", field, f"Only an update takes `{field}`. Take it out, or send an update.")
+        # An empty list must not pass for all of them.
+        zones = self.zones if self.kind == "lift" or "zones" in self.model_fields_set else None
         if self.kind == "disregard":
             row = follow_ups.open_disregard(engine, key, who.name)
             said = f"Began a notice for those outside the smaller area, as incident {row.incident_id}."
             actions.add_note(engine, key, who.name, said)
             return _opened(row)
-        expires, changes = _incident(engine, key).expires_at, {}
-        if self.kind == "extend" and expires:
+        incident = _incident(engine, key)
+        if self.kind == "extend" and (expires := incident.expires_at) and not self.duration:
             changes["duration"] = f"{max(ceil((expires - engine.clock()) / timedelta(hours=1)), 0) + 1}h"
-        kind = MessageKind.UPDATE if self.kind in ("extend", "widen") else MessageKind(self.kind)
-        row = follow_ups.open_follow_up(engine, key, kind, who.name, changes)
-        if kind is MessageKind.UPDATE and row.follows_id:
+        if self.template and incident.latest_id:
+            # A pasted template left its blanks on the worksheet.
+            before = editing.load(engine, incident.latest_id)
+            if before.sheet.blanks and not before.row.form.get("template"):
+                changes["blanks"] = before.sheet.blanks | self.blanks
+        kind = _KINDS.get(self.kind) or MessageKind(self.kind)
+        row = follow_ups.open_follow_up(engine, key, kind, who.name, changes, zones=zones)
+        if kind is MessageKind.UPDATE and row.follows_id and not row.form.get("template"):
             # With the blanks, a wider area's new name is typed once and reaches every text.
             earlier = editing.load(engine, row.follows_id).sheet
             editing.keep(engine, Worksheet(message_id=row.id, template=earlier.template, blanks=earlier.blanks))

@@ -1,10 +1,12 @@
 """The public side: the alert pages, their CAP, and the Atom feed. Nothing here depends on who asks."""
 
 import hashlib
+import re
 from typing import Any
 from urllib.parse import urlsplit
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
 
 from channels.web import feed
 from channels.web.alert_page import public_cap
@@ -21,15 +23,17 @@ public = APIRouter()
 FRESH_SECONDS = 5
 """A cache in front takes the crowd, and a retraction still shows within this time."""
 READ = ["GET", "HEAD"]
+_INCIDENT = re.compile(r"[0-9]{8}-[0-9A-Za-z]{6}")
 
 
 @public.api_route("/alerts", methods=READ)
 def alerts(request: Request, engine: TheEngine) -> Response:
     with engine.database.read() as session:
         pages = published.recent(engine, session)
-    latest = {page.incident.id: page for page in reversed(pages)}
-    shown = [page for page in pages if latest[page.incident.id] is page]
-    return _page(request, engine, "public/alerts.html", pages=shown)
+        latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
+        shown = [page for page in pages if latest.get(page.incident.id) is page]
+        zones = {page.incident.id: published.zones_of(session, page) for page in shown}
+    return _page(request, engine, "public/alerts.html", pages=shown, zones=zones)
 
 
 @public.api_route("/alerts/feed.atom", methods=READ)
@@ -55,10 +59,18 @@ def atom(request: Request, engine: TheEngine) -> Response:
 
 @public.api_route("/alerts/{reference}", methods=READ)
 def alert(request: Request, engine: TheEngine, reference: str) -> Response:
+    """One message's page, or by an incident's id, its latest."""
     with engine.database.read() as session:
-        page, latest = published.one(engine, session, reference)
+        if not _INCIDENT.fullmatch(reference):
+            page, latest = published.one(engine, session, reference)
+        elif current := published.latest_of(engine, session, reference.upper()):
+            page = latest = current
+        else:
+            # Phones may have the link before the page is published.
+            return RedirectResponse("/alerts", status_code=307, headers={"Cache-Control": "no-store"})
+        zones = published.zones_of(session, latest)
     picture = areas.picture_of(message_of(page.row).area)
-    return _page(request, engine, "public/alert.html", item=page, latest=latest, picture=picture)
+    return _page(request, engine, "public/alert.html", item=page, latest=latest, picture=picture, zones=zones)
 
 
 @public.api_route("/alerts/{reference}/cap.xml", methods=READ)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from sqlalchemy import ColumnElement, String, cast, func, or_
@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.follow_ups import draft_for_right_place
-from orchestrator.engine.history import all_goals, approved_messages, standing_goals
+from orchestrator.engine.history import all_goals, approved_messages, lifts_among, standing_goals
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import STAND_DOWN, Delivery, Event, IncidentRow, MessageRow, Status
 from orchestrator.web.views import incidents
@@ -20,6 +20,7 @@ from orchestrator.web.views.targets import Target, target_of
 from workflows.message import Message
 from workflows.problems import refusal
 from workflows.rules.follow_ups import narrowed_from
+from workflows.rules.zones import ZoneStatus, zone_statuses
 from workflows.vocabulary import Medium, Reach, State, in_order
 
 WHOLE_CHANNEL = 30
@@ -49,6 +50,18 @@ class Coverage:
 
 
 @dataclass(frozen=True)
+class Lift:
+    """An all-clear for some zones, which goes out beside the warning for the rest."""
+
+    message_id: str
+    zones: tuple[str, ...]
+    targets: list[Target]
+
+    def as_json(self) -> dict[str, Any]:
+        return {"message_id": self.message_id, "zones": self.zones, "media": [one.as_json() for one in self.targets]}
+
+
+@dataclass(frozen=True)
 class Board:
     incident: IncidentRow
     standing: str
@@ -70,6 +83,13 @@ class Board:
     right_place: MessageRow | None
     """The alert that a retraction for the wrong place began."""
     events: list[Event]
+    lifts: list[Lift] = field(default_factory=list)
+    zone_status: dict[str, ZoneStatus] = field(default_factory=dict)
+
+    @property
+    def liftable(self) -> list[str]:
+        standing = [zone for zone, status in self.zone_status.items() if status is not ZoneStatus.LIFTED]
+        return standing if len(standing) > 1 and message_of(self.messages[-1]).area.from_zones else []
 
     @property
     def current(self) -> bool:
@@ -115,6 +135,8 @@ class Board:
             "to_do": [line.delivery.id for line in self.to_do],
             "channels": self._channels(),
             "zones": [asdict(zone) for zone in self.zones],
+            "zone_status": self.zone_status,
+            "lifts": [lift.as_json() for lift in self.lifts],
             "heard_on_air": self.heard,
             "narrowed": self.narrowed,
             "right_place_draft": self.right_place and self.right_place.id,
@@ -144,7 +166,15 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             raise refusal("state", "incident", "Nothing has been approved for this incident yet.")
         row = found(rows.get(message_id), message_id) if message_id else messages[-1]
         standing = [] if message_id else [goal for goal in every if goal.replaced_at is None]
-        beside = [goal for goal in standing if goal.medium in shown and shown[goal.medium] is not goal]
+        lifted = lifts_among(messages)
+        beside = [
+            goal for goal in standing if shown.get(goal.medium, goal) is not goal and goal.message_id not in lifted
+        ]
+        lifts = [
+            Lift(key, lift.lifts, [target_of(engine, session, incident, rows[key], goal) for goal in goals])
+            for key, lift in lifted.items()
+            if (goals := [goal for goal in standing if goal.message_id == key])
+        ]
         targets, cancels = (
             [target_of(engine, session, incident, rows[goal.message_id], goal) for goal in goals]
             for goals in (shown.values(), beside)
@@ -155,6 +185,7 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
                 only = or_(*(includes(Delivery.media, medium) for medium in kept))
                 lanes += _lanes(engine, session, incident, earlier, only)
         message, warned = message_of(row), (goal.medium for goal in every if goal.reach is not Reach.NONE)
+        sent, of_lifts = [message_of(one) for one in messages], [one for lift in lifts for one in lift.targets]
         return Board(
             incident=incident,
             standing=incidents.standing_of(incident, engine.clock()),
@@ -172,11 +203,13 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             untold=() if message_id or message.warns else in_order(medium for medium in warned if medium not in shown),
             lanes=lanes,
             stand_down=_stand_down(engine, session, incident, messages),
-            to_do=_to_do([line for lane in lanes for line in lane.lines], [*targets, *cancels]),
-            zones=_zones(session, engine, rows, lanes),
-            narrowed=not incident.ended and narrowed_from([message_of(sent) for sent in messages]) is not None,
+            to_do=_to_do([line for lane in lanes for line in lane.lines], [*targets, *cancels, *of_lifts]),
+            zones=_zones(session, engine, rows, [one for one in lanes if message_id or one.message_id not in lifted]),
+            narrowed=not incident.ended and narrowed_from(sent) is not None,
             right_place=session.get(MessageRow, draft_for_right_place(messages[-1])),
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
+            lifts=lifts,
+            zone_status=zone_statuses(sent),
         )
 
 

@@ -9,9 +9,10 @@ from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import found
+from orchestrator.engine.history import lifts_among
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.web.views.targets import is_late
-from workflows.vocabulary import Medium, Reach, in_order
+from workflows.vocabulary import Medium, MessageKind, Reach, in_order
 
 PAGE = 25
 MOST_OPEN = 100
@@ -82,10 +83,14 @@ def events_before(session: Session, chain_id: str, before: int | None, limit: in
 def _listed(session: Session, incidents: Sequence[IncidentRow], now: datetime) -> list[Listed]:
     query = select(Goal).join(MessageRow, col(MessageRow.id) == Goal.message_id).order_by(col(MessageRow.number))
     query = query.where(col(Goal.incident_id).in_([one.id for one in incidents]), col(Goal.replaced_at).is_(None))
+    going_on = [one.id for one in incidents if not one.ended]
+    all_clears = select(MessageRow).filter_by(kind=MessageKind.ALL_CLEAR, status=Status.APPROVED)
+    lifts = lifts_among(session.exec(all_clears.where(col(MessageRow.incident_id).in_(going_on))))
     # As `standing_goals` gives them, for every incident at once.
     standing: dict[str, dict[Medium, Goal]] = defaultdict(dict)
     for goal in session.exec(query):
-        standing[goal.incident_id][goal.medium] = goal
+        if goal.message_id not in lifts:
+            standing[goal.incident_id][goal.medium] = goal
 
     def listed(incident: IncidentRow) -> Listed:
         goals = [goal for goal in standing[incident.id].values() if goal.status is not Progress.STOPPED]

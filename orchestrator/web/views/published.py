@@ -10,7 +10,9 @@ from sqlmodel.sql.expression import Select
 from channels.web.feed import KEPT_AFTER_END
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
+from orchestrator.engine.history import approved_messages
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transport
+from workflows.rules.zones import ZoneStatus, zone_statuses
 from workflows.vocabulary import MessageKind, Mode, State
 
 
@@ -40,7 +42,14 @@ class Published:
             return "wrong-place" if self.wrong_place else str(self.incident.ended)
         if self.incident.expires_at and self.incident.expires_at <= now:
             return "expired"
-        return "replaced" if self.row.superseded_at else "active"
+        if self.row.superseded_at:
+            return "replaced"
+        return "lifted" if self.lifts else "active"
+
+    @property
+    def lifts(self) -> bool:
+        """It is for some zones only, so it never stands for its incident."""
+        return self.row.kind is MessageKind.ALL_CLEAR and bool(message_of(self.row).lifts)
 
     @property
     def warns(self) -> bool:
@@ -63,7 +72,20 @@ def one(engine: Engine, session: Session, delivery_id: str) -> tuple[Published, 
     """That page, and the latest of its incident."""
     rows = found(session.exec(_published(engine).where(Delivery.id == delivery_id)).first(), delivery_id)
     page = _page(session, *rows)
-    return page, _newest_first(session, _published(engine).where(Delivery.incident_id == page.incident.id))[0]
+    return page, latest_of(engine, session, page.incident.id) or page
+
+
+def latest_of(engine: Engine, session: Session, incident_id: str) -> Published | None:
+    pages = _newest_first(session, _published(engine).where(Delivery.incident_id == incident_id))
+    return next((page for page in pages if not page.lifts), None)
+
+
+def zones_of(session: Session, latest: Published) -> dict[str, ZoneStatus]:
+    """As of that page, so that nothing shows before it is published. Empty once the incident has ended."""
+    if latest.incident.ended:
+        return {}
+    rows = approved_messages(session, latest.incident.id)
+    return zone_statuses([message_of(row) for row in rows if row.number <= latest.row.number])
 
 
 def stamp_of(session: Session, page: Published) -> datetime:
