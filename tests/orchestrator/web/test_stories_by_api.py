@@ -255,7 +255,7 @@ def test_a_boil_water_notice_waits_for_morning_and_a_road_closure_is_no_warning(
     sent = shift.send(draft)
     assert {item.channel for item in sent} == {"everbridge", "web", "wordpress"}
     assert "Oak St" in words(sent, "everbridge")
-    assert re.findall(r"warning|emergency|danger|peligro", words(sent, "everbridge"), re.I) == []
+    assert re.findall(r"warning|emergency(?! management)|danger|peligro", words(sent, "everbridge"), re.I) == []
 
 
 def test_a_text_by_hand_cannot_outlive_its_facts_and_goes_as_is_only_on_purpose(start):

@@ -8,7 +8,7 @@ from tests.workflows.wording.built import built, chlorine, found, history, propo
 from workflows.problems import Refusal
 from workflows.rules.zones import zone_statuses
 from workflows.vocabulary import MessageKind
-from workflows.wording.lifting import lift_form, rest_form
+from workflows.wording.lifting import lift_form, rest_form, warning_that_stays
 from workflows.wording.notices import notice_form
 
 ALL_CLEAR = MessageKind.ALL_CLEAR
@@ -45,6 +45,25 @@ def test_the_rest_stay_in_force_under_their_own_names(form):
     assert "update-is-new-warning" not in dict(found(proposal.problems))
     assert all(words in made.plain().wea_360 for words in ("Zones 2 and 3", "still stands"))
     assert all(words in made.plain("es").wea_360 for words in ("las zonas 2 y 3", "sigue vigente"))
+
+
+def test_the_rest_keep_a_text_by_hand_unless_it_may_name_a_lifted_place():
+    texts = {"en": {"headline": "Leave the canyon now"}, "es": {"headline": "Evacue la zona 1 ya"}}
+    form = FIRE | {"text": texts, "extra": {"en": "Bring your horses.", "es": "Lleve sus caballos."}}
+    alert = built(form)[0]
+    made, problems = built(rest_form(["Zone 1"], form, history(alert)), alert)
+    assert found(problems, "error") == []
+    assert ("Zones 2 and 3" in made.plain().headline, "zonas 2 y 3" in made.plain("es").headline) == (True, True)
+    assert "Lleve sus caballos." in made.plain("es").description
+
+
+def test_when_the_ordered_zones_are_lifted_the_others_keep_their_own_warning():
+    form = FIRE | {"template": "wildfire-get-ready"}
+    ready = built(form)[0]
+    order = built(FIRE | {"area": {"zones": ["Zone 1"]}}, ready)[0]
+    assert warning_that_stays(["Zone 1"], history(ready, order)) is ready
+    made = built(rest_form(["Zone 1"], form, history(ready, order)), ready, order)[0]
+    assert (made.area.zones, made.responses) == (("Zone 2", "Zone 3"), ("Prepare",))
 
 
 def test_each_zone_has_the_status_that_it_was_last_told():
