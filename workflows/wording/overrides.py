@@ -45,6 +45,7 @@ def stated(incident: Incident) -> dict[str, str]:
         facts |= {"link": incident.more_info, "agency": incident.requested_by.agency}
     else:
         facts |= {"event": incident.event, "response": ", ".join(sorted(incident.response)), "action": incident.action}
+        facts["hazard"] = incident.hazard
     return {name: value for name, value in facts.items() if value}
 
 
@@ -98,8 +99,25 @@ def confirm(form: Form, field: str) -> dict[str, Any]:
 
 def drop(form: Form, field: str) -> dict[str, Any]:
     """The text is built from the facts again."""
-    origins = {name: origin for name, origin in _readable(form).written_for.items() if name != field}
-    return _with_origins(_put(form, _path(field), None), origins)
+    # The extra line cannot stand in Spanish alone.
+    fields = (field, "extra.es") if field == "extra.en" else (field,)
+    origins = {name: origin for name, origin in _readable(form).written_for.items() if name not in fields}
+    for name in fields:
+        form = _put(form, _path(name), None)
+    return _with_origins(form, origins)
+
+
+def confirm_all(form: Form) -> dict[str, Any]:
+    """Tie each text that remembers nothing to the facts as they now are, even with no template."""
+    incident = _readable(form)
+    origins = {field: _origin(field, words, stated(incident)) for field, words in by_hand(incident).items()}
+    return _with_origins(form, origins | incident.written_for)
+
+
+def fingerprint(form: Form) -> str:
+    """Of the facts and the texts written by hand, by which a choice made about other words is told."""
+    incident = _readable(form)
+    return _digest(repr(sorted([*stated(incident).items(), *by_hand(incident).items()])))
 
 
 def remember(form: Form, before: Form | None = None) -> dict[str, Any]:

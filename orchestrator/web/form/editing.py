@@ -3,34 +3,40 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from starlette.datastructures import FormData
 
 from channels.formats.cap.to_incident import import_alert
-from orchestrator.engine import drafts
+from orchestrator.engine import drafts, site_wording
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.web.commands import content_of
-from orchestrator.web.form.fields import blanks_from, ring_text, typed
+from orchestrator.web.form.fields import blanks_from, form_from, ring_text, typed
 from workflows.incident import language_of
-from workflows.problems import refusal
+from workflows.playbook import Playbook
+from workflows.problems import Refusal, refusal
 from workflows.reading.shapes import read_shapes_with_notes
 from workflows.vocabulary import Medium, Mode
-from workflows.wording import templates
-from workflows.wording.templates import Template
+from workflows.wording import overrides, templates
+from workflows.wording.defaults import with_template
+from workflows.wording.phrasebook import HazardTemplate, Phrasebook, bundled_phrasebook
+from workflows.wording.templates import BLANK, Template
 
 UNTEMPLATED = {
     "urgency": "Immediate",
     "severity": "Severe",
     "certainty": "Observed",
     "duration": "2h",
-    "media": list(map(str, (Medium.WEA, Medium.SUBSCRIBERS, Medium.WEB, Medium.SOCIAL, Medium.PRESS))),
+    "media": list(map(str, (Medium.WEA, Medium.FEED, Medium.SUBSCRIBERS, Medium.WEB, Medium.SOCIAL, Medium.PRESS))),
 }
-_KEPT_UNDER_A_NEW_TEMPLATE = ("area", "requested_by", "requested_at", "more_info", "source", "send_at", "onset")
+_KEPT_ON_STARTING_AGAIN = (
+    *("area", "location", "blanks", "requested_by", "requested_at", "more_info", "source", "send_at", "onset"),
+)
 
 
 @dataclass
@@ -41,7 +47,10 @@ class Draft:
 
     @property
     def template(self) -> Template | None:
-        return template_named(self.sheet.template) if self.sheet.template else None
+        """The one whose texts were pasted into the form, as release 0.1.0 did."""
+        with suppress(Refusal):
+            return template_named(self.sheet.template) if self.sheet.template else None
+        return None
 
 
 def revision_of(form: Mapping[str, Any]) -> str:
@@ -53,6 +62,27 @@ def template_named(key: str) -> Template:
         if template.key == key:
             return template
     raise refusal("template", "template", f"There is no template `{key[:80]}`. Choose one from the list.")
+
+
+def first_form(template: HazardTemplate | None, playbook: Playbook) -> dict[str, Any]:
+    form: dict[str, Any] = {"template": template.key, "media": template.media} if template else UNTEMPLATED
+    return form | {"media": [str(name) for name in form["media"] if name in playbook.ladders], "send_as_is": False}
+
+
+def as_posted(engine: Engine, draft: Draft, posted: FormData) -> dict[str, Any]:
+    """The page's form, with a saved shelter's Spanish and with what each text was written for."""
+    form, before = form_from(posted, engine.playbook), draft.row.form
+    if (go_to := form.get("go_to", {})).keys() == {"en"}:
+        with engine.database.read() as session:
+            saved = {shelter.name: shelter.es for shelter in site_wording.shelters(session)}
+        if spanish := saved.get(go_to["en"].strip()):
+            go_to["es"] = spanish
+    # The check box names the words that it was ticked for, so it does not carry over to others.
+    form["send_as_is"] = typed(posted, "send_as_is") == overrides.fingerprint(form)
+    if draft.sheet.template and "template" not in form and not BLANK.search(json.dumps(before)):
+        # Pasted texts do not follow the facts, so they too must not outlive them unseen.
+        before = overrides.confirm_all(before)
+    return overrides.remember(form, before)
 
 
 def load(engine: Engine, message_id: str) -> Draft:
@@ -87,19 +117,31 @@ def save(engine: Engine, draft: Draft, form: dict[str, Any], posted: FormData, b
     if not (ours or form == draft.row.form or typed(posted, "do") == "overwrite"):
         raise refusal("stale", "conflict", "Someone else has changed this draft since you opened it.")
     draft.row = drafts.save_draft(engine, draft.row.id, form, by)
-    draft.sheet.saved_from = f"{page} {revision_of(form)}"
+    draft.sheet.saved_from = f"{page} {revision_of(draft.row.form)}"
     keep(engine, draft.sheet)
 
 
-def reworked(form: dict[str, Any], posted: FormData, sheet: Worksheet) -> dict[str, Any]:
+def reworked(
+    form: dict[str, Any], posted: FormData, sheet: Worksheet, book: Phrasebook | None = None
+) -> dict[str, Any]:
     """The form after the button that was pressed. What it learns goes on the worksheet."""
-    sheet.blanks = sheet.blanks | blanks_from(posted)
-    kept = {name: form[name] for name in _KEPT_UNDER_A_NEW_TEMPLATE if name in form}
-    match typed(posted, "do"):
+    if "template" not in form:
+        sheet.blanks = sheet.blanks | blanks_from(posted)
+    do, _, about = typed(posted, "do").partition(":")
+    match do:
         case "template":
-            template = template_named(typed(posted, "template"))
-            sheet.template, sheet.notes = template.key, []
-            return template.fill(sheet.blanks) | kept
+            template = (book or bundled_phrasebook()).template(typed(posted, "template"))
+            kept = {name: form[name] for name in _KEPT_ON_STARTING_AGAIN if name in form}
+            sheet.notes = []
+            return _under(template, kept | {"send_as_is": False}, sheet)
+        case "action":
+            return _under((book or bundled_phrasebook()).template(about), form, sheet)
+        case "keep":
+            return overrides.confirm(form, about)
+        case "drop":
+            return overrides.drop(form, about)
+        case "fix":
+            return _fixed(form, about)
         case "map":
             file = posted.get("map_file")
             zones, notes = read_shapes_with_notes(content_of(file), getattr(file, "filename", ""))
@@ -119,3 +161,22 @@ def reworked(form: dict[str, Any], posted: FormData, sheet: Worksheet) -> dict[s
             texts = form.get("text", {})
             return form | {"text": texts | {language: texts.get(language, {})}}
     return form
+
+
+def _under(template: HazardTemplate, form: Mapping[str, Any], sheet: Worksheet) -> dict[str, Any]:
+    changed = with_template(form, template.key)
+    blanks = {key: value for key, value in changed.get("blanks", sheet.blanks).items() if value}
+    place = changed.pop("location", "")
+    if place and not BLANK.search(place) and place != blanks.get("place"):
+        blanks = {key: value for key, value in blanks.items() if key != "place_es"} | {"place": place}
+    sheet.template, sheet.blanks = "", {}
+    return changed | {"blanks": blanks}
+
+
+def _fixed(form: Mapping[str, Any], about: str) -> dict[str, Any]:
+    """`about` is the field, the fingerprint of the form that the fix was offered for, and the words."""
+    field, _, rest = about.partition(":")
+    offered_for, _, words = rest.partition(":")
+    if offered_for != overrides.fingerprint(form):
+        raise refusal("fix-outdated", "form", "That fix was for the words as they were. Read them again.")
+    return overrides.edit(form, field, words)

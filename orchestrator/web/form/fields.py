@@ -1,5 +1,6 @@
 """The form's fields as an incident file, and an incident file as the form shows it."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -17,9 +18,10 @@ from workflows.wording.templates import BLANK
 PLAIN = (
     *("event", "hazard", "location", "action", "category", "response", "urgency", "severity", "certainty"),
     *("duration", "onset", "send_at", "blackout_override", "source", "requested_at", "more_info", "sign"),
-    *("wea_class", "sound_again"),
+    *("wea_class", "sound_again", "next_update"),
 )
 NESTED = ("area.description", "area.annexed", "requested_by.name", "requested_by.agency", "requested_by.phone")
+BILINGUAL = ("go_to", "route", "roads_closed", "extra")
 MOST_LANGUAGES = 30
 _LEAST = {"event": "CEM", "urgency": "Unknown", "severity": "Unknown", "certainty": "Unknown", "area": {}, "media": []}
 
@@ -33,11 +35,15 @@ def blanks_from(posted: FormData) -> dict[str, str]:
 
 
 def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
-    """As typed, valid or not. Blanks are filled here too, for a browser with no JavaScript."""
+    """As typed, valid or not. Under a template it holds the facts, and only the texts that were written by hand."""
+    template = typed(posted, "built_from")
     english = {key: value for key, value in blanks_from(posted).items() if value}
     spanish = english | {key.removesuffix("_es"): value for key, value in english.items() if key.endswith("_es")}
 
     def filled(name: str) -> str:
+        # A box that still holds what the page put in it was not written by hand.
+        if typed(posted, name).split() == typed(posted, f"built.{name}").split():
+            return ""
         values = spanish if name.startswith("text.es.") else english
         return BLANK.sub(lambda blank: values.get(blank[1], blank[0]), typed(posted, name))
 
@@ -53,7 +59,12 @@ def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
         group, _, part = name.partition(".")
         form[group][part] = filled(name)
     answers = {key: typed(posted, f"checklist.{key}") for key in playbook.checklist.questions}
+    form |= {name: _given({tag: typed(posted, f"{name}.{tag}") for tag in ("en", "es")}) for name in BILINGUAL}
     form |= {
+        "template": template,
+        "blanks": english if template else {},
+        "lifts": _all(posted, "lifts"),
+        "speech": bool(typed(posted, "speech")),
         "area": _given(area),
         "requested_by": _given(form["requested_by"]),
         "lists": _all(posted, "lists"),
@@ -64,7 +75,10 @@ def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
             for language in _all(posted, "languages")[:MOST_LANGUAGES]
         },
     }
-    return _given(form) | {"area": form["area"], "media": _all(posted, "media")}
+    form = _given(form) | {"area": form["area"], "media": _all(posted, "media")}
+    if typed(posted, "until_further_notice") == ("no" if template else "yes"):
+        form["until_further_notice"] = not template
+    return form
 
 
 def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
@@ -84,6 +98,10 @@ def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
         fields |= {f"text.{language}.{name}": _text(_mapping(texts.get(language)).get(name)) for name in TEXT_FIELDS}
     rings = [*filter(None, [area.get("polygon")]), *_list(area.get("polygons"))]
     circles = [*filter(None, [area.get("circle")]), *_list(area.get("circles"))]
+    fields |= _facts(form)
+    if fields["template"] and fields["blanks"].get("place", fields["location"]) == fields["location"]:
+        fields["blanks"]["place"], fields["location"] = fields["location"], ""
+    fields |= {f"blank.{key}": value for key, value in fields["blanks"].items()}
     return fields | {
         "languages": languages,
         "wrong_place": form.get("wrong_place") is True,
@@ -99,6 +117,20 @@ def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
 def ring_text(ring: Any) -> str:
     """CAP's own spelling: `lat,lon lat,lon`."""
     return " ".join(",".join(map(str, _list(point))) for point in _list(ring))
+
+
+def _facts(form: Mapping[str, Any]) -> dict[str, Any]:
+    template, until = _text(form.get("template")), form.get("until_further_notice")
+    blanks = _given(_mapping(form.get("blanks"))) if template else {}
+    return {
+        "template": template,
+        "blanks": {re.sub(r"[\s-]+", "_", key.strip().lower()): _text(value) for key, value in blanks.items()},
+        **{f"{name}.{tag}": _text(_mapping(form.get(name)).get(tag)) for name in BILINGUAL for tag in ("en", "es")},
+        "until_further_notice": "yes" if (template if until is None else until) else "no",
+        "lifts": list(map(str, _list(form.get("lifts")))),
+        "speech": form.get("speech") is True,
+        "send_as_is": form.get("send_as_is") is True,
+    }
 
 
 def _circle_text(circle: Any) -> str:

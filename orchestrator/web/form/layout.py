@@ -1,22 +1,25 @@
 """What the form's page shows around its fields: the choices, the counts, and each problem beside its field."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from sqlmodel import col, select
 
 from channels.registry import kind_named
+from orchestrator.engine import site_wording
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import ZoneRow
-from orchestrator.web.form.fields import fields_of
+from orchestrator.web.form.fields import BILINGUAL, fields_of
 from workflows import event_codes, incident
 from workflows.geography import counties
 from workflows.message import HEADLINE_LIMIT, WEA_LIMITS, Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem
 from workflows.vocabulary import Medium
-from workflows.wording.templates import BLANK, Template, for_events
+from workflows.wording.phrasebook import Blank
+from workflows.wording.templates import BLANK, Template
 from workflows.wording.texts import Elements
 
 LIMITS = WEA_LIMITS | {"headline": HEADLINE_LIMIT}
@@ -30,6 +33,7 @@ def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
     playbook = engine.playbook
     with engine.database.read() as session:
         zones = list(session.exec(select(ZoneRow.name).order_by(col(ZoneRow.name))))
+        book = site_wording.phrasebook_of(session)
     home = {county.same: county.full_name for county in playbook.home}
     near = {
         other.same: other.full_name
@@ -44,7 +48,7 @@ def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
         for name in getattr(kind_named(spec.kind).options(spec), "lists", ())
     ]
     return {
-        "templates": for_events(playbook.events.allowed),
+        "templates": book.offered(playbook.events.allowed),
         "event": {code: f"{event_codes.NAMES[code]} ({code})" for code in playbook.events.allowed},
         "wea_class": event_codes.WEA_CLASSES,
         "category": incident.CATEGORIES,
@@ -64,7 +68,7 @@ def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def patterns_of(template: Template | None, playbook: Playbook) -> dict[str, str]:
-    """Each field as the template words it, for the page to fill as the blanks are typed."""
+    """Each field that has a blank, as the template is pasted into it."""
     fields = fields_of(template.fill({}), playbook) if template else {}
     return {name: value for name, value in fields.items() if isinstance(value, str) and BLANK.search(value)}
 
@@ -80,31 +84,63 @@ def counts_of(fields: Mapping[str, Any], message: Message | None) -> dict[str, t
     return counts
 
 
+def built_texts(fields: Mapping[str, Any], message: Message | None) -> dict[str, str]:
+    """What stands in each text that is not written by hand."""
+    built = {}
+    for language, texts in message.texts.items() if message else ():
+        for name, words in texts:
+            if message and fields.get(field := f"text.{language}.{name}") == "":
+                built[field] = words if message.until_further_notice else _with_until(words, language, message)
+    return built
+
+
 def by_place(
-    problems: Iterable[Problem], fields: Mapping[str, Any], template: Template | None, message: Message | None
+    problems: Iterable[Problem],
+    fields: Mapping[str, Any],
+    template: Template | None,
+    message: Message | None,
+    asked: Sequence[Blank] = (),
 ) -> dict[str, list[Problem]]:
     """By the field that each is shown beside. One with no field of its own is under `form`."""
-    blanks = {blank.key: blank for blank in template.blanks} if template else {}
+    blanks = {blank.key: blank for blank in asked or (template.blanks if template else ())}
+    shown = {*blanks, *(f"{key}_es" for key, blank in blanks.items() if blank.needs_spanish)}
     places: dict[str, list[Problem]] = defaultdict(list)
-    for problem in problems:
+    for problem in map(_in_the_forms_words, problems):
         unfilled = BLANK.search(problem.message) if problem.rule == "blank-unfilled" else None
         if unfilled and unfilled[1] in blanks:
             said = f"Fill in the blank: {blanks[unfilled[1]].label}."
-            places[f"blank.{unfilled[1]}"].append(problem.model_copy(update={"message": said}))
+            places[f"blank.{unfilled[1]}"] = [problem.model_copy(update={"message": said})]
             continue
-        group = problem.field.partition(".")[0]
-        if group not in _GROUPS[:-1] and isinstance(fields.get(problem.field), str):
+        group, _, part = problem.field.partition(".")
+        if group == "blanks" or (group == "location" and fields["template"] and not fields["location"]):
+            key = part if group == "blanks" else "place"
+            places[f"blank.{key}" if key in shown else "form"].append(problem.model_copy(update={"fix": None}))
+        elif group in BILINGUAL:
+            places[f"{group}.{'es' if part == 'es' else 'en'}"].append(problem)
+        elif group not in (*_GROUPS[:-1], "template") and isinstance(fields.get(problem.field), str):
             places[problem.field].append(_keeping_time(problem, fields[problem.field], message))
         else:
             said = problem.message.removesuffix(" In a file, write `checklist: confirmed`.")
-            place = group if group in (*_GROUPS, "conflict") or isinstance(fields.get(group), str) else "form"
+            has_a_place = group in (*_GROUPS, "conflict") or isinstance(fields.get(group), str)
+            place = group if has_a_place and group != "template" else "form"
             places[place].append(problem.model_copy(update={"message": said, "fix": None}))
     return dict(sorted(places.items(), key=lambda place: not place[0].startswith("blank.")))
+
+
+def _in_the_forms_words(problem: Problem) -> Problem:
+    if problem.rule != "text-outdated":
+        return problem
+    said = problem.message.replace(f"`{problem.field}` was", "This was", 1).replace("confirm it or", "keep it or")
+    return problem.model_copy(update={"message": said})
 
 
 def _keeping_time(problem: Problem, typed: str, message: Message | None) -> Problem:
     """A fix is worded from the finished text. Taken as it is, it would freeze the expiry that `{until}` stands for."""
     if not (problem.fix and message and problem.field.startswith("text.") and ("{until}" in typed or not typed)):
         return problem
+    return problem.model_copy(update={"fix": _with_until(problem.fix, problem.field.split(".")[1], message)})
+
+
+def _with_until(words: str, language: str, message: Message) -> str:
     times = Elements("", "", "", "", "", message.local(message.issued), message.local(message.expires), "", False)
-    return problem.model_copy(update={"fix": problem.fix.replace(times.until(problem.field.split(".")[1]), "{until}")})
+    return re.sub(rf"(?<!\d){re.escape(times.until(language))}", "{until}", words)

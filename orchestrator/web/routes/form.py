@@ -9,20 +9,24 @@ from fastapi import APIRouter, Request, Response
 
 from channels.formats.cap.to_incident import import_alert
 from orchestrator.access.roles import Scope
-from orchestrator.engine import drafts
+from orchestrator.engine import drafts, site_wording
 from orchestrator.engine.core import Engine
 from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import Status
 from orchestrator.web.commands import content_of
 from orchestrator.web.errors import status_of
 from orchestrator.web.form import editing, layout
-from orchestrator.web.form.fields import fields_of, form_from, typed
+from orchestrator.web.form.facts import asked_of
+from orchestrator.web.form.fields import typed
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Drafter, Posted, TheEngine, check
 from orchestrator.web.views import proposals
+from workflows import event_codes
 from workflows.problems import Problem, Refusal
+from workflows.reading.spelling import squeeze
 from workflows.vocabulary import Mode
-from workflows.wording.templates import for_events
+from workflows.wording import overrides
+from workflows.wording.phrasebook import Phrasebook
 
 router = APIRouter()
 
@@ -46,10 +50,8 @@ def start_draft(request: Request, engine: TheEngine, who: Drafter, mode: Mode, p
         if key == "cap":
             imported = import_alert(content_of(posted.get("cap_file")))
             form, sheet.notes, sheet.message_id = imported.form, imported.notes, drafts.new_id()
-        elif key:
-            form, sheet.template = editing.template_named(key).fill({}), key
         else:
-            form = editing.UNTEMPLATED
+            form = editing.first_form(_phrasebook(engine).template(key) if key else None, engine.playbook)
         return go_to(f"/drafts/{editing.start(engine, mode, form, who.name, sheet).id}")
     except Refusal as refused:
         return _new_page(request, engine, mode, refused)
@@ -67,13 +69,13 @@ def form_page(request: Request, engine: TheEngine, who: Drafter, message_id: str
 def post_form(request: Request, engine: TheEngine, who: Drafter, message_id: str, posted: Posted) -> Response:
     """Every button saves the form first. The page's script posts it as it is typed, and shows what comes back."""
     draft, do = editing.load(engine, message_id), typed(posted, "do")
-    form, problems = form_from(posted, engine.playbook), list[Problem]()
+    form, problems = editing.as_posted(engine, draft, posted), list[Problem]()
     if do == "submit":
         check(who, Scope.SUBMIT)
         if draft.row.status is Status.APPROVED and form == draft.row.form:
             return go_to(f"/messages/{message_id}")
     try:
-        form = editing.reworked(form, posted, draft.sheet)
+        form = editing.reworked(form, posted, draft.sheet, _phrasebook(engine))
     except Refusal as refused:
         problems += [problem.model_copy(update={"field": "form"}) for problem in refused.problems]
     page_id, revision = typed(posted, "page"), typed(posted, "revision")
@@ -81,6 +83,7 @@ def post_form(request: Request, engine: TheEngine, who: Drafter, message_id: str
         editing.save(engine, draft, form, posted, who.name)
     except Refusal as refused:
         return _form_page(request, engine, draft, form, page_id, revision, refused.problems, status_of(refused))
+    form = draft.row.form
     if do == "submit":
         try:
             return go_to(f"/messages/{drafts.submit(engine, message_id, who.name).id}")
@@ -89,7 +92,18 @@ def post_form(request: Request, engine: TheEngine, who: Drafter, message_id: str
             return _form_page(request, engine, draft, form, page_id, revision, problems, status_of(refused))
     if problems or do == "autosave":
         return _form_page(request, engine, draft, form, page_id, revision, problems, 422 if problems else 200)
-    return go_to(f"/drafts/{message_id}{_LANDS_ON.get(do, '')}")
+    return go_to(f"/drafts/{message_id}{_landing(do)}")
+
+
+def _landing(do: str) -> str:
+    if about := re.match(r"(?:keep|drop|fix):([\w.-]+)", do, re.ASCII):
+        return f"#{about[1].replace('blanks.', 'blank.')}"
+    return _LANDS_ON.get(do, "")
+
+
+def _phrasebook(engine: Engine) -> Phrasebook:
+    with engine.database.read() as session:
+        return site_wording.phrasebook_of(session)
 
 
 def _new_page(request: Request, engine: Engine, mode: Mode | None, refused: Refusal | None = None) -> Response:
@@ -101,7 +115,7 @@ def _new_page(request: Request, engine: Engine, mode: Mode | None, refused: Refu
         status_of(refused) if refused else 200,
         mode=mode,
         modes=list(engine.outlets_by_mode),
-        templates=for_events(engine.playbook.events.allowed),
+        templates=_phrasebook(engine).offered(engine.playbook.events.allowed),
         page_id=drafts.new_id(),
         problems=refused.problems if refused else [],
     )
@@ -117,8 +131,11 @@ def _form_page(
     refused: Sequence[Problem] = (),
     status: int = 200,
 ) -> Response:
-    fields, template = fields_of(form, engine.playbook), draft.template
-    preview = proposals.of_form(engine, form, draft.incident, draft.row.kind)
+    asked = asked_of(engine, draft, form)
+    fields = asked.fields
+    # A draft from elsewhere is checked as it will be once this page has saved it.
+    checked = form if "sendasis" in map(squeeze, form) else form | {"send_as_is": False}
+    preview = proposals.of_form(engine, checked, draft.incident, draft.row.kind)
     message = preview.proposal.message if preview.proposal else None
     with engine.database.read() as session:
         sent_back = proposals.sent_back(session, draft.row)
@@ -134,9 +151,12 @@ def _form_page(
         revision=revision,
         fields=fields,
         choices=layout.choices(engine, fields),
-        patterns=layout.patterns_of(template, engine.playbook),
+        asked=asked,
+        built=layout.built_texts(fields, message),
+        fingerprint=overrides.fingerprint(form),
+        wea_classes=event_codes.wea_classes(message.event if message else fields["event"]),
         counts=layout.counts_of(fields, message),
-        problems=layout.by_place(dict.fromkeys([*refused, *preview.problems]), fields, template, message),
+        problems=layout.by_place(dict.fromkeys([*refused, *preview.problems]), fields, None, message, asked.blanks),
         preview=preview,
         sent_back=sent_back,
         refused=bool(refused),

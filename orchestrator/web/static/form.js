@@ -1,5 +1,4 @@
 // The form saves itself as it is typed, and shows the counts, problems and preview that come back.
-import { followBlanks } from "./blanks.js";
 import { startDrawing } from "./draw.js";
 import { morph, parse } from "./morph.js";
 
@@ -13,6 +12,8 @@ let unsaved = form.hasAttribute("data-unsaved");
 let saving = null;
 let timer = null;
 let leaving = false;
+
+const squeezed = (text) => text.trim().replace(/\s+/g, " ");
 
 function report(words, trouble = false) {
   status.textContent = words;
@@ -30,7 +31,20 @@ function show(fresh) {
   for (const field of form.querySelectorAll("[aria-invalid]")) {
     field.ariaInvalid = fresh.getElementById(field.id)?.getAttribute("aria-invalid") ?? "false";
   }
+  showBuilt(fresh);
   form.dispatchEvent(new Event("previewed"));
+}
+
+// A box follows the facts until someone changes it. Its hidden twin tells the server which it is.
+function showBuilt(fresh) {
+  for (const twin of form.querySelectorAll("[data-built]")) {
+    const box = document.getElementById(twin.dataset.built);
+    const untouched = box.value.trim() ? squeezed(box.value) === squeezed(twin.value) : box !== document.activeElement;
+    const built = fresh.getElementById(twin.id)?.value ?? "";
+    if (!untouched) continue;
+    twin.value = built;
+    if (box.value !== built) box.value = built;
+  }
 }
 
 function unfold(part) {
@@ -93,10 +107,17 @@ form.addEventListener("input", ({ target }) => {
     }
   }
   if (!target.name || target.type === "file" || ["template", "language"].includes(target.name)) return;
+  const feed = form.querySelector("[name=media][value=feed]");
+  if (feed && target.name === "media" && target.value === "wea") feed.checked = target.checked;
   unsaved = true;
   if (!status.classList.contains("trouble")) report("Saving");
   showForMedia();
   later(PAUSE);
+});
+
+// A text that was emptied is built again, once the officer has left it.
+form.addEventListener("focusout", ({ target }) => {
+  if (target.name?.startsWith("text.") && !target.value.trim() && !leaving) later(PAUSE);
 });
 
 form.addEventListener("click", ({ target }) => {
@@ -130,7 +151,6 @@ form.addEventListener("submit", async (event) => {
 window.addEventListener("beforeunload", (event) => unsaved && !leaving && event.preventDefault());
 window.addEventListener("pageshow", () => (leaving = false));
 
-followBlanks(form);
 showForMedia();
 if (location.hash === "#duration") document.getElementById("duration").select();
 startDrawing(form).catch(() => {

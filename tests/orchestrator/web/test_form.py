@@ -1,14 +1,19 @@
 import json
 import math
+import re
 
 import pytest
 
-from orchestrator.engine import drafts
+from orchestrator.engine import drafts, wording_edits
+from orchestrator.engine.change import message_of
+from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow, Status
+from orchestrator.web.form import editing
 from tests.orchestrator.web.steps import (
     APEX,
     FILLED,
     fields_on,
+    has,
     post_form,
     row_at,
     save_zones,
@@ -20,6 +25,8 @@ from tests.support import form
 from workflows.incident import Incident
 from workflows.reading.documents import validate
 from workflows.vocabulary import Mode
+from workflows.wording import overrides
+from workflows.wording.own import Shelter
 
 
 @pytest.fixture
@@ -38,8 +45,104 @@ def test_a_template_is_refused_until_its_blanks_are_filled_and_needs_no_script(c
     ).is_redirect
     row = row_at(console, address)
     assert row.status is Status.SUBMITTED
-    assert "Toxic chlorine in downtown Apex" in row.form["text"]["en"]["wea_90"]
-    assert "Fuga toxica de cloro en downtown Apex" in row.form["text"]["es"]["wea_90"]
+    assert (row.form["template"], any(row.form["text"].values())) == ("chemical-shelter", False)
+    assert "Toxic chlorine in downtown Apex" in message_of(row).plain().wea_90
+    assert "Fuga toxica de cloro en el centro de Apex" in message_of(row).plain("es").wea_90
+    assert {"wea", "feed"} <= set(message_of(row).media)
+
+
+def button(response, place, label):
+    (do,) = tree(response).xpath("//*[@id=$id]//button[.=$label]/@value", id=place, label=label)
+    return do
+
+
+def texts_of(console, address):
+    return [words for texts in message_of(row_at(console, address)).texts.values() for _, words in texts]
+
+
+def test_one_edit_reaches_every_text_and_a_saved_shelter_brings_its_spanish(console, officer):
+    for name, spanish in (("Garner High School", "la secundaria de Garner"), ("Cary Library", "la biblioteca de Cary")):
+        wording_edits.save_shelter(console.engine, Shelter(name=name, es=spanish), "admin")
+    address = start_draft(officer, "chemical-evacuation")
+    assert tree(officer.get(address)).xpath("//*[@id='shelters']/*/@value") == ["Cary Library", "Garner High School"]
+    assert not has(officer.get(address), "location")
+    post_form(officer, address, "save", FILLED | {"blank.place": "Garner", "go_to.en": "Garner High School"})
+    assert post_form(officer, address, "submit", {"blank.place": "Garner south of US-70"}).is_redirect
+    said = message_of(row_at(console, address))
+    assert all("US-70" in text.wea_90 and "US-70" in text.description for text in said.texts.values())
+    assert "Go to Garner High School." in said.plain().wea_360
+    assert "Vaya a la secundaria de Garner." in said.plain("es").wea_360
+    assert post_form(officer, address, "submit", {"blank.place": "Apex", "go_to.en": "Cary Library"}).is_redirect
+    assert "Garner" not in " ".join(texts_of(console, address))
+    approval = officer.get(address.replace("drafts", "messages"))
+    assert f"iPhones also show {message_of(row_at(console, address)).text('en').instruction}" in words(approval)
+
+
+@pytest.mark.parametrize("template", ["chemical-shelter", ""])
+@pytest.mark.parametrize(("choice", "kept"), [("Keep it", True), ("Drop it", False)])
+def test_a_fixed_text_remembers_its_facts_until_it_is_kept_or_dropped(console, officer, template, choice, kept):
+    address, field = start_draft(officer, template), "text.en.wea_90"
+    place = "blank.place" if template else "location"
+    loose = {} if template else {"event": "SPW", "hazard": "Gas", "action": "Go inside"}
+    shown = post_form(officer, address, "autosave", FILLED | loose | {place: "Apex", field: "Gas in Apex. Don’t go."})
+    (fix,) = tree(shown).xpath('//button[@title="Gas in Apex. Don\'t go."]/@value')
+    assert post_form(officer, address, fix).headers["location"] == f"{address}#{field}"
+    refused = post_form(officer, address, "submit", {place: "Cary"})
+    assert "the place was `Apex` and is now `Cary`" in words(refused, f"about-{field}")
+    assert "as they were" in words(post_form(officer, address, fix), "about-form")
+    post_form(officer, address, button(refused, f"about-{field}", choice))
+    assert post_form(officer, address, "submit").is_redirect
+    short = message_of(row_at(console, address)).plain().wea_90
+    assert (short == "Gas in Apex. Don't go.", "Cary" in short) == (kept, not kept)
+
+
+def test_an_update_changes_the_action_in_one_click(console, officer):
+    address = start_draft(officer)
+    post_form(officer, address, "submit", FILLED)
+    console.desk.approve(row := row_at(console, address))
+    update = officer.post(f"/incidents/{row.incident_id}/follow-ups", data={"kind": "update"}).headers["location"]
+    post_form(officer, update, button(officer.get(update), "actions", "Chemical leak: evacuate"))
+    assert post_form(officer, update, "submit").is_redirect
+    said = message_of(row_at(console, update))
+    assert (said.event, said.responses, "wea" in said.media) == ("EVI", ("Evacuate",), True)
+    assert not re.search("go inside|stay inside|no salga|adentro", " ".join(texts_of(console, update)), re.IGNORECASE)
+
+
+def test_a_contradiction_blocks_until_those_very_words_are_sent_as_is_and_the_approver_is_told(console, officer):
+    address, wrong = start_draft(officer, "chemical-evacuation"), "Gas in Apex. Stay inside now."
+    assert not tree(officer.get(address)).xpath("//*[@name='send_as_is']")
+    refused = post_form(officer, address, "submit", FILLED | {"text.en.wea_90": wrong})
+    ticked = {"send_as_is": tree(refused).xpath("//*[@name='send_as_is']/@value")}
+    for _ in range(2):
+        assert post_form(officer, address, "submit", ticked | {"text.en.wea_90": f"{wrong} Now."}).status_code == 422
+    approval = post_form(officer, address, "submit", ticked | {"text.en.wea_90": wrong}).headers["location"]
+    assert wrong in words(console.client("approver").get(approval), "sent-as-is")
+
+
+def test_a_notice_is_offered_and_submitted_with_no_event_code(console, officer):
+    assert tree(officer.get("/new?mode=drill")).xpath("//button[@value='road-closure']")
+    address = start_draft(officer, "road-closure")
+    assert not has(officer.get(address), "wea_class")
+    assert has(officer.get(start_draft(officer)), "wea_class")
+    approval = officer.get(post_form(officer, address, "submit", FILLED).headers["location"])
+    assert "A notice, with no event code" in words(approval, "where")
+
+
+@pytest.mark.parametrize("unfilled", [None, "substance"])
+def test_a_draft_with_pasted_texts_keeps_its_words_until_it_is_rebuilt(console, officer, unfilled):
+    pasted, blanks = editing.template_named("chemical-shelter"), {"place": "Apex", "substance": "chlorine"}
+    given = {key: value for key, value in blanks.items() if key != unfilled}
+    sheet = Worksheet(message_id=drafts.new_id(), template=pasted.key, blanks=given)
+    stored = pasted.fill(given) | {"area": {"zones": ["Apex downtown"]}}
+    address = f"/drafts/{editing.start(console.engine, Mode.DRILL, stored, 'officer', sheet).id}"
+    assert has(officer.get(address), "blank.substance") is bool(unfilled)
+    assert post_form(officer, address, "submit", {"blank.substance": "chlorine"} if unfilled else {}).is_redirect
+    assert row_at(console, address).form["text"] == pasted.fill(blanks)["text"]
+    refused = post_form(officer, address, "submit", {"location": "Cary"})
+    assert "was written before this changed" in words(refused, "about-text.es.description")
+    post_form(officer, address, "action:chemical-shelter")
+    assert post_form(officer, address, "submit").is_redirect
+    assert "Toxic chlorine in Cary" in message_of(row_at(console, address)).plain().wea_90
 
 
 def test_a_second_click_on_a_template_opens_the_same_draft(console, officer):
@@ -95,7 +198,15 @@ def test_every_field_of_an_incident_survives_a_save(console, officer):
         checklist=dict.fromkeys(console.engine.playbook.checklist.questions, True),
         lists=["vulnerable facilities"],
         sign="GAS LEAK\n\nSTAY IN",
+        template="chemical-shelter",
+        blanks={"place": "Apex", "substance": "chlorine", "phone": "919-555-0100"},
+        **{name: {"en": "Main St", "es": "la calle Main"} for name in ("go_to", "route", "roads_closed", "extra")},
+        until_further_notice=False,
+        next_update="2026-12-18 19:00",
+        lifts=["Apex south"],
+        speech=True,
     )
+    given = overrides.remember(given) | {"send_as_is": True}
     before = validate(Incident, given)
     assert [name for name, field in Incident.model_fields.items() if getattr(before, name) == field.default] == []
     address = f"/drafts/{drafts.open_incident(console.engine, Mode.DRILL, given, 'dispatch').id}"
@@ -126,7 +237,7 @@ def test_problems_stand_beside_their_fields_with_counts_and_a_fix_that_keeps_the
     shown = post_form(officer, start_draft(officer), "autosave", FILLED | changes)
     assert words(shown, "count-text.en.wea_90") == "95 / 90, 5 over"
     assert tree(shown).get_element_by_id("text.en.wea_90").get("aria-invalid") == "true"
-    assert "Don't go out in Apex until {until}." in tree(shown).xpath("//*[@data-field='text.en.wea_360']/@data-fix")
+    assert "Don't go out in Apex until {until}." in tree(shown).xpath("//*[@id='about-text.en.wea_360']//@title")
     assert "needs a yes to each question" in words(shown, "about-checklist")
     assert "ZCZC-CIV-CEM-037183" in words(shown, "public-view")
     assert "Next to it, and not warned: Apex south" in words(shown, "overlaps")
