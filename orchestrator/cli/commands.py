@@ -30,6 +30,7 @@ COMMANDS = {
         "partners": "Manage the partner directory.",
         "codes": "Manage the authentication code list.",
     },
+    "wording": {"wording": "Manage the site's own templates and saved shelters."},
     "readiness": {
         "doctor": (
             "Probe every channel without sending to the public, and list the tests that are due. Exit 1 on an error."

@@ -1,5 +1,7 @@
 """The console in Chromium."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -122,15 +124,22 @@ def test_the_text_under_an_approvers_button_never_changes_unnoticed(console, vis
     expect(page.locator("#approve output")).to_contain_text("Read it again")
 
 
-def test_blanks_follow_into_reworded_text_a_fix_is_one_click_and_a_circle_is_drawn_by_keyboard(console, visit):
+def test_texts_follow_the_facts_until_reworded_a_fix_is_one_click_and_a_circle_is_drawn_by_keyboard(console, visit):
     page, address = open_form(visit, console)
     place, short = page.locator("[name='blank.place']"), page.locator("[name='text.en.wea_90']")
     place.fill("Apex")
+    page.get_by_label("Substance", exact=True).fill("chlorine")
+    expect(short).to_have_value(re.compile("chlorine in Apex"))
     short.fill("Gas in Apex. Don’t go out.")
+    page.locator('button[title="Gas in Apex. Don\'t go out."]').click()
+    expect(short).to_have_value("Gas in Apex. Don't go out.")
+    page.wait_for_selector("[data-ready]")
     place.fill("Cary")
-    expect(short).to_have_value("Gas in Cary. Don’t go out.")
-    page.locator("[data-field='text.en.wea_90'][data-fix=\"Gas in Cary. Don't go out.\"]").click()
-    expect(short).to_have_value("Gas in Cary. Don't go out.")
+    expect(page.locator("[name='text.es.wea_360']")).to_have_value(re.compile("en Cary"))
+    expect(short).to_have_value("Gas in Apex. Don't go out.")
+    page.get_by_role("button", name="Drop it").click()
+    expect(short).to_have_value(re.compile("chlorine in Cary"))
+    page.wait_for_selector("[data-ready]")
 
     page.get_by_role("button", name="Draw a circle").press("Enter")
     page.keyboard.press("Enter")
@@ -140,7 +149,20 @@ def test_blanks_follow_into_reworded_text_a_fix_is_one_click_and_a_circle_is_dra
     expect(page.locator("#editor-map .area")).to_be_visible()
     expect(page.locator("#saved")).to_have_text("Saved")
     saved = row_at(console, address).form
-    assert (len(saved["area"]["circles"]), saved["location"]) == (1, "Cary")
+    assert (len(saved["area"]["circles"]), saved["blanks"]["place"]) == (1, "Cary")
+    assert not any(saved["text"].values())
+
+
+def test_the_template_editor_previews_and_checks_the_fit_as_it_is_typed(console, visit):
+    page = visit(console, "admin", "/admin/wording/templates/chemical-shelter")
+    order = page.locator("[name='en.order']")
+    order.fill("Get indoors " * 8)
+    expect(page.locator("#verdict")).to_contain_text("to fix")
+    order.fill("Get indoors")
+    expect(page.locator("#verdict")).to_contain_text("It fits")
+    expect(page.locator("#preview")).to_contain_text("Get indoors")
+    page.get_by_role("button", name="Save the template").click()
+    expect(page.locator("#history")).to_contain_text("admin edited")
 
 
 def test_the_form_says_when_it_cannot_save_and_catches_up(console, visit):
@@ -184,6 +206,8 @@ def staff_pages(console):
     )
     yield from (f"{board}/retract", "/readiness", "/account", "/nowhere")
     yield from (f"/admin/{name}" for name in ("users", "tokens", "zones", "partners", "codes", "audit"))
+    staff.post("/admin/shelters", data={"name": "the high school"})
+    yield from ("/admin/wording", "/admin/wording/templates/chemical-shelter", "/admin/shelters")
     desk.retract()
     yield f"{board}/false-alert-report"
 

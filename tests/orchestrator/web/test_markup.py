@@ -19,13 +19,11 @@ TYPED = (
     *(
         "blank.place",
         "blank.substance",
-        "hazard",
-        "location",
-        "action",
         "source",
         "blackout_override",
         "area.description",
     ),
+    *(f"{name}.{language}" for name in ("go_to", "route", "roads_closed", "extra") for language in ("en", "es")),
     *("requested_by.name", "requested_by.agency", "requested_by.phone"),
     *(f"text.{language}.{name}" for language in ("en", "es") for name in TEXT_FIELDS),
 )
@@ -43,22 +41,27 @@ def test_markup_stays_text_everywhere(console):
     staff.post("/admin/codes", files={"file": ("c.csv", f'Line,Code\n"{partner}",ABCDEF')})
     staff.post("/admin/tokens", data={"name": "staff", "label": MARKUP, "scopes": "read"})
     staff.post("/readiness/tests/lab", data={"note": MARKUP})
+    staff.post("/admin/shelters", data={"name": MARKUP, "es": MARKUP})
+    review = {"language": "en", "reviewed_by": MARKUP, "reviewed_on": "2026-12-01", "version": "0"}
+    staff.post("/admin/wording/templates/chemical-shelter/review", data=review)
     changes = dict.fromkeys(TYPED, MARKUP) | {
         "area.zones": [MARKUP],
         "media": ["wea", "nwr", "web", "press", "partners", "field"],
     }
-    address, waiting, unread = start_draft(staff), start_draft(staff), start_draft(staff)
+    address, waiting, unread = start_draft(staff, ""), start_draft(staff), start_draft(staff)
+    loose = dict.fromkeys(("hazard", "location", "action"), MARKUP)
     post_form(
         staff,
         unread,
         "save",
         changes
+        | loose
         | dict.fromkeys(
             ("event", "duration", "sign", "send_at", "area.polygons", "area.other_counties", "lists", "media"), MARKUP
         ),
     )
-    for draft in (address, waiting):
-        assert post_form(staff, draft, "submit", changes).is_redirect
+    for draft, more in ((address, loose | {"event": "SPW", "severity": "Extreme"}), (waiting, {})):
+        assert post_form(staff, draft, "submit", changes | more).is_redirect
     row = row_at(console, address)
     staff.post(f"/messages/{row.id}/approve", data={"digest": row.digest, "solo_reason": MARKUP})
     desk.incident = row.incident_id
@@ -108,6 +111,9 @@ def test_markup_stays_text_everywhere(console):
         "/admin/codes",
         "/admin/tokens",
         "/admin/audit",
+        "/admin/shelters",
+        "/admin/wording",
+        "/templates/chemical-shelter",
         link,
         unread,
         desk.incident,
