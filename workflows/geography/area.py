@@ -1,6 +1,7 @@
 """Where a warning applies. Points are latitude first, as in CAP; shapely geometries have x = longitude."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -9,6 +10,7 @@ from shapely import Polygon, affinity, make_valid, union_all
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography import counties
+from workflows.geography.coordinates import read_point, with_radius_km
 from workflows.vocabulary import Frozen
 
 KM_PER_DEGREE = 111.195
@@ -16,7 +18,22 @@ CROSSED = "The polygon's edges cross, or it has no area. List its corners in ord
 
 
 def _split_point(value: object) -> object:
-    return value.replace(",", " ").split() if isinstance(value, str) else value
+    if not isinstance(value, str | list | tuple):
+        return value
+    parts = value.replace(",", " ").split() if isinstance(value, str) else value
+    if not all(isinstance(part, str | int | float) for part in parts):
+        return value
+    if all(map(_is_number, parts)) and (len(parts) == 2 or not isinstance(value, str)):
+        return parts
+    return read_point(value if isinstance(value, str) else ", ".join(map(str, value)))
+
+
+def _is_number(value: str | float) -> bool:
+    try:
+        float(value)
+    except (ValueError, OverflowError):
+        return False
+    return True
 
 
 def _on_earth(point: tuple[float, float]) -> tuple[float, float]:
@@ -60,11 +77,14 @@ class Circle(Frozen):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_cap_spelling(cls, value: Any) -> Any:
+    def _from_other_spellings(cls, value: Any) -> Any:
         if isinstance(value, str):
-            center, _, radius = value.strip().rpartition(" ")
-            return {"center": center, "radius_km": radius}
-        return value
+            # CAP's `lat,lon radius` is in kilometers, unless a unit follows.
+            words = value.split()
+            cut = -2 if words and words[-1].rstrip(".").isalpha() else -1
+            radius = " ".join(words[cut:])
+            value = {"center": " ".join(words[:cut]), "radius_km" if _is_number(radius) else "radius": radius}
+        return with_radius_km(value) if isinstance(value, Mapping) else value
 
     def geometry(self) -> BaseGeometry:
         latitude, longitude = self.center
