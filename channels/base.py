@@ -63,6 +63,15 @@ class Exchange:
     reply: str
 
 
+@dataclass(frozen=True)
+class Official:
+    """The officer as another office should know them. Whatever their account lacks is empty."""
+
+    name: str = ""
+    title: str = ""
+    phone: str = ""
+
+
 @dataclass
 class Job:
     """One transport of one delivery, with the fields that are filled in at send time."""
@@ -98,6 +107,8 @@ class Job:
     """False once the lease is running out. Another runner may then take over, so nothing more may be sent."""
     written: Callable[[], None] = lambda: None
     """Called when a request has left, before its reply is read."""
+    official: Official = field(default_factory=Official)
+    """Who `officer`, an account's name, is."""
 
     @property
     def key(self) -> str:

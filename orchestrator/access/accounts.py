@@ -13,6 +13,7 @@ from argon2.exceptions import VerificationError
 from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
+from orchestrator.access.contact import Contact
 from orchestrator.access.roles import Role, named
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
@@ -47,12 +48,15 @@ def account_named(session: Session, name: str) -> Account:
     return account
 
 
-def add_account(engine: Engine, name: str, password: str, roles: Iterable[str], by: str) -> Account:
+def add_account(
+    engine: Engine, name: str, password: str, roles: Iterable[str], by: str, contact: Contact | None = None
+) -> Account:
     name = tidy_name(name)
     if not re.fullmatch(r"\w[\w.@+-]{0,63}", name) or name == TOCSIN.casefold():
         said = f"Use up to 64 letters, digits and . @ + - with no space, such as j.rivera. `{TOCSIN}` is taken."
         raise refusal("name", "name", said)
     account = Account(name=name, password_hash=_hashed(password), roles=list(map(str, named(Role, roles, "roles"))))
+    account.sqlmodel_update((contact or Contact()).model_dump())
     with changing(engine, SITE, by) as change:
         if change.session.get(Account, name):
             raise refusal("name", "name", f"There is an account `{name}` already. Choose another name.")
@@ -72,6 +76,12 @@ def set_roles(engine: Engine, name: str, roles: Iterable[str], by: str) -> None:
     chosen = list(map(str, named(Role, roles, "roles")))
     with _changing(engine, name, by, f"gave the roles {', '.join(chosen)} to") as (_, account):
         account.roles = chosen
+
+
+def set_contact(engine: Engine, name: str, contact: Contact, by: str) -> None:
+    """What `contact` was not given stays as it is."""
+    with _changing(engine, name, by, "set the contact details of") as (_, account):
+        account.sqlmodel_update(contact.model_dump(exclude_unset=True))
 
 
 def set_disabled(engine: Engine, name: str, disabled: bool, by: str) -> None:

@@ -7,9 +7,11 @@ import pyotp
 import typer
 
 from orchestrator.access import accounts, tokens
+from orchestrator.access.contact import read_contact
 from orchestrator.access.roles import Role, Scope
 from orchestrator.cli.options import SiteFile, operator, site_engine
 from orchestrator.cli.output import show_table
+from workflows.problems import refusal
 
 app = typer.Typer(name="user", help="Manage accounts and API tokens.", no_args_is_help=True)
 token_app = typer.Typer(name="token", help="Manage API tokens.", no_args_is_help=True)
@@ -20,14 +22,25 @@ Roles = Annotated[list[str], typer.Option("--role", help=f"Repeat it, or use com
 FromStdin = Annotated[
     bool, typer.Option("--password-stdin", help="Read the password from standard input. Otherwise one is made up.")
 ]
+FullName = Annotated[str | None, typer.Option(help="The person's name, as requests to other offices print it.")]
+Title = Annotated[str | None, typer.Option(help="Their job title.")]
+Phone = Annotated[str | None, typer.Option(help="The number on which another office calls them back.")]
 
 
 @app.command()
-def add(name: Name, roles: Roles, from_stdin: FromStdin = False, site: SiteFile = None) -> None:
+def add(
+    name: Name,
+    roles: Roles,
+    from_stdin: FromStdin = False,
+    site: SiteFile = None,
+    full_name: FullName = None,
+    title: Title = None,
+    phone: Phone = None,
+) -> None:
     """Add an account."""
-    password = _password(from_stdin)
+    details, password = read_contact(full_name, title, phone), _password(from_stdin)
     with site_engine(site) as engine:
-        account = accounts.add_account(engine, name, password, roles, operator())
+        account = accounts.add_account(engine, name, password, roles, operator(), details)
     typer.echo(f"Added {account.name}." + ("" if from_stdin else f" Password: {password}"))
 
 
@@ -41,10 +54,24 @@ def list_accounts(site: SiteFile = None) -> None:
                 ", ".join(row.roles),
                 "on" if row.sealed_totp else "off",
                 "disabled" if row.disabled else "active",
+                ", ".join(filter(None, (row.full_name, row.title, row.phone))),
             )
             for row in accounts.listing(session)
         ]
-    show_table("Accounts", ("Name", "Roles", "Two-step", "State"), rows)
+    show_table("Accounts", ("Name", "Roles", "Two-step", "State", "Contact"), rows)
+
+
+@app.command()
+def contact(
+    name: Name, full_name: FullName = None, title: Title = None, phone: Phone = None, site: SiteFile = None
+) -> None:
+    """Set what requests print of the person. What is left out stays, and an empty value clears it."""
+    details = read_contact(full_name, title, phone)
+    if not details.model_fields_set:
+        raise refusal("missing", "contact", "Nothing was given to set. Give --full-name, --title or --phone.")
+    with site_engine(site) as engine:
+        accounts.set_contact(engine, name, details, operator())
+    typer.echo("The contact details are set.")
 
 
 @app.command()

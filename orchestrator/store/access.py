@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import Any
 
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field, Session, SQLModel
 
+from channels.base import Official
 from orchestrator.store.columns import json_column, time_column
 
 
@@ -18,6 +19,16 @@ class Account(SQLModel, table=True):
     sealed_totp: str = ""
     totp_step: int = 0
     """The time step of the last code that was accepted, so that no code works twice."""
+    full_name: str = ""
+    title: str = ""
+    phone: str = ""
+    """With the two above, printed on the requests that this person submits."""
+
+
+def official_named(session: Session, name: str) -> Official:
+    """Empty for a name with no account, such as a drill's officer."""
+    account = session.get(Account, name)
+    return Official(account.full_name, account.title, account.phone) if account else Official()
 
 
 class SessionRow(SQLModel, table=True):

@@ -5,6 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from orchestrator.access import accounts, tokens
+from orchestrator.access.contact import Contact, read_contact
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Event
@@ -43,6 +44,7 @@ def list_users(engine: TheEngine, who: Admin) -> list[dict[str, Any]]:
     with engine.database.read() as session:
         return [
             {"name": row.name, "roles": row.roles, "disabled": row.disabled, "two_step": bool(row.sealed_totp)}
+            | row.model_dump(include=set(Contact.model_fields))
             for row in accounts.listing(session)
         ]
 
@@ -78,10 +80,13 @@ class AddUser(Command):
 
     name: str = ""
     roles: tuple[str, ...] = ()
+    full_name: str = ""
+    title: str = ""
+    phone: str = ""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
-        password = accounts.new_password()
-        account = accounts.add_account(engine, self.name, password, self.roles, who.name)
+        password, contact = accounts.new_password(), read_contact(self.full_name, self.title, self.phone)
+        account = accounts.add_account(engine, self.name, password, self.roles, who.name, contact)
         return Done(USERS, [f"The password of {account.name}. {_SHOWN_ONCE}"], password)
 
 
@@ -96,6 +101,19 @@ class SetRoles(Command):
             _check_not_own(who, key)
         accounts.set_roles(engine, key, self.roles, who.name)
         return Done(USERS, ["The roles are saved."])
+
+
+@offer(USERS + "/{id}/contact", Scope.ADMIN)
+class SetContact(Command):
+    """Replace the name, title and call-back number that the account's requests to other offices print."""
+
+    full_name: str = ""
+    title: str = ""
+    phone: str = ""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        accounts.set_contact(engine, key, read_contact(self.full_name, self.title, self.phone), who.name)
+        return Done(USERS, ["The contact details are saved."])
 
 
 @offer(USERS + "/{id}/disabled", Scope.ADMIN)

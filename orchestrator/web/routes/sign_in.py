@@ -1,4 +1,4 @@
-"""Signing in and out, and a person's own password and second factor."""
+"""Signing in and out, and a person's own contact details, password and second factor."""
 
 import re
 from datetime import timedelta
@@ -9,6 +9,7 @@ import pyotp
 from fastapi import APIRouter, Form, Query, Request, Response
 
 from orchestrator.access import accounts, sessions
+from orchestrator.access.contact import read_contact
 from orchestrator.access.roles import Caller, forbidden
 from orchestrator.engine.core import Engine
 from orchestrator.web.errors import status_of
@@ -59,6 +60,20 @@ def account_page(request: Request, engine: TheEngine, who: Reader, saved: bool =
     return _account_page(request, engine, who, pyotp.random_base32(), saved=saved)
 
 
+@router.post("/account/contact")
+def change_contact(
+    request: Request, engine: TheEngine, who: Reader, full_name: Typed = "", title: Typed = "", phone: Typed = ""
+) -> Response:
+    try:
+        if who.token_id:
+            raise forbidden("A token cannot change its account's contact details.")
+        accounts.set_contact(engine, who.name, read_contact(full_name, title, phone), who.name)
+    except Refusal as refused:
+        typed = {"full_name": full_name, "title": title, "phone": phone}
+        return _account_page(request, engine, who, pyotp.random_base32(), refused, typed=typed)
+    return go_to("/account?saved=1")
+
+
 @router.post("/account/password")
 def change_password(
     request: Request, engine: TheEngine, who: Reader, current: Typed = "", password: Typed = ""
@@ -91,7 +106,13 @@ def change_two_step(
 
 
 def _account_page(
-    request: Request, engine: Engine, who: Caller, secret: str, refused: Refusal | None = None, saved: bool = False
+    request: Request,
+    engine: Engine,
+    who: Caller,
+    secret: str,
+    refused: Refusal | None = None,
+    saved: bool = False,
+    typed: dict[str, str] | None = None,
 ) -> Response:
     with engine.database.read() as session:
         account = accounts.account_named(session, who.name)
@@ -100,6 +121,7 @@ def _account_page(
         "account.html",
         status_of(refused) if refused else 200,
         account=account,
+        contact=typed or account,
         secret=secret,
         address=accounts.totp_address(who.name, secret),
         problems=refused.problems if refused else [],

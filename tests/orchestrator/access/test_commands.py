@@ -112,3 +112,11 @@ def test_the_demo_sends_a_drill_and_stops_cleanly_with_a_board_open():
             assert (server.wait(30), server.stderr.read()) == (0, "")
         finally:
             server.kill()
+
+
+def test_contact_details_are_given_with_the_account_and_changed_one_at_a_time(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    tocsin("init")
+    tocsin("user", "add", "night", "--role", "officer", "--full-name", "Night Officer", "--phone", "919-555-0188")
+    tocsin("user", "contact", "night", "--title", "Deputy")
+    assert "Night Officer, Deputy, 919-555-0188" in tocsin("user", "list")
