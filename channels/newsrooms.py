@@ -1,11 +1,12 @@
-"""A courtesy copy of the WEA text for newsrooms, which get the calls when phones sound."""
+"""A courtesy copy for those who get the calls: newsrooms when phones sound, a communications office for EAS."""
 
 from datetime import timedelta
+from typing import Literal
 
 from pydantic import Field
 
-from channels.base import Channel, ChannelSettings, Job, NoOptions, Reading
-from channels.relays.phrases import paragraphs
+from channels.base import Channel, ChannelSettings, Job, Reading
+from channels.relays.phrases import full_text, paragraphs
 from channels.relays.sheet import exercise_notice, kind_line, subject
 from channels.stand_ins.relay import NewsroomsStandIn
 from channels.transports.mail import EmailAddresses, Mail, Mailer, SmtpSettings
@@ -13,7 +14,7 @@ from workflows.message import Message, full_time
 from workflows.outcomes import Outcome
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.rendering import Rendering
-from workflows.vocabulary import Clock, Medium, MessageKind, Mode
+from workflows.vocabulary import Clock, Frozen, Medium, MessageKind, Mode
 
 
 class NewsroomsSettings(ChannelSettings):
@@ -21,9 +22,13 @@ class NewsroomsSettings(ChannelSettings):
     email: EmailAddresses = Field(min_length=1)
 
 
-class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
+class NewsroomsOptions(Frozen):
+    about: Literal["wea", "eas"] = "wea"
+
+
+class Newsrooms(Channel[NewsroomsSettings, NewsroomsOptions]):
     Settings = NewsroomsSettings
-    Options = NoOptions
+    Options = NewsroomsOptions
     stand_in = NewsroomsStandIn
     media = frozenset()
 
@@ -33,24 +38,17 @@ class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
-        lines = [exercise_notice(message), kind_line(message)]
-        # This copy does not wait for the WEA, so it must not say that the WEA has gone.
-        if message.kind is MessageKind.CANCEL:
-            lines.append(
-                f"{message.source} has approved stopping the Wireless Emergency Alert. Phones get no new text, so "
-                "people who had the warning may not know. Please tell them:"
-            )
-        else:
-            lines.append(f"{message.source} has approved this text for a Wireless Emergency Alert to phones:")
-        for language in message.languages:
-            lines += paragraphs(message.text(language).wea_90, message.text(language).wea_360)
+        about_eas = cls.options(spec).about == "eas"
+        # This copy does not wait for the alert, so it must not say that the alert has gone.
+        lines = [exercise_notice(message), kind_line(message), *(_eas_lines if about_eas else _wea_lines)(message)]
         facts = [f"Area: {message.area.description}", f"Issued: {full_time(message.local(message.issued))}"]
         if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
             facts.append(f"In effect until: {message.in_effect_until}")
         if message.more_info:
             facts.append(f"More information: {message.more_info}")
         text = "\n\n".join(filter(None, (*lines, "\n".join(facts))))
-        return [Rendering(destination=spec.title, title=subject(message, message.plain().wea_90), text=text)]
+        title = f"EAS: {message.plain().headline}" if about_eas else message.plain().wea_90
+        return [Rendering(destination=spec.title, title=subject(message, title), text=text)]
 
     def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
         return self.mailer.repeat_window
@@ -65,3 +63,23 @@ class Newsrooms(Channel[NewsroomsSettings, NoOptions]):
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return self.mailer.probe(self.settings.email)
+
+
+def _wea_lines(message: Message) -> list[str]:
+    opening = f"{message.source} has approved this text for a Wireless Emergency Alert to phones:"
+    if message.kind is MessageKind.CANCEL:
+        opening = (
+            f"{message.source} has approved stopping the Wireless Emergency Alert. Phones get no new text, so "
+            "people who had the warning may not know. Please tell them:"
+        )
+    texts = map(message.text, message.languages)
+    return [opening, *(words for text in texts for words in paragraphs(text.wea_90, text.wea_360))]
+
+
+def _eas_lines(message: Message) -> list[str]:
+    doing = "stopping its message on" if message.kind is MessageKind.CANCEL else "activating"
+    opening = (
+        f"{message.source} has approved {doing} the Emergency Alert System (EAS) on radio and TV. Please carry the "
+        "message below to the web, social and news media, with the state's and the towns' information officers."
+    )
+    return [opening, *(message.mark("\n".join(full_text(message, language))) for language in message.languages)]

@@ -150,10 +150,11 @@ def rendering_of(
     to: str = "",
     zone: str | None = None,
     data: dict[str, Any] | None = None,
+    sender: str = "",
 ) -> Rendering:
     """Store the sheet whole, so that what is sent is what was approved whatever changes in the meantime."""
     follow_up = message.kind is not MessageKind.ALERT
-    sheet = Sheet(parts=tuple(parts), to=to or destination, sender=message.source, follow_up=follow_up)
+    sheet = Sheet(parts=tuple(parts), to=to or destination, sender=sender or message.source, follow_up=follow_up)
     return Rendering(
         destination=destination,
         title=subject(message, title),

@@ -1,7 +1,7 @@
 """The Emergency Alert System Activation Request to a state's operations center (Wake County SOP, Appendix 3)."""
 
-from channels.formats.paper import Fields, PageBreak, Ticks
-from channels.relays import requests
+from channels.formats.paper import Fields, Heading, PageBreak, Text, Ticks
+from channels.relays import form_script, requests
 from channels.relays.phrases import nature, requester
 from channels.relays.settings import RequestSettings
 from channels.relays.sheet import ON_AIR, Part, opening, part
@@ -9,6 +9,7 @@ from channels.stand_ins.relay import OfficeStandIn
 from workflows.incident import Line
 from workflows.message import Message
 from workflows.playbook import ChannelSpec
+from workflows.problems import Problem, warning
 from workflows.reading.fields import EventCode
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium, MessageKind
@@ -35,6 +36,8 @@ class EasRequestOptions(requests.OfficeOptions):
     home_county: Line = ""
     lp1: Line = ""
     lp2: Line = ""
+    script: form_script.Script = ""
+    """The form's fixed script, which a template's order is read in."""
 
 
 class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
@@ -50,12 +53,22 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
 
     @classmethod
     def on_air(cls, spec: ChannelSpec, message: Message) -> tuple[str, str]:
-        return requests.broadcast_code(message, cls.options(spec).activation), ""
+        options = cls.options(spec)
+        return requests.broadcast_code(message, options.activation), form_script.filled(options.script, message)
+
+    @classmethod
+    def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
+        problems = super().check(spec, message, media)
+        lacking = [name for name in ("name", "phone") if not getattr(message.requested_by, name)]
+        if lacking and message.kind is MessageKind.ALERT and set(ON_AIR) & set(media) and not message.is_test:
+            said = f"{spec.title} will ask who wants this broadcast. Give that official's {' and '.join(lacking)}."
+            problems.append(warning("requester-missing", f"requested_by.{lacking[0]}", said))
+        return problems
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         options = cls.options(spec)
-        code, _ = cls.on_air(spec, message)
+        code, wording = cls.on_air(spec, message)
         on_air = tuple(medium for medium in ON_AIR if medium in media)
         parts = [
             *opening(message, "Emergency Alert System Activation Request"),
@@ -66,12 +79,23 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
             Part(slot="addresses"),
             Part(slot="stamp"),
             *_form(message, options, code, on_air),
-            *([requests.eas_part(message)] if Medium.EAS in media else []),
-            *([requests.weather_radio_part(message)] if Medium.NWR in media else []),
+            *_texts(message, on_air, wording),
             *requests.ipaws_parts(message, media),
             Part(slot="steps"),
         ]
-        return [cls.request(spec, message, media, "Activation request", parts, STEPS, code)]
+        return [cls.request(spec, message, media, "Activation request", parts, STEPS, code, wording)]
+
+
+def _texts(message: Message, on_air: tuple[Medium, ...], wording: str) -> list[Part]:
+    """The form has one script, for EAS and weather radio alike."""
+    parts = []
+    if wording and on_air:
+        parts.append(part(Heading("Text to read on air (English)"), Text(wording, requests.READ_ALOUD), media=on_air))
+    if Medium.EAS in on_air:
+        parts.append(requests.eas_part(message, english=not wording))
+    if Medium.NWR in on_air and not wording:
+        parts.append(requests.weather_radio_part(message))
+    return parts
 
 
 def _form(message: Message, options: EasRequestOptions, code: str, on_air: tuple[Medium, ...]) -> list[Part]:

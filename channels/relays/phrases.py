@@ -46,8 +46,8 @@ def requester(message: Message) -> str:
     return ", ".join(filter(None, (official.name, official.agency, official.phone)))
 
 
-def greeting(message: Message, office: str) -> list[str]:
-    return [f"Call {office} and say:", f"This is the duty officer for {sentence(message.source)}"]
+def greeting(message: Message, office: str, sender: str = "") -> list[str]:
+    return [f"Call {office} and say:", f"This is the duty officer for {sentence(sender or message.source)}"]
 
 
 def credentials(coded: bool) -> list[str]:

@@ -49,6 +49,8 @@ class Press(Relay[PressSettings, NoOptions]):
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         draft = _draft(message)
         ask = "Please review the draft that follows, change what you need to, and release it to the media."
+        if Medium.EAS in message.media and message.kind is not MessageKind.CANCEL:
+            ask = f"Activation of the Emergency Alert System (EAS) is approved for this message. {ask}"
         parts = [
             *opening(message, "Request for a News Release"),
             Part(slot="addresses"),

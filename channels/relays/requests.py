@@ -1,5 +1,6 @@
 """What the requests to other alerting offices share: the facts, each medium's text, the area and the phone script."""
 
+import re
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import TypeVar
@@ -43,6 +44,8 @@ Q = TypeVar("Q", bound=RequestSettings)
 class OfficeOptions(Frozen):
     attention: Line = ""
     """The role that the request is addressed to."""
+    sender: Line = ""
+    """The agency that asks, where the office takes requests from no other. Left out, it is the message's source."""
 
 
 A = TypeVar("A", bound=OfficeOptions)
@@ -64,17 +67,20 @@ class Request(Relay[Q, A]):
         wording: str = "",
     ) -> Rendering:
         """`code` is the one to broadcast under, and `wording` what is read on air where that is not the EAS text."""
-        script = _script(message, media, spec.title, code, wording, cls.needs_code)
+        sender = cls.options(spec).sender
+        script = _script(message, media, greeting(message, spec.title, sender), code, wording, cls.needs_code)
+        name_of_sender = message.short_source if sender in ("", message.source) else sender
         return rendering_of(
             message,
             media,
             destination=spec.title,
             to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
-            title=f"{name} from {message.short_source}: {message.hazard}",
+            title=f"{name} from {name_of_sender}: {message.hazard}",
             parts=parts,
             steps=tuple(map(_as_stopping, steps)) if message.kind is MessageKind.CANCEL else steps,
             script=script,
             data={"code": code, "wording": wording},
+            sender=sender,
         )
 
     @classmethod
@@ -85,12 +91,14 @@ class Request(Relay[Q, A]):
     @classmethod
     def script(cls, spec: ChannelSpec, job: Job) -> str:
         message, office, stored = job.message, job.rendering.destination, job.rendering.data
+        sender = stored["sheet"]["sender"]
         if stand_down.applies(job):
-            return stand_down.script(message, office, cls.needs_code)
+            return stand_down.script(message, office, cls.needs_code, sender)
         # Release 0.1.0 stored neither.
         code, wording = (stored["code"], stored["wording"]) if "code" in stored else cls.on_air(spec, message)
         night = hushed(message, job.stamped)
-        return message.mark(_script(message, job.media, office, code, wording, cls.needs_code, night))
+        hello = greeting(message, office, sender)
+        return message.mark(_script(message, job.media, hello, code, wording, cls.needs_code, night))
 
     @classmethod
     def title(cls, job: Job) -> str:
@@ -172,13 +180,14 @@ def eas_text(message: Message, language: str = "en") -> str:
     text = aloud(message, language)
     words = " ".join(paragraphs(text.description, text.instruction))
     opening = {"en": "Message from", "es": "Mensaje de" if message.speech else ""}.get(language)
-    unnamed = words and opening and message.source not in words
+    named = message.source in words or re.match(rf".{{0,30}}(?:from|de) {re.escape(message.short_source)}\.", words)
+    unnamed = words and opening and not named
     return message.mark(f"{opening} {sentence(message.source)} {words}" if unnamed else words)
 
 
-def eas_part(message: Message) -> Part:
+def eas_part(message: Message, english: bool = True) -> Part:
     blocks: list[Block] = []
-    for language in message.languages:
+    for language in message.languages[0 if english else 1 :]:
         if words := eas_text(message, language):
             blocks += [Heading(f"Text to read on EAS ({language_name(language)})"), Text(words, READ_ALOUD)]
     return part(*blocks, media=(Medium.EAS,))
@@ -195,11 +204,12 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
     parts += [_feed(message)] if Medium.FEED in media else []
     if not parts:
         return []
+    responses = ", ".join(responses_for(message, media)) or "leave the response type empty"
     coding = [
-        ("Event code", code_name(message.same_code)),
+        ("Event code in IPAWS", code_name(message.same_code)),
         *([("WEA class", message.wea_handling or "")] if Medium.WEA in media else []),
         ("Urgency, severity, certainty", f"{message.urgency}, {message.severity}, {message.certainty}"),
-        ("Category and response", ", ".join((*message.categories, *responses_for(message, media)))),
+        ("Category; response type", f"{', '.join(message.categories)}; {responses}"),
         ("Expires", full_time(message.local(message.expires))),
         ("Counties (SAME codes)", counties(message)),
     ]
@@ -238,13 +248,19 @@ def _asks(message: Message, media: tuple[Medium, ...], code: str, night: bool) -
 
 
 def _script(
-    message: Message, media: tuple[Medium, ...], office: str, code: str, wording: str, coded: bool, night: bool = False
+    message: Message,
+    media: tuple[Medium, ...],
+    hello: list[str],
+    code: str,
+    wording: str,
+    coded: bool,
+    night: bool = False,
 ) -> str:
     cancel = message.kind is MessageKind.CANCEL
     # The media on which the office will send words.
     worded = tuple(medium for medium in media if not cancel or (medium in ON_AIR and not night))
     lines = [
-        *greeting(message, office),
+        *hello,
         kind_line(message),
         *cautions(message, bool(set(ON_AIR) & set(media))),
         *_asks(message, media, code, night),

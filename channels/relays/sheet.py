@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from channels.base import Earlier, Job
+from channels.base import Earlier, Job, Official
 from channels.formats.paper import Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
 from channels.relays.settings import RelaySettings
 from workflows.message import Message, full_time
@@ -61,6 +61,7 @@ class SendTime:
     site: RelaySettings = field(default_factory=RelaySettings)
     hushed: bool = False
     """It is a cancel at night, so all that would be aired is left out."""
+    official: Official = field(default_factory=Official)
 
     @classmethod
     def of(cls, job: Job, site: RelaySettings | None = None, write_code: bool = False) -> "SendTime":
@@ -75,6 +76,7 @@ class SendTime:
             tried=job.tried,
             site=site or RelaySettings(),
             hushed=hushed(job.message, job.stamped),
+            official=job.official,
         )
 
 
@@ -103,12 +105,15 @@ class Sheet(Frozen):
                 yield Fields([("To", f"{self.to}{theirs}"), ("From", sender)])
                 yield PageCount("Total pages")
             case "stamp":
+                name, title = now.official.name or now.officer, now.official.title or ours.title
+                own = now.official.phone
+                phones = f"{own}, or the desk: {ours.phone}" if own and ours.phone not in ("", own) else own
                 yield Fields(
                     [
                         ("Reference", f"{now.reference} (act once, however many copies arrive)"),
                         ("Sent", now.sent),
-                        ("Official's name and title", ", ".join(filter(None, (now.officer, ours.title)))),
-                        ("Duty officer's phone", ours.phone),
+                        ("Official's name and title", ", ".join(filter(None, (name, title)))),
+                        ("Duty officer's phone", phones or ours.phone),
                     ]
                 )
             case "asked":

@@ -6,9 +6,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from channels.relays.stock import danger_for, stock_for
+from channels.relays.stock import danger_for, gives_no_action, stock_for
 from workflows.message import Message
-from workflows.problems import Problem, error
+from workflows.problems import Problem, error, warning
 from workflows.vocabulary import Frozen, MessageKind, Mode
 
 LONGEST_CYCLE = 8
@@ -79,6 +79,9 @@ def check_sign(message: Message, sign: Sign) -> list[Problem]:
     if not phases:
         return [error("sign-fit", "sign", f"{room}, and no stock wording fits. {how}")]
     problems = []
+    if not message.sign and message.threat_to_life and gives_no_action(message):
+        said = f"The codes do not tell what a sign should order, so it only points to the radio. Write its text. {how}"
+        problems.append(warning("sign-no-action", "sign", said))
     if odd := dict.fromkeys(re.findall(r"[^ -~]", "".join(row for rows in phases for row in rows))):
         said = f"Signs show plain ASCII only. Take out: {' '.join(map(repr, list(odd)[:10]))}."
         problems.append(error("sign-characters", "sign", said))

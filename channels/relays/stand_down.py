@@ -21,9 +21,9 @@ def title(message: Message) -> str:
     return message.mark(f"{_LABEL}: stop the earlier message from {message.short_source}: {message.hazard}")
 
 
-def script(message: Message, office: str, coded: bool) -> str:
+def script(message: Message, office: str, coded: bool, sender: str = "") -> str:
     lines = [
-        *greeting(message, office),
+        *greeting(message, office, sender),
         f"This is about our earlier request: {sentence(message.hazard)} Location: {sentence(message.location)}",
         f"{_ORDER} {_WHY}",
         *credentials(coded),

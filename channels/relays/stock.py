@@ -71,6 +71,10 @@ def stock_for(message: Message) -> Stock:
     return _RESPONSES["Avoid"] if away else _LISTEN
 
 
+def gives_no_action(message: Message) -> bool:
+    return stock_for(message) is _LISTEN
+
+
 def danger_for(message: Message) -> tuple[str, ...]:
     """Wordings for a sign's first phase. Notices and tests have none."""
     if message.kind in _NOTICES or message.is_test:

@@ -36,4 +36,5 @@ class PressStandIn(InboxStandIn):
 class NewsroomsStandIn(StandIn):
     def start(self) -> dict[str, Any]:
         self.mail = MailServer(self)
-        return {"smtp": self.mail.settings, "email": NEWSROOMS}
+        office = [f"{self.name}@example.org"]
+        return {"smtp": self.mail.settings, "email": office if self.options.get("about") == "eas" else NEWSROOMS}

@@ -14,6 +14,7 @@ from workflows.vocabulary import Medium, Mode
 
 SPECS = {spec.kind: spec for name in ("minnesota-county", "wake-county") for spec in bundled(name).channels.values()}
 SPECS["task"] = bundled("wake-county").channels["sirens"]
+SPECS["newsrooms"] = bundled("wake-county").channels["newsrooms"]
 NO_KEY_OR_LOOK_UP = {("partners", "Campus police"), ("partners", "Arena operations"), ("newsrooms", "Newsrooms")}
 """Email and Apprise can only end as unknown once a reply is lost."""
 

@@ -8,7 +8,7 @@ events:
   source: 47 CFR 11.31, the codes open to state and local authorities
   weather:
     source: FEMA's event code list for alerting authorities
-    instead: Only the National Weather Service issues weather alerts. To warn of an impact, use CEM or LAE.
+    instead: Only the National Weather Service issues weather alerts. To warn of an impact, use CEM.
 
 channels:
   ipaws: {kind: ipaws, title: IPAWS}

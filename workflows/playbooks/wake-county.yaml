@@ -1,7 +1,7 @@
 # Wake County, North Carolina, after its Public Alert & Notification SOP 003.17.01 (2018).
 # This is Tocsin's reading of a public document. The county has not reviewed it.
 name: wake-county
-agency: Wake County Emergency Management
+agency: &county Wake County Emergency Management
 short_name: Wake County
 state: NC
 timezone: America/New_York
@@ -16,7 +16,7 @@ events:
       instead: An AMBER Alert goes from local law enforcement through the NC Center for Missing Persons.
   weather:
     source: SOP 003.17.01, II.5.b.ix
-    instead: Only the National Weather Service issues weather alerts. To warn of an impact, such as a flooded road, use CEM or LAE.
+    instead: Only the National Weather Service issues weather alerts. To warn of an impact, such as a flooded road, use CEM.
   tests:
     source: SOP 003.17.01, Appendix 2
     instead: Live public tests are not allowed. Run a drill, or send to FEMA's lab.
@@ -45,10 +45,13 @@ channels:
     options:
       short_name: NCEM
       attention: Emergency Management Watch Officer
+      sender: *county   # Appendix 3: every local activation goes through the county
       activation: CEM
       home_county: Wake
       lp1: WQDR-FM 94.7
       lp2: WDCG-FM 105.1
+      # The parts of the form's script, in its order. Put in the sentences of the form that NCEM uses today.
+      script: "{source} has issued a warning for everyone {where}. The emergency: {hazard}. Protect yourself. {action}"
   nws: {kind: nwem-request, title: National Weather Service Raleigh}
   # Without `polygons`, a drawn area that no zone group covers goes to every subscriber. Try it on your account first.
   everbridge: {kind: everbridge, title: Everbridge, options: {polygons: true}}
@@ -62,6 +65,7 @@ channels:
   wordpress: {kind: wordpress, title: County web site}
   press: {kind: press, title: Communications Office, deadline: 15m}
   newsrooms: {kind: newsrooms, title: Newsrooms}
+  communications: {kind: newsrooms, title: Communications Office (EAS notice), options: {about: eas}}
   briefing: {kind: task, title: Media briefing, deadline: 30m, options: {tasks: [media-briefing]}}
   partners: {kind: partners, title: Partner warning systems}
   sirens: {kind: task, title: Outdoor sirens, options: {tasks: [sirens]}}
@@ -106,6 +110,7 @@ routes:
 
 copies:
   wea: [newsrooms]
+  eas: [communications]   # Appendix 3, step 7
 
 checklist:
   media: [eas]

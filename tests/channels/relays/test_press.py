@@ -81,3 +81,19 @@ def test_newsrooms_are_not_told_that_a_cancel_reaches_phones(rig):
     text = rig("newsrooms").job(message().model_copy(update={"kind": MessageKind.CANCEL})).rendering.text
     assert "Phones get no new text" in text
     assert "this text for a Wireless Emergency Alert" not in text
+
+
+@pytest.mark.parametrize(("media", "told"), [("eas", 1), ("wea", 0)])
+def test_the_communications_office_is_told_of_eas_without_press_ticked(desk, media, told):
+    desk.launch("garner-evacuation", media=media)
+    desk.run(seconds=2, people=False)
+    mails = desk.received("communications")
+    assert [kept.to for kept in mails] == ["communications@example.org"] * told
+    assert all("activating the Emergency Alert System" in kept.summary for kept in mails)
+    assert all("Gas pipeline fire in central Garner" in kept.summary for kept in mails)
+
+
+def test_a_request_for_a_release_says_whether_eas_carries_the_message(rig):
+    press = rig("press")
+    assert "(EAS) is approved" in press.job(message("garner-evacuation")).rendering.text
+    assert "EAS)" not in press.job(message()).rendering.text

@@ -4,11 +4,12 @@ from dataclasses import replace
 import pytest
 from pydantic import SecretStr
 
-from channels.base import BOARD, Earlier
+from channels.base import BOARD, Earlier, Official
 from channels.registry import kind_named
 from channels.stand_ins.faults import Fault
 from tests.channels.sheets import attachment_of, mail_of, pages_of, words_of
 from tests.support import AFTERNOON, NIGHT, bundled, message
+from tests.workflows.wording.built import built, chlorine
 from workflows.problems import Refusal
 from workflows.rendering import Rendering
 from workflows.vocabulary import Medium, MessageKind, Mode
@@ -302,3 +303,50 @@ def test_a_wea_request_gives_a_coding_that_ipaws_takes_and_warns_about_anothers_
     assert "AllClear" not in rendering.text
     assert all("unable to cancel another's alert" in words for words in (rendering.text, rendering.script))
     assert "another's alert" not in ncem.job(garner()).rendering.text
+
+
+def test_the_request_names_the_officer_and_their_own_number(rig):
+    ncem = rig("ncem")
+    official = Official("Night Officer", "Deputy Director", "919-555-0188")
+    for copy in copies(ncem, ncem.job(garner(), officer="n.officer", official=official)):
+        assert "Night Officer, Deputy Director" in copy
+        assert "919-555-0188, or the desk: 919-555-0110" in copy
+        assert "n.officer" not in copy
+
+
+def test_the_county_makes_the_request_whoever_the_source_is(rig):
+    ncem = rig("ncem")
+    job = ncem.job(message("garner-evacuation", source="Apex Fire Department"))
+    assert "From: Wake County Emergency Management," in job.rendering.text
+    for media in (job.media, (Medium.EAS,)):
+        assert "duty officer for Wake County Emergency" in ncem.channel.script(ncem.spec, replace(job, media=media))
+
+
+def test_a_broadcast_asks_for_the_requesting_official(rig):
+    ncem, unnamed = rig("ncem"), message("garner-evacuation", requested_by={"name": "Incident Commander"})
+    assert [problem.field for problem in ncem.channel.check(ncem.spec, unnamed, (Medium.EAS,))] == [
+        "requested_by.phone"
+    ]
+    assert ncem.channel.check(ncem.spec, unnamed, (Medium.WEA,)) == []
+    assert ncem.channel.check(ncem.spec, garner(), (Medium.EAS,)) == []
+
+
+def test_a_templates_order_is_read_in_the_forms_script_and_loses_nothing(rig):
+    order, _ = built(chlorine("200 N Salem St", media=["eas", "nwr"], extra="Bring pets in"))
+    rendering = rig("ncem").job(order).rendering
+    read = rendering.data["wording"]
+    assert read.startswith("Wake County Emergency Management has issued a warning for everyone near 200 North Salem")
+    assert all(words in read for words in ("yourself. Go inside now.", "Bring pets in.", order.plain().instruction))
+    assert (rendering.text.count(read), rendering.script.count(read), read.count("Salem")) == (1, 1, 1)
+    assert "Text to read on EAS (Spanish)" in rendering.text
+
+
+def test_a_text_written_by_hand_is_read_as_it_is(rig):
+    own = "This is a message from Wake County. Stay in, and keep off Oak Street."
+    order, _ = built(chlorine(media=["eas"], text={"en": {"description": own}}))
+    assert f"On air: {own}" in rig("ncem").job(order).rendering.script
+
+
+def test_a_script_must_have_room_for_the_facts(rig):
+    with pytest.raises(Refusal, match=r"needs \{where\}"):
+        rig("ncem", options={"script": "{source} warns of {hazard}."}).job(garner())

@@ -112,7 +112,14 @@ def test_stock_wording_fits_a_portable_sign_for_every_event_and_response():
     warning, signs = live(), spec("signs")
     for event in event_codes.CIVIL | event_codes.TESTS:
         for response in RESPONSES:
-            assert not Task.check(signs, warning.model_copy(update={"event": event, "responses": (response,)}), MEDIA)
+            problems = Task.check(signs, warning.model_copy(update={"event": event, "responses": (response,)}), MEDIA)
+            assert {problem.rule for problem in problems} <= {"sign-no-action"}
+
+
+def test_a_threat_to_life_whose_codes_give_a_sign_no_order_asks_for_its_text():
+    attacker = {"event": "LEW", "response": "Execute"}
+    assert [problem.rule for problem in Task.check(spec("signs"), live(**attacker), MEDIA)] == ["sign-no-action"]
+    assert Task.check(spec("signs"), live(**attacker, sign="KEEP\nAWAY"), MEDIA) == []
 
 
 @pytest.mark.parametrize(
