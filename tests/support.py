@@ -37,8 +37,12 @@ class MovableClock:
 
 
 def form(name="apex-chlorine", **changes):
-    """An example incident file as a mapping. A change to None removes the key."""
-    merged = load_yaml((EXAMPLES / f"{name}.yaml").read_bytes()) | changes
+    """An example incident file as a mapping. A change to None removes the key.
+
+    The feed has a ladder of its own, so it is ticked only by a test that asks for it.
+    """
+    example = load_yaml((EXAMPLES / f"{name}.yaml").read_bytes())
+    merged = example | {"media": [medium for medium in example["media"] if medium != "feed"]} | changes
     return {key: value for key, value in merged.items() if value is not None}
 
 

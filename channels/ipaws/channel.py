@@ -8,7 +8,7 @@ from channels.formats.cap import build
 from channels.formats.whole_texts import language_name
 from channels.ipaws.client import IpawsClient
 from channels.ipaws.probe import probe
-from channels.ipaws.sending import CANCEL_TELLS_NOBODY, REPEAT_WINDOW, find_in_feeds, send_to_public
+from channels.ipaws.sending import CANCEL_TELLS_NOBODY, REPEAT_WINDOW, feed_goes_along, find_in_feeds, send_to_public
 from channels.ipaws.settings import IpawsSettings
 from channels.ipaws.versions import sent_time, versions
 from channels.stand_ins.ipaws import IpawsStandIn
@@ -54,6 +54,9 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
             if language not in build.languages_for(message, media):
                 said = f"An IPAWS alert for phones or weather radio holds English and Spanish only, not `{language}`."
                 problems.append(warning("ipaws-language", f"text.{language}", f"{said} Tick web to publish it."))
+        if curly := _field_with_curly_quotes(message):
+            said = "IPAWS may refuse curly quotes and apostrophes, so its copy has straight ones. No word changes."
+            problems.append(warning("ipaws-quotes", curly, said))
         return problems
 
     @classmethod
@@ -73,7 +76,8 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
 
     @classmethod
     def show(cls, spec: ChannelSpec, job: Job) -> str:
-        routing = build.Routing.through_ipaws(job.media, PLACEHOLDER_COG, _approved(job))
+        block = not feed_goes_along(job.message, job.media)
+        routing = build.Routing.through_ipaws(job.media, PLACEHOLDER_COG, _approved(job), block_public=block)
         references = next((version.references for version in versions(job, PLACEHOLDER_SENDER)), ())
         alert = build.build_alert(job.message, PLACEHOLDER_SENDER, job.reference, sent_time(job), routing, references)
         return build.document(alert).decode()
@@ -101,6 +105,12 @@ def _approved(job: Job) -> tuple[Medium, ...]:
     return in_order(job.rendering.data.get("media", job.media))
 
 
+def _field_with_curly_quotes(message: Message) -> str | None:
+    fields = {name: getattr(message, name) for name in ("source", "hazard", "location", "action")}
+    fields |= {f"text.{tag}.{name}": words for tag, text in message.texts.items() for name, words in text}
+    return next((field for field, words in fields.items() if build.straight(words) != words), None)
+
+
 def _shape_faults(area: Area, media: tuple[Medium, ...]) -> Iterator[str]:
     longest = max(map(len, area.polygons), default=0) + 1
     if any(len(set(ring)) < len(ring) for ring in area.polygons):
@@ -120,9 +130,11 @@ def _coded_fields(message: Message, media: tuple[Medium, ...]) -> list[str]:
     shapes = [f"a polygon of {len(ring)} corners" for ring in area.polygons]
     shapes += [f"a circle of radius {circle.radius_km:g} km" for circle in area.circles]
     kind = build.message_type(message.kind, has_references=True)
+    along = [Medium.FEED] if feed_goes_along(message, media) else []
     fields = {
         "To": labels(media),
-        "Blocked": labels(medium for medium in build.IPAWS_NAMES if medium not in media),
+        "Also, unless this site blocks it": labels(along),
+        "Blocked": labels(medium for medium in build.IPAWS_NAMES if medium not in (*media, *along)),
         "Type": kind if message.kind is MessageKind.ALERT else f"{kind}, of this incident's earlier alerts",
         "Status": "Exercise" if message.mode is Mode.DRILL else "Actual",
         "From": message.source,

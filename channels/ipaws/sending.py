@@ -12,6 +12,7 @@ from channels.ipaws.client import FEEDS, IpawsClient
 from channels.ipaws.replies import Receipt
 from channels.ipaws.settings import is_cog_id
 from channels.ipaws.versions import Version, canceled_already, identifier_of, note_sent_time, sent_time, versions
+from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.vocabulary import Medium, MessageKind, Mode, labels
 
@@ -23,10 +24,17 @@ CANCEL_TELLS_NOBODY = (
 )
 
 
+def feed_goes_along(message: Message, media: tuple[Medium, ...]) -> bool:
+    """A WEA is public anyway. But a feed that is ticked has its own delivery, and would get the alert twice."""
+    return Medium.WEA in media and Medium.FEED not in message.media
+
+
 def send_to_public(client: IpawsClient, job: Job, approved: tuple[Medium, ...]) -> Outcome:
     settings = client.settings
-    routing = Routing.through_ipaws(job.media, settings.cog_id, approved, block_public=settings.block_public)
-    return _send(client, job, routing)
+    block = settings.block_public
+    if block is None:
+        block = not feed_goes_along(job.message, job.media)
+    return _send(client, job, Routing.through_ipaws(job.media, settings.cog_id, approved, block_public=block))
 
 
 def send_to_cogs(client: IpawsClient, job: Job, cog_ids: Sequence[str]) -> Outcome:
@@ -34,7 +42,8 @@ def send_to_cogs(client: IpawsClient, job: Job, cog_ids: Sequence[str]) -> Outco
     if not cog_ids or not all(map(is_cog_id, cog_ids)):
         return Refused("The address is not a COG id. Give its six digits in the partner directory.")
     settings = client.settings
-    routing = Routing.through_ipaws((), settings.cog_id, addresses=tuple(cog_ids), block_public=settings.block_public)
+    block = settings.block_public is not False
+    routing = Routing.through_ipaws((), settings.cog_id, addresses=tuple(cog_ids), block_public=block)
     return _send(client, replace(job, media=()), routing)
 
 

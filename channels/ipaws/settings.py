@@ -26,8 +26,11 @@ class IpawsSettings(ChannelSettings):
     """PEM, where the connection itself needs a certificate. It may hold its key too."""
     client_key: Path | None = None
     client_key_password: SecretStr | None = None
-    block_public: bool = True
-    """Turn off if IPAWS refuses BLOCKCHANNEL PUBLIC. Every alert then reaches the public feed."""
+    block_public: bool | None = None
+    """Left out, a WEA also reaches the public feed. True keeps whatever is not ticked for the feed off it.
+
+    False is for an IPAWS that refuses BLOCKCHANNEL PUBLIC. Every alert then reaches the public feed.
+    """
 
     @field_validator("cog_id", mode="before")
     @classmethod

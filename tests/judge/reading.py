@@ -51,7 +51,9 @@ def read(item):
 def asked_for(reading, kind, approved):
     """The media that it names, or else all that were approved for it."""
     if kind == "ipaws":
-        return {_IPAWS_NAMES[name] for name in reading.item.to.split(", ") if name in _IPAWS_NAMES}
+        named = {_IPAWS_NAMES[name] for name in reading.item.to.split(", ") if name in _IPAWS_NAMES}
+        # A WEA takes the public feed along, as its rendering tells the approver.
+        return named - {Medium.FEED} if Medium.WEA in named and Medium.FEED not in approved else named
     if not kind.endswith("-request"):
         return set(approved)
     if reading.item.suffix != ".pdf" or _STAND_DOWN in reading.words:

@@ -23,7 +23,7 @@ def test_every_medium_is_reached_and_no_backup_is_touched(desk):
     assert desk.states("ncem") == desk.states("field") == {"standby"}
     assert not desk.events("backup")
     (alert,) = desk.received("ipaws")
-    assert blocked(alert) == {"EAS", "NWEM", "PUBLIC"}
+    assert blocked(alert) == {"EAS", "NWEM"}
 
 
 def test_with_ipaws_down_ncem_takes_over_at_the_deadline_and_is_told_what_was_tried(desk):
@@ -76,7 +76,7 @@ def test_a_silent_ncem_moves_eas_to_nws_and_wea_to_ipaws_with_eas_blocked(desk):
     desk.run()
     assert desk.reached() == {"wea": "ipaws", "eas": "nws", "nwr": "nws"}
     (alert,) = desk.received("ipaws")
-    assert blocked(alert) == {"EAS", "NWEM", "PUBLIC"}
+    assert blocked(alert) == {"EAS", "NWEM"}
     (request,) = desk.received("nws", ".eml")
     assert "MAY HAVE GONE OUT" in request.summary
 

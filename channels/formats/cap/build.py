@@ -20,6 +20,7 @@ IPAWS_NAMES = {Medium.WEA: "CMAS", Medium.EAS: "EAS", Medium.NWR: "NWEM", Medium
 """What IPAWS calls each medium that it carries."""
 BARRED_FROM_WEA = ("AllClear", "Assess", "None")
 LONGEST_LINK = 2083
+_STRAIGHT = str.maketrans("‘’“”", "''\"\"")
 
 Element = etree._Element
 
@@ -99,7 +100,13 @@ def texts_for(message: Message, language: str, media: tuple[Medium, ...]) -> Tex
         changes["description"] = text.wea_360 or text.wea_90 or text.headline or english.description
     elif not text.description and Medium.WEA not in media:
         changes["description"] = text.wea_360 or text.wea_90
-    return text.model_copy(update=changes)
+    text = text.model_copy(update=changes)
+    return text.model_copy(update={name: straight(words) for name, words in text}) if media else text
+
+
+def straight(text: str) -> str:
+    """FEMA warns that a word processor's quotes can fail an alert."""
+    return text.translate(_STRAIGHT)
 
 
 def ipaws_takes_link(link: str) -> bool:
@@ -123,7 +130,7 @@ def build_alert(
     _add(alert, "sent", cap_time(message, sent))
     _add(alert, "status", "Exercise" if message.mode is Mode.DRILL else "Actual")
     _add(alert, "msgType", kind)
-    _add(alert, "source", message.short_source)
+    _add(alert, "source", straight(message.short_source))
     _add(alert, "scope", "Private" if routing.addresses else "Public")
     _add(alert, "addresses", " ".join(routing.addresses))
     _add(alert, "code", PROFILE)
@@ -176,7 +183,7 @@ def _add_info(alert: Element, message: Message, language: str, sent: datetime, r
     _add_pair(info, "eventCode", "SAME", message.same_code)
     _add(info, "onset", cap_time(message, message.onset) if message.onset else "")
     _add(info, "expires", cap_time(message, message.expires))
-    _add(info, "senderName", _sender_name(message, routing))
+    _add(info, "senderName", straight(_sender_name(message, routing)))
     _add(info, "headline", text.headline)
     _add(info, "description", text.description)
     _add(info, "instruction", text.instruction)
@@ -194,7 +201,7 @@ def _add_info(alert: Element, message: Message, language: str, sent: datetime, r
 
 def _add_area(info: Element, area: Area) -> None:
     element = etree.SubElement(info, f"{{{CAP}}}area")
-    etree.SubElement(element, f"{{{CAP}}}areaDesc").text = area.description
+    etree.SubElement(element, f"{{{CAP}}}areaDesc").text = straight(area.description)
     for ring in area.polygons:
         _add(element, "polygon", " ".join(_point(point) for point in (*ring, ring[0])))
     for circle in area.circles:

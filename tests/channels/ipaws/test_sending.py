@@ -123,7 +123,7 @@ def test_markup_in_the_words_stays_text(ipaws):
 
 @pytest.mark.parametrize("medium", ALL)
 def test_all_that_is_not_asked_for_now_is_blocked(ipaws, medium):
-    job = replace(ipaws.job(warning(), media=ALL), media=(medium,))
+    job = replace(ipaws.job(warning(media=list(ALL))), media=(medium,))
     assert ipaws.send(job).media is None
     name = build.IPAWS_NAMES[medium]
     assert ipaws.received[0].to == name
@@ -134,6 +134,26 @@ def test_a_setting_leaves_the_public_feed_unblocked(rig):
     ipaws = rig("ipaws", block_public=False)
     assert not ipaws.send(ipaws.job(warning(), media=(WEA,))).notice
     assert blocked(last(ipaws).infos[0]) == {"EAS", "NWEM"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "ticked", "kept_off"),
+    [({}, ["wea"], False), ({"block_public": True}, ["wea"], True), ({}, ["wea", "feed"], True)],
+)
+def test_a_wea_takes_the_public_feed_along_unless_the_feed_goes_by_itself(rig, settings, ticked, kept_off):
+    ipaws = rig("ipaws", **settings)
+    job = ipaws.job(warning(media=ticked), media=(WEA,))
+    ipaws.send(job)
+    assert ("PUBLIC" in blocked(last(ipaws).infos[0])) == kept_off
+    assert (f"unless this site blocks it: {FEED.label}" in job.rendering.text) == (ticked == ["wea"])
+
+
+def test_ipaws_gets_straight_quotes_and_the_writer_is_told(ipaws):
+    sent = warning(source="Sheriff’s Office", hazard="Fire at the “Old Mill”", action="Don’t wait", text=None)
+    ipaws.send(ipaws.job(sent))
+    assert not set("’“”") & set(ipaws.received[-1].content.decode())
+    assert last(ipaws).infos[0].instruction.startswith("TEST: Don't wait.")
+    assert [problem.rule for problem in ipaws.channel.check(ipaws.spec, sent, (WEA,))] == ["ipaws-quotes"]
 
 
 def test_spanish_with_no_phone_text_falls_back_to_the_english(ipaws):

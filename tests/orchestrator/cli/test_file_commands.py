@@ -61,7 +61,12 @@ def test_check_at_two_in_the_morning(tocsin):
     held = {entry["channel"]: (entry["media"], entry["due"]) for entry in plan if entry["action"] == "hold"}
     seven = "2026-12-18T07:00:00-05:00"
     assert (code, held) == (0, {"ipaws": (["wea"], seven), "everbridge": (["subscribers"], seven)})
-    assert {medium for e in plan if e["action"] == "send" for medium in e["media"]} == {"web", "social", "press"}
+    assert {medium for e in plan if e["action"] == "send" for medium in e["media"]} == {
+        "feed",
+        "web",
+        "social",
+        "press",
+    }
 
 
 def test_render_prints_the_cap_marked_as_a_drill_and_can_write_the_paper(tocsin, tmp_path):
@@ -147,7 +152,7 @@ def test_a_third_party_channel_works_in_a_drill_through_its_entry_point(tmp_path
     (tmp_path / "ours.yaml").write_text(playbook.replace("signs: [signs]", "signs: [boards, signs]"))
     (tmp_path / "incident.yaml").write_text(APEX.read_text().replace("media: [", "media: [signs] #"))
     arguments = ("incident.yaml", "--playbook", "ours.yaml", "--fail", "boards=lost-reply", "--json", "--out", "out")
-    done = run_tocsin("drill", *arguments, cwd=tmp_path, env=os.environ | {"PYTHONPATH": f"{tmp_path}:{source}"})
+    done = run_tocsin("drill", *arguments, cwd=tmp_path, env=os.environ | {"PYTHONPATH": f"{tmp_path}:{source}:{ROOT}"})
     assert json.loads(done.stdout)["reached_by"] == {"signs": "boards"}
     assert len(list((tmp_path / "out/boards").iterdir())) == 1
     module = (source / "tocsin_billboard.py").read_text()
