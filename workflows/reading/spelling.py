@@ -33,7 +33,28 @@ _DAY_AND_CLOCK = re.compile(
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_DAYS = range(36_526, 73_051)
 """The years 2000 to 2099. Any other bare number is not taken for a date."""
-_OTHER_EVENT_NAMES = {"AMBER": "CAE", "AMBER Alert": "CAE", "Shelter in Place": "SPW", "Immediate Evacuation": "EVI"}
+_OTHER_EVENT_NAMES = {
+    **dict.fromkeys(("AMBER", "AMBER Alert", "Child Abduction"), "CAE"),
+    **dict.fromkeys(("Shelter in Place", "Shelter in Place Order"), "SPW"),
+    **dict.fromkeys(("Immediate Evacuation", "Evacuation Order", "Mandatory Evacuation", "Evacuate Now"), "EVI"),
+    **dict.fromkeys(("Hazmat", "Hazmat Warning", "Hazardous Materials"), "HMW"),
+    **dict.fromkeys(("Wildfire", "Wildfire Warning"), "FRW"),
+    **dict.fromkeys(("911 Outage", "9-1-1 Telephone Outage"), "TOE"),
+    **dict.fromkeys(("Missing Person", "Missing Endangered Person", "Ashanti Alert"), "MEP"),
+}
+_EVENT_HINTS = {
+    r"(voluntary|pre).?evac|evac\w* (warning|watch|advisory|alert|notice)|ready|prepare|level [12]": (
+        "To tell people to get ready to leave, use `CEM` with the response Prepare. `EVI` tells them to leave now."
+    ),
+    r"all.?clear|lifted|cancel": "To end a warning, send an all-clear from its incident.",
+    r"evac|level 3": "Did you mean `EVI`, to leave now? To get ready, use `CEM` with the response Prepare.",
+    r"shoot|attack|lock.?down|police|armed|bomb": "Use `LEW` (Law Enforcement Warning) or `CDW` (Civil Danger).",
+    r"boil|water|road|outage": "Use `CEM` for a danger to life, or else `LAE`. Only IPAWS's media need a code.",
+    r"gas|chemical|spill": "Use `HMW` (Hazardous Materials Warning), or `SPW` or `EVI` to order shelter or evacuation.",
+    r"silver|missing": "Use `MEP` (Missing and Endangered Persons). Only IPAWS's media need a code.",
+}
+"""For names that have no one code, where the nearest spelling would be another hazard."""
+_KIND_OF_EVENT = re.compile(r" (warning|watch|statement|emergency|message|alert|advisory|order)$", re.IGNORECASE)
 
 
 def squeeze(text: str) -> str:
@@ -70,7 +91,15 @@ def parse_event(value: object) -> str:
             return code
     advice = "Give a three-letter code or its name, such as CEM or Civil Emergency Message."
     begun = [name for name in names if len(text) > 3 and name.lower().startswith(text)]
-    if near := (begun[0] if begun else closest(text, [*names, *event_codes.CIVIL])):
+    # Most names end alike, so the ending must not be what makes one near.
+    stem = _KIND_OF_EVENT.sub("", text)
+    alike = [name for name in names if stem == text or closest(stem, [_KIND_OF_EVENT.sub("", name)])]
+    near = begun[0] if begun else closest(text, [*alike, *event_codes.CIVIL])
+    hint = next((hint for words, hint in _EVENT_HINTS.items() if re.search(rf"\b(?:{words})", text)), None)
+    misspelt = near and difflib.SequenceMatcher(None, text, near.lower()).ratio() > 0.9
+    if hint and not misspelt:
+        advice = hint
+    elif near:
         code = names.get(near, near)
         advice = f"Did you mean `{code}` ({event_codes.NAMES[code]})?"
     raise ValueError(f"{_quoted(value)} is not an event. {advice}")

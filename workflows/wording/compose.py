@@ -9,15 +9,18 @@ from workflows import event_codes
 from workflows.directory import Partner, touched_by
 from workflows.geography import counties
 from workflows.geography.area import Area, Zone
+from workflows.geography.clocks import clock_in_doubt
+from workflows.geography.coordinates import DECIMALS
 from workflows.geography.extent import check_against_map, fit
 from workflows.incident import TEXT_FIELDS, Incident, Texts
 from workflows.message import NO_EVENT_NAME, Message
 from workflows.playbook import Playbook
-from workflows.problems import Problem, error, refusal
+from workflows.problems import Problem, error, refusal, warning
 from workflows.prose import capitalized, sentence
 from workflows.rules.locate import locate
 from workflows.vocabulary import Medium, MessageKind, Mode, in_order
 from workflows.wording import limits
+from workflows.wording.advice.timing import check_schedule, check_times
 from workflows.wording.agreement import check_agreement
 from workflows.wording.defaults import disagreements, with_defaults
 from workflows.wording.from_template import word
@@ -81,6 +84,7 @@ def compose(
         link_on_phones=playbook.wea.links,
         advisory=not incident.event or not (incident.action or any(medium.needs_code for medium in media)),
         until_further_notice=bool(incident.until_further_notice),
+        names_zone=clock_in_doubt((place.same for place in area.counties), expires.astimezone(zone)),
     )
     next_update, facts = _on_clock(incident.next_update, zone), None
     if template:
@@ -140,11 +144,22 @@ def compose(
     warned = [sent for sent in earlier if sent.warns and message.warns]
     problems += check_overrides(written, message, elements, warned)
     problems += check_agreement(written, message, playbook, next_update, earlier)
-    return message, problems + simplified + changed
+    problems += [*check_times(incident, message), *check_schedule(message, now)]
+    return message, problems + (simplified or _too_exact(incident, media)) + changed
 
 
 def _on_clock(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
     return moment and (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
+
+
+def _too_exact(incident: Incident, media: tuple[Medium, ...]) -> list[Problem]:
+    area = incident.area
+    points = [point for ring in (area.polygon or (), *area.polygons) for point in ring]
+    points += [circle.center for circle in (area.circle, *area.circles) if circle]
+    if Medium.WEA not in media or all(abs(round(n, DECIMALS) - n) < 1e-12 for point in points for n in point):
+        return []
+    said = f"IPAWS advises {DECIMALS} decimals at most, which is some 35 feet. Every digit will be sent. Round them."
+    return [warning("area-decimals", "area", said)]
 
 
 def _fitted(area: Area, media: tuple[Medium, ...], playbook: Playbook) -> tuple[Area, list[Problem]]:

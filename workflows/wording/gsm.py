@@ -11,6 +11,8 @@ SAFE = frozenset(
 
 _STAND_FOR = {
     **dict.fromkeys("‘’‚‛′`´", "'"),
+    # The Hawaiian ʻokina, and the other letters that look like an apostrophe.
+    **dict.fromkeys("\u02bb\u02bc\u02bd\u02b9\u02be\u02bf\ua78b\ua78c", "'"),
     **dict.fromkeys("“”„‟″«»", '"'),
     **dict.fromkeys("‐‑‒–—―−•·▪◦", "-"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", ""),

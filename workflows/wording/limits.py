@@ -9,6 +9,7 @@ from workflows.incident import TEXT_FIELDS
 from workflows.message import HEADLINE_LIMIT, WEA_LIMITS, Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, warning
+from workflows.reading.placeholders import placeholders_in
 from workflows.vocabulary import Medium, MessageKind
 from workflows.wording import gsm
 from workflows.wording.aloud import aloud
@@ -17,6 +18,8 @@ from workflows.wording.texts import WEA_LANGUAGES
 WEA_POINTS = 100
 WEA_SHAPES = 10
 WEA_LONGEST = timedelta(hours=24)
+WEA_SHORTEST_ADVISED = timedelta(minutes=5)
+IPHONE_INSTRUCTION = 600
 BROADCAST_LONGEST = timedelta(hours=99, minutes=30)
 BROADCAST_COUNTIES = 31
 BROADCAST_CHARACTERS = 1800
@@ -24,7 +27,6 @@ NWEM_POINTS = 20
 NWEM_WORDS_ADVISED = 160
 NWEM_WORDS = 200
 
-_BLANK = re.compile(r"\[\[[^\[\]]*\]\]")
 _LINK = re.compile(r"https?://|www\.|\b[a-z0-9-]+\.(?:gov|org|com|net|us|info|ly)\b", re.IGNORECASE)
 _PHONE = re.compile(r"\b\d{3}[-. )]+\d{3}[-. ]\d{4}\b|\b\d{10}\b")
 _SAYS_TEST = re.compile(r"\b(test(s|ing)?|drill|exercise|demo(nstration)?|pruebas?|simulacro)\b", re.IGNORECASE)
@@ -73,7 +75,7 @@ def _blanks(message: Message) -> Iterator[Problem]:
     # Composing has named a template's own blanks already.
     seen = {f"[[{key}]]" for key in message.facts.unfilled} if message.facts else set()
     for field, value in fields.items():
-        for blank in _BLANK.findall(value):
+        for blank in placeholders_in(value):
             if blank not in seen:
                 seen.add(blank)
                 yield error("blank-unfilled", field, f"The blank {blank} is not filled in. Replace it with the facts.")
@@ -115,6 +117,9 @@ def _wea_coding(message: Message) -> Iterator[Problem]:
         yield error("wea-class", "response", "WEA refuses the responses Assess, AllClear and None. Choose another.")
     if message.expires - message.issued > WEA_LONGEST:
         yield error("wea-duration", "duration", "A WEA lasts 24 hours at most. Shorten it, and extend it later.", "24h")
+    if message.kind is MessageKind.ALERT and message.expires - message.issued < WEA_SHORTEST_ADVISED:
+        said = "A WEA of under 5 minutes may expire before every carrier has sent it. Lengthen it."
+        yield warning("wea-brief", "duration", said)
     if not message.area.has_shape:
         names = ", ".join(place.full_name for place in message.area.counties[:5])
         said = f"With no polygon or circle, every phone in {names} will sound. Draw the area if it is smaller."
@@ -130,13 +135,20 @@ def _wea_texts(message: Message, playbook: Playbook) -> Iterator[Problem]:
                     f"This is {len(text)} characters, {len(text) - limit} over WEA's {limit}. Write a shorter {name}."
                 )
                 yield error("wea-length", field, said)
-            if unsafe := gsm.unsafe_in(text) if not _BLANK.search(text) else None:
+            if unsafe := gsm.unsafe_in(text) if not placeholders_in(text) else None:
                 shown = " ".join(gsm.name_of(character) for character in unsafe[:10])
                 yield error("wea-characters", field, f"WEA cannot carry these characters: {shown}. Take them out.")
             if not playbook.wea.links and _LINK.search(text):
                 yield error("wea-link", field, f"The {playbook.name} playbook allows no link in a WEA. Take it out.")
             if not playbook.wea.phone_numbers and _PHONE.search(text):
                 yield error("wea-phone", field, f"The {playbook.name} playbook allows no phone number in a WEA.")
+        length = len(message.plain(language).instruction)
+        if length > IPHONE_INSTRUCTION and message.kind is not MessageKind.CANCEL:
+            said = (
+                f"An iPhone shows the instruction when the alert is tapped, up to {IPHONE_INSTRUCTION} characters. "
+                f"This is {length}, so its end may be lost. Shorten it, or move a part to the description."
+            )
+            yield warning("wea-instruction", f"text.{language}.instruction", said)
     if "es" in message.texts and not message.plain("es").wea_90:
         said = "There is no short Spanish text, so Spanish phones on older networks will show the English one."
         yield warning("wea-spanish", "text.es.wea_90", said)

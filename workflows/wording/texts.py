@@ -30,10 +30,12 @@ class Elements:
     """Sentences that follow the action, such as where to go."""
     advisory: bool = False
     until_further_notice: bool = False
+    names_zone: bool = False
+    """Not everyone in the area need keep the same clock."""
 
     def until(self, language: str = "en") -> str:
         days = (self.expires.date() - self.issued.date()).days
-        time = clock_time(self.expires)
+        time = clock_time(self.expires) + (f" {self.expires.tzname()}" if self.names_zone else "")
         if days == 0:
             return time
         if language == "es":

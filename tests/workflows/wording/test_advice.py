@@ -78,7 +78,8 @@ def test_sound_wording_draws_nothing(text):
 
 
 def test_only_texts_that_the_media_use_are_judged():
-    assert rules("Call 911 about the EOC.", media="wea") == []
+    assert rules("Call 911 about the EOC.", "description", media="wea") == []
+    assert rules("Call 911 about the EOC.", "instruction", media="wea") == ["acronym"]
     assert rules("Call 911 about the EOC.", media="web") == ["acronym"]
     assert rules("Llame al 911.", language="es") == ["speech-911"]
 

@@ -2,7 +2,7 @@
 
 from workflows.message import Message
 from workflows.problems import Problem
-from workflows.wording.advice import contradictions, elements, speech
+from workflows.wording.advice import contradictions, elements, prohibitions, speech
 from workflows.wording.advice.passages import passages_of
 
 __all__ = ["advise"]
@@ -13,6 +13,7 @@ def advise(message: Message) -> list[Problem]:
     passages = passages_of(message)
     return [
         *contradictions.advise(message, passages),
+        *prohibitions.advise(message, passages),
         *elements.advise(message, passages),
         *speech.advise(message, passages),
     ]

@@ -14,7 +14,8 @@ LINK = re.compile(r"(?<![\w.@-])(?:https?://\S+|www\.\S+|[\w.@-]+\.(?:gov|org|co
 _BODY = ("description", "instruction")
 _LONG_FORM = ("headline", *_BODY)
 _USES = {
-    Medium.WEA: tuple(WEA_LIMITS),
+    # An iPhone shows the instruction when the alert is tapped.
+    Medium.WEA: (*WEA_LIMITS, "instruction"),
     Medium.EAS: _BODY,
     Medium.SUBSCRIBERS: ("wea_360", *_LONG_FORM),
     Medium.SOCIAL: ("wea_360", *_LONG_FORM),
@@ -22,7 +23,7 @@ _USES = {
     Medium.SIGNS: (),
 }
 _SPOKEN = {Medium.EAS, Medium.NWR, Medium.SUBSCRIBERS}
-_DAY = r"(?: [A-Z][a-z]{2}(?: \d+)?| del \d+ [a-z]{3})?"
+_DAY = r"(?: [A-Z]{3,4})?(?: [A-Z][a-z]{2}(?: \d+)?| del \d+ [a-z]{3})?"
 _LIMITS = WEA_LIMITS | {"headline": HEADLINE_LIMIT}
 
 
