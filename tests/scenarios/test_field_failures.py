@@ -44,6 +44,7 @@ def test_01_hawaii_a_second_person_must_agree_and_the_correction_is_ready(make_d
     assert "FALSE ALARM" in correction.summary
     assert correction.at - alert.at == timedelta(minutes=1)
     report = false_alert.draft_report(desk.engine, desk.incident)
+    assert "47 CFR 10.520(d)(2)" in report
     assert report.count("IPAWS, Phones (WEA): delivered") == 2
     assert "Cause: Sent by mistake." in report
 
