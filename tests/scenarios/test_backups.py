@@ -183,7 +183,7 @@ def test_the_officer_settles_an_unknown(make_desk, went_out, reached):
     assert (desk.states("ipaws"), desk.states("ncem")) == ({"unknown"}, {"standby"})
     assert any("cannot tell" in page for page in desk.pages())
     actions.settle_unknown(desk.engine, desk.delivery("ipaws").id, "officer", went_out=went_out, reason="FEMA says so.")
-    desk.run()
+    desk.run(minutes=3)
     assert desk.reached() == {"wea": reached}
 
 
@@ -214,7 +214,7 @@ def test_a_late_confirmation_stops_a_backup_in_doubt_from_being_repeated(desk):
     desk.run(minutes=5, people=False)
     actions.confirm(desk.engine, desk.delivery("ncem").id, "officer")
     desk.fail(ipaws=None)
-    desk.run()
+    desk.run(minutes=10)
     assert not desk.received("ipaws")
     assert any("Call National Weather Service" in page and "not sent twice" in page for page in desk.pages())
 

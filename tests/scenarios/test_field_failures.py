@@ -72,11 +72,12 @@ def test_03_missouri_the_mode_is_fixed_at_creation_and_no_field_changes_it(make_
 
 def test_04_florida_a_test_for_television_is_blocked_from_phones_and_none_sounds_at_night(make_desk):
     desk = make_desk("us-generic")
-    desk.launch("garner-evacuation", event="RMT", response=None, media="eas")
+    monthly = {"event": "RMT", "hazard": "Monthly test", "action": "No action is needed", "response": None}
+    desk.launch("garner-evacuation", media="eas", **monthly)
     desk.run(seconds=1)
     assert "CMAS" in cap(desk.received("ipaws")[0], "value")
     night = make_desk("us-generic", at=NIGHT)
-    assert "expires-while-held" in advice(night, "garner-evacuation", event="RMT", response=None, media="wea")
+    assert "expires-while-held" in advice(night, "garner-evacuation", media="wea", **monthly)
 
 
 def test_05_alaska_a_test_is_marked_in_its_codes_and_in_the_first_word_of_every_text(desk):

@@ -1,29 +1,17 @@
 """The life of an incident after its alert."""
 
 import pytest
-from lxml import etree
 
 from orchestrator.engine import actions, drafts, follow_ups
 from orchestrator.engine.approval import approve
 from orchestrator.engine.attempts import attempt, conclude
 from orchestrator.engine.tickets import claim, due_tickets
+from tests.scenarios.receipts import cap, code, triple
 from tests.support import NIGHT
 from workflows.problems import Refusal
 from workflows.vocabulary import MessageKind
 
 WIDER = {"counties": ["Aitkin"], "polygon": [[46.56, -93.75], [46.56, -93.68], [46.51, -93.68], [46.51, -93.75]]}
-
-
-def cap(received, name):
-    return etree.fromstring(received.content).findtext(f".//{{*}}{name}")
-
-
-def triple(received):
-    return ",".join(cap(received, name) for name in ("sender", "identifier", "sent"))
-
-
-def code(received):
-    return etree.fromstring(received.content).findtext(".//{*}eventCode/{*}value")
 
 
 @pytest.fixture
