@@ -17,6 +17,7 @@ import psycopg
 from lxml import etree
 
 from orchestrator.engine.channel_sets import DrillOutlets
+from orchestrator.engine.history import standing_goals
 from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
 from orchestrator.site import load_site
 from orchestrator.web.app import create_app
@@ -107,6 +108,10 @@ class StoredSite:
 
     def board(self, case):
         return self.get(f"/incidents/{CASES[case]['incident']}")
+
+    def reach(self, case):
+        with self.engine.database.read() as session:
+            return {medium: goal.reach for medium, goal in standing_goals(session, CASES[case]["incident"]).items()}
 
     def state(self, delivery_id):
         return self.get(f"/deliveries/{delivery_id}")["state"]

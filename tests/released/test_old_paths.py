@@ -65,7 +65,8 @@ def test_a_star_import_brings_the_names_that_stayed_and_those_that_left(left):
     found = {}
     exec(f"from {left} import *", found)
     stayed = {name for name in vars(sys.modules[left]) if not name.startswith("_")}
-    assert found.keys() >= stayed | set(" ".join(NAMES[left].values()).split())
+    # A name that was changed is listed as Old=New.
+    assert found.keys() >= stayed | {name.partition("=")[0] for name in " ".join(NAMES[left].values()).split()}
 
 
 def test_an_old_package_is_still_a_package_with_files():

@@ -13,6 +13,8 @@ from pypdf import PdfReader
 from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
+from channels.stand_ins.faults import Fault
+from orchestrator.engine import follow_ups
 from orchestrator.operations.backup import restore
 from orchestrator.review.integrity.verify import read_anchor, verify_database
 from tests.released.stored_site import ACCOUNTS, BACKUP, BUNDLE, CASES, FACTS, STOPPED, stored_delivery
@@ -111,6 +113,36 @@ def test_what_was_under_way_carries_on_by_itself_and_goes_once(site):
     assert_the_old_record_stands(site)
 
 
+def test_what_the_release_had_given_up_on_is_taken_up_under_the_new_rules(site):
+    abandoned = ("abandoned", "abandoned_one_task_done")
+    assert [site.reach(name) for name in abandoned] == [{"wea": "none"}, {"wea": "stop-gap"}]
+    assert (site.reach("out_of_tries"), site.reach("update")) == ({"feed": "none"}, {"wea": "full", "web": "full"})
+    site.services.set_fault("ipaws", Fault.DOWN)
+    site.run(seconds=20)
+    assert [site.reach(name) for name in abandoned] == [{"wea": "none"}, {"wea": "stop-gap"}]
+    site.services.set_fault("ipaws", None)
+    site.run(minutes=3)
+
+    for name in abandoned:
+        assert [item.to for item in site.received(name, "ipaws")] == ["CMAS"], name
+        assert site.reach(name) == {"wea": "full"}
+        calls = [page.summary for page in site.received(name, "pager") if "to stand down" in page.summary]
+        assert all(any(whom in call for call in calls) for whom in ("Field crews", "NCEM")), calls
+        tasks = [item for item in CASES[name]["deliveries"] if item["channel"] == "field"]
+        expected = ["delivered" if task["state"] == "delivered" else "cancelled" for task in tasks]
+        assert [site.state(task["id"]) for task in tasks] == expected
+        assert {item.channel for item in site.received(name)} == {"ipaws", "pager"}
+    assert [item.to for item in site.received("out_of_tries", "ipaws")] == ["PUBLIC"]
+    assert site.reach("out_of_tries") == {"feed": "full"}
+
+    # In Wake County the end of a warning goes through the state.
+    incident = CASES["abandoned"]["incident"]
+    follow_ups.retract(site.engine, incident, "officer")
+    site.run(seconds=1)
+    assert ["FALSE ALARM" in item.summary for item in site.received("abandoned", "ncem", ".eml")] == [True]
+    assert_the_old_record_stands(site)
+
+
 def test_what_waited_for_a_person_is_finished_by_one(site):
     # The state answers by the link that it was sent, and the release goes to the newsrooms.
     request, link = stored_delivery("awaiting", "ncem"), CASES["awaiting"]["link"]
@@ -154,6 +186,8 @@ def test_what_waited_for_a_person_is_finished_by_one(site):
     (asked,) = site.get(f"/messages/{CASES['cancel']['follow_up']}/deliveries?channel=ncem")
     site.post(f"/deliveries/{asked['id']}/confirm", who="Watch officer")
     assert (site.state(asked["id"]), site.board("cancel")["standing"]) == ("delivered", "cancel")
+    assert [site.reach(name) for name in ("update", "cancel")] == [{"wea": "full", "web": "full"}] * 2
+    assert not site.received("cancel", "ipaws")
     assert all(site.received(name, "wordpress") for name in ("update", "cancel", "draft"))
     assert_the_old_record_stands(site)
 
@@ -165,7 +199,12 @@ def test_the_old_backup_restores_and_sends_only_what_a_person_asks_for(new_site)
     }
     site.run(minutes=11)
     assert {item.channel for item in site.received()} <= {"pager"}
-    for name in ("held", "retrying", "in_flight_arrived", "in_flight_not_arrived"):
+    # An unrelated act makes the engine look at the ladder again, which must not wake the paused route.
+    site.post(f"/deliveries/{stored_delivery('abandoned', 'field')}/confirm", who="Crew 2")
+    site.run(minutes=6)
+    assert {item.channel for item in site.received()} <= {"pager"}
+    taken_up = ("abandoned", "abandoned_one_task_done", "out_of_tries")
+    for name in ("held", "retrying", "in_flight_arrived", "in_flight_not_arrived", *taken_up):
         assert site.state(stored_delivery(name, "ipaws")) == "unknown", name
 
     message = CASES["submitted"]["message"]
