@@ -8,9 +8,9 @@ UPDATES = ("quiet update", "new action", "narrower area")
 ENDINGS = ("all-clear", "cancel", "retraction")
 WITHDRAWN = "cancel, withdrawn before approval"
 FOLLOW_UPS = (*UPDATES, *ENDINGS, WITHDRAWN)
-FOLLOWED_SHARE = 0.35
-# Each has a quiet medium, for the quiet update.
-MIXES = (MEDIA, "wea, social", "wea, social", "wea, subscribers, social", "wea, nwr, social")
+FOLLOWED_SHARE = 0.3
+MIXES = ("wea", "wea", "wea, social", "wea, subscribers", "wea, nwr")
+"""Light, since the processor bounds a run. An incident that meets a fault has every medium."""
 ACTIONS = (("SPW", "Shelter", "Go inside now"), ("EVI", "Evacuate", "Leave now"))
 
 
@@ -29,7 +29,9 @@ def draw(chance):
         follow_ups.append(chance.choice(FOLLOW_UPS))
         while follow_ups[-1] not in ENDINGS and len(follow_ups) < 3 and chance.random() < 0.5:
             follow_ups.append(chance.choice(FOLLOW_UPS))
-    return Plan(chance.choice(MIXES), tuple(follow_ups), chance.random() < 0.6)
+    # A quiet update needs a quiet medium.
+    media = MEDIA if "quiet update" in follow_ups else chance.choice(MIXES)
+    return Plan(media, tuple(follow_ups), chance.random() < 0.6)
 
 
 def alert_form(number, media):

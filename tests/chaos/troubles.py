@@ -49,7 +49,9 @@ class Troubles:
         struck = [blow for blow in met if blow.fault.target not in (RECEIVER, "Redis") and began <= blow.start]
         # One that ends after its lease has been given up for lost, whatever it then reports.
         lapsed = "runner stopped" in attempt.detail or ended - began >= timedelta(seconds=3 * self.timing.timeout + 2)
-        lost, timed_out = lapsed or attempt.outcome == "unknown", ended - began >= 2 * prompt
+        sends, timed_out = attempt.move in (Move.SEND, Move.REPEAT), ended - began >= 2 * prompt
+        # A look-up can end in doubt with nothing wrong.
+        lost = lapsed or (attempt.outcome == "unknown" and (sends or timed_out))
 
         causes = struck if lapsed and struck else broken or struck
         if causes and (lost or attempt.outcome == "not-sent"):
@@ -65,7 +67,7 @@ class Troubles:
             yield Trouble("stall", began - prompt, until, channel)
         # A receiver that goes down hangs up on whoever is connected. Its other faults lose no request.
         cut_off = lapsed or struck or any(blow.fault.action == "down" for blow in broken)
-        if lost and attempt.move in (Move.SEND, Move.REPEAT):
+        if lost and sends:
             if cut_off and (causes or timed_out):
                 yield Trouble("crash", began, until, channel)
             elif timed_out and not any(blow.fault.action == "slow" for blow in broken):
