@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 
 from tests.sequences import machine
+from tests.sequences.old_faults import FAULTS, put_back
 from tests.sequences.sites import Benches
 from tests.sequences.tally import Tally, kind_of, shorten
 from tests.sequences.telling import tell
@@ -35,10 +36,11 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--sockets", action="store_true", help="use the real channels and stand-ins, which is slower")
+    parser.add_argument("--fault", choices=FAULTS, help="put an old fault back, which the run should then find")
     parser.add_argument("--show", type=int, default=3, help="how many kinds of failure to shorten and print")
     parser.add_argument("--play", metavar="SCRIPT", help="play one printed script, and print all that happened")
     options = parser.parse_args()
-    with closing(Benches(options.sockets)) as benches:
+    with closing(Benches(options.sockets)) as benches, put_back(options.fault):
         if options.play:
             world = play(benches, ast.literal_eval(options.play))
             print(*tell(world), sep="\n")
@@ -57,6 +59,7 @@ def run(options):
     size = min(BATCH, -(-options.count // options.jobs))
     counts = [min(size, options.count - done) for done in range(0, options.count, size)]
     seeds = [options.seed * 1_000_000 + number for number in range(len(counts))]
+    # Forked, so that a fault which was put back is in each process.
     with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("fork")) as pool:
         for tally, seconds in pool.map(batch, [options.sockets] * len(counts), counts, seeds):
             total.add(tally)

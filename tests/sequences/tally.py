@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -31,6 +32,7 @@ class Tally:
         self.allowed += world.verdict.allowed
         if world.verdict.wrongs:
             self.failures.append((world.script, world.verdict.wrongs))
+            print(f'{world.verdict.wrongs[0]}: --play "{world.script}"', file=sys.stderr)
 
     def add(self, other):
         for name, value in vars(other).items():

@@ -238,11 +238,10 @@ class World:
     def finish(self, mended=True):
         """Let everything run out, and judge. Without `mended`, the faults last until the end."""
         self.runner.aimed.clear()
-        self.look()
+        self.wait(130)
         if mended:
             self.mend()
         if self.approvals:
-            self.wait(240)
             expires = self.approvals[-1].message.expires
             self.runner.run(max(expires - self.clock(), timedelta(0)) + AFTERMATH)
             self.look()
