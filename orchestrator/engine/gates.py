@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlmodel import col, select
 
 from channels.base import report_defect
-from orchestrator.engine import deliveries, ladders, orders
+from orchestrator.engine import deliveries, ladders, orders, winding_up
 from orchestrator.engine.change import Change
 from orchestrator.store.tables import Delivery, Progress, Transport
 from orchestrator.store.timeline import Kind
@@ -14,7 +14,7 @@ from workflows.playbook import RetryPolicy
 from workflows.problems import Refusal
 from workflows.rules.audiences import NOTICES, has_one_audience
 from workflows.rules.recovery import FIRST_TRIES, Leave, settling_time
-from workflows.vocabulary import Medium, State
+from workflows.vocabulary import Medium, MessageKind, State
 
 WAIT_FOR_EARLIER = timedelta(milliseconds=200)
 WAIT_FOR_DOUBT = timedelta(seconds=2)
@@ -58,11 +58,12 @@ def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Mo
     if (wanted := deliveries.still_wanted(change, delivery)) != delivery.wanted:
         taken = [medium for medium in delivery.wanted if medium not in wanted]
         deliveries.drop(change, delivery, taken, State.CANCELLED, "A later message has the rest.")
-    return (
-        _paused(change, transport, delivery)
-        or _held(change, transport, delivery)
-        or _behind_earlier(change, transport, delivery)
-        or (_another_is_sending(change, delivery) and _put_off(change, transport, WAIT_FOR_DOUBT))
+    if _paused(change, transport, delivery) or _held(change, transport, delivery):
+        return True
+    if change.row(delivery.message_id).kind is MessageKind.ALL_CLEAR and Medium.WEA in delivery.wanted:
+        _take_over_from_cancel(change, delivery)
+    return _behind_earlier(change, transport, delivery) or (
+        _another_is_sending(change, delivery) and _put_off(change, transport, WAIT_FOR_DOUBT)
     )
 
 
@@ -126,6 +127,17 @@ def _held(change: Change, transport: Transport, delivery: Delivery) -> bool:
     transport.state, transport.due_at, delivery.held_until = State.HELD, hold.until, hold.until
     settle(change, transport, delivery, hold.reason)
     return True
+
+
+def _take_over_from_cancel(change: Change, all_clear: Delivery) -> None:
+    """A Cancel is tried for as long as the all-clear is held. Once that goes, the Cancel must not arrive after it."""
+    if all_clear.channel in change.goals(all_clear.message_id)[Medium.WEA].stop_gaps:
+        return
+    for goal in ladders.live_goals(change):
+        if goal.medium is Medium.WEA and (cancel := change.row(goal.message_id)).kind is MessageKind.CANCEL:
+            winding_up.supersede(change, cancel, MessageKind.ALL_CLEAR, [Medium.WEA])
+            same_way = select(Delivery.id).filter_by(message_id=cancel.id, channel=all_clear.channel)
+            all_clear.follows = list(dict.fromkeys([*all_clear.follows, *change.session.exec(same_way)]))
 
 
 def _behind_earlier(change: Change, transport: Transport, delivery: Delivery) -> bool:

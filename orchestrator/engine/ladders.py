@@ -10,12 +10,12 @@ from orchestrator.engine import deliveries, orders, trouble
 from orchestrator.engine.change import Change
 from orchestrator.engine.standing import climb_of, verdict_on
 from orchestrator.store.columns import includes
-from orchestrator.store.tables import Delivery, Goal, Progress, Transport
+from orchestrator.store.tables import Delivery, Goal, Progress, Timer, Transport
 from orchestrator.store.timeline import Kind
 from workflows.prose import listed
 from workflows.rules.audiences import NOTICES
 from workflows.rules.ladders import Verdict
-from workflows.vocabulary import Medium, Reach, State, labels
+from workflows.vocabulary import Medium, MessageKind, Reach, State, labels
 
 WIDE_WAIT = timedelta(milliseconds=200)
 """A wide goal is looked at this long after its news: once for many outcomes, and after what is urgent has left."""
@@ -76,6 +76,11 @@ def follow_up_on(change: Change, delivery: Delivery) -> None:
     if change.row(delivery.message_id).superseded_at:
         later = [goal for goal in live_goals(change) if goal.message_id != delivery.message_id]
         attend(change, [goal for goal in later if goal.medium in delivery.media])
+        if change.incident.ended is MessageKind.ALL_CLEAR and Medium.WEA in delivery.reached:
+            # Phones turn out to have the warning, so a held all-clear needs its silent Cancel after all.
+            all_clear = change.row(change.incident.latest_id or "")
+            if all_clear.due_at:
+                all_clear.timer, all_clear.due_at = Timer.SILENCE, change.now
 
 
 def live_goals(change: Change) -> list[Goal]:

@@ -15,7 +15,7 @@ from workflows.message import clock_time
 from workflows.prose import listed
 from workflows.rules.audiences import Carried
 from workflows.rules.ladders import Order, Verdict
-from workflows.rules.moves import UNDER_WAY
+from workflows.rules.moves import HOPEFUL
 from workflows.vocabulary import Medium, State, in_order, labels
 
 BATCH = 100
@@ -106,7 +106,7 @@ def _joined(change: Change, delivery: Delivery) -> bool:
         if not other.media:
             # Word to send nothing must not arrive after the request to send.
             deliveries.stop(change, other, State.CANCELLED, "They are being asked to send it after all.")
-        elif "task" in change.rendering(other).data and other.wanted and (other.state in UNDER_WAY or other.reached):
+        elif "task" in change.rendering(other).data and other.wanted and (other.state in HOPEFUL or other.reached):
             added = delivery.media
             other.follows = list(dict.fromkeys([*other.follows, *delivery.follows]))
             other.media = in_order([*other.media, *added])

@@ -20,7 +20,9 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
         return
     earlier = [goal for goal in all_goals(change.session, change.chain.id) if goal.medium is Medium.WEA]
     last = next((goal for goal in reversed(earlier) if goal is not sound), None)
-    if proposal.silence is None or last is None or change.row(last.message_id).kind is MessageKind.CANCEL:
+    if proposal.silence is None or last is None or last.message_id == f"{all_clear.id}-silence":
+        return
+    if change.row(last.message_id).kind is MessageKind.CANCEL and (change.is_live(last) or last.reach is Reach.FULL):
         return
     told = told_before(change.session, all_clear, last, change.now)
     holders = (one for one in told if one.warns and Medium.WEA not in one.stop_gap_for)

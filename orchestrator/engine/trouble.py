@@ -49,7 +49,7 @@ def remind(change: Change, verdicts: Sequence[tuple[Goal, Verdict]]) -> None:
 
 def shortfall(change: Change, goal: Goal, verdict: Verdict) -> str:
     kind = change.row(goal.message_id).kind
-    if kind in NOTICES or goal.reach is Reach.PARTIAL:
+    if kind in NOTICES or goal.reach in (Reach.PARTIAL, Reach.FULL):
         return f"{goal.medium.label}: the {kind} has not reached {_named(change, verdict.left)}."
     aside = ", except by a stop-gap" if goal.reach is Reach.STOP_GAP else ""
     return f"{goal.medium.label}: the {kind} has not gone out{aside}."

@@ -1,0 +1,69 @@
+"""Faults that random sequences found in the engine, each cut down to the steps that it needs."""
+
+from contextlib import closing
+
+import pytest
+
+from tests.sequences.sites import Benches
+from tests.sequences.world import play
+
+
+@pytest.fixture(scope="module")
+def judged():
+    def judged(*script):
+        world = play(benches, [*script, ("finish",)])
+        assert world.verdict.wrongs == []
+        return world
+
+    with closing(Benches()) as benches:
+        yield judged
+
+
+def follow_up(change):
+    return ("draft", change), ("submit",), ("approve",)
+
+
+def got(world, channel):
+    return [item.summary for item in world.record.received if item.channel == channel]
+
+
+def test_a_cancel_that_is_being_retried_does_not_arrive_after_the_all_clear(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "wea"), ("approve",), ("fault", "ipaws", "down", 5)),
+        *(*follow_up("cancel"), ("wait", 10), *follow_up("all-clear")),
+    )
+    assert "All clear" in got(world, "ipaws")[-1]
+
+
+def test_the_silent_cancel_does_not_arrive_after_an_all_clear_that_was_released(judged):
+    world = judged(
+        *(("open", "us-generic", "02:00", "wea"), ("approve",), ("fault", "ipaws", "down", 5)),
+        *(*follow_up("all-clear"), ("wait", 10), ("release", 0)),
+    )
+    assert "All clear" in got(world, "ipaws")[-1]
+
+
+def test_a_wea_that_is_confirmed_after_a_held_all_clear_gets_its_silent_cancel(judged):
+    world = judged(
+        *(("open", "wake-county", "02:00", "wea, eas"), ("fault", "ncem", "down", 5), ("approve",)),
+        *(*follow_up("all-clear"), ("confirm", 0)),
+    )
+    assert "CANCEL" in got(world, "ncem")[0]
+
+
+def test_crews_whose_task_is_in_doubt_are_not_given_it_again_as_a_stop_gap(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "wea, field"), ("fault", "ipaws", "refuse")),
+        *(("aim", "ipaws", "stall before the record"), ("aim", "field", "crash before the record", 1), ("approve",)),
+        *(("wait", 130),),
+    )
+    assert len(got(world, "field")) == 2
+
+
+def test_no_page_says_that_phones_were_missed_when_only_crews_are_left(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "wea"), ("fault", "ipaws", "down", 65), ("approve",), ("wait", 62)),
+        *(*follow_up("wider"), ("wait", 130)),
+    )
+    assert any("the update has not reached Field crews" in page for page in got(world, "pager"))
+    assert not any("the update has not gone out" in page for page in got(world, "pager"))
