@@ -38,7 +38,8 @@ def alone(make_desk, kind):
         changes = {"channels": wake.channels | {spec.name: spec}, "ladders": ladders, "copies": copies, "routes": ()}
         desk = make_desk(wake.model_copy(update=changes))
         desk.fail(**{spec.name: fault})
-        desk.launch("garner-evacuation", media=medium)
+        # Look-ups go on until expiry, so a short life keeps the run short.
+        desk.launch("garner-evacuation", media=medium, duration="15m")
         return desk, spec.name
 
     return launch
@@ -111,9 +112,9 @@ def test_silence_is_never_delivery_where_a_person_or_a_count_must_answer(alone, 
 
 @every_kind
 @pytest.mark.parametrize("fault", [None, Fault.DOWN])
-def test_a_probe_sends_nothing_and_notices_an_outage(desk, kind, fault, make_desk):
-    desk = desk if SPECS[kind].name in desk.playbook.channels else make_desk("minnesota-county")
+def test_a_probe_sends_nothing_and_notices_an_outage(kind, fault, make_desk):
     name = SPECS[kind].name
+    desk = make_desk("wake-county" if name in bundled("wake-county").channels else "minnesota-county")
     desk.fail(**{name: fault})
     levels = {reading.level for reading in desk.engine.outlets(Mode.DRILL).channel(name).probe(desk.playbook)}
     assert ("error" in levels) == bool(fault)

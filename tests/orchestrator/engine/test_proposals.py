@@ -85,7 +85,10 @@ def test_a_code_that_is_not_ours_is_refused_with_what_to_do_instead(playbook, ev
 @pytest.mark.parametrize("playbook", bundled_names())
 def test_every_allowed_code_passes(playbook):
     name = "aitkin-chlorine" if playbook == MINNESOTA else "garner-evacuation"
-    assert all(proposal(name, playbook, event=code, media="web").ok for code in bundled(playbook).events.allowed)
+    for code in bundled(playbook).events.allowed:
+        # A test code needs words that say so.
+        words = {"hazard": "Required test", "text": None} if code in ("RWT", "RMT", "DMO") else {}
+        assert refused(proposal(name, playbook, event=code, media="web", **words)) == {}, code
 
 
 @pytest.mark.parametrize(
