@@ -146,8 +146,7 @@ def pause(change: Change, delivery: Delivery, reason: str) -> None:
         if transport.state in WAITING and not transport.doubt and not transport.forced:
             transport.state, transport.due_at = State.PAUSED, None
     if refresh(change, delivery, transports):
-        last = next((transport.detail for transport in transports if transport.detail), "")
-        delivery.detail = f"{reason} {last}".strip()
+        delivery.detail = _with_last_word(reason, transports)
         change.record_on(delivery, Kind.PAUSED, f"{change.name(delivery)}: {reason}")
 
 
@@ -230,6 +229,7 @@ def stop(change: Change, delivery: Delivery, state: State, reason: str) -> None:
         return
     delivery.stopped = state
     if delivery.state is State.STANDBY:
+        transports = []
         move(change, delivery, Act.STOP, state)
     else:
         transports = transports_of(change, delivery)
@@ -237,7 +237,7 @@ def stop(change: Change, delivery: Delivery, state: State, reason: str) -> None:
         refresh(change, delivery, transports)
     ended = delivery.state is state
     if ended:
-        delivery.detail = f"{reason} {delivery.detail}".strip() if delivery.attempts else reason
+        delivery.detail = _with_last_word(reason, transports) if delivery.attempts else reason
     change.record_on(delivery, Kind(state.value) if ended else Kind.STOPPED, f"{change.name(delivery)}: {reason}")
 
 
@@ -270,6 +270,10 @@ def _transport_names(change: Change, delivery: Delivery) -> tuple[str, ...]:
     except Exception:
         # One channel's trouble must not undo the approval. Its attempt will fail with the reason, and start the backup.
         return ("",)
+
+
+def _with_last_word(reason: str, transports: Sequence[Transport]) -> str:
+    return " ".join([reason, *[transport.detail for transport in transports if transport.detail][:1]])
 
 
 def _for(delivery: Delivery) -> str:

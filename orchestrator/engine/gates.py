@@ -17,6 +17,7 @@ from workflows.rules.recovery import FIRST_TRIES, Leave, settling_time
 from workflows.vocabulary import Medium, MessageKind, State
 
 WAIT_FOR_EARLIER = timedelta(milliseconds=200)
+WAIT_FOR_REQUEST = timedelta(seconds=15)
 WAIT_FOR_DOUBT = timedelta(seconds=2)
 
 
@@ -58,7 +59,11 @@ def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Mo
     if (wanted := deliveries.still_wanted(change, delivery)) != delivery.wanted:
         taken = [medium for medium in delivery.wanted if medium not in wanted]
         deliveries.drop(change, delivery, taken, State.CANCELLED, "A later message has the rest.")
-    if _paused(change, transport, delivery) or _held(change, transport, delivery):
+    if (
+        _paused(change, transport, delivery)
+        or _held(change, transport, delivery)
+        or _asked_after_all(change, transport, delivery)
+    ):
         return True
     if change.row(delivery.message_id).kind is MessageKind.ALL_CLEAR and Medium.WEA in delivery.wanted:
         _take_over_from_cancel(change, delivery)
@@ -129,6 +134,19 @@ def _held(change: Change, transport: Transport, delivery: Delivery) -> bool:
     return True
 
 
+def _asked_after_all(change: Change, transport: Transport, word: Delivery) -> bool:
+    """Word to send nothing gives way to a request to the same office, but only once that request has arrived."""
+    if word.media or not word.follows:
+        return False
+    same = {name: getattr(word, name) for name in ("message_id", "channel", "destination")}
+    requests = change.session.exec(select(Delivery).filter_by(**same).where(col(Delivery.relay))).all()
+    if any(request.may_be_out for request in requests):
+        deliveries.stop(change, word, State.CANCELLED, "They have been asked to send it after all.")
+        return True
+    going = any(request.state in (State.DUE, State.SENDING) for request in requests)
+    return going and _put_off(change, transport, WAIT_FOR_REQUEST)
+
+
 def _take_over_from_cancel(change: Change, all_clear: Delivery) -> None:
     """A Cancel is tried for as long as the all-clear is held. Once that goes, the Cancel must not arrive after it."""
     if all_clear.channel in change.goals(all_clear.message_id)[Medium.WEA].stop_gaps:
@@ -152,7 +170,8 @@ def _behind_earlier(change: Change, transport: Transport, delivery: Delivery) ->
         same_way = sent.channel == transport.channel
         if sent.state is State.SENDING and sent.move is not Move.LOOK_UP and (same_way or (notice and not out)):
             return _put_off(change, transport, WAIT_FOR_EARLIER)
-        if same_way and sent.doubt and not old.relay and _may_yet_arrive(change, sent, old):
+        # A request to a person names what it replaces, so it need not wait out a doubt.
+        if same_way and sent.doubt and not (old.relay or delivery.relay) and _may_yet_arrive(change, sent, old):
             return _put_off(change, transport, WAIT_FOR_DOUBT)
     if notice and not out:
         deliveries.park(change, delivery, orders.NOT_NEEDED)

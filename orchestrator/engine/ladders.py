@@ -8,6 +8,7 @@ from sqlmodel import col, select
 
 from orchestrator.engine import deliveries, orders, trouble
 from orchestrator.engine.change import Change
+from orchestrator.engine.core import TOCSIN
 from orchestrator.engine.standing import climb_of, verdict_on
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, Progress, Timer, Transport
@@ -15,6 +16,7 @@ from orchestrator.store.timeline import Kind
 from workflows.prose import listed
 from workflows.rules.audiences import NOTICES
 from workflows.rules.ladders import Verdict
+from workflows.rules.moves import SETTLED
 from workflows.vocabulary import Medium, MessageKind, Reach, State, labels
 
 WIDE_WAIT = timedelta(milliseconds=200)
@@ -71,7 +73,12 @@ def follow_up_on(change: Change, delivery: Delivery) -> None:
         change.page(said, message_id=delivery.message_id)
     elif delivery.state is State.FAILED and not delivery.media and not delivery.stopped:
         change.page(f"{name} failed: {delivery.detail}", message_id=delivery.message_id)
-    did = "did not take it" if delivery.state is State.DELIVERED else "failed"
+    if delivery.to_stand_down and not delivery.may_be_out and delivery.state in SETTLED:
+        # It was stood down on its way, and never arrived.
+        deliveries.mark_stand_down(change, delivery, delivery.to_stand_down, TOCSIN)
+    did = "failed"
+    if delivery.state is State.DELIVERED:
+        did = "has done its part" if delivery.reached == delivery.media else "did not take it"
     attend(change, change.goals_of(delivery), f"{change.title(delivery.channel)} {did}")
     if change.row(delivery.message_id).superseded_at:
         later = [goal for goal in live_goals(change) if goal.message_id != delivery.message_id]

@@ -68,9 +68,9 @@ def carry_out(change: Change, verdicts: Sequence[tuple[Goal, Verdict]], made: Ma
 
 
 def call_off(change: Change, delivery: Delivery, media: Sequence[Medium]) -> bool:
-    """Note that an office, which has the request, is not to act on it. True where someone must now call them."""
+    """Note that an office, which has the request or soon may, is not to act on it. True where it must be called."""
     media = [medium for medium in media if STAND_DOWN + medium not in delivery.steps]
-    if not (media and delivery.relay and delivery.may_be_out):
+    if not (media and delivery.relay and (delivery.may_be_out or delivery.state is State.SENDING)):
         return False
     # A task that is only on the board, and that no crew was given, has nobody to call.
     unseen = "task" in change.rendering(delivery).data and not delivery.assigned_to and not delivery.reached
@@ -105,7 +105,7 @@ def _joined(change: Change, delivery: Delivery) -> bool:
     for other in change.session.exec(select(Delivery).filter_by(**same).where(Delivery.id != delivery.id)).all():
         if not other.media:
             # Word to send nothing must not arrive after the request to send.
-            deliveries.stop(change, other, State.CANCELLED, "They are being asked to send it after all.")
+            delivery.follows = [*delivery.follows, other.id]
         elif "task" in change.rendering(other).data and other.wanted and (other.state in HOPEFUL or other.reached):
             added = delivery.media
             other.follows = list(dict.fromkeys([*other.follows, *delivery.follows]))

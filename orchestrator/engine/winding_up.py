@@ -103,7 +103,7 @@ def _end(change: Change, ending: Sequence[Delivery], state: State, reason: str) 
             if delivery.relay and delivery.state is not State.STANDBY:
                 deliveries.drop(change, delivery, [m for m in delivery.wanted if m not in wanted], state, reason)
         elif delivery.state is not State.STANDBY or state is State.CANCELLED:
-            closed += [delivery] if delivery.relay and delivery.may_be_out else []
+            closed += [delivery] if delivery.relay and (delivery.may_be_out or delivery.state is State.SENDING) else []
             deliveries.stop(change, delivery, state, reason)
             deliveries.close_relay(change, delivery, state, reason)
     return closed

@@ -107,7 +107,7 @@ def after(standing: Standing, move: Move, outcome: Outcome, leave: Leave, now: d
         wait = outcome.poll_after * 1.3 ** max(standing.questions - 5, 0)
     elif isinstance(outcome, NotSent):
         standing = _not_there(standing, move, settled=leave.settled_at is None or now >= leave.settled_at)
-        if standing.doubt and move is Move.LOOK_UP:
+        if move is Move.LOOK_UP:
             wait = min(wait, max((leave.settled_at or now) - now, leave.policy.first_wait))
         wait = max(wait, outcome.retry_after or wait)
     elif move is Move.POLL:

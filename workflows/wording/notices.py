@@ -133,7 +133,9 @@ def _inherited(latest: Message, messages: Sequence[Message]) -> dict[str, Any]:
 def _lasts(kind: MessageKind, messages: Sequence[Message], playbook: Playbook, now: datetime) -> timedelta:
     if kind is MessageKind.RETRACTION:
         return _unlike_earlier_headers(messages, now)
-    until = (blackout_end(playbook.blackout, ZoneInfo(messages[-1].timezone), now) or now) + NOTICE_LASTS
+    # One that the blackout overtakes, while it waits for approval or a retry, must still be there in the morning.
+    ends = (blackout_end(playbook.blackout, ZoneInfo(messages[-1].timezone), at) for at in (now, now + NOTICE_LASTS))
+    until = next(filter(None, ends), now) + NOTICE_LASTS
     if kind is MessageKind.CANCEL:
         # It must not be given up while the warning still runs.
         until = max([until, *(sent.expires for sent in messages if sent.warns)])
