@@ -2,6 +2,9 @@
 
 from lxml import etree
 
+ON_PHONES = "CMAS, PUBLIC"
+"""Where IPAWS sends a WEA, which goes to FEMA's feed too."""
+
 
 def cap(received, name):
     return etree.fromstring(received.content).findtext(f".//{{*}}{name}")

@@ -8,7 +8,7 @@ from orchestrator.engine import drafts, follow_ups
 from orchestrator.engine.attempts import attempt, conclude
 from orchestrator.engine.tickets import claim, due_tickets
 from orchestrator.store.tables import MessageRow
-from tests.scenarios.receipts import cap, code, parameter, public, triple, types
+from tests.scenarios.receipts import ON_PHONES, cap, code, parameter, public, triple, types
 from workflows.problems import Refusal
 
 
@@ -28,7 +28,7 @@ def test_an_alert_that_lands_while_its_end_waits_for_approval_gets_that_end(make
     desk.approve(ending)
     desk.run(minutes=1)
     alert, end = desk.received("ipaws")
-    assert (cap(end, "msgType"), cap(end, "references"), end.to) == (cap_type, triple(alert), "CMAS")
+    assert (cap(end, "msgType"), cap(end, "references"), end.to) == (cap_type, triple(alert), ON_PHONES)
     assert desk.reach() == {"wea": "full"}
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from orchestrator.engine import actions, directory, drafts, follow_ups
-from tests.scenarios.receipts import cap, code, parameter, public, triple, types
+from tests.scenarios.receipts import ON_PHONES, cap, code, parameter, public, triple, types
 from tests.support import NIGHT
 from workflows.geography.area import Zone
 from workflows.problems import Refusal
@@ -77,7 +77,7 @@ def test_more_urgency_a_corrected_place_and_new_instructions_each_reach_phones(m
     for change in (
         {"urgency": "Immediate", "certainty": "Observed"},
         {"location": "north Apex"},
-        {"text": {"en": LEAVE}},
+        {"text": {"en": LEAVE}, "send_as_is": True},
     ):
         desk.run(minutes=1)
         desk.follow_up("update", **change)
@@ -86,7 +86,7 @@ def test_more_urgency_a_corrected_place_and_new_instructions_each_reach_phones(m
     assert (cap(surer, "urgency"), cap(surer, "certainty")) == ("Immediate", "Observed")
     assert "north Apex" in parameter(moved, "CMAMtext")
     assert "LEAVE NOW" in parameter(rewritten, "CMAMtext")
-    assert {item.to for item in (surer, moved, rewritten)} == {"CMAS"}
+    assert {item.to for item in (surer, moved, rewritten)} == {ON_PHONES}
     assert desk.reach() == {"wea": "full", "web": "full"}
 
 
@@ -97,7 +97,7 @@ def test_an_earlier_end_reaches_ipaws_which_would_otherwise_go_on_repeating_the_
     desk.follow_up("update", duration="30m")
     desk.run(minutes=1)
     alert, update = desk.received("ipaws")
-    assert (update.to, cap(update, "references")) == ("CMAS", triple(alert))
+    assert (update.to, cap(update, "references")) == (ON_PHONES, triple(alert))
     assert cap(update, "expires") == "2026-12-18T14:35:00-05:00"
 
 
@@ -116,10 +116,14 @@ def test_a_county_wide_wea_is_narrowed_and_the_rest_of_the_county_is_told_to_dis
     desk.approve(drafts.submit(desk.engine, draft.id, "officer"))
     desk.run(minutes=1)
     alert, narrowed, disregard = desk.received("ipaws")
-    assert (narrowed.to, cap(narrowed, "references"), cap(narrowed, "polygon")) == ("CMAS", triple(alert), NORTH_APEX)
+    assert (narrowed.to, cap(narrowed, "references"), cap(narrowed, "polygon")) == (
+        ON_PHONES,
+        triple(alert),
+        NORTH_APEX,
+    )
     # It must not replace the warning that still stands, nor order anyone out.
     assert (cap(disregard, "msgType"), cap(disregard, "references"), code(disregard)) == ("Alert", None, "CEM")
-    assert (disregard.to, cap(disregard, "polygon")) == ("CMAS", cap(alert, "polygon"))
+    assert (disregard.to, cap(disregard, "polygon")) == (ON_PHONES, cap(alert, "polygon"))
     assert "north Apex" in parameter(disregard, "CMAMtext")
     assert desk.reach() == {"wea": "full", "web": "full"}
 
