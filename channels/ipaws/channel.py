@@ -71,12 +71,12 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
             text = build.texts_for(message, language, media)
             lines += ["", language_name(language)]
             lines += [f"{label}: {getattr(text, name)}" for name, label in shown.items() if getattr(text, name)]
-        data = {"media": [medium.value for medium in in_order(media)]}
+        data = {"media": [medium.value for medium in in_order(media)], "feed_along": _takes_feed_along(message, media)}
         return [Rendering(destination="IPAWS-OPEN", title=message.text().headline, text="\n".join(lines), data=data)]
 
     @classmethod
     def show(cls, spec: ChannelSpec, job: Job) -> str:
-        block = not feed_goes_along(job.message, job.media)
+        block = not feed_goes_along(job)
         routing = build.Routing.through_ipaws(job.media, PLACEHOLDER_COG, _approved(job), block_public=block)
         references = next((version.references for version in versions(job, PLACEHOLDER_SENDER)), ())
         alert = build.build_alert(job.message, PLACEHOLDER_SENDER, job.reference, sent_time(job), routing, references)
@@ -105,6 +105,11 @@ def _approved(job: Job) -> tuple[Medium, ...]:
     return in_order(job.rendering.data.get("media", job.media))
 
 
+def _takes_feed_along(message: Message, media: tuple[Medium, ...]) -> bool:
+    """A WEA is public anyway. But a feed that is ticked has its own delivery, and would get the alert twice."""
+    return Medium.WEA in media and Medium.FEED not in message.media
+
+
 def _field_with_curly_quotes(message: Message) -> str | None:
     fields = {name: getattr(message, name) for name in ("source", "hazard", "location", "action")}
     fields |= {f"text.{tag}.{name}": words for tag, text in message.texts.items() for name, words in text}
@@ -130,7 +135,7 @@ def _coded_fields(message: Message, media: tuple[Medium, ...]) -> list[str]:
     shapes = [f"a polygon of {len(ring)} corners" for ring in area.polygons]
     shapes += [f"a circle of radius {circle.radius_km:g} km" for circle in area.circles]
     kind = build.message_type(message.kind, has_references=True)
-    along = [Medium.FEED] if feed_goes_along(message, media) else []
+    along = [Medium.FEED] if _takes_feed_along(message, media) else []
     fields = {
         "To": labels(media),
         "Also, unless this site blocks it": labels(along),

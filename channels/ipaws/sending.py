@@ -12,7 +12,6 @@ from channels.ipaws.client import FEEDS, IpawsClient
 from channels.ipaws.replies import Receipt
 from channels.ipaws.settings import is_cog_id
 from channels.ipaws.versions import Version, canceled_already, identifier_of, note_sent_time, sent_time, versions
-from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.vocabulary import Medium, MessageKind, Mode, labels
 
@@ -24,16 +23,16 @@ CANCEL_TELLS_NOBODY = (
 )
 
 
-def feed_goes_along(message: Message, media: tuple[Medium, ...]) -> bool:
-    """A WEA is public anyway. But a feed that is ticked has its own delivery, and would get the alert twice."""
-    return Medium.WEA in media and Medium.FEED not in message.media
+def feed_goes_along(job: Job) -> bool:
+    """Only where the approver was told so, which release 0.1.0 never did."""
+    return Medium.WEA in job.media and bool(job.rendering.data.get("feed_along"))
 
 
 def send_to_public(client: IpawsClient, job: Job, approved: tuple[Medium, ...]) -> Outcome:
     settings = client.settings
     block = settings.block_public
     if block is None:
-        block = not feed_goes_along(job.message, job.media)
+        block = not feed_goes_along(job)
     return _send(client, job, Routing.through_ipaws(job.media, settings.cog_id, approved, block_public=block))
 
 
