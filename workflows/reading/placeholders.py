@@ -9,15 +9,15 @@ _THING = r"""
     (?:name|location|place|area|address|street|road|route|highway|intersection|city|town|county|jurisdiction|agency
     |source|sender|hazard|threat|event|incident|type|action|actions|protective|guidance|instructions?|time|date|day|end
     |start|expiration|duration|phone|number|url|link|web|website|site|shelter|zones?|direction|distance|chemical
-    |substance|description|details?|text|message|spanish|english|translation|affected|local|blank|here|your|of|or|the
-    |tbd|x+|nombre|lugar|ubicaci[oó]n|direcci[oó]n|hora|fecha|texto|agencia|aqu[ií]|de|del)
+    |substance|description|details?|text|message|(?:spanish|english)(?=[ _][tm])|translation|affected|blank|here|your
+    |of|or|the|tbd|x+|nombre|lugar|ubicaci[oó]n|direcci[oó]n|hora|fecha|texto|agencia|aqu[ií]|de|del)
 """
 _THINGS = rf"{_THING}(?:\(s\))?(?:[ _/,-]{{1,3}}{_THING}(?:\(s\))?){{0,6}}"
 _ASK = r"(?:insert|insertar|inserte|specify|fill[ ]in)\b"
 _INSIDE = rf"[ ]?(?:(?:{_ASK}|(?:enter|add|describe|list|choose|select)\b)[^\[\]<>«»]{{0,120}}|{_THINGS})[ ]?"
 _BLANK = re.compile(
     rf"""
-    \[\[[^\[\]]*\]\] | \[{_INSIDE}\] | <<?{_INSIDE}>>? | «{_INSIDE}» | \[[ .?]*\]
+    \[\[[^\[\]]*\]\] | \[{_INSIDE}\] | <<?{_INSIDE}>>? | «{_INSIDE}» | \[[ ?]*\]
     | \$?\{{\{{?[ ]?[a-z_][\w ./-]{{0,60}}\}}\}}?
     | \({_ASK}[^()]{{0,120}}\) | \((?=(?-i:[A-Z _/]+)\)){_THINGS}\) | %{_THINGS}%
     | \b(?-i:INSERT)[ ]{_THINGS}\b | \binsert[ ]{_THINGS}[ ]here\b

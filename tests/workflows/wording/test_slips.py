@@ -85,7 +85,7 @@ def test_a_blank_is_found_in_each_usual_spelling(blank):
 
 def test_brackets_around_real_words_are_no_blank():
     words = "[Wake County] Use the gym (enter from Main St), water <3 ft or >5 ft (north side). Plate ABC-XXXX."
-    assert placeholders_in(f"{words} <https://example.org/a___b>") == []
+    assert placeholders_in(f"{words} [...] [Spanish] (LOCAL TIME) <https://example.org/a___b>") == []
 
 
 def test_an_okina_reaches_phones_as_an_apostrophe_and_the_writer_is_told():
