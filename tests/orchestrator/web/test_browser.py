@@ -85,6 +85,11 @@ def test_from_sign_in_to_every_medium_reached_with_ipaws_down(console, visit):
     officer.get_by_role("button", name="Confirm: Released to the media").click()
     expect(officer.locator("#target-social")).to_contain_text("Reached in part. Left: Nextdoor.")
     officer.get_by_role("button", name="Confirm: Posted on Nextdoor").click()
+    # Only IPAWS carries FEMA's feed.
+    expect(officer.locator("#reached-social")).to_be_visible()
+    expect(officer.locator("#target-feed")).to_be_visible()
+    desk.fail(ipaws=None)
+    desk.run(minutes=2, people=False)
     expect(officer.get_by_role("heading", name="Every medium is reached")).to_be_visible()
     assert (desk.reached()["wea"], len(desk.events("approved"))) == ("ncem", 1)
 

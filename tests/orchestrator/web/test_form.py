@@ -108,6 +108,18 @@ def test_an_update_changes_the_action_in_one_click(console, officer):
     assert not re.search("go inside|stay inside|no salga|adentro", " ".join(texts_of(console, update)), re.IGNORECASE)
 
 
+def test_a_lift_survives_the_form_and_the_approver_reads_what_stays_in_force(console, officer):
+    address = start_draft(officer, "chemical-evacuation")
+    post_form(officer, address, "submit", FILLED | {"blank.place": "", "area.zones": ["Apex downtown", "Apex south"]})
+    console.desk.approve(row := row_at(console, address))
+    asked = {"kind": "lift", "zones": "Apex south"}
+    lift = officer.post(f"/incidents/{row.incident_id}/follow-ups", data=asked).headers["location"]
+    assert not has(officer.get(lift), "zones")
+    approval = officer.get(post_form(officer, lift, "submit").headers["location"])
+    assert message_of(row_at(console, lift)).lifts == ("Apex south",)
+    assert re.match("Still in force: .*Apex downtown.*Leave now", words(approval, "the-rest"))
+
+
 def test_a_contradiction_blocks_until_those_very_words_are_sent_as_is_and_the_approver_is_told(console, officer):
     address, wrong = start_draft(officer, "chemical-evacuation"), "Gas in Apex. Stay inside now."
     assert not tree(officer.get(address)).xpath("//*[@name='send_as_is']")
