@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 import yaml
 from pydantic import Field
@@ -11,7 +11,7 @@ from workflows.incident import Line
 from workflows.problems import refusal
 from workflows.reading.documents import load_yaml, validate
 from workflows.reading.fields import Names
-from workflows.reading.spelling import squeeze
+from workflows.reading.spelling import parse_date, squeeze
 from workflows.vocabulary import Frozen
 from workflows.wording.phrasebook import LANGUAGES, HazardTemplate, Phrasebook
 
@@ -40,11 +40,13 @@ class SitePhrasebook(Phrasebook):
         return [template for template in super().offered(allowed) if template.key not in self.retired]
 
     def other_actions(self, key: str) -> list[HazardTemplate]:
-        return [template for template in super().other_actions(key) if template.key not in self.retired]
+        chosen = self.template(key)
+        alike = (other for other in self.templates if squeeze(other.hazard) == squeeze(chosen.hazard))
+        return [other for other in alike if other.key not in {chosen.key, *self.retired}]
 
 
 def read_wording(data: bytes | str) -> OwnWording:
-    wording = validate(OwnWording, load_yaml(data))
+    wording = validate(OwnWording, _with_dates(load_yaml(data)))
     named = {"templates": [one.key for one in wording.templates], "shelters": [one.name for one in wording.shelters]}
     for field, names in named.items():
         seen = set()
@@ -86,3 +88,15 @@ def outdated_reviews(template: HazardTemplate, earlier: Sequence[HazardTemplate]
         if reviewed and not any(same_words(one, template, language) for one in reviewed):
             outdated.append(language)
     return outdated
+
+
+def _with_dates(value: Any, field: str = "") -> Any:
+    """A review's date may be written as in any other file."""
+    if isinstance(value, dict):
+        return {key: _with_dates(item, f"{field}.{key}".lstrip(".")) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_dates(item, f"{field}.{index}") for index, item in enumerate(value)]
+    try:
+        return parse_date(value) if value and squeeze(field).endswith(".reviewedon") else value
+    except ValueError as wrong:
+        raise refusal("date", field, f"`{field}`: {wrong}") from None

@@ -43,7 +43,8 @@ def asked_of(engine: Engine, draft: Draft, form: Mapping[str, Any]) -> Asked:
         template = book.template(fields["template"] or draft.sheet.template)
     except Refusal:
         return asked
-    asked.actions = [other for other in book.offered(allowed) if other.hazard == template.hazard]
+    offered = book.offered(allowed)
+    asked.actions = [other for other in (template, *book.other_actions(template.key)) if other in offered]
     if not fields["template"]:
         unfilled = BLANK.findall(json.dumps(form))
         asked.blanks = tuple(blank for blank in book.blanks_of(template) if blank.key in unfilled)

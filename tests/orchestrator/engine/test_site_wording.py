@@ -69,7 +69,7 @@ def test_an_unreadable_template_is_left_out_and_a_retraction_still_goes(desk, bo
 def test_an_edit_clears_only_its_own_languages_review_even_when_the_file_is_imported_twice(desk):
     for version, language in enumerate(("en", "es")):
         wording_edits.record_review(desk.engine, KEY, language, "Health Department", REVIEWED_ON, "admin", version)
-    edited = exported(desk).replace(BUNDLED.es.order[0], "Entre a su casa")
+    edited = exported(desk).replace(BUNDLED.es.order[0], "Entre a su casa").replace("2026-12-01", "12/1/2026")
     assert [note.rule for note in imported(desk, edited).notes] == ["review-cleared"]
     assert imported(desk, edited).templates == 0
     template = book(desk).template(KEY)
