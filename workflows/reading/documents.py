@@ -23,6 +23,10 @@ def load_yaml(data: bytes | str) -> dict[str, Any]:
     """A mapping whose scalars are all strings or None, so that `037101`, `no` and `23:00` survive."""
     bounds.check_size(data, bounds.DOCUMENT_BYTES)
     text = decode(data) if isinstance(data, bytes) else data.lstrip("\ufeff")
+    if text.lstrip().startswith("```"):
+        raise refusal(
+            "syntax", "file", "The file begins with a Markdown fence. Take out the lines with three backticks."
+        )
     document = _from_json(text)
     if document is None:
         document = _from_yaml(text)

@@ -61,6 +61,7 @@ def test_aliases_and_merges_work():
     ("text", "said"),
     [
         ("a: 1\nb:\n\tc: 2", "Line 3 holds a tab"),
+        ("```yaml\na: 1\n```", "Markdown fence"),
         ("a: 1\nb: Wake County: go inside", "Line 2 has a colon"),
         ("a: 1\nb: 'open\nc: 2", "Line 2 opens a quote"),
         ("a: 1\na: 2", "Line 2 gives `a` a second time"),
