@@ -96,6 +96,7 @@ def test_the_api_offers_each_change_that_the_console_does(console):
         "/new",
         "/drafts/{}",
         "/sign-out",
+        "/account/contact",
         "/account/password",
         "/account/two-step",
     }
