@@ -10,6 +10,7 @@ from sqlmodel import Session, col, select
 
 from channels.base import Earlier
 from orchestrator.engine.change import message_of
+from orchestrator.store.columns import includes
 from orchestrator.store.tables import STAND_DOWN, Delivery, Goal, MessageRow, Progress, Status, Transport
 from workflows.problems import refusal
 from workflows.rules.audiences import NOTICES, Carried
@@ -61,17 +62,22 @@ def history_of(session: Session, incident_id: str) -> History:
         messages=tuple(message_of(row) for row in rows),
         carried=tuple(carried),
         unfinished=in_order(goal.medium for goal in standing if goal.reach is not Reach.FULL),
-        unsent=in_order(goal.medium for goal in standing if is_unsent(goal, carried)),
+        unsent=in_order(goal.medium for goal in standing if is_unsent(session, goal, carried)),
         released=in_order(goal.medium for goal in standing if goal.released),
         channels={medium: tuple(names) for medium, names in channels.items()},
     )
 
 
-def is_unsent(goal: Goal, carried: Sequence[Carried]) -> bool:
+def is_unsent(session: Session, goal: Goal, carried: Sequence[Carried]) -> bool:
     """It is on its first rung, nothing of it has left, and nobody has been asked."""
     night = {tuple(address) for rung in goal.ladder for address in rung.get("night", ())}
     mine = (one for one in carried if one.message == goal.message_id and goal.medium in one.media)
-    return goal.rung == 0 and goal.status is not Progress.REACHED and all(one.address in night for one in mine)
+    if goal.rung or goal.status is Progress.REACHED or not all(one.address in night for one in mine):
+        return False
+    # A request whose email and fax have failed is on the board, and may have been made by phone.
+    tried = select(Delivery.id).where(col(Delivery.relay), col(Delivery.started_at).is_not(None))
+    tried = tried.where(Delivery.message_id == goal.message_id, includes(Delivery.media, goal.medium))
+    return session.exec(tried.limit(1)).first() is None
 
 
 def carried_by(

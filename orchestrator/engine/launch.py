@@ -44,7 +44,7 @@ def send_out(
     narrow = col(Delivery.channel).not_in(crowds)
     told = carried_by(change.session, row.incident_id, narrow, goals=before) if before else []
     last = {goal.medium: goal for goal in before}
-    media = [medium for medium in proposal.plan.ladders if _takes(proposal, last.get(medium), told)]
+    media = [medium for medium in proposal.plan.ladders if _takes(change, proposal, last.get(medium), told)]
     if left := [medium for medium in proposal.plan.ladders if medium not in media]:
         said = f"The earlier message has moved on with {labels(left)}, so the {row.kind} does not go there."
         change.record(Kind.NOTE, said, message_id=row.id)
@@ -103,11 +103,11 @@ def set_next_timer(change: Change, row: MessageRow) -> None:
     row.due_at, row.timer = min(ahead, default=timers[0])
 
 
-def _takes(proposal: Proposal, last: Goal | None, told: Sequence[Carried]) -> bool:
+def _takes(change: Change, proposal: Proposal, last: Goal | None, told: Sequence[Carried]) -> bool:
     """Decided now, under the incident's lock, since the earlier message may have moved on while this one waited."""
     if last is None or last.replaced_at or (proviso := proposal.provisos.get(last.medium)) is None:
         return True
-    return is_unsent(last, told) if proviso is Proviso.IF_UNSENT else last.reach is not Reach.FULL
+    return is_unsent(change.session, last, told) if proviso is Proviso.IF_UNSENT else last.reach is not Reach.FULL
 
 
 def _replaced(kind: MessageKind, older: MessageKind, media: Collection[Medium]) -> Collection[Medium]:

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from sqlmodel import col
+
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change
-from orchestrator.engine.history import all_goals
+from orchestrator.engine.history import all_goals, carried_by
 from orchestrator.engine.launch import send_out
 from orchestrator.engine.proposals import Proposal, digest_of
 from orchestrator.engine.standing import told_before
-from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from orchestrator.store.tables import Delivery, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
 from workflows.vocabulary import Medium, MessageKind, Reach
 
@@ -24,11 +26,15 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
         return
     if change.row(last.message_id).kind is MessageKind.CANCEL and (change.is_live(last) or last.reach is Reach.FULL):
         return
+    # An office that has the all-clear has been asked to stop the warning. A Cancel after it would take that back.
+    sent = carried_by(change.session, change.chain.id, col(Delivery.message_id) == all_clear.id)
+    asked = {one.channel for one in sent if one.relay and Medium.WEA in one.media}
     told = told_before(change.session, all_clear, last, change.now)
-    holders = (one for one in told if one.warns and Medium.WEA not in one.stop_gap_for)
-    if not any(change.message(one.message).expires > change.now for one in holders):
-        return
+    holders = (one for one in told if one.warns and Medium.WEA not in one.stop_gap_for and one.channel not in asked)
     cancel = proposal.silence
+    parcels = tuple(parcel for parcel in cancel.parcels if parcel.entry.channel not in asked)
+    if not parcels or not any(change.message(one.message).expires > change.now for one in holders):
+        return
     body = cancel.model_dump_json()
     people = ("author", "submitted_by", "submitted_at", "approved_by", "follows_id")
     row = MessageRow(
@@ -50,4 +56,4 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
     said = "A silent Cancel stops the warning from sounding on more phones. It was approved with the all-clear."
     facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
     change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=all_clear.id, **facts)
-    send_out(change, row, cancel, ())
+    send_out(change, row, cancel.model_copy(update={"parcels": parcels}), ())

@@ -54,7 +54,9 @@ def climb_of(
 
 
 def routes_of(session: Session, goal: Goal) -> list[Route]:
-    mine = (col(Delivery.message_id) == goal.message_id, includes(Delivery.media, goal.medium), ~col(Delivery.retried))
+    # One that was made afresh no longer counts, unless someone has confirmed it all the same.
+    counts = ~col(Delivery.retried) | includes(Delivery.reached, goal.medium)
+    mine = (col(Delivery.message_id) == goal.message_id, includes(Delivery.media, goal.medium), counts)
     session.flush()
     return _routes(session.connection().execute(_ROUTES.where(*mine)), goal.medium)
 

@@ -107,7 +107,10 @@ def order(story, verdict):
         # A person's word can outrun a request that is on its way. Nothing that Tocsin sends may.
         outrun = all(new.how == CONFIRMED and story.left_before(word.channel, word.at, new.at) for new in newer)
         said = newer and f"{story.tell(word)}, after {story.tell(newer[-1])}"
-        verdict.check("order", not newer, said, on_its_way=outrun)
+        unsure = story.approvals[word.number].silent and all(
+            new.how == GOT and _unknowable(story, new, word) for new in newer
+        )
+        verdict.check("order", not newer, said, on_its_way=outrun, silenced_in_doubt=unsure)
 
 
 def replaces(story, verdict):
@@ -117,7 +120,7 @@ def replaces(story, verdict):
         if story.kind(one.channel) == "ipaws" and Medium.WEA in one.media:
             old, in_force[one.channel] = in_force.get(one.channel), one
             message = old and story.messages[old.number]
-            if old and message.kind is not MessageKind.CANCEL and message.expires > one.at:
+            if old and old.number < one.number and message.kind is not MessageKind.CANCEL and message.expires > one.at:
                 said = f"{story.name(one.number)} does not name {story.name(old.number)}, which goes on repeating"
                 verdict.check("replaces", old.reading.reference in one.reading.follows, said)
 

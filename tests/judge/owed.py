@@ -1,6 +1,6 @@
 """What must arrive, and who must be paged when it does not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tests.judge import reach
@@ -108,7 +108,9 @@ def _of_silence(story, number, start, end, overtaken):
     held = _holds(story, Debt("", number, Medium.WEA, "", None, start, end, overtaken))
     cancel = next(one for one, message in enumerate(story.messages) if not message.warns)
     for since, until in held:
-        if any(word.medium is Medium.WEA and word.number == number and word.at < until for word in story.words):
+        if any(
+            word.told and (word.medium, word.number) == (Medium.WEA, number) and word.at < until for word in story.words
+        ):
             continue
         for audience, word in reach.had_warning(story, cancel, Medium.WEA, until, surely=True).items():
             if not word.stop_gap:
@@ -214,17 +216,23 @@ def _in_doubt(story, debt):
     for trouble in story.troubles(debt.channel, LOSES_REQUESTS, debt.start, debt.end):
         since = max(trouble.start, debt.start)
         until = min(since + window, debt.end)
-        no_chance = story.longest_well(debt.channel, since, until, also=_holds(story, debt)) <= story.record.retrying
+        held = [span for medium in _shared(story, debt) for span in _holds(story, replace(debt, medium=medium))]
+        no_chance = story.longest_well(debt.channel, since, until, also=held) <= story.record.retrying
         if no_chance or _moved_on(story, debt, until):
             return since
     return None
 
 
+def _shared(story, debt):
+    """The media that can be in one request."""
+    return [medium for medium in Medium if story.renderings(debt.number, debt.channel, medium)]
+
+
 def _moved_on(story, debt, until):
     """A repeat is the very same request, so it is barred once another route or message has any of its media."""
-    shared = [medium for medium in BROADCAST if story.renderings(debt.number, debt.channel, medium)]
+    shared = _shared(story, debt)
     names = {name for medium in shared for rung in story.ladder(debt.number, medium) for name in rung.channels}
-    offices = [name for name in names - {debt.channel} if story.kind(name) != "task"]
+    offices = [name for name in names if name != debt.channel and story.kind(name) != "task"]
     return any(
         any(trouble.channel for trouble in story.troubles(name, (), debt.start, until))
         or any(word.channel == name and word.number >= debt.number and word.at <= until for word in story.words)

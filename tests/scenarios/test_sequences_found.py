@@ -67,3 +67,25 @@ def test_no_page_says_that_phones_were_missed_when_only_crews_are_left(judged):
     )
     assert any("the update has not reached Field crews" in page for page in got(world, "pager"))
     assert not any("the update has not gone out" in page for page in got(world, "pager"))
+
+
+def test_an_office_that_has_the_all_clear_gets_no_cancel_when_night_falls(judged):
+    world = judged(("open", "wake-county", "22:56", "wea"), ("approve",), *follow_up("all-clear"))
+    (request,) = got(world, "ncem")
+    assert "ALL CLEAR" in request
+
+
+def test_a_confirmation_counts_on_a_task_that_has_since_been_made_afresh(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "field"), ("fault", "field", "refuse", 30), ("approve",)),
+        *(("retry", 0), ("confirm", 0), ("confirm", 1)),
+    )
+    assert world.looks[0].reach["field"][0] == "partial"
+
+
+def test_news_leaves_alone_a_request_that_is_being_made_by_phone(judged):
+    world = judged(
+        *(("open", "wake-county", "14:00", "wea, eas, web"), ("fault", "ncem", "down", 30), ("approve",)),
+        *(*follow_up("news"), ("confirm", -1)),
+    )
+    assert got(world, "ncem") == []

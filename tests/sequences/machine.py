@@ -57,16 +57,17 @@ class Incident(RuleBasedStateMachine):
         playbook=one_of(sorted(PLACES)),
         start=one_of(STARTS),
         media=one_of(MEDIA),
-        trouble=TROUBLES,
+        troubles=st.lists(TROUBLES, min_size=1, max_size=2),
         waits=st.tuples(one_of((0, 0, 20, 50)), PAUSES),
         override=one_of((False,) * 7 + (True,)),
         mended=one_of((True,) * 9 + (False,)),
     )
-    def alert(self, playbook, start, media, trouble, waits, override, mended):
+    def alert(self, playbook, start, media, troubles, waits, override, mended):
         self.mended = mended
         self.do("open", playbook, start[0], media, start[1])
         self.do("wait", waits[0])
-        self.do(*trouble)
+        for trouble in troubles:
+            self.do(*trouble)
         self.do("approve", -1, override)
         self.do("wait", waits[1])
 

@@ -292,7 +292,9 @@ class World:
         with self.engine.database.read() as session:
             cards = [card for card in session.exec(query) if fits(card)]
         numbers = {approval.id: number for number, approval in enumerate(self.approvals)}
-        cards.sort(key=lambda card: (-numbers[card.message_id], card.position, card.destination, card.media))
+        cards.sort(
+            key=lambda card: (-numbers[card.message_id], card.position, card.destination, card.media, not card.retried)
+        )
         return cards[index % len(cards)] if cards else None
 
     def _acted(self, card, kind, media=None):

@@ -111,11 +111,13 @@ def assess(climb: Climb, routes: Sequence[Route]) -> Verdict:
     covered = climb.whole and _covered(climb, [route for route in own if route.reached or route.id in needed], has_it)
 
     def spare(route: Route) -> bool:
+        if route.address in has_it:
+            return True
         # Whoever was told by a way of their own is told again, whatever else has got through.
         own_way = climb.is_stop_gap(route) or not has_one_audience(climb.medium, climb.kind)
         return covered and not (own_way and route.address in owed and route.address not in climb.night)
 
-    wanting = [route for route in routes if route.id in needed and route.address not in has_it and not spare(route)]
+    wanting = [route for route in routes if route.id in needed and not spare(route)]
     left = tuple(dict.fromkeys([*(route.address for route in wanting), *stranded]))
     finished = climb.whole and not left and (covered or climb.kind in NOTICES)
     by = next((route for route in (*own, *routes) if route.reached), None)
