@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from sqlmodel import col, select
 
-from orchestrator.engine import codes, deliveries, ladders
+from orchestrator.engine import codes, deliveries, ladders, trouble
 from orchestrator.engine.change import Change, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
@@ -17,7 +17,6 @@ from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 from workflows.prose import listed
 from workflows.rendering import Step
-from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.vocabulary import Medium, Reach, State, in_order, labels
 
 AFTER_UNDO = timedelta(minutes=1)
@@ -142,6 +141,7 @@ def settle_unknown(engine: Engine, delivery_id: str, by: str, *, went_out: bool,
         delivery.may_be_out = went_out
         if went_out:
             delivery.reached = in_order(medium for transport in transports for medium in transport.carried)
+            trouble.page_doubles(change, delivery, delivery.reached)
         said = f"{by} found that it {'went' if went_out else 'did not go'} out: {reason}"
         deliveries.decide(change, delivery, State.DELIVERED if went_out else State.FAILED, said, person=by)
         ladders.follow_up_on(change, delivery)
@@ -266,7 +266,6 @@ def _proven(delivery: Delivery, offered: Mapping[str, Step]) -> tuple[Medium, ..
 def _page_about_confirmation(change: Change, delivery: Delivery, media: Sequence[Medium]) -> None:
     """Where an office has sent what it should not have. There is then nobody left to stand down."""
     goals, name = change.goals(delivery.message_id), change.name(delivery)
-    own = [goals[medium] for medium in media if delivery.channel not in goals[medium].stop_gaps]
     later = [goal for goal in ladders.live_goals(change) if goal.medium in media and goals[goal.medium].replaced_at]
     if any(goal.reach is not Reach.NONE for goal in later):
         said = f"{name} has confirmed an earlier message, after the one that replaced it went out."
@@ -274,8 +273,7 @@ def _page_about_confirmation(change: Change, delivery: Delivery, media: Sequence
     elif not delivery.may_be_out and any(goals[medium].replaced_at for medium in media):
         said = f"{name} acted on a message that was stopped. Tell them by phone what replaced it."
         change.page(said, message_id=delivery.message_id)
-    elif twice := [goal.medium for goal in own if goal.reach is Reach.FULL and goal.medium in ONE_AUDIENCE]:
-        change.page(f"{name} sent {labels(twice)} as well, so people had it twice.", message_id=delivery.message_id)
+    trouble.page_doubles(change, delivery, media)
     if not any(goals[medium].replaced_at for medium in media):
         marks = [STAND_DOWN + medium for medium in media]
         delivery.steps = {key: step for key, step in delivery.steps.items() if key not in marks}

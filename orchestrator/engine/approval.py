@@ -8,6 +8,7 @@ from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import back_to_draft
 from orchestrator.engine.launch import launch
+from orchestrator.engine.overtaken import page_about_outside_alerts
 from orchestrator.engine.proposals import Proposal, digest_of, parsed
 from orchestrator.engine.recheck import as_of_now
 from orchestrator.engine.redaction import own_words
@@ -38,12 +39,12 @@ def approve(
         row, body = submission(change, message_id)
         if row.status is Status.APPROVED and digest == row.digest:
             return False
+        if row.status is not Status.APPROVED and row.follows_id != change.incident.latest_id:
+            raise refusal("stale", "digest", "Another message has gone out since this was written. Edit it first.")
         if row.status is not Status.SUBMITTED or row.submitted_at is None:
             raise refusal("not-submitted", "digest", "This message is not waiting for approval. Open it again.")
         if not digest == row.digest == digest_of(body):
             raise refusal("digest", "digest", "The message changed after you opened it. Read it again, then approve.")
-        if row.follows_id != change.incident.latest_id:
-            raise refusal("stale", "digest", "Another message has gone out since this was written. Edit it first.")
         proposal = parsed(body)
         solo = check_approver(
             engine.playbook.approval,
@@ -114,10 +115,23 @@ def release(
         change.page(said, message_id=row.id)
     halted = change.incident.halted_by
     launch(change, row, proposal, released=bool(reason))
+    if row.number > 1:
+        _void_overtaken(change, row)
+        page_about_outside_alerts(change)
     if halted:
         halts.go_on(change)
     if row.kind is MessageKind.ALL_CLEAR:
         silence_phones(change, row, proposal)
+
+
+def _void_overtaken(change: Change, sent: MessageRow) -> None:
+    """They were written before this one, and can no longer be approved, so they must not seem to be waiting."""
+    for row in change.session.exec(
+        select(MessageRow).filter_by(incident_id=sent.incident_id, status=Status.SUBMITTED)
+    ).all():
+        back_to_draft(change, row)
+        said = f"The {sent.kind} has gone out since this {row.kind} was written, so it is a draft again."
+        change.record(Kind.VOIDED, said, message_id=row.id)
 
 
 def _check_timing(change: Change, proposal: Proposal, *, overridden: bool) -> None:

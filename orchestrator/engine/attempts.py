@@ -12,7 +12,7 @@ from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_expo
 
 from channels.base import Job, make_move
 from channels.transports.deadline import Deadline
-from orchestrator.engine import deliveries, ladders
+from orchestrator.engine import deliveries, ladders, trouble
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import Claim, Engine
 from orchestrator.engine.gates import leave_for
@@ -101,10 +101,11 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
         transport.memo = transport.memo | outcome.evidence
     if isinstance(outcome, Accepted) and not delivery.relay:
         # A machine's acceptance outranks a person's guess that it did not go out.
-        delivery.decided, delivery.unsure = False, outcome.unsure
+        delivery.decided, delivery.unsure, known = False, outcome.unsure, delivery.reached
         delivery.reached = in_order(
             set(transport.carried if outcome.media is None else outcome.media) & {*delivery.media}
         )
+        trouble.page_doubles(change, delivery, [medium for medium in delivery.reached if medium not in known])
 
     was_out = delivery.may_be_out
     changed = deliveries.refresh(change, delivery, deliveries.transports_of(change, delivery))

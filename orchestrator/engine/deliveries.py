@@ -191,6 +191,9 @@ def refresh(change: Change, delivery: Delivery, transports: Sequence[Transport],
         expired = change.message(delivery.message_id).expires <= change.now
         if delivery.stopped or expired:
             state, delivery.decided = State.FAILED if expired else State.CANCELLED, True
+            delivery.detail = (
+                "It arrived after it had expired." if expired else "It was stopped while it was on its way."
+            )
     return move(change, delivery, act, state)
 
 

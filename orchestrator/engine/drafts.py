@@ -14,6 +14,7 @@ from orchestrator.engine import directory, halts
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
+from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.transaction import changing
@@ -23,6 +24,7 @@ from workflows.directory import PRACTICE_PARTNERS
 from workflows.message import Message
 from workflows.problems import Refusal, errors_in, refusal
 from workflows.rules.audiences import NOTICES
+from workflows.rules.follow_ups import why_outdated
 from workflows.vocabulary import MessageKind, Mode, labels
 
 _EASY_TO_READ_OUT = "23456789ACDEFGHJKLMNPQRTUVWXY"
@@ -33,7 +35,12 @@ def new_id() -> str:
 
 
 def open_incident(
-    engine: Engine, mode: Mode, form: Mapping[str, Any], by: str, message_id: str | None = None
+    engine: Engine,
+    mode: Mode,
+    form: Mapping[str, Any],
+    by: str,
+    message_id: str | None = None,
+    about_id: str | None = None,
 ) -> MessageRow:
     """Start an incident with a draft of its alert. Given the same `message_id` again, it returns the same draft."""
     engine.outlets(mode)
@@ -47,6 +54,7 @@ def open_incident(
             incident = IncidentRow(
                 id=incident_id, mode=mode, playbook=engine.playbook.name, opened_by=by, opened_at=change.now
             )
+            incident.about_id = about_id
             change.session.add(incident)
             row = add_draft(change, MessageKind.ALERT, form, message_id)
             change.record(Kind.OPENED, f"{by} opened a {mode} incident.", message_id=row.id, mode=mode.value)
@@ -132,6 +140,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
             return row
         if row.form != seen.form or change.incident.latest_id != incident.latest_id:
             raise refusal("stale", "form", "The incident changed just now. Read the form again, and submit it.")
+        _refuse_if_outdated(change, row, proposal.message)
         fix(change, row, proposal)
         rule = engine.playbook.approval
         if rule.people == 2:
@@ -149,6 +158,23 @@ def refuse_if_ended(incident: IncidentRow, kind: MessageKind | None = None) -> N
     """
     if incident.ended and (incident.ended, kind) != (MessageKind.CANCEL, MessageKind.ALL_CLEAR):
         raise refusal("ended", "incident", f"This incident ended with its {incident.ended}. Open a new one.")
+
+
+def _refuse_if_outdated(change: Change, row: MessageRow, draft: Message) -> None:
+    latest = change.incident.latest_id
+    if speaks_falsely(change.session, change.incident) and row.kind is MessageKind.ALERT:
+        raise refusal("stale", "form", f"{NO_LONGER_TRUE} Discard this draft.")
+    if (
+        row.follows_id
+        and latest
+        and row.follows_id != latest
+        and (why := why_outdated(draft, change.message(row.follows_id), change.message(latest)))
+    ):
+        raise refusal(
+            "stale",
+            "form",
+            f"Another message has gone out since this was begun, and {why}. Discard this draft, and begin again.",
+        )
 
 
 def fix(change: Change, row: MessageRow, proposal: Proposal) -> None:

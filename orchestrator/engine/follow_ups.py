@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from orchestrator.engine.approval import release
 from orchestrator.engine.change import found
@@ -12,10 +12,11 @@ from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import add_draft, fix, new_id, open_incident, refuse_if_ended, setting_for
 from orchestrator.engine.history import approved_messages, history_of
+from orchestrator.engine.overtaken import speaks_falsely
 from orchestrator.engine.proposals import Proposal, propose
 from orchestrator.engine.redaction import LONGEST_WORDS, blank
 from orchestrator.engine.transaction import changing
-from orchestrator.store.tables import IncidentRow, MessageRow
+from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 from workflows.rules.audiences import NOTICES
@@ -47,11 +48,21 @@ def open_disregard(engine: Engine, incident_id: str, by: str) -> MessageRow:
     """After an update has narrowed the area: a draft alert of its own, for those who are now outside it."""
     with engine.database.read() as session:
         incident = found(session.get(IncidentRow, incident_id), incident_id)
-        history = history_of(session, incident_id)
+        history, told = history_of(session, incident_id), told_outside(session, incident_id)
     refuse_if_ended(incident)
     if (before := narrowed_from(history.messages)) is None:
         raise refusal("state", "kind", "The area has not been narrowed, so there is nobody outside it to tell.")
-    return open_incident(engine, incident.mode, disregard_form(before, history.latest, engine.playbook), by)
+    form = disregard_form(before, history.latest, engine.playbook)
+    return told or open_incident(engine, incident.mode, form, by, about_id=incident.latest_id)
+
+
+def told_outside(session: Session, incident_id: str) -> MessageRow | None:
+    """The alert for those outside the present area, if it has been begun. It is offered once."""
+    ours = select(MessageRow.id).where(MessageRow.incident_id == incident_id)
+    query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.incident_id) == IncidentRow.id)
+    query = query.where(col(IncidentRow.about_id).in_(ours), MessageRow.kind == MessageKind.ALERT)
+    begun = session.exec(query.where(MessageRow.status != Status.DISCARDED))
+    return next((row for other, row in begun if not speaks_falsely(session, other)), None)
 
 
 def preview_retraction(engine: Engine, incident_id: str, *, wrong_place: bool = False) -> Proposal:

@@ -7,6 +7,7 @@ from sqlmodel import col, select
 from channels.base import report_defect
 from orchestrator.engine import deliveries, ladders, orders, winding_up
 from orchestrator.engine.change import Change
+from orchestrator.engine.overtaken import withdraw_if_overtaken
 from orchestrator.store.tables import Delivery, Progress, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
@@ -64,6 +65,8 @@ def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Mo
         or _held(change, transport, delivery)
         or _asked_after_all(change, transport, delivery)
     ):
+        return True
+    if not delivery.may_be_out and withdraw_if_overtaken(change, delivery):
         return True
     if change.row(delivery.message_id).kind is MessageKind.ALL_CLEAR and Medium.WEA in delivery.wanted:
         _take_over_from_cancel(change, delivery)

@@ -122,7 +122,8 @@ def step_down(change: Change, goals: Sequence[Goal], why: str, *, cause: str) ->
         change.record(Kind.BACKUP, f"{why}, so {takes}", message_id=message_id, channel=name, **facts)
         news.append(takes)
     if ran_out:
-        news.append(f"{labels(ran_out)}: not reached, and no backup is left.")
+        stands = " The earlier warning may still be going out there." if notice else ""
+        news.append(f"{labels(ran_out)}: not reached, and no backup is left.{stands}")
         change.record(Kind.EXHAUSTED, f"{why}. {news[-1]}", message_id=message_id, media=list(map(str, ran_out)))
     trouble.page_about(change, goals, " ".join([f"{why}.", *news]))
     steer(change, goals)

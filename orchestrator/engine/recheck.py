@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import setting_for
+from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely
 from orchestrator.engine.proposals import Proposal, fingerprint, propose
 from orchestrator.store.tables import MessageRow
 from orchestrator.store.timeline import Kind
@@ -13,7 +14,7 @@ from workflows.prose import listed
 from workflows.rules.approval import too_late
 from workflows.rules.follow_ups import History, Proviso
 from workflows.rules.planner import spoken
-from workflows.vocabulary import WAKING_MEDIA
+from workflows.vocabulary import WAKING_MEDIA, MessageKind
 
 
 def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Proposal, Refusal | None]:
@@ -26,6 +27,8 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal(
             "expired", "duration", f"The message has waited until only {left} of it is left. {again}"
         )
+    if change.incident.about_id and row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident):
+        return proposal, refusal("stale", "digest", f"{NO_LONGER_TRUE} Discard it.")
     engine = change.engine
     if proposal.playbook == fingerprint(engine.playbook):
         return proposal, None

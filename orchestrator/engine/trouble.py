@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change
-from orchestrator.store.tables import Goal
+from orchestrator.store.tables import Delivery, Goal
+from orchestrator.store.timeline import Kind
 from workflows.prose import listed
-from workflows.rules.audiences import NOTICES, Address
+from workflows.rules.audiences import NOTICES, Address, has_one_audience
 from workflows.rules.ladders import Verdict, keeps_paging, reminder_after
-from workflows.vocabulary import Reach
+from workflows.vocabulary import Medium, Reach, labels
 
 MOST_NAMED = 6
 
@@ -27,6 +28,22 @@ def page_failures(change: Change, goal: Goal, verdict: Verdict) -> None:
         page_about(change, [goal], f"{failed} failed. {shortfall(change, goal, verdict)}")
     if verdict.failed or verdict.finished:
         goal.failures = len(verdict.failed)
+
+
+def page_doubles(change: Change, delivery: Delivery, newly: Sequence[Medium]) -> None:
+    """A second route has carried what another had carried already. Call it before the goals are steered."""
+    kind, goals = change.row(delivery.message_id).kind, change.goals(delivery.message_id)
+    twice = [
+        goal.medium
+        for goal in (goals[medium] for medium in newly)
+        if goal.reached_by and has_one_audience(goal.medium, kind) and delivery.channel not in goal.stop_gaps
+    ]
+    if twice:
+        said = f"{change.name(delivery)} sent {labels(twice)} as well, so people had it twice."
+        change.record(
+            Kind.TWICE, said, message_id=delivery.message_id, channel=delivery.channel, media=list(map(str, twice))
+        )
+        change.page(said, message_id=delivery.message_id)
 
 
 def remind(change: Change, verdicts: Sequence[tuple[Goal, Verdict]]) -> None:

@@ -56,6 +56,8 @@ class IncidentRow(Row, table=True):
     """The all-clear, cancel or retraction that ended it."""
     halted_by: str | None = None
     """The cancel that waits for approval. Until it is decided, nothing more is sent."""
+    about_id: str | None = None
+    """For the alert that tells those outside a narrowed area: the other incident's message that it speaks of."""
 
 
 class Status(StrEnum):

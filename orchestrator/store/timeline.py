@@ -49,6 +49,7 @@ class Kind(StrEnum):
     REACHED = "reached"
     REACH = "reach"
     """Any other change in a medium's reach."""
+    TWICE = "twice"
     UNDONE = "undone"
     STOOD_DOWN = "stood-down"
     CLOCK = "clock"

@@ -103,6 +103,28 @@ def narrowed_from(messages: Sequence[Message]) -> Message | None:
     return next((sent for sent in messages if sent.warns and narrows(messages[-1], sent)), None)
 
 
+def still_stands(said: Message, latest: Message) -> bool:
+    """What was said of a warning's area is still true of it."""
+    return latest.warns and not narrows(latest, said) and not narrows(said, latest)
+
+
+def overlaps(warning: Message, ending: Message) -> bool:
+    """An ending for this area would be taken for the end of that warning. A test's or a notice's would not matter."""
+    shared = warning.area.geometry().intersection(ending.area.geometry())
+    return bool(WAKING_MEDIA.intersection(warning.media)) and not warning.is_test and square_km(shared) > 0.001
+
+
+def why_outdated(draft: Message, begun_from: Message, latest: Message) -> str | None:
+    """How a draft that was begun before the latest message would undo it, or None."""
+    if draft.warns:
+        before, now, ours = ((sent.event, sent.responses, sent.action) for sent in (begun_from, latest, draft))
+        if now != before == ours and latest.event != "ADR":
+            return f"it would tell people again: {draft.action or draft.plain().wea_90}"
+    if not still_stands(begun_from, latest) and (not draft.warns or still_stands(begun_from, draft)) and latest.warns:
+        return "it is for the area as it was before"
+    return None
+
+
 def why_new_warning(update: Message, history: History) -> str | None:
     """Why an update has to sound again on every medium, or None."""
     warned, latest = history.in_force, history.latest

@@ -150,7 +150,9 @@ def assess(climb: Climb, routes: Sequence[Route]) -> Verdict:
         climbing=climbing,
         stuck=climbing and climb.whole and not hopeful,
         paused=paused,
-        failed=() if settling else tuple(route for route in wanting if route.state is State.FAILED),
+        failed=()
+        if settling
+        else tuple(route for route in wanting if route.state is State.FAILED and not route.dropped),
         orders=orders,
         follows=follows,
     )

@@ -182,6 +182,8 @@ def _undone(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
 
 
 def _decisions(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
+    for event in sent.of_kind(Kind.TWICE):
+        yield _finding("sent-twice", "attention", "People were alerted twice", event.text, sent, [event], event.number)
     if sent.approval and sent.approval.data.get("solo_reason"):
         title = "Released without a second person"
         yield _finding("solo-release", "attention", title, sent.approval.text, sent, [sent.approval])

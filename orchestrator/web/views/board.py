@@ -10,7 +10,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.follow_ups import draft_for_right_place
+from orchestrator.engine.follow_ups import draft_for_right_place, told_outside
 from orchestrator.engine.history import all_goals, approved_messages, standing_goals
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import STAND_DOWN, Delivery, Event, IncidentRow, MessageRow, Status
@@ -174,7 +174,9 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             stand_down=_stand_down(engine, session, incident, messages),
             to_do=_to_do([line for lane in lanes for line in lane.lines], [*targets, *cancels]),
             zones=_zones(session, engine, rows, lanes),
-            narrowed=not incident.ended and narrowed_from([message_of(sent) for sent in messages]) is not None,
+            narrowed=not incident.ended
+            and narrowed_from([message_of(sent) for sent in messages]) is not None
+            and not _told_outside(session, incident_id),
             right_place=session.get(MessageRow, draft_for_right_place(messages[-1])),
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
         )
@@ -266,3 +268,7 @@ def _coverage(
         states[zone].append(State(state))
     zones = [Coverage(zone, states[zone].count(State.DELIVERED), len(states[zone])) for zone in message.area.zones]
     return zones if any(zone.asked for zone in zones) else []
+
+
+def _told_outside(session: Session, incident_id: str) -> bool:
+    return (alert := told_outside(session, incident_id)) is not None and alert.status is Status.APPROVED

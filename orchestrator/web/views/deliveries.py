@@ -13,6 +13,7 @@ from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
+from orchestrator.engine.history import earlier_than
 from orchestrator.engine.standing import climb_of
 from orchestrator.review.analysis.reach import kind_of, name_of
 from orchestrator.store.tables import STAND_DOWN, Attempt, Delivery, Goal, IncidentRow, MessageRow, Progress
@@ -213,6 +214,8 @@ def _text(engine: Engine, row: MessageRow, line: Line) -> str:
 def _job(engine: Engine, row: MessageRow, line: Line) -> Job:
     """It has no code and no link, so neither can be printed."""
     delivery = line.delivery
+    with engine.database.read() as session:
+        earlier = earlier_than(session, delivery) if row.number > 1 else ()
     return Job(
         message=message_of(row),
         rendering=line.rendering.model_copy(update={"script": ""}),
@@ -222,6 +225,7 @@ def _job(engine: Engine, row: MessageRow, line: Line) -> Job:
         incident=delivery.incident_id,
         officer=row.submitted_by or row.author,
         tried=line.tried,
+        earlier=earlier,
     )
 
 

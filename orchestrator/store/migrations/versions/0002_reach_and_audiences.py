@@ -31,6 +31,7 @@ _message = sa.table(
 
 def upgrade() -> None:
     op.add_column("incident", sa.Column("halted_by", sa.String()))
+    op.add_column("incident", sa.Column("about_id", sa.String()))
     op.add_column("page", sa.Column("raised_at", sa.DateTime()))
     op.add_column("transport", sa.Column("repeats", sa.Integer(), nullable=False, server_default="0"))
     op.add_column("transport", sa.Column("forced", sa.Boolean(), nullable=False, server_default=sa.false()))

@@ -1,0 +1,60 @@
+"""Messages that another incident has made false since they were approved."""
+
+from sqlmodel import Session, col, select
+
+from orchestrator.engine import deliveries
+from orchestrator.engine.change import Change, message_of
+from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
+from workflows.rules.audiences import ONE_AUDIENCE
+from workflows.rules.follow_ups import overlaps, still_stands
+from workflows.vocabulary import WAKING_MEDIA, MessageKind, State, labels
+
+NO_LONGER_TRUE = "The warning that this speaks of has ended, or its area has changed."
+
+
+def speaks_falsely(session: Session, incident: IncidentRow) -> bool:
+    """For the alert that tells those outside a narrowed area, which says that the warning stands inside it."""
+    if incident.about_id is None or (about := session.get(MessageRow, incident.about_id)) is None:
+        return False
+    origin = session.get_one(IncidentRow, about.incident_id)
+    return not still_stands(message_of(about), message_of(session.get_one(MessageRow, origin.latest_id)))
+
+
+def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
+    """The last check before a send that waited: it must not tell people that a danger is over, or still on, falsely."""
+    row = change.row(delivery.message_id)
+    if change.incident.about_id and row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident):
+        why = NO_LONGER_TRUE
+    elif _is_heard_as_an_end(row, delivery) and (newer := _newer_warning(change, row)):
+        why = f"A newer warning is in force for the same place ({newer.title})."
+    else:
+        return False
+    for goal in change.goals_of(delivery):
+        goal.replaced_at, goal.deadline, goal.due_at = change.now, None, change.now if goal.wide else None
+        goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
+    deliveries.stop(change, delivery, State.CANCELLED, f"Not sent. {why}")
+    if delivery.media:
+        change.page(f"The {row.kind} was not sent on {labels(delivery.media)}. {why}", message_id=row.id)
+    return True
+
+
+def page_about_outside_alerts(change: Change) -> None:
+    """After a new message: an alert that said that this warning stands may be repeating, and is now false."""
+    ours = select(MessageRow.id).where(MessageRow.incident_id == change.chain.id)
+    query = select(IncidentRow).where(col(IncidentRow.about_id).in_(ours), col(IncidentRow.ended).is_(None))
+    for other in change.session.exec(query.where(col(IncidentRow.expires_at) > change.now)).all():
+        if speaks_falsely(change.session, other):
+            change.page(f"Incident {other.id} still tells phones how this warning stood, which has changed. Cancel it.")
+
+
+def _is_heard_as_an_end(row: MessageRow, delivery: Delivery) -> bool:
+    heard = WAKING_MEDIA - ONE_AUDIENCE if row.kind is MessageKind.CANCEL else WAKING_MEDIA
+    return row.kind in (MessageKind.ALL_CLEAR, MessageKind.CANCEL) and bool(heard.intersection(delivery.wanted))
+
+
+def _newer_warning(change: Change, row: MessageRow) -> IncidentRow | None:
+    query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
+    query = query.where(col(IncidentRow.expires_at) > change.now, col(IncidentRow.ended).is_(None))
+    query = query.where(IncidentRow.mode == change.incident.mode, col(IncidentRow.about_id).is_(None))
+    others = change.session.exec(query.where(col(IncidentRow.launched_at) >= row.approved_at))
+    return next((other for other, latest in others if overlaps(message_of(latest), change.message(row.id))), None)
