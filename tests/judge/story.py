@@ -220,7 +220,9 @@ class Story:
                     act.at
                     for act in self.acts("refuse", "stand down")
                     if (act.channel, act.destination) == word.place and act.at >= one.at
-                    if self.numbers[act.message_id] == one.number and medium in act.media
+                    if self.numbers[act.message_id] == one.number
+                    # A sheet does not say which of its media it is for, so crews who refuse it refuse it for all.
+                    if medium in act.media or (act.kind == "refuse" and self.kind(one.channel) == "task")
                 ]
                 # Written word with nothing ticked ends a request too.
                 ends += [
