@@ -56,7 +56,7 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         audience = audience_of(message, cls.options(spec))
         body, sms = text_of(message), sms_of(message)
         # Whoever had the warning must hear that it is over, even where the groups for the area have changed since.
-        ends = message.kind not in (MessageKind.ALERT, MessageKind.UPDATE)
+        ends = message.kind not in (MessageKind.ALERT, MessageKind.UPDATE) and not message.lifts
         to = f"{audience.said}; also the groups that had the earlier messages" if ends else audience.said
         data = {"body": body, "sms": sms, "groups": audience.groups, "shapes": audience.shapes, "earlier_groups": ends}
         text = "\n\n".join(filter(None, (body, sms and f"By SMS: {sms}", f"Goes to {to}.")))

@@ -10,7 +10,7 @@ from channels.relays.phrases import at_night, full_text, paragraphs
 from channels.relays.stock import stock_for
 from workflows.facts import Facts
 from workflows.message import Message, full_time
-from workflows.prose import sentence
+from workflows.prose import listed, sentence
 from workflows.vocabulary import Medium, MessageKind
 from workflows.wording.aloud import aloud, for_speech
 
@@ -145,7 +145,8 @@ def _paste(where: str) -> Callable[[Message, signs.Sign], Orders]:
 def _sirens(message: Message, _: signs.Sign) -> Orders:
     how = "Ask each siren operator to sound the sirens that cover the area, by their own procedure."
     if not message.warns:
-        how = "Stop the sirens. DO NOT sound the warning tone again: people would take it for a new warning."
+        which = f"Stop the sirens in {listed(message.lifts)} ONLY" if message.lifts else "Stop the sirens"
+        how = f"{which}. DO NOT sound the warning tone again: people would take it for a new warning."
     words = message.mark(for_speech(message.plain().wea_90) if message.speech else message.plain().wea_90)
     heading = f"For sirens with a voice, but not {night}" if (night := at_night(message)) else "For sirens with a voice"
     blocks: list[Block] = [Heading(heading), Text(words, 17, bold=True), _log("Siren or operator", "Time", "Heard by")]

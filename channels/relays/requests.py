@@ -33,6 +33,7 @@ _SAME_HEADER = (
     "EAS equipment drops a message whose header matches one sent in the same minute. "
     "Wait for the next minute, or change the duration."
 )
+_LEAVE_IT_RUNNING = "Send this as a NEW alert. Do NOT end or replace the running warning: it stands in the other zones."
 _NOT_YOURS = (
     "If you did not send the earlier alert yourself, IPAWS may not let you end it: one alerting authority (COG) may be "
     "unable to cancel another's alert. If you cannot end it, call us at once."
@@ -218,7 +219,11 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
     else:
         rule = "No polygon or circle was drawn. The area is the whole of each county named."
     area = (Heading("Coding and area for IPAWS"), Banner(rule, 13), Fields([*coding, *area_rows(message.area)]))
-    caution = [] if message.kind is MessageKind.ALERT else [part(Text(_NOT_YOURS, bold=True), media=THROUGH_IPAWS)]
+    caution = (
+        []
+        if message.kind is MessageKind.ALERT
+        else [part(Text(_on_the_earlier(message), bold=True), media=THROUGH_IPAWS)]
+    )
     return [*caution, *parts, part(*area, media=THROUGH_IPAWS)]
 
 
@@ -244,7 +249,11 @@ def _asks(message: Message, media: tuple[Medium, ...], code: str, night: bool) -
     elif by_ipaws:
         yield f"Please activate {by_ipaws} as {code_name(message.same_code)}."
     if by_ipaws and message.kind is not MessageKind.ALERT:
-        yield _NOT_YOURS
+        yield _on_the_earlier(message)
+
+
+def _on_the_earlier(message: Message) -> str:
+    return _LEAVE_IT_RUNNING if message.lifts else _NOT_YOURS
 
 
 def _script(
@@ -310,7 +319,7 @@ def _wea(message: Message) -> Part:
     how = "Enter each text word for word. Do not let your software use its default wording."
     if message.kind is MessageKind.CANCEL:
         how = "Cancel the earlier WEA, and send no new one. Use this text only if your software wants one to cancel."
-    elif message.kind is not MessageKind.ALERT:
+    elif message.kind is not MessageKind.ALERT and not message.lifts:
         how = f"End the earlier WEA if it is still running, and send this one. {how}"
     heading = Heading("Text for Wireless Emergency Alerts (WEA)")
     return part(heading, Text(how), Fields(_wea_texts(message), 13), media=(Medium.WEA,))

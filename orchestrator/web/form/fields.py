@@ -8,6 +8,7 @@ from typing import Any
 from starlette.datastructures import FormData
 
 from workflows.geography import counties
+from workflows.geography.area import Circle
 from workflows.incident import TEXT_FIELDS, Incident
 from workflows.playbook import Playbook
 from workflows.problems import Refusal
@@ -136,6 +137,9 @@ def _facts(form: Mapping[str, Any]) -> dict[str, Any]:
 def _circle_text(circle: Any) -> str:
     if not isinstance(circle, Mapping):
         return str(circle)
+    if "radius_km" not in circle:
+        with suppress(ValueError):
+            circle = Circle.model_validate(circle).model_dump()
     return f"{ring_text([circle.get('center')])} {circle.get('radius_km', '')}"
 
 
