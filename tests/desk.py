@@ -1,8 +1,10 @@
 """A duty officer's desk: a whole engine on a simulated clock, with short ways to act on it and look at it."""
 
 import random
+import tempfile
 from datetime import timedelta
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 
 from pydantic import SecretStr
 from sqlmodel import select
@@ -18,12 +20,23 @@ from orchestrator.engine.timers import run_timers
 from orchestrator.runners.simulated import SimulatedClock, run_due, run_until
 from orchestrator.site import Site
 from orchestrator.store import timeline
+from orchestrator.store.database import Database
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, Progress
 from orchestrator.wiring import drill_outlets, open_engine
 from tests.support import AFTERNOON, bundled, form
 from workflows.vocabulary import MessageKind, Mode
 
 SECRET = "a secret key for tests, and for nothing else"
+
+
+@cache
+def _empty_database():
+    """Copying the tables is quicker than migrating for every test."""
+    with tempfile.TemporaryDirectory() as folder:
+        database = Database(f"sqlite:///{folder}/tocsin.db")
+        database.migrate()
+        database.close()
+        return database.path.read_bytes()
 
 
 class Desk:
@@ -38,6 +51,9 @@ class Desk:
             paging = dict.fromkeys(("sdo", "approvers", "alternates"), self.services.pagers("sdo"))
             site = {"live": True, "channels": channels, "paging": paging} | site
         self.site = Site(data_dir=folder, secret_key=SecretStr(SECRET), **site)
+        if not (site.get("database_url") or (stored := Path(folder) / "tocsin.db").exists()):
+            stored.parent.mkdir(parents=True, exist_ok=True)
+            stored.write_bytes(_empty_database())
         self.engine = open_engine(self.site, self.clock, self.playbook, drill_memory=None)
         self.services = self.services or drill_outlets(self.engine)
         self.engine.chance = random.Random(0).random

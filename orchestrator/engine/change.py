@@ -2,11 +2,13 @@
 
 import uuid
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+from functools import cache, cached_property, lru_cache
+from typing import Any, TypeVar, cast
 
 from sqlalchemy import bindparam
+from sqlalchemy.orm import class_mapper
 from sqlmodel import Session, col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from orchestrator.engine.core import Claim, Engine, Ticket
 from orchestrator.store import timeline
@@ -22,6 +24,7 @@ from workflows.vocabulary import Medium, Mode
 
 AnyRow = TypeVar("AnyRow", bound=Row)
 _INCIDENT_OF = {table: select(table.incident_id).where(table.id == bindparam("id")) for table in (MessageRow, Delivery)}
+_GOALS = select(Goal).where(Goal.message_id == bindparam("id"))
 _ADDRESSES = select(PartnerRow.name, PartnerRow.sealed_address).where(col(PartnerRow.name).in_(bindparam("names")))
 
 AUDIENCES = {"sdo": "the duty officer", "approvers": "the approvers", "alternates": "the alternate approvers"}
@@ -44,6 +47,7 @@ class Change:
         """By message and medium. A change has one `now`, so each is worked out once."""
         self.renderings: dict[str, Rendering] = {}
         self._messages: dict[str, MessageRow] = {}
+        self._rows: dict[tuple[type[Row], str], Row] = {}
         self._expected: set[str] = set()
         self._addresses: dict[str, str | None] = {}
         self._goals: dict[str, dict[Medium, Goal]] = {}
@@ -85,7 +89,12 @@ class Change:
         return self.get(IncidentRow, self.chain.id)
 
     def get(self, table: type[AnyRow], key: str) -> AnyRow:
-        return found(self.session.get(table, key), key)
+        if (table, key) not in self._rows:
+            known = self.session.identity_map.get(self.session.identity_key(table, key))
+            self._rows[table, key] = known or found(
+                self._session.exec(_by_key(table), params={"key": key}).first(), key
+            )
+        return cast(AnyRow, self._rows[table, key])
 
     def row(self, message_id: str) -> MessageRow:
         if message_id not in self._messages:
@@ -106,7 +115,7 @@ class Change:
 
     def goals(self, message_id: str) -> dict[Medium, Goal]:
         if message_id not in self._goals:
-            goals = self.session.exec(select(Goal).where(Goal.message_id == message_id))
+            goals = self.session.exec(_GOALS, params={"id": message_id})
             self._goals[message_id] = {goal.medium: goal for goal in goals}
         return self._goals[message_id]
 
@@ -188,6 +197,12 @@ def found(row: Value | None, key: str) -> Value:
     if row is None:
         raise refusal("not-found", "id", f"There is nothing with the id `{key[:80]}`.")
     return row
+
+
+@cache
+def _by_key(table: type[Row]) -> SelectOfScalar[Any]:
+    """Built once, since building a statement costs more than running it."""
+    return select(table).where(class_mapper(table).primary_key[0] == bindparam("key"))
 
 
 def message_of(row: MessageRow) -> Message:

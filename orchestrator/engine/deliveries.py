@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
 
+from sqlalchemy import bindparam
 from sqlmodel import select
 
 from orchestrator.engine.change import Change
@@ -18,6 +19,7 @@ from workflows.rules.planner import hold_on
 from workflows.rules.recovery import Standing, delivery_state
 from workflows.vocabulary import WAKING_MEDIA, Medium, State, in_order, labels
 
+_TRANSPORTS = select(Transport).where(Transport.delivery_id == bindparam("id"))
 _COUNTS = [field.name for field in fields(Standing) if field.name not in ("state", "due")]
 
 
@@ -162,7 +164,7 @@ def resume(change: Change, delivery: Delivery, said: str, *, forced: bool = Fals
 
 
 def transports_of(change: Change, delivery: Delivery) -> list[Transport]:
-    return list(change.session.exec(select(Transport).where(Transport.delivery_id == delivery.id)))
+    return list(change.session.exec(_TRANSPORTS, params={"id": delivery.id}))
 
 
 def standing_of(transport: Transport) -> Standing:

@@ -96,11 +96,13 @@ def _cap_says(cap, rendering, message, public):
     # Nobody sees a Cancel's phone texts, the approver included.
     shown = "" if message.kind is MessageKind.CANCEL else f" | {phone}"
     texts = f"(c:headline | c:description | c:instruction{shown})/text()"
+    # What IPAWS was approved to get may be spelled for speech.
+    headline = infos[0].findtext("c:headline", "", _CAP) if infos else ""
     rings = [[number for point in (*ring, ring[0]) for number in point] for ring in message.area.polygons]
     return (
         bool(infos)
         and (cap.findtext("c:msgType", "", _CAP) == "Cancel") == (message.kind is MessageKind.CANCEL)
-        and infos[0].findtext("c:headline", "", _CAP) == message.text().headline
+        and (f"Headline: {headline}" in rendering.text.splitlines() if public else headline == message.text().headline)
         and all(
             datetime.fromisoformat(info.findtext("c:expires", "", _CAP)) == message.expires.replace(microsecond=0)
             and [list(map(float, re.split("[ ,]", ring.text))) for ring in info.iterfind(".//c:polygon", _CAP)] == rings

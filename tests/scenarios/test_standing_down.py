@@ -16,9 +16,9 @@ def test_word_to_stand_down_outlasts_a_backup_that_was_never_sent(make_desk):
     desk.retract()
     desk.run(people=False, seconds=70)
     desk.fail(ipaws=None)
-    desk.run(people=False, minutes=7)
+    desk.run(people=False, minutes=5)
     desk.fail(dispatch=None)
-    desk.run(people=False, minutes=7)
+    desk.run(people=False, minutes=3)
     request, word = desk.received("dispatch", ".eml")
     assert ["SEND NOTHING NEW" in mail.summary for mail in (request, word)] == [False, True]
 

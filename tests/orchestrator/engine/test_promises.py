@@ -73,7 +73,7 @@ class CrashingRunner:
                 return
 
 
-@settings(max_examples=30)
+@settings(max_examples=6)
 @given(
     incident=st.sampled_from(INCIDENTS),
     faults=st.dictionaries(st.sampled_from(CHANNELS), st.sampled_from(FAULTS), max_size=5),

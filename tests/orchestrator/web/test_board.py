@@ -152,7 +152,7 @@ def test_an_officer_retracts_alone_in_two_steps_and_gets_the_report(console, off
         assert officer.post(f"{board}/retract").headers["location"] == board
     assert len(console.desk.events("approved")) == 2
     assert "complete the drafted report" in words(officer.get(board), "retracted")
-    assert "Chlorine gas" in words(officer.get(f"{board}/false-alert-report"), "report")
+    assert "A chlorine gas leak in downtown Apex" in words(officer.get(f"{board}/false-alert-report"), "report")
     # An update that was begun before the retraction must not bring the false alert back.
     assert post_form(officer, stale, "submit").status_code == 409
 

@@ -15,5 +15,5 @@ suspect:
   example_es: un hombre alto en una camioneta azul
 notice:
   label: The notice
-  example: County offices are closed today
-  example_es: Las oficinas del condado no abren hoy
+  example: Free drinking water is at the library
+  example_es: Hay agua potable gratis en la biblioteca
