@@ -83,9 +83,11 @@ def hold_of(change: Change, message_id: str, medium: Medium | None, *, wakes: bo
 
 
 def holds_on(change: Change, delivery: Delivery, media: Sequence[Medium]) -> dict[Medium | None, Hold | None]:
-    wakes = change.rendering(delivery).wakes
+    rendering = change.rendering(delivery)
     keys: Sequence[Medium | None] = media or [None]
-    return {medium: hold_of(change, delivery.message_id, medium, wakes=wakes) for medium in keys}
+    holds = {medium: hold_of(change, delivery.message_id, medium, wakes=rendering.wakes) for medium in keys}
+    # A task is one sheet, whichever media it stands for. Holding some of them would give it to the crews twice.
+    return dict.fromkeys(holds) if "task" in rendering.data and not all(holds.values()) else holds
 
 
 def still_wanted(change: Change, delivery: Delivery) -> tuple[Medium, ...]:

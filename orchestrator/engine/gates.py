@@ -22,7 +22,8 @@ WAIT_FOR_REQUEST = timedelta(seconds=15)
 WAIT_FOR_DOUBT = timedelta(seconds=2)
 
 
-def leave_for(change: Change, transport: Transport, delivery: Delivery) -> Leave:
+def leave_for(change: Change, transport: Transport, delivery: Delivery, *, once_free: bool = False) -> Leave:
+    """With `once_free`, as it will be when any hold or pause has ended."""
     spec = change.engine.playbook.channels.get(transport.channel)
     expires = change.message(delivery.message_id).expires
     try:
@@ -37,8 +38,9 @@ def leave_for(change: Change, transport: Transport, delivery: Delivery) -> Leave
     # A repeat is the same request, so it is barred once any medium in it has been given up or is held.
     same = transport.doubt or transport.state is State.SENDING
     same = same and transport.carried == delivery.wanted
-    same = same and not any(deliveries.holds_on(change, delivery, transport.carried).values())
-    same = same and not (can_look_up and _is_paused(change, transport, delivery))
+    if same and not once_free:
+        same = not any(deliveries.holds_on(change, delivery, transport.carried).values())
+        same = same and not (can_look_up and _is_paused(change, transport, delivery))
     replaced = delivery.media and not deliveries.still_wanted(change, delivery)
     return Leave(
         policy=spec.retry if spec else RetryPolicy(),
@@ -100,10 +102,19 @@ def _is_paused(change: Change, transport: Transport, delivery: Delivery) -> bool
     return not transport.forced and bool(change.incident.halted_by or _paused_media(change, delivery))
 
 
+def _has_arrived(change: Change, delivery: Delivery) -> bool:
+    """For certain. A fax that is only in doubt must not let its email through."""
+    return delivery.may_be_out and (
+        bool(delivery.reached) or any(transport.out for transport in deliveries.transports_of(change, delivery))
+    )
+
+
 def _paused(change: Change, transport: Transport, delivery: Delivery) -> bool:
     # Once a relay's request has arrived by one transport, keeping back the other would spare nobody.
-    if not _is_paused(change, transport, delivery) or delivery.may_be_out:
+    if not _is_paused(change, transport, delivery) or _has_arrived(change, delivery):
         return False
+    if delivery.may_be_out:
+        return _put_off(change, transport, WAIT_FOR_DOUBT)
     media = _paused_media(change, delivery)
     if change.incident.halted_by or len(media) == len(delivery.wanted):
         deliveries.pause(
@@ -123,7 +134,7 @@ def _held(change: Change, transport: Transport, delivery: Delivery) -> bool:
     """The blackout may have begun since the delivery was made due."""
     holds = deliveries.holds_on(change, delivery, delivery.wanted)
     held = {medium: hold for medium, hold in holds.items() if hold}
-    if not held or delivery.may_be_out:
+    if not held or _has_arrived(change, delivery):
         return False
     media = [medium for medium in held if medium]
     for medium in media:
@@ -141,8 +152,9 @@ def _asked_after_all(change: Change, transport: Transport, word: Delivery) -> bo
     """Word to send nothing gives way to a request to the same office, but only once that request has arrived."""
     if word.media or not word.follows:
         return False
-    same = {name: getattr(word, name) for name in ("message_id", "channel", "destination")}
-    requests = change.session.exec(select(Delivery).filter_by(**same).where(col(Delivery.relay))).all()
+    same = {name: getattr(word, name) for name in ("incident_id", "channel", "destination")}
+    ever = change.session.exec(select(Delivery).filter_by(**same).where(col(Delivery.relay))).all()
+    requests = [one for one in ever if change.row(one.message_id).number >= change.row(word.message_id).number]
     if any(request.may_be_out for request in requests):
         deliveries.stop(change, word, State.CANCELLED, "They have been asked to send it after all.")
         return True
@@ -184,7 +196,7 @@ def _behind_earlier(change: Change, transport: Transport, delivery: Delivery) ->
 
 def _may_yet_arrive(change: Change, transport: Transport, delivery: Delivery) -> bool:
     """A slow receiver may still act on it, or it may be repeated for a medium that it still has."""
-    leave = leave_for(change, transport, delivery)
+    leave = leave_for(change, transport, delivery, once_free=True)
     times = (leave.settled_at, None if leave.stopped else leave.repeat_until)
     return any(until and change.now < until for until in times)
 

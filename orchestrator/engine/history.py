@@ -74,6 +74,9 @@ def is_unsent(session: Session, goal: Goal, carried: Sequence[Carried]) -> bool:
     mine = (one for one in carried if one.message == goal.message_id and goal.medium in one.media)
     if goal.rung or goal.status is Progress.REACHED or not all(one.address in night for one in mine):
         return False
+    # Crews who have it for another medium would be sent out again, as this one's stop-gap.
+    if any(one.message == goal.message_id and one.channel in goal.stop_gaps for one in carried):
+        return False
     # A request whose email and fax have failed is on the board, and may have been made by phone.
     tried = select(Delivery.id).where(col(Delivery.relay), col(Delivery.started_at).is_not(None))
     tried = tried.where(Delivery.message_id == goal.message_id, includes(Delivery.media, goal.medium))

@@ -43,7 +43,7 @@ def supersede(
         delivery
         for delivery in _pending(change, row)
         if any(goal.medium in delivery.media for goal in replaced)
-        or (not delivery.media and (by in NOTICES or delivery.channel in copies))
+        or (_is_copy(delivery) and (by in NOTICES or delivery.channel in copies))
     ]
     return _end(change, ending, State.CANCELLED, f"Stopped by the {by}.")
 
@@ -80,6 +80,11 @@ def wind_up_batch(change: Change, goal: Goal) -> None:
         deliveries.close_relay(change, delivery, state, reason)
     if len(batch) == BATCH:
         goal.due_at = change.now
+
+
+def _is_copy(delivery: Delivery) -> bool:
+    """Word to stand down has no media either. It stays true whatever follows, so it goes on until it has arrived."""
+    return not delivery.media and (delivery.relay or not delivery.rendering.get("steps"))
 
 
 def _close(change: Change, goal: Goal, status: Progress) -> None:

@@ -110,7 +110,19 @@ def order(story, verdict):
         unsure = story.approvals[word.number].silent and all(
             new.how == GOT and _unknowable(story, new, word) for new in newer
         )
-        verdict.check("order", not newer, said, on_its_way=outrun, silenced_in_doubt=unsure)
+        named = all(_names(story, new, word) for new in newer)
+        verdict.check("order", not newer, said, on_its_way=outrun, silenced_in_doubt=unsure, named_as_replaced=named)
+
+
+def _names(story, new, late):
+    """A slow mail server can bring a person two sheets out of order. The newer must then say that it replaces this."""
+    if (new.how, late.how, new.place) != (ASKED, ASKED, late.place) or not story.left_before(
+        late.channel, late.at, new.at
+    ):
+        return False
+    sheets = {(one.at, one.rendering.destination): one.reading for one in story.arrivals if one.channel == late.channel}
+    destination = late.rendering.destination
+    return sheets[late.at, destination].reference in sheets[new.at, destination].words
 
 
 def replaces(story, verdict):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tests.judge import reach
-from tests.judge.design import BROADCAST, WAKING
+from tests.judge.design import BROADCAST, CORRECTION, WAKING
 from tests.judge.story import ASKED, LOSES_REQUESTS
 from workflows.vocabulary import Medium, MessageKind
 
@@ -73,11 +73,13 @@ def _of_warning(story, verdict, number, medium):
 
 def _of_stale_requests(story, number, medium, start, end, overtaken):
     """An office that could still act on the older words must hear of the newer."""
-    for word in story.words:
-        if word.how == ASKED and word.medium is medium and word.number < number and _is_office(story, word.channel):
-            answered = any(one.told and one.place == word.place and one.medium is medium for one in story.words)
-            if not answered and word.until >= end and medium in WAKING:
-                yield Debt("told again", number, None, word.channel, None, max(start, word.at), end, overtaken)
+    earlier = [word for word in story.words if word.medium is medium and word.number < number]
+    for word in {word.channel: word for word in earlier if word.how == ASKED}.values():
+        answered = any(one.told and one.place == word.place and one.medium is medium for one in story.words)
+        answered |= any(one.channel == word.channel and word.number < one.number < number for one in story.arrivals)
+        stale = story.messages[word.number].warns and not answered and word.until >= end
+        if stale and medium in WAKING and _is_office(story, word.channel):
+            yield Debt("told again", number, None, word.channel, None, max(start, word.at), end, overtaken)
 
 
 def _of_notice(story, verdict, number, medium):
@@ -181,7 +183,9 @@ def _holds(story, debt):
     """The spans in which it may be held: one that covers its start, and one that begins later."""
     message, start = story.messages[debt.number], story.record.playbook.blackout.start
     dusk = message.local(debt.start).replace(hour=start.hour, minute=start.minute, second=0, microsecond=0)
-    media = [debt.medium] if debt.medium else WAKING
+    # One sheet can stand for several media, and waits with them.
+    sheet = debt.channel and story.kind(debt.channel) == "task"
+    media = _shared(story, debt) if sheet else [debt.medium] if debt.medium else WAKING
     return [
         (at, until)
         for at in {debt.start, max(dusk, debt.start)}
@@ -266,8 +270,10 @@ def expiry_pages(story, verdict):
         return
     for medium in {medium for message in story.messages for medium in message.media}:
         number = reach.latest_for(story, medium, expires)
-        owed = story.messages[number].warns or reach.had_warning(story, number, medium, expires, surely=True)
-        if owed and story.ladder(number, medium) and reach.most(story, number, medium, expires) in ("none", "stop-gap"):
+        # A correction that took over has its own audiences, which can be fewer.
+        corrections = [one for one in range(number + 1, last + 1) if story.changes[one] == CORRECTION]
+        owed = [one for one in (number, *corrections) if story.ladder(one, medium)]
+        if owed and all(reach.falls_short(story, one, medium, expires) for one in owed):
             said = f"{story.name(last)} expired with {medium} unreached, and nobody was paged"
             since = min(expires, story.messages[number].expires)
             verdict.check("paged", story.paged(since, story.record.end, medium), said)

@@ -29,8 +29,7 @@ def check(story, verdict):
         for medium in {medium for message in story.messages for medium in message.media} - set(look.reach):
             number = latest_for(story, medium, look.at)
             if number is not None and story.ladder(number, medium):
-                owed = story.messages[number].warns or had_warning(story, number, medium, look.at, surely=True)
-                hidden = owed and most(story, number, medium, look.at) != "full"
+                hidden = falls_short(story, number, medium, look.at)
                 verdict.check("reach", not hidden, f"the board leaves out {medium}, unreached {story.when(look.at)}")
 
 
@@ -64,6 +63,18 @@ def _assigned(story, word, at):
     )
 
 
+def falls_short(story, number, medium, at):
+    """Whether someone who is owed this message has not had it. A notice is owed only to those who had the warning."""
+    if story.messages[number].warns:
+        return most(story, number, medium, at) != "full"
+    told = _told(story, number, medium, at)
+    audiences, channels = {story.audience_for(number, word) for word in told}, {word.channel for word in told}
+    return any(
+        key not in audiences and (had.rendering.wakes or had.channel not in channels)
+        for key, had in had_warning(story, number, medium, at, surely=True).items()
+    )
+
+
 def most(story, number, medium, at):
     """The highest reach that the receipts bear out."""
     told = _told(story, number, medium, at)
@@ -74,6 +85,10 @@ def most(story, number, medium, at):
     zones = {one.zone for one in audiences.values() if one.zone}
     if zones and zones <= {word.rendering.zone for word in told if not word.stop_gap}:
         return "full"
+    # Crews who have done their round for another medium are this one's stop-gap too.
+    done = {word.channel for word in story.words if word.told and word.number == number and word.stands(at)}
+    if not told and any(story.kind(name) == "task" and story.renderings(number, name, medium) for name in done):
+        return "stop-gap"
     return _reach(story, number, set(audiences), told)
 
 

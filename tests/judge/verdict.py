@@ -26,6 +26,7 @@ ALLOWANCES = {
     "on its way": "It had left in time, and a slow receiver or a stalled runner made it late",
     "backup in doubt": "A backup started while the first route's reply was lost, and could not be had",
     "silenced in doubt": "Night fell with the all-clear's reply lost, so the silent Cancel went after it, to be safe",
+    "named as replaced": "A slow mail server brought a person the older sheet last, and the newer had named it",
     "called off": "An office held a request that another route then carried, and the officer was paged to call it",
     "refused": "The route refused, and the officer was paged",
     "in doubt": "It may have gone, no safe repeat was possible, and the officer was paged",

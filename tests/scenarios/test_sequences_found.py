@@ -89,3 +89,45 @@ def test_news_leaves_alone_a_request_that_is_being_made_by_phone(judged):
         *(*follow_up("news"), ("confirm", -1)),
     )
     assert got(world, "ncem") == []
+
+
+def test_crews_who_stand_in_for_phones_too_get_a_nights_cancel_once(judged):
+    world = judged(
+        *(("open", "us-generic", "02:00", "wea, field"), ("fault", "ipaws", "refuse"), ("approve",), ("wait", 5)),
+        *follow_up("cancel"),
+    )
+    assert ["CANCEL" in sheet for sheet in got(world, "field")] == [False, False, True, True]
+
+
+def test_news_for_the_feed_waits_for_a_repeat_that_is_only_paused(judged):
+    world = judged(
+        *(("open", "minnesota-county", "14:00", "eas, feed"), ("fault", "ipaws", "hang", 70), ("approve",)),
+        *(("wait", 70), *follow_up("news")),
+    )
+    assert got(world, "ipaws") == ["TEST: Broken pipeline, report 1", "TEST: Broken pipeline, report 2"]
+
+
+def test_news_does_not_send_out_crews_who_are_out_already(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "wea, field, web"), ("fault", "ipaws", "down", 100), ("approve",)),
+        *follow_up("news"),
+    )
+    assert len(got(world, "field")) == 2
+
+
+def test_word_to_stand_down_outlasts_the_message_that_it_came_with(judged):
+    world = judged(
+        *(("open", "minnesota-county", "14:00", "wea"), ("fault", "ipaws", "down", 65), ("approve",), ("wait", 70)),
+        *(("fault", "dispatch", "down", 30), *follow_up("wider"), ("retract",)),
+    )
+    assert "SEND NOTHING NEW" in got(world, "dispatch")[-1]
+
+
+@pytest.mark.parametrize(
+    ("at", "action", "downtime", "then"),
+    [("22:59", "boil", 90, []), ("14:00", "leave", 2, [("draft", "cancel"), ("submit",)])],
+)
+def test_a_fax_in_doubt_does_not_let_its_email_through_a_hold_or_a_pause(at, action, downtime, then):
+    script = [("open", "wake-county", at, "wea, eas", action), ("aim", "ncem", "crash before the send", downtime)]
+    with closing(Benches(sockets=True)) as benches:
+        assert play(benches, [*script, ("approve",), *then, ("finish",)]).verdict.wrongs == []

@@ -21,12 +21,12 @@ BATCH = 1000
 """Sequences from one seed. Hypothesis slows as it remembers more of them."""
 
 
-def batch(sockets, count, seed):
+def batch(options, count, seed):
     tally, began = Tally(), time.process_time()
     gc.freeze()
     gc.set_threshold(20_000)
-    with closing(Benches(sockets)) as benches:
-        machine.run(benches, count, seed, tally.finish)
+    with closing(Benches(options.sockets)) as benches:
+        machine.run(benches, count, seed, tally.finish, options.rules)
     return tally, time.process_time() - began
 
 
@@ -35,6 +35,7 @@ def main():
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--rules", type=int, default=machine.RULES, help="in a sequence; each is about four steps")
     parser.add_argument("--sockets", action="store_true", help="use the real channels and stand-ins, which is slower")
     parser.add_argument("--fault", choices=FAULTS, help="put an old fault back, which the run should then find")
     parser.add_argument("--show", type=int, default=3, help="how many kinds of failure to shorten and print")
@@ -61,7 +62,7 @@ def run(options):
     seeds = [options.seed * 1_000_000 + number for number in range(len(counts))]
     # Forked, so that a fault which was put back is in each process.
     with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("fork")) as pool:
-        for tally, seconds in pool.map(batch, [options.sockets] * len(counts), counts, seeds):
+        for tally, seconds in pool.map(batch, [options] * len(counts), counts, seeds):
             total.add(tally)
             used += seconds
             print(f"{total.sequences:,} run, {len(total.failures):,} failed", file=sys.stderr)

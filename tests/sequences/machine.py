@@ -11,8 +11,8 @@ from tests.sequences.forms import PLACES
 from tests.sequences.runner import MISHAPS
 from tests.sequences.world import NOTICES, UPDATES, World
 
-STEPS = 5
-"""Rules in a sequence. Each is a few of the world's steps."""
+RULES = 4
+"""In a sequence, after the alert. Each is a few of the world's steps."""
 MEDIA = (
     *("wea", "wea, web", "wea, feed", "wea, eas", "wea, eas, web", "wea, subscribers, feed"),
     *("subscribers, web", "field, web", "social", "partners", "wea, field, web", "eas, nwr, feed"),
@@ -139,11 +139,11 @@ class Incident(RuleBasedStateMachine):
             self.ended(self.world, self.mended)
 
 
-def run(benches, count, number, ended):
+def run(benches, count, number, ended, rules=RULES):
     """Run `count` sequences from the seed `number`. `ended` finishes and judges each."""
     choices = settings(
         max_examples=count,
-        stateful_step_count=STEPS,
+        stateful_step_count=rules + 1,
         deadline=None,
         database=None,
         # `shorten` does the shrinking, since a run goes on after a failure.

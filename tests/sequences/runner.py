@@ -117,6 +117,7 @@ class Runner:
         elif one.outcome:
             self.in_hand.remove(one)
             conclude(self.engine, one.claim, one.outcome)
+            self._rest_until = self.clock()
         else:
             one.outcome = attempt(self.engine, one.claim)
             waits = self.troubles_now(channel) & {Fault.HANG, Fault.SLOW}
