@@ -62,7 +62,9 @@ def _door_to_door(message: Message, _: signs.Sign) -> Orders:
 
 def _after_the_warning(message: Message, how: str) -> str:
     night = at_night(message)
-    return f"Stop giving the warning, and tell those who were warned. {how}{night and f' Do not wake anyone {night}.'}"
+    only = f" in {listed(message.lifts)} ONLY" if message.lifts else ""
+    stop = f"Stop giving the warning{only}, and tell those who were warned{only and ' there'}."
+    return f"{stop} {how}{night and f' Do not wake anyone {night}.'}"
 
 
 def _spoken(message: Message, how: str, heading: str, calls: tuple[str, str], log: Table) -> Orders:

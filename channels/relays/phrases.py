@@ -32,6 +32,8 @@ def nature(message: Message) -> str:
     """Read alone, the hazard of a warning that has ended would pass for a new one."""
     if message.wrong_place:
         return f"Alerted in the wrong area: {message.hazard}"
+    if message.lifts:
+        return f"Ended for some zones only: {message.hazard}"
     return f"{_ENDINGS[message.kind]}: {message.hazard}" if message.kind in _ENDINGS else message.hazard
 
 

@@ -33,7 +33,10 @@ _SAME_HEADER = (
     "EAS equipment drops a message whose header matches one sent in the same minute. "
     "Wait for the next minute, or change the duration."
 )
-_LEAVE_IT_RUNNING = "Send this as a NEW alert. Do NOT end or replace the running warning: it stands in the other zones."
+_LEAVE_IT_RUNNING = (
+    "Send this one as a NEW alert. The running warning stands in the other zones, "
+    "and is changed only by the separate update."
+)
 _NOT_YOURS = (
     "If you did not send the earlier alert yourself, IPAWS may not let you end it: one alerting authority (COG) may be "
     "unable to cancel another's alert. If you cannot end it, call us at once."

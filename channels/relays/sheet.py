@@ -34,6 +34,10 @@ _WRONG_AREA = (
     "The earlier alert went to the wrong area. The danger may still be real. "
     "Stop that alert at once, and give out this correction."
 )
+_NONE_EARLIER = "None. The earlier message did not come to you this way."
+_NONE_REPLACED = "This message replaces no earlier request. It is for the zones that it names, and no others."
+_OF_EARLIER_MESSAGE = "The earlier message"
+"""How a note in `Job.tried` begins when it is about an earlier message, and so does not make this one a backup."""
 
 
 class Part(Frozen):
@@ -72,7 +76,8 @@ class SendTime:
             sent=full_time(job.message.local(job.stamped)),
             officer=job.officer,
             authentication=_authentication(job, write_code),
-            earlier=earlier or ("None. The earlier message did not come to you this way.",),
+            # A lift is given no earlier requests, even where the office had some.
+            earlier=earlier or (_NONE_REPLACED if job.message.lifts else _NONE_EARLIER,),
             tried=job.tried,
             site=site or RelaySettings(),
             hushed=hushed(job.message, job.stamped),
@@ -97,8 +102,10 @@ class Sheet(Frozen):
             case "history":
                 if self.follow_up:
                     yield Fields([("Earlier request", "\n".join(now.earlier))])
-                if now.tried:
-                    yield Fields([("BACKUP. Already tried", "\n".join(now.tried))])
+                if elsewhere := [note for note in now.tried if note.startswith(_OF_EARLIER_MESSAGE)]:
+                    yield Fields([("Earlier, by another route", "\n".join(elsewhere))])
+                if tried := [note for note in now.tried if note not in elsewhere]:
+                    yield Fields([("BACKUP. Already tried", "\n".join(tried))])
             case "addresses":
                 theirs = _ways(now.site.fax.number if now.site.fax else "", ", ".join(now.site.email))
                 sender = f"{self.sender}, {ours.title}{_ways(ours.fax, ours.email)}"
