@@ -156,14 +156,25 @@ def _sirens(message: Message, _: signs.Sign) -> Orders:
 
 
 def _signs(message: Message, sign: signs.Sign) -> Orders:
+    if message.lifts:
+        # A sign cannot say which zones, so any word of an ending would contradict the order that stands.
+        how = (
+            f"Put up nothing new. Take the earlier text off any sign that serves {listed(message.lifts)} ONLY. "
+            "Every other sign is changed only by the separate update."
+        )
+        return Orders(how, [], wakes=False)
     if signs.stays_as_it_is(message):
         return Orders("The warning still stands. Leave the signs as they are.", [], wakes=False)
-    phases = signs.marked(message, signs.phases_of(message, sign), sign)
+    whole = signs.phases_of(message, sign)
+    phases = signs.marked(message, whole, sign)
     markup = signs.multi(phases, sign)
     how = f"Ask the road agency to show this, centred, for {sign.seconds:g} seconds a phase, with no flashing."
     # A cancel lasts as long as the warning would have, which is too long for a sign.
     until = "after an hour" if message.kind is MessageKind.CANCEL else f"at {full_time(message.local(message.expires))}"
     how += f" Take it down {until}."
+    if signs.too_full_to_mark(message, whole, sign):
+        real = ", then ".join(f'"{" ".join(rows)}"' for rows in whole)
+        how += f" The real text leaves no row for TEST, so do not show it. It would be {real}."
     blocks: list[Block] = []
     for number, rows in enumerate(phases, start=1):
         blocks += [Heading(f"Phase {number}", 13), Banner("\n".join(rows), 22)]

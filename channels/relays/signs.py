@@ -58,11 +58,18 @@ def phases_of(message: Message, sign: Sign) -> Phases:
     return [rows for rows in (danger, action) if rows]
 
 
+def too_full_to_mark(message: Message, phases: Phases, sign: Sign) -> bool:
+    return message.mode is not Mode.LIVE and any(len(rows) == sign.lines for rows in phases)
+
+
 def marked(message: Message, phases: Phases, sign: Sign) -> Phases:
-    """Outside live mode each phase begins with TEST. A full phase gives up its last row for that."""
+    """Outside live mode each phase begins with TEST. With no row for that, the sign only says that it is a test."""
     if message.mode is Mode.LIVE:
         return phases
-    return [["TEST", *(rows[:-1] if len(rows) == sign.lines else rows)] for rows in phases]
+    if too_full_to_mark(message, phases, sign):
+        # Part of an order may be another order, and a driver may see one phase alone.
+        return [sign.fitted("TEST ONLY", "TEST")]
+    return [["TEST", *rows] for rows in phases]
 
 
 def multi(phases: Phases, sign: Sign) -> str:
@@ -71,7 +78,7 @@ def multi(phases: Phases, sign: Sign) -> str:
 
 
 def check_sign(message: Message, sign: Sign) -> list[Problem]:
-    if stays_as_it_is(message):
+    if message.lifts or stays_as_it_is(message):
         return []
     phases = phases_of(message, sign)
     room = f"A sign shows {sign.lines} lines of {sign.characters} characters, in {sign.phases} phases at most"

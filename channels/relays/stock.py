@@ -22,9 +22,7 @@ _WRONG_PLACE = Stock(
     ("ALERT WENT TO WRONG AREA", "ALERT IN WRONG AREA"),
     "La alerta anterior se envió a la zona equivocada. El peligro puede ser real. Vea las noticias locales.",
 )
-_PARTLY_LIFTED = Stock(
-    ("WARNING PARTLY LIFTED",), "La alerta ha terminado solo en algunas zonas. Vea las noticias locales."
-)
+_PARTLY_LIFTED = Stock((), "La alerta ha terminado solo en algunas zonas. Vea las noticias locales.")
 _ADVISORY_ENDED = Stock(("NOTICE ENDED",), "El aviso anterior ya no se aplica.")
 _RESPONSES = {
     "Evacuate": Stock(("EVACUATE AREA NOW", "LEAVE AREA NOW", "LEAVE NOW"), "Emergencia. Salga de esta zona ahora."),

@@ -42,3 +42,10 @@ def test_sirens_and_crews_stop_only_in_the_lifted_zones():
         words = Task.show(spec(task), Job(lift(), rendered(task, lift()), (Medium.FIELD,), AFTERNOON))
         assert "in Zone 1 ONLY" in words
         assert not any(said in words for said in ("Zone 2", "did not come"))
+
+
+def test_a_lift_puts_nothing_on_the_signs():
+    rendering = rendered("signs", lift())
+    assert "multi" not in rendering.data
+    assert "serves Zone 1 ONLY" in rendering.script
+    assert Task.check(spec("signs"), lift(), (Medium.SIGNS,)) == []

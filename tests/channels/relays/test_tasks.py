@@ -134,9 +134,12 @@ def test_a_sign_comes_with_its_multi_markup(changes, sign, markup):
     assert rendered("signs", live(**changes), sign=sign).data["multi"] == markup
 
 
-def test_each_phase_of_a_drill_sign_begins_with_test_and_still_fits():
-    markup = rendered("signs", message()).data["multi"]
-    assert markup == "[pt30o0][jl3]TEST[nl]DANGER[nl]IN AREA[np]TEST[nl]SHELTER[nl]IN PLACE"
+def test_each_phase_of_a_drill_sign_begins_with_test_and_no_word_is_cut():
+    roomy = rendered("signs", message(), sign={"lines": 4}).data["multi"]
+    assert roomy == "[pt30o0][jl3]TEST[nl]DANGER[nl]IN AREA[np]TEST[nl]SHELTER[nl]IN PLACE[nl]NOW"
+    full = rendered("signs", message())
+    assert full.data["multi"] == "[pt30o0][jl3]TEST[nl]ONLY"
+    assert '"DANGER IN AREA", then "SHELTER IN PLACE NOW"' in full.script
 
 
 @pytest.mark.parametrize(
