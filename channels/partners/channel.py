@@ -12,6 +12,7 @@ from channels.formats.eas.extended import LANGUAGES as HEADER_LANGUAGES
 from channels.formats.whole_texts import in_full, paragraphs, title_of
 from channels.ipaws import IpawsSettings
 from channels.partners import content, webhook
+from channels.relays.phrases import ends_a_notice
 from channels.stand_ins.partners import PartnerSystems
 from channels.transports import paging
 from channels.transports.http import HttpChannel
@@ -143,7 +144,8 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
             title, text = next((choice for choice in choices if paging.fits(url, *choice)), choices[-1])
         except ValueError as wrong:
             return Refused(str(wrong))
-        return paging.notify(url, title, text, self.mode, self.settings.timeout, job)
+        warns = not ends_a_notice(job.message)
+        return paging.notify(url, title, text, self.mode, self.settings.timeout, job, warns=warns)
 
 
 def _texts(job: Job) -> list[str]:

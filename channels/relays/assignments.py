@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from channels.formats.paper import Banner, Block, Fields, Heading, PageBreak, Table, Text, Ticks, unprintable
 from channels.relays import signs
 from channels.relays.crew_safety import unsafe_outdoors
-from channels.relays.phrases import at_night, full_text, paragraphs
+from channels.relays.phrases import at_night, full_text, noun, paragraphs
 from channels.relays.stock import stock_for
 from workflows.facts import Facts
 from workflows.message import Message, full_time
@@ -63,7 +63,8 @@ def _door_to_door(message: Message, _: signs.Sign) -> Orders:
 def _after_the_warning(message: Message, how: str) -> str:
     night = at_night(message)
     only = f" in {listed(message.lifts)} ONLY" if message.lifts else ""
-    stop = f"Stop giving the warning{only}, and tell those who were warned{only and ' there'}."
+    told = "had it" if message.advisory else "were warned"
+    stop = f"Stop giving the {noun(message)}{only}, and tell those who {told}{only and ' there'}."
     return f"{stop} {how}{night and f' Do not wake anyone {night}.'}"
 
 

@@ -14,6 +14,17 @@ _ENDINGS = {
     MessageKind.CANCEL: "Cancelled",
     MessageKind.RETRACTION: "FALSE, alerted in error",
 }
+_NOTICE_ENDINGS = _ENDINGS | {MessageKind.ALL_CLEAR: "Notice ended", MessageKind.RETRACTION: "Notice sent in error"}
+
+
+def noun(message: Message) -> str:
+    return "notice" if message.advisory else "warning"
+
+
+def ends_a_notice(message: Message) -> bool:
+    """What it ends was no warning. An urgent notice that was false is still a false alarm, as its own texts say."""
+    alarmed = message.kind is MessageKind.RETRACTION and message.urgent_and_severe
+    return message.advisory and not (message.warns or message.wrong_place or alarmed)
 
 
 def paragraphs(*texts: str) -> list[str]:
@@ -34,7 +45,8 @@ def nature(message: Message) -> str:
         return f"Alerted in the wrong area: {message.hazard}"
     if message.lifts:
         return f"Ended for some zones only: {message.hazard}"
-    return f"{_ENDINGS[message.kind]}: {message.hazard}" if message.kind in _ENDINGS else message.hazard
+    endings = _NOTICE_ENDINGS if ends_a_notice(message) else _ENDINGS
+    return f"{endings[message.kind]}: {message.hazard}" if message.kind in endings else message.hazard
 
 
 def at_night(message: Message) -> str:

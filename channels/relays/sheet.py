@@ -8,6 +8,7 @@ from pydantic import Field
 
 from channels.base import Earlier, Job, Official
 from channels.formats.paper import Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
+from channels.relays.phrases import ends_a_notice, noun
 from channels.relays.settings import RelaySettings
 from workflows.message import Message, full_time
 from workflows.rendering import Step
@@ -29,6 +30,16 @@ KIND_MEANINGS = {
     MessageKind.ALL_CLEAR: "The warning has ended. Stop giving the earlier warning.",
     MessageKind.CANCEL: "The earlier warning no longer applies. Stop giving it, and do not send it if it has not gone.",
     MessageKind.RETRACTION: "The earlier alert was sent in error. Stop it at once, and give out this correction.",
+}
+_NOTICE_LABELS = {
+    MessageKind.ALL_CLEAR: "NOTICE ENDED",
+    MessageKind.CANCEL: "NOTICE CANCELED",
+    MessageKind.RETRACTION: "NOTICE SENT IN ERROR - RETRACTION",
+}
+_NOTICE_MEANINGS = {
+    MessageKind.ALL_CLEAR: "The earlier notice no longer applies. Stop giving it.",
+    MessageKind.CANCEL: "The earlier notice no longer applies. Stop giving it, and do not send it if it has not gone.",
+    MessageKind.RETRACTION: "The earlier notice was sent in error. Stop it at once, and give out this correction.",
 }
 _WRONG_AREA = (
     "The earlier alert went to the wrong area. The danger may still be real. "
@@ -146,7 +157,9 @@ class Sheet(Frozen):
 def kind_label(message: Message) -> str:
     """Empty for an alert."""
     if message.lifts:
-        return "ALL CLEAR FOR SOME ZONES"
+        return "NOTICE ENDED FOR SOME ZONES" if message.advisory else "ALL CLEAR FOR SOME ZONES"
+    if ends_a_notice(message):
+        return _NOTICE_LABELS[message.kind]
     return "WRONG AREA - RETRACTION" if message.wrong_place else KIND_LABELS.get(message.kind, "")
 
 
@@ -178,7 +191,9 @@ def _kind_meaning(message: Message) -> str:
     if message.is_test and not message.warns:
         return "The earlier message was only a test, and so is this. Stop giving the earlier one."
     if message.lifts:
-        return f"The warning has ended for {message.location} only. Keep giving it everywhere else."
+        return f"The {noun(message)} has ended for {message.location} only. Keep giving it everywhere else."
+    if ends_a_notice(message):
+        return _NOTICE_MEANINGS[message.kind]
     return _WRONG_AREA if message.wrong_place else KIND_MEANINGS[message.kind]
 
 

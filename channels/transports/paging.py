@@ -53,7 +53,9 @@ def fits(url: str, title: str, body: str) -> bool:
     return _too_long(_service(url), title, body) is None
 
 
-def notify(url: str, title: str, body: str, mode: Mode, timeout: float = 10, job: Job | None = None) -> Outcome:
+def notify(
+    url: str, title: str, body: str, mode: Mode, timeout: float = 10, job: Job | None = None, *, warns: bool = True
+) -> Outcome:
     """Send once, on the calling thread, within `timeout`. Nothing in the outcome or the transcript names the URL."""
     try:
         service = _service(url)
@@ -72,7 +74,7 @@ def notify(url: str, title: str, body: str, mode: Mode, timeout: float = 10, job
         fence(mode, service.host if url.lower().startswith(("json://", "jsons://")) else "")
         _keep_off_proxy(service.host or "")
         with Deadline(timeout) as deadline:
-            outcome = reconnecting(lambda: _send(service, title, body, job))
+            outcome = reconnecting(lambda: _send(service, title, body, job, warns))
         if deadline.cut and isinstance(outcome, Accepted):
             outcome = Unknown(f"{service.service_name}'s reply did not end.")
     except Ended as ended:
@@ -131,7 +133,7 @@ def _keep_off_proxy(host: str) -> None:
         os.environ["no_proxy"] = ",".join(filter(None, (getproxies().get("no"), host)))
 
 
-def _send(service: Any, title: str, body: str, job: Job | None) -> Outcome:
+def _send(service: Any, title: str, body: str, job: Job | None, warns: bool) -> Outcome:
     if job is not None and not job.leased():
         return Unknown("The runner's lease ran out before the request.")
     failures: list[BaseException] = []
@@ -145,7 +147,8 @@ def _send(service: Any, title: str, body: str, job: Job | None) -> Outcome:
         statuses.extend(map(int, _STATUS.findall(entry.message)))
 
     pager = Apprise(service, asset=service.asset)
-    if pager.notify(body, title, NotifyType.WARNING, body_format=NotifyFormat.TEXT, log_callback=note):
+    kind = NotifyType.WARNING if warns else NotifyType.INFO
+    if pager.notify(body, title, kind, body_format=NotifyFormat.TEXT, log_callback=note):
         return Accepted(f"The {service.service_name} service took the message.")
     if failures and all(_while_connecting(failure, callers) for failure in failures):
         raise NoConnection(why_unreachable(failures[0]))

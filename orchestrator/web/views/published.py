@@ -52,6 +52,16 @@ class Published:
         return self.row.kind is MessageKind.ALL_CLEAR and bool(message_of(self.row).lifts)
 
     @property
+    def notice(self) -> bool:
+        """It has no event code, so its banner does not call it a warning."""
+        return not message_of(self.row).event
+
+    @property
+    def alarmed(self) -> bool:
+        """If it was sent in error, it was a false alarm."""
+        return not self.notice or message_of(self.row).urgent_and_severe
+
+    @property
     def warns(self) -> bool:
         return self.row.kind in (MessageKind.ALERT, MessageKind.UPDATE)
 

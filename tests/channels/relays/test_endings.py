@@ -1,12 +1,18 @@
 """What the sheets say when some zones are lifted, and when a notice ends."""
 
+import json
+
+import pytest
+
 from channels.base import Job
 from channels.relays.task import Task
 from tests.channels.relays.test_tasks import rendered, spec
 from tests.support import AFTERNOON, bundled
-from tests.workflows.wording.built import built, history, proposed
-from workflows.vocabulary import Medium, MessageKind
+from tests.workflows.wording.built import DRAWN, built, history, proposed
+from workflows.directory import Partner
+from workflows.vocabulary import Medium, MessageKind, Mode
 from workflows.wording.lifting import lift_form
+from workflows.wording.notices import notice_form
 
 FIRE = {"template": "wildfire-evacuation", "area": {"zones": ["Zone 1", "Zone 2"]}}
 WENT = "The earlier message went out, or may have, through IPAWS as T-0000."
@@ -49,3 +55,21 @@ def test_a_lift_puts_nothing_on_the_signs():
     assert "multi" not in rendering.data
     assert "serves Zone 1 ONLY" in rendering.script
     assert Task.check(spec("signs"), lift(), (Medium.SIGNS,)) == []
+
+
+@pytest.mark.parametrize("kind", [MessageKind.ALL_CLEAR, MessageKind.CANCEL, MessageKind.RETRACTION])
+def test_the_ending_of_a_notice_is_not_worded_as_a_warning(rig, kind):
+    closure = built({"template": "road-closure", "blanks": {"place": "Oak St"}, "area": DRAWN})[0]
+    ending = built(notice_form(kind, history(closure), bundled(), AFTERNOON), closure, kind=kind)[0]
+    press, partners = rig("press"), rig("partners")
+    for rendering in (
+        press.job(ending, [Medium.PRESS]).rendering,
+        rendered("signs", ending),
+        rendered("route-alerting", ending),
+    ):
+        words = f"{rendering.title} {rendering.text} {rendering.script}".lower()
+        assert not any(said in words for said in ("warning", "all clear", "false"))
+    to_town = {"partners": (Partner(name="Town", via="apprise"),), "mode": Mode.DRILL}
+    for sent in (ending, lift()):
+        partners.send(partners.job(sent.model_copy(update=to_town), [Medium.PARTNERS]))
+    assert [json.loads(kept.content)["type"] for kept in partners.received] == ["info", "warning"]

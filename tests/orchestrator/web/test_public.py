@@ -71,6 +71,15 @@ def test_a_page_says_that_it_has_ended_before_anything_more_is_sent(console, kin
         assert (said in shown, "In effect now" in shown) == (True, False)
 
 
+@pytest.mark.parametrize(("kind", "said"), [("all-clear", "has ended"), ("cancel", "was cancelled")])
+def test_a_notice_with_no_code_ends_as_a_notice(console, kind, said):
+    address = published(console.desk, event="")
+    console.desk.follow_up(kind)
+    for path in (address, "/alerts"):
+        [banner] = tree(console.anonymous().get(path)).xpath("//p[contains(@class, 'standing')]//strong/text()")
+        assert banner == f"This notice {said}."
+
+
 def test_the_feed_keeps_each_message_with_its_references_until_a_day_after_it_ends(console):
     address, public = published(console.desk), console.anonymous()
     console.desk.follow_up("update")
