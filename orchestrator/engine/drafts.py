@@ -15,7 +15,7 @@ from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
 from orchestrator.engine.links import page_link
-from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely
+from orchestrator.engine.overtaken import NO_LONGER_TRUE, other_warnings, speaks_falsely
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.site_wording import phrasebook_of
@@ -117,6 +117,7 @@ def setting_for(
         history=history_of(session, incident_id) if incident_id and kind is not MessageKind.ALERT else None,
         phrasebook=phrasebook_for(engine, session),
         link=page_link(engine.site, engine.playbook, mode, incident_id),
+        others=other_warnings(session, mode, incident_id, engine.clock()) if notice else {},
     )
 
 

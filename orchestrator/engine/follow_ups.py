@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
+from orchestrator.engine import directory
 from orchestrator.engine.approval import release
 from orchestrator.engine.change import found
 from orchestrator.engine.codes import codes_used
@@ -20,7 +21,7 @@ from orchestrator.engine.drafts import (
     setting_for,
 )
 from orchestrator.engine.history import approved_messages, history_of
-from orchestrator.engine.overtaken import speaks_falsely
+from orchestrator.engine.overtaken import other_warnings, speaks_falsely
 from orchestrator.engine.proposals import Proposal, propose
 from orchestrator.engine.redaction import LONGEST_WORDS, blank
 from orchestrator.engine.starting import changed_form
@@ -59,10 +60,13 @@ def open_follow_up(
         if kind is MessageKind.UPDATE:
             form = update_form(change.row(incident.latest_id or "").form, history, change.now)
             form = changed_form(form, changes or {}, phrasebook_for(engine, change.session))
-        elif zones is not None:
-            form = lift_form(zones, history, engine.playbook, change.now) | dict(changes or {})
         else:
-            form = notice_form(kind, history, engine.playbook, change.now, launched=_launched(incident, history))
+            others = list(other_warnings(change.session, incident.mode, incident_id, change.now).values())
+            if zones is not None:
+                form = lift_form(zones, history, engine.playbook, change.now, others, directory.zones(change.session))
+            else:
+                launched = _launched(incident, history)
+                form = notice_form(kind, history, engine.playbook, change.now, launched=launched, others=others)
             form |= changes or {}
         row = add_draft(change, kind, form, new_id())
         change.record(Kind.DRAFTED, f"{by} began the {kind}.", message_id=row.id)
@@ -136,7 +140,13 @@ def _retraction(
     assert setting.history
     launched = _launched(incident, setting.history)
     form = notice_form(
-        MessageKind.RETRACTION, setting.history, engine.playbook, setting.now, wrong_place, launched=launched
+        MessageKind.RETRACTION,
+        setting.history,
+        engine.playbook,
+        setting.now,
+        wrong_place,
+        launched,
+        list(setting.others.values()),
     )
     proposal = propose(form, setting)
     # Nothing may stand between a false alert and its correction. A channel that cannot take it will say so itself.

@@ -1,13 +1,17 @@
 """Messages that another incident has made false since they were approved."""
 
+from contextlib import suppress
+from datetime import datetime
+
 from sqlmodel import Session, col, select
 
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change, message_of
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
+from workflows.message import Message
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import overlaps, still_stands
-from workflows.vocabulary import WAKING_MEDIA, MessageKind, State, labels
+from workflows.vocabulary import WAKING_MEDIA, MessageKind, Mode, State, labels
 
 NO_LONGER_TRUE = "The warning that this speaks of has ended, or its area has changed."
 
@@ -18,6 +22,20 @@ def speaks_falsely(session: Session, incident: IncidentRow) -> bool:
         return False
     origin = session.get_one(IncidentRow, about.incident_id)
     return not still_stands(message_of(about), message_of(session.get_one(MessageRow, origin.latest_id)))
+
+
+def other_warnings(session: Session, mode: Mode, incident_id: str | None, now: datetime) -> dict[str, Message]:
+    """What every other incident of this mode has in force, by a name that an officer can find it by."""
+    query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
+    query = query.where(col(IncidentRow.expires_at) > now, col(IncidentRow.ended).is_(None))
+    query = query.where(IncidentRow.mode == mode, col(IncidentRow.about_id).is_(None), IncidentRow.id != incident_id)
+    standing = {}
+    for other, row in session.exec(query.order_by(col(IncidentRow.launched_at))):
+        # Another incident's unreadable message must not stop a retraction.
+        with suppress(ValueError):
+            if ((latest := message_of(row)).send_at or now) <= now:
+                standing[f"{other.title} (incident {other.id})"] = latest
+    return standing
 
 
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:

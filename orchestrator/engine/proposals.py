@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -32,6 +32,7 @@ from workflows.wording import lifting
 from workflows.wording.agreement import advice_on
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
+from workflows.wording.notice_words import ANOTHER_STANDS
 from workflows.wording.notices import notice_form
 from workflows.wording.phrasebook import Phrasebook
 
@@ -96,6 +97,8 @@ class Setting:
     """The incident's public page."""
     lift: Message | None = None
     """The all-clear that this update goes with."""
+    others: Mapping[str, Message] = field(default_factory=dict)
+    """For a notice: the warnings that other incidents have in force, by name."""
 
 
 def fingerprint(playbook: Playbook) -> str:
@@ -147,6 +150,8 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     problems += render.defects
     if live.warns:
         problems += advice_on(incident, live, history.messages if history else ())
+    else:
+        problems[:0] = _other_warnings(message, setting)
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook))
     proposal = Proposal(
@@ -166,6 +171,20 @@ def eas_event(message: Message, plan: Plan, playbook: Playbook) -> str:
     first = [name for rung in plan.ladders.get(Medium.EAS, ())[:1] for name in rung.channels]
     fixed = next((playbook.channels[name].options.get("activation") for name in first), None)
     return str(fixed).upper() if fixed and message.event != "ADR" and not message.is_test else message.event
+
+
+def _other_warnings(notice: Message, setting: Setting) -> list[Problem]:
+    """Never an error: the officer may know better, and nothing may stop a retraction."""
+    names = [name for name, other in setting.others.items() if follow_ups.stands_over(other, notice.area)]
+    if not names:
+        return []
+    said = f"Another warning is in force over some or all of this area: {'; '.join(names)}."
+    texts = [(ANOTHER_STANDS[language], text) for language, text in notice.texts.items() if language in ANOTHER_STANDS]
+    if all(words in text.instruction for words, text in texts):
+        said += " These words say so, and give no advice on going back."
+    else:
+        said += " People may take these words for its end too. Say that it stands, or discard this and begin again."
+    return [warning("other-warning-stands", "area", said)]
 
 
 def _first(incident: Incident, setting: Setting) -> tuple[Message, list[Problem], Shape]:
@@ -273,7 +292,7 @@ def _silence(all_clear: Message, setting: Setting) -> Proposal | None:
         sent.model_copy(update={"media": (Medium.WEA,)}) for sent in history.messages if Medium.WEA in sent.media
     ]
     history = replace(history, messages=tuple(on_phones))
-    form = notice_form(MessageKind.CANCEL, history, setting.playbook, setting.now)
+    form = notice_form(MessageKind.CANCEL, history, setting.playbook, setting.now, others=list(setting.others.values()))
     cancel = propose(form, replace(setting, kind=MessageKind.CANCEL, history=history))
     # Crews and newsrooms get the all-clear itself.
     by_hand = {name for name, _ in stop_gaps_in(setting.playbook, {Medium.WEA: setting.playbook.channels})}

@@ -140,6 +140,13 @@ def overlaps(warning: Message, ending: Message) -> bool:
     return bool(WAKING_MEDIA.intersection(warning.media)) and not warning.is_test and square_km(shared) > 0.001
 
 
+def stands_over(warning: Message, area: Area) -> bool:
+    """People in some of the area are under this warning, on whatever medium they had it."""
+    if warning.is_test or (warning.advisory and not warning.threat_to_life):
+        return False
+    return square_km(warning.area.geometry().intersection(area.geometry())) > 0.001
+
+
 def why_outdated(draft: Message, begun_from: Message, latest: Message) -> str | None:
     """How a draft that was begun before the latest message would undo it, or None."""
     if draft.warns:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from workflows.geography.area import Zone
 from workflows.incident import Incident, Texts
 from workflows.message import Message
 from workflows.playbook import Playbook
@@ -13,7 +14,7 @@ from workflows.problems import Problem, error, refusal
 from workflows.prose import listed, sentence
 from workflows.reading.documents import validate
 from workflows.reading.spelling import choose, squeeze
-from workflows.rules.follow_ups import History, update_form
+from workflows.rules.follow_ups import History, stands_over, update_form
 from workflows.rules.zones import ZoneStatus, zone_statuses, zones_in_force
 from workflows.vocabulary import MessageKind
 from workflows.wording import overrides
@@ -29,10 +30,20 @@ _SPANISH_ORDERS = {
 }
 
 
-def lift_form(zones: Sequence[str], history: History, playbook: Playbook, now: datetime) -> dict[str, Any]:
-    """The all-clear for these zones. With every zone that is in force, it is the ordinary one, and has no `lifts`."""
+def lift_form(
+    zones: Sequence[str],
+    history: History,
+    playbook: Playbook,
+    now: datetime,
+    others: Sequence[Message] = (),
+    saved: Sequence[Zone] = (),
+) -> dict[str, Any]:
+    """The all-clear for these zones. With every zone that is in force, it is the ordinary one, and has no `lifts`.
+
+    `others` are the warnings that other incidents have in force, and `saved` gives the zones their shapes.
+    """
     lifted = _in_force(zones, history)
-    form = notice_form(MessageKind.ALL_CLEAR, history, playbook, now)
+    form = notice_form(MessageKind.ALL_CLEAR, history, playbook, now, others=others)
     if set(lifted) == set(zones_in_force(history.messages)):
         return form
     told = [_last_told(zone, history) for zone in lifted]
@@ -42,7 +53,12 @@ def lift_form(zones: Sequence[str], history: History, playbook: Playbook, now: d
         warning = _without_re_entry(warning)
     place = zones_place(lifted, bundled_glossary())
     notice = Notice.ADVISORY_LIFT if warning.advisory else Notice.LIFT
-    texts = {language: notice_texts(notice, language, warning, place[language]) for language in form["text"]}
+    rings = tuple(ring for zone in saved if zone.name in lifted for ring in zone.polygons)
+    areas = [warning.area.model_copy(update={"polygons": rings})] if rings else [sent.area for sent in told]
+    another = any(stands_over(other, area) for other in others for area in areas)
+    texts = {
+        language: notice_texts(notice, language, warning, place[language], another=another) for language in form["text"]
+    }
     area = {"zones": list(lifted), "annexed": form["area"]["annexed"]}
     changes = {"location": place["en"].label, "action": texts["en"]["instruction"], "area": area, "text": texts}
     return form | changes | {"lifts": list(lifted)}
@@ -99,7 +115,9 @@ def check_lift(form: Incident, history: History, playbook: Playbook, now: dateti
     if warning_that_stays(form.lifts, history) is None:
         yield error("lifts", "lifts", "No zone would stay in force. Discard this, and send an ordinary all-clear.")
         return
-    for language, texts in notice_form(MessageKind.ALL_CLEAR, history, playbook, now)["text"].items():
+    # The ordinary all-clear has other words where a second warning stands, for which this one can stand in.
+    endings = (notice_form(MessageKind.ALL_CLEAR, history, playbook, now, others=one) for one in ((), history.messages))
+    for language, texts in (pair for ending in endings for pair in ending["text"].items()):
         own = form.text.get(language, Texts())
         if any(words and words == texts.get(name) for name, words in own if name != "instruction"):
             yield error("lifts", "lifts", "These words end the whole warning. Discard this, and lift the zones again.")

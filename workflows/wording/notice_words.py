@@ -15,7 +15,7 @@ from workflows.wording.phrasebook import LANGUAGES, bundled_glossary
 from workflows.wording.slots import say
 from workflows.wording.spanish import source_in_spanish, term_in_spanish
 
-__all__ = ["LANGUAGES", "Notice", "notice_texts", "place_of", "which_notice"]
+__all__ = ["ANOTHER_STANDS", "LANGUAGES", "Notice", "notice_texts", "place_of", "which_notice"]
 
 
 class Notice(Enum):
@@ -218,6 +218,14 @@ _BEFORE_OWN_WORDS = {
 }
 _SENT = {"en": "It was issued at {time}.", "es": "Hora de envío: {time}."}
 _THERE = {"en": "Only {where}:", "es": "Solo {where}:"}
+ANOTHER_STANDS = {
+    "en": "Another warning still stands in all or part of this area. Keep following it.",
+    "es": "Otra alerta sigue vigente en toda esta zona o en parte de ella. Siga sus instrucciones.",
+}
+_ANOTHER_IN_BRIEF = {
+    "en": ("Another warning still stands.", "Another warning stands."),
+    "es": ("Otra alerta sigue vigente.", "Sigue otra alerta."),
+}
 _TEST = {"en": "Test.", "es": "Prueba."}
 
 
@@ -265,9 +273,19 @@ def place_of(message: Message) -> places.Places:
 
 
 def notice_texts(
-    notice: Notice, language: str, warning: Message, place: PlaceWords, *, sent: str = "", order: str = ""
+    notice: Notice,
+    language: str,
+    warning: Message,
+    place: PlaceWords,
+    *,
+    sent: str = "",
+    order: str = "",
+    another: bool = False,
 ) -> dict[str, str]:
-    """`sent` is the time of day at which the alert went out. `order` is what people must still do."""
+    """`sent` is the time of day at which the alert went out. `order` is what people must still do.
+
+    With `another`, a different warning is in force there, so nothing may tell people to go back or to do nothing.
+    """
     words, said = _WORDS[notice][language], warning.facts and warning.facts.words[language]
     mark = _TEST[language] if warning.is_test and notice not in (Notice.TEST_ENDED, Notice.TEST_MISTAKEN) else ""
     subject = _Subject(language, place, said.hazard if said else [_hazard(warning, language)], mark)
@@ -275,7 +293,9 @@ def notice_texts(
     about, steps = subject.said(words.about, subject.hazards[0]), [order or words.action]
     # On a phone in the next zone, `You may go back` must not stand alone.
     tip = "" if notice in (Notice.LIFT, Notice.ADVISORY_LIFT, Notice.ALL_CLEAR) else steps[0]
-    if said and notice in _SAY_IT_IS_OVER:
+    if another:
+        tip, steps = "", [ANOTHER_STANDS[language], *(steps if notice is Notice.WRONG_PLACE else ())]
+    elif said and notice in _SAY_IT_IS_OVER:
         steps = list(said.after) or steps
         if notice in _BEFORE_OWN_WORDS:
             about, tip = joined(subject.said(_BEFORE_OWN_WORDS[notice][language], ""), said.over), steps[0]
@@ -283,6 +303,11 @@ def notice_texts(
             steps[0] = joined(say(_THERE[language], {"where": place.where}), steps[0])
     detail = say(_SENT[language], {"time": sent}) if sent and notice not in _SAY_IT_IS_OVER else ""
     forms = subject.forms(words)
+
+    def qualified(openings: list[str]) -> list[str]:
+        """Even the place gives way to word of the other warning."""
+        briefs = _ANOTHER_IN_BRIEF[language] if another else ()
+        return [*(joined(opening, brief) for opening in openings for brief in briefs), *openings]
 
     def fitting(limit: int, openings: list[str], rest: list[Part]) -> str:
         room = within(limit, warning.mode, language)
@@ -294,10 +319,13 @@ def notice_texts(
         return for_phones(fitted(parts, fits), language)
 
     rest = [Part([detail], 3), *(Part([step], 1 if index == 0 else 3 + index) for index, step in enumerate(steps))]
+    short, long = qualified(subject.forms(words, notice is Notice.ALL_CLEAR)), [about, *forms]
+    if another:
+        long, rest = [joined(opening, steps[0]) for opening in long], [rest[0], *rest[2:]]
     return {
-        "wea_90": fitting(WEA_LIMITS["wea_90"], subject.forms(words, notice is Notice.ALL_CLEAR), [Part([tip], 1)]),
-        "wea_360": fitting(WEA_LIMITS["wea_360"], [about, *forms], rest),
-        "headline": _first(forms, within(HEADLINE, Mode.LIVE, language)),
+        "wea_90": fitting(WEA_LIMITS["wea_90"], short, [Part([tip], 1)]),
+        "wea_360": fitting(WEA_LIMITS["wea_360"], long, rest),
+        "headline": _first(qualified(forms), within(HEADLINE, Mode.LIVE, language)),
         "description": joined(about, detail),
         "instruction": joined(*steps),
     }

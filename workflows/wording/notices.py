@@ -12,7 +12,7 @@ from workflows.playbook import Playbook
 from workflows.prose import listed
 from workflows.reading.spelling import format_duration
 from workflows.rules.blackout import blackout_end
-from workflows.rules.follow_ups import History
+from workflows.rules.follow_ups import History, stands_over
 from workflows.rules.zones import zones_in_force
 from workflows.vocabulary import Medium, MessageKind, in_order
 from workflows.wording import limits, places
@@ -32,10 +32,12 @@ def notice_form(
     now: datetime,
     wrong_place: bool = False,
     launched: datetime | None = None,
+    others: Sequence[Message] = (),
 ) -> dict[str, Any]:
     """A prepared all-clear, cancel or retraction, for everyone that any earlier message could have reached.
 
     `wrong_place` is for a retraction. `launched` is when the alert went out: without it the words give no time.
+    `others` are the warnings that other incidents have in force, anywhere.
     """
     messages = history.messages
     warnings = [sent for sent in messages if sent.warns] or list(messages)
@@ -48,8 +50,9 @@ def notice_form(
     place = _place_of_all(owed_warnings, widest)
     sent_at = clock_time(latest.local(launched)) if launched else ""
     notice = which_notice(kind, latest, test=coding.is_test, wrong_place=wrong_place)
+    another = any(stands_over(other, sent.area) for other in others for sent in widest)
     texts = {
-        language: notice_texts(notice, language, latest, place[language], sent=sent_at)
+        language: notice_texts(notice, language, latest, place[language], sent=sent_at, another=another)
         for language in LANGUAGES
         if any(language in sent.texts for sent in messages)
     }
