@@ -223,6 +223,8 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
         message, problems = composed({}, setting.now, history.latest.expires)
     elif message.send_at and (setting.kind in NOTICES or (history.latest.send_at or setting.now) <= setting.now):
         problems.append(error("schedule", "send_at", "A follow-up cannot be scheduled. Take the time out."))
+    if setting.kind is MessageKind.UPDATE:
+        problems += _template_kept(incident, message, setting, history)
     if setting.lift:
         shape = _in_time(follow_ups.shape_of_rest(message, setting.lift, history), message, setting)
     elif setting.kind is MessageKind.UPDATE:
@@ -249,6 +251,12 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
     return message.model_copy(update=changes), problems + shape.problems, shape
 
 
+def _template_kept(incident: Incident, update: Message, setting: Setting, history: History) -> list[Problem]:
+    warned = (setting.lift and lifting.warning_that_stays(setting.lift.lifts, history)) or history.in_force
+    form = history.forms[history.messages.index(warned)] if history.forms else {}
+    return follow_ups.check_template_kept(update, warned, own_event=bool(incident.event or form.get("event")))
+
+
 def _in_time(shape: Shape, rest: Message, setting: Setting) -> Shape:
     """Without the media that the blackout would hold past the expiry, when they stop by themselves."""
     shaped = rest.model_copy(update=shape.changes)
@@ -272,6 +280,9 @@ def _with_rest(lift: Proposal, incident: Incident, setting: Setting, history: Hi
     sounds = " Phones there will sound, since a WEA repeats until it is replaced." if Medium.WEA in media else ""
     said = f"The same approval sends an update for {made.location} to {labels(media) or 'nobody new'}.{sounds}"
     problems.append(warning("lift-keeps-rest", "lifts", f"{said} It says: {made.plain().wea_360}"))
+    if made.action != stays.action and rest.ok:
+        said = f"The order for {made.location} was `{stays.action}`, and its template now words it `{made.action}`."
+        problems.append(warning("template-reworded", "lifts", said))
     problems += [
         error(problem.rule, "lifts", f"The update for {made.location} cannot go. {problem.message}")
         for problem in errors_in(rest.problems)

@@ -6,6 +6,7 @@ A submitted message keeps the words that it was built with, so nothing here can 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from orchestrator.engine import site_wording
 from orchestrator.engine.change import Change, found
@@ -48,6 +49,8 @@ def save_template(engine: Engine, template: HazardTemplate, by: str, seen: int |
             _refuse_if_stale(rows, seen)
         elif rows or bundled_template(template.key):
             raise refusal("duplicate-key", "key", f"There is already a template `{template.key}`. Choose another key.")
+        if said := _another_order(template, rows):
+            raise refusal("template-order", "action", f"{said} Copy it, and save the copy as a new template.")
         return problems + _put_template(change, template, rows, retired=bool(rows) and rows[0].retired)
 
 
@@ -92,6 +95,10 @@ def import_wording(engine: Engine, wording: OwnWording, by: str) -> Imported:
         _refuse_near_keys(change, wording.templates)
         for template in wording.templates:
             rows = versions(change.session, TEMPLATE, template.key)
+            # Not refused, since a site's own export must load on a new site.
+            if said := _another_order(template, rows):
+                said += " A warning in force under it cannot be updated without choosing another template."
+                done.notes.append(warning("template-order", "action", said))
             done.notes += _put_template(change, template, rows, retired=template.key in wording.retired)
         for key in wording.retired:
             if not (versions(change.session, TEMPLATE, key) or bundled_template(key)):
@@ -111,6 +118,15 @@ def _checked(engine: Engine, template: HazardTemplate) -> list[Problem]:
         problem.model_copy(update={"message": f"{template.key}, `{problem.field}`: {problem.message}"})
         for problem in check_template(template, bundled_phrasebook())
     ]
+
+
+def _another_order(template: HazardTemplate, rows: Sequence[WordingRow]) -> str | None:
+    """Going back to any earlier version is allowed, since that is how such a change is undone."""
+    earlier = filter(None, [*map(template_in, rows), bundled_template(template.key)])
+    orders = {(one.action, one.response, one.events) for one in earlier}
+    if not orders or (template.action, template.response, template.events) in orders:
+        return None
+    return f"This changes the action, response or event codes of {template.key}, on which warnings in force may rely."
 
 
 def _put_template(
@@ -164,7 +180,7 @@ def _add(
     name: str = "",
 ) -> None:
     version, by = rows[0].version + 1 if rows else 1, change.actor
-    stamp = {"change": did.removesuffix(" of"), "saved_by": by, "saved_at": change.now}
+    stamp: dict[str, Any] = {"change": did.removesuffix(" of"), "saved_by": by, "saved_at": change.now}
     change.add(WordingRow(kind=kind, key=key, version=version, body=body, retired=retired, **stamp))
     change.record("wording", f"{by} {did} the {kind} {name or key} (version {version}).", key=key, version=version)
 

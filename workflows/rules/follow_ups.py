@@ -161,12 +161,12 @@ def why_outdated(draft: Message, begun_from: Message, latest: Message) -> str | 
 def why_new_warning(update: Message, history: History) -> str | None:
     """Why an update has to sound again on every medium, or None."""
     warned, latest = history.in_force, history.latest
+    if (update.event, set(update.responses), update.action) != (warned.event, set(warned.responses), warned.action):
+        return "people must act differently"
     if _reaches_beyond(update.area, history.on_phones.area):
         return "the area is wider"
     if update.expires > latest.expires:
         return "it lasts longer"
-    if (update.event, set(update.responses), update.action) != (warned.event, set(warned.responses), warned.action):
-        return "people must act differently"
     if _phone_words(update) != _phone_words(history.on_phones) and _instruction(update) != _instruction(latest):
         return "its instruction is new"
     for name, scale, said in (
@@ -177,6 +177,26 @@ def why_new_warning(update: Message, history: History) -> str | None:
         if scale.index(getattr(update, name)) < scale.index(getattr(latest, name)):
             return said
     return None
+
+
+def check_template_kept(update: Message, warned: Message, *, own_event: bool) -> list[Problem]:
+    """An edit of a template must not change an order that is in force. With `own_event` a form chose the code."""
+    if not (update.facts and warned.facts and update.facts.template == warned.facts.template):
+        return []
+    compared = (
+        ("action", warned.facts.action, update.facts.action),
+        ("response", listed(sorted(warned.responses)), listed(sorted(update.responses))),
+        ("event", warned.event, warned.event if own_event else update.event),
+    )
+    changes = [f"its {name} was `{old}` and is now `{new}`" for name, old, new in compared if old != new]
+    if not changes:
+        return []
+    said = (
+        f"The template {update.facts.template} has changed since the warning was sent: {'; '.join(changes)}. "
+        "Send an update under another template that gives the order you mean, "
+        "or have an admin bring back the earlier version under Admin, Wording, History."
+    )
+    return [error("template-changed", "template", said)]
 
 
 def why_corrected(update: Message, history: History) -> str | None:
