@@ -273,13 +273,15 @@ def _with_rest(lift: Proposal, incident: Incident, setting: Setting, history: Hi
     if history.latest.expires <= setting.now:
         said = "The warning has expired, so it cannot stay in force for the other zones. Extend it first."
         return lift.model_copy(update={"problems": _errors_first([*problems, error("expired", "lifts", said)])})
-    form = lifting.rest_form(zones, history.forms[history.messages.index(stays)], history, setting.now) or {}
+    before = history.forms[history.messages.index(stays)]
+    form = lifting.rest_form(zones, before, history, setting.now) or {}
     rest = propose(form, replace(setting, kind=MessageKind.UPDATE, lift=lift.message))
     made = rest.message
     media = [medium for medium in made.media if medium not in rest.provisos]
     sounds = " Phones there will sound, since a WEA repeats until it is replaced." if Medium.WEA in media else ""
     said = f"The same approval sends an update for {made.location} to {labels(media) or 'nobody new'}.{sounds}"
     problems.append(warning("lift-keeps-rest", "lifts", f"{said} It says: {made.plain().wea_360}"))
+    problems += lifting.check_rest(before, form, (*zones, stays.location))
     if made.action != stays.action and rest.ok:
         said = f"The order for {made.location} was `{stays.action}`, and its template now words it `{made.action}`."
         problems.append(warning("template-reworded", "lifts", said))

@@ -11,6 +11,7 @@ from workflows.incident import Incident, Texts
 from workflows.message import Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, refusal
+from workflows.problems import warning as warning_of
 from workflows.prose import listed, sentence
 from workflows.reading.documents import validate
 from workflows.reading.spelling import choose, squeeze
@@ -124,16 +125,39 @@ def check_lift(form: Incident, history: History, playbook: Playbook, now: dateti
             return
 
 
+def check_rest(before: Mapping[str, Any], rest: Mapping[str, Any], gone: Sequence[str]) -> Iterator[Problem]:
+    """What became of the words written by hand, between the warning's form and `rest_form`. `gone` are its places."""
+    then, now = _by_hand(before), _by_hand(rest)
+    if lost := {field: words for field, words in then.items() if now.get(field) != words}:
+        texts = "; ".join(f'`{field}` ("{words}")' for field, words in lost.items())
+        said = (
+            "The update for the other zones rebuilds or leaves out these texts, which were written for the whole "
+            f"area: {texts}. If people still need any of it, send it in an update after this."
+        )
+        yield warning_of("lift-rebuilds-text", "lifts", said)
+    if named := [words for field, words in now.items() if field.startswith("extra.") and _names(words, gone)]:
+        said = (
+            f'The update for the other zones keeps the extra line, which may name a lifted place: "{named[0]}" '
+            "To change it, send an update."
+        )
+        yield warning_of("lift-keeps-extra", "lifts", said)
+
+
 def _settled(form: dict[str, Any], gone: Sequence[str], done: Sequence[str]) -> dict[str, Any]:
-    """Nobody edits this form, so a text by hand is dropped if it may name a lifted place, and is otherwise kept."""
-    texts = overrides.by_hand(validate(Incident, form))
-    fields = [field for field in texts if field.startswith(("text.", "sign", "extra."))]
-    stale = {field for field in fields if _names(texts[field], gone)}
-    # The Spanish of the extra line cannot stand without its English.
-    for field in sorted((field for field in fields if not field.startswith(tuple(done))), reverse=True):
-        both = field.startswith("extra.") and any(other.startswith("extra.") for other in stale)
-        form = overrides.drop(form, field) if both or field in stale else overrides.confirm(form, field)
+    """Nobody edits this form, so a text by hand is rebuilt if it may name a lifted place, and is otherwise kept.
+
+    The extra line is always kept, since nothing else says what it does.
+    """
+    for field, words in _by_hand(form).items():
+        if not field.startswith(tuple(done)):
+            stale = not field.startswith("extra.") and _names(words, gone)
+            form = overrides.drop(form, field) if stale else overrides.confirm(form, field)
     return form
+
+
+def _by_hand(form: Mapping[str, Any]) -> dict[str, str]:
+    texts = overrides.by_hand(validate(Incident, form))
+    return {field: words for field, words in texts.items() if field.startswith(("text.", "sign", "extra."))}
 
 
 def _in_force(zones: Sequence[str], history: History) -> list[str]:
