@@ -14,7 +14,7 @@ from workflows.prose import listed
 from workflows.reading.spelling import format_duration, squeeze
 from workflows.rules.audiences import NOTICES, ONE_AUDIENCE, Carried, has_one_audience, leading_rung
 from workflows.rules.planner import Entry, Plan, Routing
-from workflows.rules.zones import ZoneStatus, zone_statuses
+from workflows.rules.zones import ZoneStatus, zone_statuses, zones_warned
 from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, in_order, labels
 
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
@@ -75,9 +75,12 @@ class History:
         """Leaving out those for zones that have had theirs, where the others cover every zone that has not."""
         if not self.cleared or not all(sent.area.from_zones for sent in self.messages if sent.warns):
             return self.messages
-        rest = tuple(sent for sent in self.messages if sent.warns and set(self.cleared).isdisjoint(sent.area.zones))
-        covered = {*self.cleared, *(zone for sent in rest for zone in sent.area.zones)}
-        return rest if rest and covered >= zone_statuses(self.messages).keys() else self.messages
+        # A zone that was warned again after its lift, and then dropped, is owed another.
+        statuses = zone_statuses(self.messages)
+        cleared = {zone for zone in self.cleared if statuses.get(zone) is ZoneStatus.LIFTED}
+        rest = tuple(sent for sent in self.messages if sent.warns and cleared.isdisjoint(sent.area.zones))
+        covered = {*cleared, *(zone for sent in rest for zone in sent.area.zones)}
+        return rest if rest and covered >= set(zones_warned(self.messages)) else self.messages
 
     @property
     def in_force(self) -> Message:

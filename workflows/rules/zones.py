@@ -21,7 +21,8 @@ class ZoneStatus(StrEnum):
 def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
     """What each zone was last told, in the order in which they were first warned.
 
-    A zone that an update leaves out keeps its status, since nobody has told it otherwise.
+    A zone that an update drops is under no order, and is not listed. One that was told to get ready stays so
+    when others are ordered to act, since that is how an evacuation goes in stages.
     """
     statuses: dict[str, ZoneStatus] = {}
     for sent in messages:
@@ -30,12 +31,24 @@ def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
         elif sent.kind is MessageKind.ALERT or sent.event != "ADR":
             # A drawn area may only clip a zone, so it brings in no new one.
             zones = [zone for zone in sent.area.zones if sent.area.from_zones or zone in statuses]
-            statuses |= dict.fromkeys(zones, _status(sent))
+            status = _status(sent)
+            staged = status in (ZoneStatus.ORDER, ZoneStatus.SHELTER)
+            kept = {ZoneStatus.LIFTED, *([ZoneStatus.GET_READY] if staged else [])}
+            if sent.area.from_zones or sent.area.has_shape:
+                statuses = {zone: was for zone, was in statuses.items() if zone in zones or was in kept}
+            statuses |= dict.fromkeys(zones, status)
     return statuses
 
 
 def zones_in_force(messages: Sequence[Message]) -> tuple[str, ...]:
     return tuple(zone for zone, status in zone_statuses(messages).items() if status is not ZoneStatus.LIFTED)
+
+
+def zones_warned(messages: Sequence[Message]) -> tuple[str, ...]:
+    """Every zone that a warning named, even if it was dropped or lifted since."""
+    return tuple(
+        dict.fromkeys(zone for sent in messages if sent.warns and sent.area.from_zones for zone in sent.area.zones)
+    )
 
 
 def _status(warning: Message) -> ZoneStatus:

@@ -13,7 +13,7 @@ from workflows.prose import listed
 from workflows.reading.spelling import format_duration
 from workflows.rules.blackout import blackout_end
 from workflows.rules.follow_ups import History, stands_over
-from workflows.rules.zones import zones_in_force
+from workflows.rules.zones import zones_warned
 from workflows.vocabulary import Medium, MessageKind, in_order
 from workflows.wording import limits, places
 from workflows.wording.notice_words import LANGUAGES, Notice, notice_texts, place_of, which_notice
@@ -103,7 +103,7 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
 def _place_of_all(warnings: Sequence[Message], widest: Sequence[Message]) -> places.Places:
     """Zones that were warned one after another are named once each."""
     if len(widest) > 1 and all(sent.area.from_zones for sent in warnings):
-        return places.zones_place(zones_in_force(warnings), bundled_glossary())
+        return places.zones_place(zones_warned(warnings), bundled_glossary())
     return places.together([place_of(sent) for sent in widest])
 
 

@@ -69,10 +69,11 @@ def test_when_the_ordered_zones_are_lifted_the_others_keep_their_own_warning():
 def test_each_zone_has_the_status_that_it_was_last_told():
     ready = built(FIRE | {"template": "wildfire-get-ready"})[0]
     order = built(FIRE | {"area": {"zones": ["Zone 1", "Zone 2"]}}, ready)[0]
-    smoke = built(FIRE | {"template": "fire-smoke", "area": {"zones": "Garner"}}, ready, order)[0]
+    assert zone_statuses([ready, order]) == {"Zone 1": "order", "Zone 2": "order", "Zone 3": "get ready"}
+    smoke = built(FIRE | {"template": "fire-smoke", "area": {"zones": ["Zone 1", "Garner"]}}, ready, order)[0]
     sent = [ready, order, smoke]
     sent.append(built(lift(["Zone 1"], *sent), *sent, kind=ALL_CLEAR)[0])
-    assert zone_statuses(sent) == {"Zone 1": "lifted", "Zone 2": "order", "Zone 3": "get ready", "Garner": "shelter"}
+    assert zone_statuses(sent) == {"Zone 1": "lifted", "Zone 3": "get ready", "Garner": "shelter"}
     ended = built(notice_form(ALL_CLEAR, history(*sent), bundled(), AFTERNOON), *sent, kind=ALL_CLEAR)[0]
     assert set(zone_statuses([*sent, ended]).values()) == {"lifted"}
 
