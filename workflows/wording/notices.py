@@ -187,9 +187,12 @@ def _widest(messages: Sequence[Message]) -> list[Message]:
 def _whole_area(messages: Sequence[Message], widest: Sequence[Message]) -> dict[str, Any]:
     """Everywhere that any message covered, as an incident file gives an area."""
     areas = [sent.area for sent in widest]
+    named = [area.description for area in areas]
+    if len(areas) > 1 and all(area.from_zones for area in areas):
+        named = [places.zones_place(zones_warned(messages), bundled_glossary())["en"].label]
     whole: dict[str, Any] = {
         "counties": _once(place.same for sent in messages for place in sent.area.counties),
-        "description": _together([area.description for area in areas]),
+        "description": _together(named),
         "annexed": next((sent.area.annexed for sent in reversed(messages) if sent.area.annexed), ""),
     }
     if all(sent.area.has_shape for sent in messages):
