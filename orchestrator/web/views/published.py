@@ -12,6 +12,7 @@ from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transport
+from workflows.message import clock_time, full_time
 from workflows.rules.zones import ZoneStatus, zone_statuses
 from workflows.vocabulary import MessageKind, Mode, State
 
@@ -35,6 +36,12 @@ class Published:
     @property
     def ends(self) -> datetime:
         return min(filter(None, (self.row.superseded_at, self.row.expires_at)))
+
+    def issued(self, now: datetime) -> str:
+        """On the message's own clock, as its texts are: a playbook may have no time zone. Dated unless it is today."""
+        message = message_of(self.row)
+        at = message.local(self.at)
+        return f"{clock_time(at)} {at.tzname()}" if at.date() == message.local(now).date() else full_time(at)
 
     def standing(self, now: datetime) -> str:
         """From the incident itself, so that a retraction shows even before its own page is delivered."""

@@ -80,6 +80,12 @@ def test_a_notice_with_no_code_ends_as_a_notice(console, kind, said):
         assert banner == f"This notice {said}."
 
 
+def test_a_page_gives_its_time_on_the_messages_own_clock(make_console):
+    console = make_console("us-generic")
+    page = tree(console.anonymous().get(published(console.desk)))
+    assert page.xpath("//dt[.='Issued']/following-sibling::dd[1]/text()")[0].endswith("PM EST")
+
+
 def test_the_feed_keeps_each_message_with_its_references_until_a_day_after_it_ends(console):
     address, public = published(console.desk), console.anonymous()
     console.desk.follow_up("update")
