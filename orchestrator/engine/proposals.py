@@ -282,6 +282,11 @@ def _with_rest(lift: Proposal, incident: Incident, setting: Setting, history: Hi
     said = f"The same approval sends an update for {made.location} to {labels(media) or 'nobody new'}.{sounds}"
     problems.append(warning("lift-keeps-rest", "lifts", f"{said} It says: {made.plain().wea_360}"))
     problems += lifting.check_rest(before, form, (*zones, stays.location))
+    problems += [
+        warning(problem.rule, "lifts", f"In the update for {made.location}: {problem.message}")
+        for problem in rest.problems
+        if problem.rule == "fact-left-out"
+    ]
     if made.action != stays.action and rest.ok:
         said = f"The order for {made.location} was `{stays.action}`, and its template now words it `{made.action}`."
         problems.append(warning("template-reworded", "lifts", said))
