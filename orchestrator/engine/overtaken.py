@@ -74,5 +74,5 @@ def _newer_warning(change: Change, row: MessageRow) -> IncidentRow | None:
     query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
     query = query.where(col(IncidentRow.expires_at) > change.now, col(IncidentRow.ended).is_(None))
     query = query.where(IncidentRow.mode == change.incident.mode, col(IncidentRow.about_id).is_(None))
-    others = change.session.exec(query.where(col(IncidentRow.launched_at) >= row.approved_at))
+    others = change.session.exec(query.where(col(IncidentRow.launched_at) >= row.submitted_at))
     return next((other for other, latest in others if overlaps(message_of(latest), change.message(row.id))), None)

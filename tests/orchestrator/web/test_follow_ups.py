@@ -102,3 +102,9 @@ def test_an_approval_that_comes_too_late_leads_to_the_draft_and_says_why(console
     for shown in (approver.get(f"/messages/{row.id}"), officer.get(f"/drafts/{row.id}")):
         assert "It is a draft again" in words(shown)
     assert post_form(officer, f"/drafts/{row.id}", "submit").is_redirect
+
+
+def test_retracting_a_duplicate_names_the_warning_that_still_stands(console, officer):
+    under_way(console, media=["wea"])
+    duplicate = under_way(console, media=["wea"])
+    assert "downtown Apex" in words(officer.get(f"{duplicate}/retract"), "other-warning")
