@@ -38,17 +38,24 @@ def alert_form(number, media):
     return case(number, media) | facts(number, ())
 
 
+def block(number, narrowings):
+    """A place of its own for each case, since an all-clear is withheld inside another incident's newer warning."""
+    row, column = divmod(number % 1024, 32)
+    south, west = round(35.68 + 0.006 * row, 4), round(-78.80 + 0.008 * column, 4)
+    north, east = round(south + 0.005, 4), round(west + 0.007 - 0.0015 * narrowings, 4)
+    return [[north, west], [north, east], [south, east], [south, west]]
+
+
 def facts(number, updates):
     """The warning after those updates. Its long texts are its own, so a receipt shows which message it is."""
     event, response, action = ACTIONS[updates.count("new action") % 2]
-    east = round(-78.835 - 0.005 * updates.count("narrower area"), 3)
     place, report = f"Case {number:05d}", len(updates) + 1
     phones = f"Example County: Chlorine gas leak in {place}. {action}."
     return {
         "event": event,
         "response": response,
         "action": action,
-        "area": {"counties": ["Wake"], "polygon": [[35.745, -78.865], [35.745, east], [35.72, east], [35.72, -78.865]]},
+        "area": {"counties": ["Wake"], "polygon": block(number, updates.count("narrower area"))},
         "text": {
             "en": {
                 "wea_90": phones,

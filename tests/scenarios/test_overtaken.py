@@ -24,10 +24,13 @@ def test_a_held_all_clear_is_not_heard_inside_a_newer_warning(make_desk, area, h
     desk.run(minutes=1)
     desk.follow_up("all-clear")
     desk.run(hours=4)
+    first = desk.incident
     desk.launch(media="wea", area=area, duration="3h")
     desk.run(hours=1, minutes=5)
     assert ("All clear" in desk.received("ipaws")[-1].summary) == heard
     assert any("A newer warning is in force" in page for page in desk.pages()) != heard
+    (phones,) = (target for target in board_of(desk.engine, first).targets if target.medium == "wea")
+    assert (phones.reach == "full") == heard
 
 
 @pytest.fixture

@@ -167,6 +167,10 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
         row = found(rows.get(message_id), message_id) if message_id else messages[-1]
         standing = [] if message_id else [goal for goal in every if goal.replaced_at is None]
         lifted = lifts_among(messages)
+        if row.superseded_at is None and row.id not in lifted:
+            # A medium on which the latest message was withheld must not simply vanish.
+            ours = (goal for goal in every if goal.message_id == row.id and goal.replaced_at)
+            shown = shown | {goal.medium: goal for goal in ours if goal.medium not in shown}
         beside = [
             goal for goal in standing if shown.get(goal.medium, goal) is not goal and goal.message_id not in lifted
         ]
