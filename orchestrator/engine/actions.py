@@ -17,6 +17,7 @@ from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 from workflows.prose import listed
 from workflows.rendering import Step
+from workflows.rules.moves import UNDER_WAY
 from workflows.vocabulary import Medium, Reach, State, in_order, labels
 
 AFTER_UNDO = timedelta(minutes=1)
@@ -55,7 +56,7 @@ def confirm(
         )
         if done and delivery.state is not State.DELIVERED:
             deliveries.decide(change, delivery, State.DELIVERED, f"Confirmed by {name}.", person=name)
-        elif not done and delivery.reached and delivery.state not in (State.AWAITING, State.DELIVERED):
+        elif not done and delivery.reached and delivery.state not in (*UNDER_WAY, State.DELIVERED):
             said = f"Confirmed by {name} for {labels(delivery.reached)} only."
             deliveries.decide(change, delivery, State.DELIVERED, said, person=name)
         ladders.follow_up_on(change, delivery)

@@ -73,7 +73,9 @@ def _claim(change: Change, transport: Transport, delivery: Delivery) -> Claim | 
 
     channel = change.engine.outlets(transport.mode).channel(transport.channel)
     if move is Move.SEND:
-        transport.stamped, transport.carried = change.now.replace(microsecond=0), delivery.wanted
+        # An office is not asked in writing for what it has confirmed by phone.
+        left = tuple(medium for medium in delivery.wanted if medium not in delivery.reached)
+        transport.stamped, transport.carried = change.now.replace(microsecond=0), left or delivery.wanted
     job = _job(change, transport, delivery, channel, move)
     if delivery.state is State.HELD and delivery.relay:
         change.page(f"The hold has ended. Call {change.name(delivery)}.", message_id=delivery.message_id)

@@ -108,7 +108,17 @@ def _end(change: Change, ending: Sequence[Delivery], state: State, reason: str) 
             if delivery.relay and delivery.state is not State.STANDBY:
                 deliveries.drop(change, delivery, [m for m in delivery.wanted if m not in wanted], state, reason)
         elif delivery.state is not State.STANDBY or state is State.CANCELLED:
-            closed += [delivery] if delivery.relay and (delivery.may_be_out or delivery.state is State.SENDING) else []
+            closed += _held_by_people(change, delivery)
             deliveries.stop(change, delivery, state, reason)
             deliveries.close_relay(change, delivery, state, reason)
     return closed
+
+
+def _held_by_people(change: Change, delivery: Delivery) -> list[Delivery]:
+    """This request, or where it never arrived, the earlier ones to the same people that it was to replace."""
+    if not delivery.relay or delivery.state is State.STANDBY:
+        return []
+    if delivery.may_be_out or delivery.state is State.SENDING:
+        return [delivery]
+    earlier = (change.get(Delivery, key) for key in delivery.follows)
+    return [old for old in earlier if (old.channel, old.destination) == (delivery.channel, delivery.destination)]

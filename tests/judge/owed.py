@@ -62,13 +62,22 @@ def _of_warning(story, verdict, number, medium):
             yield Debt(rule, number, medium, name, None, start, end, overtaken, others)
         elif own is ladder[0]:
             for one in (one for one in story.renderings(number, name, medium) if not one.night_only):
-                yield Debt(rule, number, medium, name, one.destination, start, end, overtaken)
+                left = min(_left_out(story, number, medium, name, one.destination), default=end)
+                yield Debt(rule, number, medium, name, one.destination, start, min(end, left), overtaken or left < end)
     if len(routes) == sum(len(rung.channels) for rung in ladder[:-1]) > 0:
         wait = sum((rung.deadline for rung in ladder[:-1]), _NO_TIME)
         for name in ladder[-1].channels:
             if story.is_stop_gap(name, medium):
                 yield Debt("backup", number, medium, name, None, start, end, overtaken, wait)
     yield from _of_stale_requests(story, number, medium, start, end, overtaken)
+
+
+def _left_out(story, number, medium, channel, destination):
+    """When a narrower area took this zone out of the warning."""
+    for later in range(number + 1, len(story.messages)):
+        kept = {one.destination for one in story.renderings(later, channel, medium)}
+        if story.changes[later] == CORRECTION and kept and destination not in kept:
+            yield story.approvals[later].at
 
 
 def _of_stale_requests(story, number, medium, start, end, overtaken):
@@ -79,7 +88,9 @@ def _of_stale_requests(story, number, medium, start, end, overtaken):
         answered |= any(one.channel == word.channel and word.number < one.number < number for one in story.arrivals)
         stale = story.messages[word.number].warns and not answered and word.until >= end
         if stale and medium in WAKING and _is_office(story, word.channel):
-            yield Debt("told again", number, None, word.channel, None, max(start, word.at), end, overtaken)
+            last = min(end, story.messages[word.number].expires)
+            if start < last:
+                yield Debt("told again", number, None, word.channel, None, max(start, word.at), last, overtaken)
 
 
 def _of_notice(story, verdict, number, medium):
@@ -217,11 +228,12 @@ def _in_doubt(story, debt):
     if kind in ("everbridge", "mastodon", "x", "facebook", "bluesky", "wordpress", "alert-page"):
         return None
     window = {"ipaws": IPAWS_REPEATS_FOR, "partners": WEBHOOK_REPEATS_FOR}.get(kind, MAIL_REPEATS_FOR)
+    wait = story.record.retrying * (1 if debt.medium in WAKING else 2)
     for trouble in story.troubles(debt.channel, LOSES_REQUESTS, debt.start, debt.end):
         since = max(trouble.start, debt.start)
         until = min(since + window, debt.end)
         held = [span for medium in _shared(story, debt) for span in _holds(story, replace(debt, medium=medium))]
-        no_chance = story.longest_well(debt.channel, since, until, also=held) <= story.record.retrying
+        no_chance = story.longest_well(debt.channel, since, until, also=held) <= wait
         if no_chance or _moved_on(story, debt, until):
             return since
     return None

@@ -2,6 +2,7 @@
 
 from tests.judge.design import BROADCAST, NEWS
 from tests.judge.story import ASKED, GOT, LOSES_REQUESTS
+from workflows.vocabulary import MessageKind
 
 SCALE = ("none", "stop-gap", "partial", "full")
 
@@ -50,9 +51,15 @@ def had_warning(story, number, medium, at, *, surely):
     for word in story.words:
         if word.medium is medium and word.number < number and story.messages[word.number].warns and word.at <= at:
             idle = word.how == ASKED and story.kind(word.channel) == "task" and not _assigned(story, word, at)
-            if not surely or (word.stands(at) and not idle):
+            if not surely or (word.stands(at) and not _ran_out(story, number, word) and not idle):
                 had.setdefault(story.audience_for(number, word), word)
     return had
+
+
+def _ran_out(story, number, word):
+    """A broadcast that has expired leaves a cancel nothing to end."""
+    expired = story.messages[word.number].expires <= story.approvals[number].at
+    return expired and word.medium in BROADCAST and story.messages[number].kind is MessageKind.CANCEL
 
 
 def _assigned(story, word, at):

@@ -131,3 +131,30 @@ def test_a_fax_in_doubt_does_not_let_its_email_through_a_hold_or_a_pause(at, act
     script = [("open", "wake-county", at, "wea, eas", action), ("aim", "ncem", "crash before the send", downtime)]
     with closing(Benches(sockets=True)) as benches:
         assert play(benches, [*script, ("approve",), *then, ("finish",)]).verdict.wrongs == []
+
+
+def test_crews_who_missed_an_update_are_called_when_the_next_leaves_their_zone_out(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "field"), ("approve",), ("fault", "field", "down", 10)),
+        *(*follow_up("new action"), *follow_up("narrower")),
+    )
+    assert any("Call Field crews" in page for page in got(world, "pager"))
+
+
+def test_a_request_that_is_confirmed_in_part_by_phone_still_goes_in_writing_for_the_rest(judged):
+    world = judged(
+        ("open", "wake-county", "14:00", "eas, nwr"),
+        ("fault", "ncem", "down", 10),
+        ("approve",),
+        ("confirm", 0, "first"),
+    )
+    (request,) = got(world, "ncem")
+    assert ("[X] Weather radio" in request, "[X] Radio and TV" in request) == (True, False)
+
+
+def test_a_last_repeat_is_made_while_it_is_still_safe(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "partners"), ("fault", "partners", "down", 200)),
+        *(("aim", "partners", "lose before the record"), ("approve",), ("wait", 300)),
+    )
+    assert len(got(world, "partners")) == 2

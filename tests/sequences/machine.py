@@ -24,7 +24,7 @@ STARTS = (
 FAULTS = ("down", "down", "down", "refuse", "slow", "lost-reply", "hang")
 
 one_of = st.sampled_from
-PAUSES = one_of((0, 5, 20, 45, 70, 130, 300))
+PAUSES = one_of((0, 5, 20, 45, 70, 130, 300, 660))
 INDEXES = one_of((0, 0, 0, 1, 1, 2, 3))
 CHANNELS = one_of((0, 0, 0, 1, 1, 2, 2, 3, 4, 5, 6, 7))
 TROUBLES = st.one_of(
@@ -58,7 +58,7 @@ class Incident(RuleBasedStateMachine):
         start=one_of(STARTS),
         media=one_of(MEDIA),
         troubles=st.lists(TROUBLES, min_size=1, max_size=2),
-        waits=st.tuples(one_of((0, 0, 20, 50)), PAUSES),
+        waits=st.tuples(one_of((0, 0, 20, 50)), one_of((0, 5, 20, 45, 70, 130, 660, 660))),
         override=one_of((False,) * 7 + (True,)),
         mended=one_of((True,) * 9 + (False,)),
     )

@@ -25,6 +25,7 @@ from workflows.playbook import RetryPolicy
 from workflows.vocabulary import Medium, Mode
 
 LEFT_OUT = ("facebook", "bluesky", "nextdoor", "wordpress", "press", "signs")
+PARTNERS = ("Town hall", "Campus")
 MEMORY = Path("/dev/shm")
 DUE = {
     "sends": "SELECT min(due_at) FROM transport",
@@ -77,7 +78,7 @@ class Bench:
             self.engine.outlets_by_mode[Mode.DRILL] = LightOutlets(self.playbook, self.clock)
         self.outlets = drill_outlets(self.engine)
         address = PartnerAddress(address=SecretStr("https://partner.example.org/hook"))
-        partners = [DirectoryEntry(partner=Partner(name=name, via="webhook"), address=address) for name in "AB"]
+        partners = [DirectoryEntry(partner=Partner(name=name, via="webhook"), address=address) for name in PARTNERS]
         directory.save_partners(self.engine, partners, "set-up")
         directory.save_zones(self.engine, forms.zones_of(name), "set-up")
         self._file = self._stack.enter_context(closing(sqlite3.connect(self.engine.database.path)))

@@ -21,6 +21,7 @@ LONGEST_WAITS = {
     False: (timedelta(minutes=2), timedelta(minutes=5)),
 }
 """By whether it is urgent: the longest wait during its first tries, and after them."""
+LAST_CHANCE = timedelta(seconds=15)
 POLLS = 30
 JITTER = 0.25
 
@@ -118,6 +119,10 @@ def after(standing: Standing, move: Move, outcome: Outcome, leave: Leave, now: d
         if (late := _unanswered(standing) - LOOK_UPS) >= 0:
             wait = min(timedelta(minutes=1) * 1.3 ** min(late, 20), timedelta(minutes=10))
 
+    if standing.doubt and leave.repeat_until and now < leave.repeat_until - LAST_CHANCE:
+        # A long wait must not carry it past the last moment at which a repeat is safe.
+        asked_to_wait = outcome.retry_after if isinstance(outcome, NotSent) else None
+        wait = max(min(wait, leave.repeat_until - LAST_CHANCE - now), asked_to_wait or timedelta(0))
     if standing.doubt and _unanswered(standing) >= LOOK_UPS:
         standing = replace(standing, state=State.UNKNOWN)
     standing = replace(standing, due=now + wait)
