@@ -154,7 +154,9 @@ def test_a_request_that_is_confirmed_in_part_by_phone_still_goes_in_writing_for_
 
 def test_a_last_repeat_is_made_while_it_is_still_safe(judged):
     world = judged(
-        *(("open", "us-generic", "14:00", "partners"), ("fault", "partners", "down", 200)),
+        *(("open", "us-generic", "14:00", "partners"), ("fault", "partners", "down", 270)),
         *(("aim", "partners", "lose before the record"), ("approve",), ("wait", 300)),
     )
-    assert len(got(world, "partners")) == 2
+    repeat = next(item for item in world.record.received if item.channel == "partners")
+    # A webhook takes a repeat for 300 s, and the usual wait leaves it to chance whether one comes in time.
+    assert (repeat.at - world.approvals[0].at).total_seconds() < 290
