@@ -69,7 +69,7 @@ def test_from_sign_in_to_every_medium_reached_with_ipaws_down(console, visit):
     approver.wait_for_url("**/messages/*")
     approver.locator("select[name=channel]").select_option("ipaws")
     approver.get_by_role("button", name="Break it").click()
-    expect(approver.get_by_role("button", name="Mend it")).to_be_visible()
+    expect(approver.get_by_role("button", name="Fix it")).to_be_visible()
     approver.get_by_role("button", name="Approve and send").dblclick()
 
     expect(officer.locator("#target-wea")).to_contain_text("Waiting on IPAWS")

@@ -90,7 +90,7 @@ def test_a_retraction_for_the_wrong_place_is_no_false_alarm_and_opens_a_draft(co
         assert ("wrong area" in text, "false alarm" in text, "as false" in text) == (True, False, False), shown.url
     draft = api.post(f"{board}/retract", json={"wrong_place": True}).json()["right_place_draft"]
     assert tree(officer.get(board)).xpath("//*[@id='right-place']/a/@href") == [f"/drafts/{draft}"]
-    assert "to mend" in words(officer.get(f"/drafts/{draft}"), "verdict")
+    assert "to fix" in words(officer.get(f"/drafts/{draft}"), "verdict")
 
 
 def test_an_approval_that_comes_too_late_leads_to_the_draft_and_says_why(console, officer):

@@ -237,7 +237,7 @@ def test_every_field_of_an_incident_survives_a_save(console, officer):
 def test_a_draft_that_cannot_be_read_still_opens(console, officer, given):
     opened = console.api("officer", "draft").post("/incidents", json={"mode": "drill", "form": given}).json()
     assert opened["problems"]
-    assert "to mend" in words(officer.get(opened["location"]), "verdict")
+    assert "to fix" in words(officer.get(opened["location"]), "verdict")
 
 
 def test_problems_stand_beside_their_fields_with_counts_and_a_fix_that_keeps_the_expiry_live(officer):
