@@ -75,6 +75,13 @@ class Relay(Channel[R, P]):
             footer = f"{'WRONG AREA' if message.wrong_place else 'FALSE ALERT'} - {footer}"
         return pdf(blocks, title=cls.title(job), mode=message.mode, footer=footer)
 
+    def copy(self, job: Job) -> list[Block]:
+        """The sheet as it was sent, with the site's numbers and without the authentication code."""
+        return self._blocks(job, SendTime.of(job, self.settings))
+
+    def printed_copy(self, job: Job) -> bytes:
+        return self._printed(job, self.copy(job))
+
     @property
     def writes_code(self) -> bool:
         return False
