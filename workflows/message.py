@@ -187,6 +187,24 @@ def clock_time(moment: datetime) -> str:
     return f"{moment.hour % 12 or 12}:{moment.minute:02d} {'AM' if moment.hour < 12 else 'PM'}"
 
 
+def time_and_day(moment: datetime, now: datetime, *, seconds: bool = False) -> str:
+    """`1:44 PM` on the day of `now`, or else `Dec 18, 1:44 PM`, with the year if that differs. In `moment`'s zone."""
+    today, time = now.astimezone(moment.tzinfo).date(), clock_time(moment)
+    time = time.replace(" ", f":{moment.second:02d} ") if seconds else time
+    if moment.date() == today:
+        return time
+    year = "" if moment.year == today.year else f" {moment.year},"
+    return f"{moment:%b} {moment.day},{year} {time}"
+
+
+def countdown(length: timedelta) -> str:
+    """`4 min 44 s`, which cannot be read as a time of day."""
+    minutes, seconds = divmod(max(int(length.total_seconds()), 0), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
+
+
 def full_time(moment: datetime) -> str:
     """`5:30 PM EST, Dec 18, 2026`."""
     return f"{clock_time(moment)} {moment.tzname()}, {moment:%b} {moment.day}, {moment.year}"

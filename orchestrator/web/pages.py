@@ -6,7 +6,7 @@ Pass `mode` for the band that says live or drill.
 """
 
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from fastapi import Request, Response
@@ -19,7 +19,7 @@ from channels.formats.whole_texts import language_name
 from orchestrator.engine.core import Engine
 from orchestrator.operations.health import degraded
 from orchestrator.review.analysis.reach import kind_of
-from workflows.message import clock_time, full_time
+from workflows.message import countdown, time_and_day
 from workflows.playbook import Playbook
 from workflows.vocabulary import labels
 from workflows.wording.templates import BLANK
@@ -28,21 +28,18 @@ API = "/api/v1"
 
 
 @pass_context
-def _clock(context: Context, moment: datetime) -> str:
-    """`14:05:09`, on the jurisdiction's clock."""
-    return f"{moment.astimezone(context['zone']):%H:%M:%S}"
+def _when(context: Context, moment: datetime, seconds: bool = False) -> str:
+    """`1:44 PM`, with the day unless it is today, and with the time zone unless it is the jurisdiction's own."""
+    local = moment.astimezone(context["zone"])
+    said = time_and_day(local, context["now"], seconds=seconds)
+    at_home = local.utcoffset() == moment.astimezone(context["playbook"].zone).utcoffset()
+    return said if at_home else f"{said} {local.tzname()}"
 
 
 @pass_context
-def _when(context: Context, moment: datetime) -> str:
-    """With the date, unless it is today."""
-    local, today = moment.astimezone(context["zone"]), context["now"].astimezone(context["zone"]).date()
-    return f"{clock_time(local)} {local.tzname()}" if local.date() == today else full_time(local)
-
-
-def _lasting(length: timedelta) -> str:
-    minutes, seconds = divmod(max(int(length.total_seconds()), 0), 60)
-    return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes}:{seconds:02d}"
+def _clock(context: Context, moment: datetime) -> str:
+    """The same to the second, for a timeline."""
+    return _when(context, moment, seconds=True)
 
 
 def _spelt_out(value: Any) -> str:
@@ -78,7 +75,7 @@ TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": _lasting, "labels": labels, "language": language_name}
+TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": countdown, "labels": labels, "language": language_name}
 TEMPLATES.filters |= {"title_of": _title_of, "with_blanks": _with_blanks, "spelt_out": _spelt_out}
 TEMPLATES.filters |= {"kind_of": kind_of, "first_upper": lambda text: text[:1].upper() + text[1:]}
 TEMPLATES.tests["local_time"] = lambda text: re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d)?)?", text) is not None

@@ -29,7 +29,7 @@ const heard = () => {
 };
 
 function lost() {
-  const since = new Date(heardAt).toLocaleTimeString();
+  const since = new Date(heardAt).toLocaleTimeString("en-US", { timeStyle: "short", timeZone: document.body.dataset.zone });
   say(`Connection lost. This page has not been current since ${since}. Trying again.`);
 }
 
@@ -98,8 +98,8 @@ function tick() {
   for (const clock of document.querySelectorAll("time[data-until]")) {
     const left = Math.max(Math.floor((Date.parse(clock.dataset.until) - Date.now() - serverAhead) / 1000), 0);
     const minutes = Math.floor(left / 60);
-    const seconds = String(left % 60).padStart(2, "0");
-    clock.textContent = minutes >= 60 ? `${Math.floor(minutes / 60)} h ${minutes % 60} min` : `${minutes}:${seconds}`;
+    const short = minutes ? `${minutes} min ${left % 60} s` : `${left} s`;
+    clock.textContent = minutes >= 60 ? `${Math.floor(minutes / 60)} h ${minutes % 60} min` : short;
   }
 }
 

@@ -143,7 +143,7 @@ def detail_of(engine: Engine, delivery_id: str) -> Detail:
 
 def sheet_of(engine: Engine, detail: Detail) -> bytes:
     spec = engine.playbook.channels.get(detail.line.delivery.channel)
-    paper = spec and kind_named(spec.kind).paper(spec, _job(engine, detail.row, detail.line))
+    paper = spec and kind_named(spec.kind).paper(spec, job_of(engine, detail.row, detail.line))
     if not paper:
         raise refusal("not-found", "delivery", "This delivery has no printable sheet.")
     return paper
@@ -159,7 +159,7 @@ def _line(
 ) -> Line:
     now, rendering = engine.clock(), Rendering.model_validate(delivery.rendering)
     asked, was_asked = asked_of(delivery, row, goals, now), actions.was_asked(delivery)
-    channel = _channel(engine, incident.mode, delivery.channel) if was_asked else None
+    channel = channel_of(engine, incident.mode, delivery.channel) if was_asked else None
     live = [goal for goal in goals.values() if is_live(goal, row, now)]
     mine = [goal for goal in live if goal.medium in delivery.media]
     current = bool(asked.wanted) if delivery.media else bool(live) and not delivery.stopped
@@ -199,7 +199,7 @@ def _line(
 def _script(engine: Engine, row: MessageRow, line: Line) -> str:
     if (spec := engine.playbook.channels.get(line.delivery.channel)) is None:
         return line.rendering.script
-    job = replace(_job(engine, row, line), rendering=line.rendering, stamped=engine.clock())
+    job = replace(job_of(engine, row, line), rendering=line.rendering, stamped=engine.clock())
     return kind_named(spec.kind).script(spec, job)
 
 
@@ -207,12 +207,12 @@ def _text(engine: Engine, row: MessageRow, line: Line) -> str:
     """A sheet ticks only the media that are still wanted. The other office reads it, so it has no officer's script."""
     if not (line.has_sheet and (spec := engine.playbook.channels.get(line.delivery.channel))):
         return line.rendering.text
-    kind, job = kind_named(spec.kind), _job(engine, row, line)
+    kind, job = kind_named(spec.kind), job_of(engine, row, line)
     text, script = kind.show(spec, job), kind.script(spec, job)
     return text.removesuffix(script).rpartition("\n\n")[0] if script and text.endswith(script) else text
 
 
-def _job(engine: Engine, row: MessageRow, line: Line) -> Job:
+def job_of(engine: Engine, row: MessageRow, line: Line) -> Job:
     """It has no code and no link, so neither can be printed."""
     delivery = line.delivery
     with engine.database.read() as session:
@@ -236,7 +236,7 @@ def _done(delivery: Delivery) -> bool:
     return delivery.state is State.DELIVERED and set(delivery.reached) >= set(delivery.media) and delivery.decided
 
 
-def _channel(engine: Engine, mode: Mode, name: str) -> AnyChannel | None:
+def channel_of(engine: Engine, mode: Mode, name: str) -> AnyChannel | None:
     try:
         return engine.outlets(mode).channel(name)
     except Refusal:
