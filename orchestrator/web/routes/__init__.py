@@ -4,6 +4,7 @@ from orchestrator.web.routes import (
     accounts,
     approval,
     board,
+    changes,
     deliveries,
     drafts,
     drill,
@@ -24,7 +25,7 @@ from orchestrator.web.routes import (
 
 _IN_BOTH = (board, approval, deliveries, follow_ups, drill, readiness, lists, wording, accounts)
 
-CONSOLE = [module.router for module in (*_IN_BOTH, form, maps, operations, review, review_across, sign_in)]
+CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
 API = [module.api for module in (drafts, *_IN_BOTH, review_api)]
 PUBLIC = [module.public for module in (public, relay, operations)]
 """These need no sign-in, and are also served on the public port."""
