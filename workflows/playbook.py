@@ -1,5 +1,6 @@
 """A playbook: one jurisdiction's rules."""
 
+from collections.abc import Iterable
 from datetime import time, timedelta
 from importlib import resources
 from typing import Annotated, Any, Literal, Self
@@ -118,6 +119,15 @@ class Approval(Frozen):
     """How long a threat to life waits for a second person before its submitter may release it alone."""
 
 
+class DefaultMedia(Frozen):
+    """Where the jurisdiction differs from the templates in what a new alert starts with."""
+
+    with_phones: Media = ()
+    """Added to any template that alerts phones."""
+    never: Media = ()
+    """Left for the officer to choose."""
+
+
 class WeaRules(Frozen):
     links: bool = True
     phone_numbers: bool = True
@@ -151,6 +161,8 @@ class Playbook(Frozen):
     state: Annotated[str, AfterValidator(str.upper)] | None = None
     timezone: str | None = None
     """Left out, it is that of the area's first county."""
+    area_code: str = Field(default="555", pattern=r"^[2-9][0-9]{2}$", coerce_numbers_to_str=True)
+    """Of the made-up phone numbers in a drill."""
     events: EventRules
     area: AreaRules = AreaRules()
     channels: dict[str, ChannelSpec]
@@ -159,6 +171,7 @@ class Playbook(Frozen):
     """For each medium, the first route that applies and names it replaces its ladder."""
     copies: dict[MediumName, Rung] = Field(default_factory=dict)
     """Channels told as a courtesy when a medium is ticked. They count toward no medium."""
+    default_media: DefaultMedia = DefaultMedia()
     checklist: Checklist = Checklist()
     blackout: Blackout = Blackout()
     failover: Failover = Failover()
@@ -176,7 +189,7 @@ class Playbook(Frozen):
         try:
             return name and ZoneInfo(name).key
         except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f"`{name}` is not a time zone. Use a name such as America/New_York.") from None
+            raise ValueError(f"`{name}` is not a time zone. Use a name such as America/Chicago.") from None
 
     @field_validator("channels")
     @classmethod
@@ -214,10 +227,17 @@ class Playbook(Frozen):
             for medium, ladder in group.items()
         ]
 
+    def starting_media(self, suggested: Iterable[str]) -> tuple[Medium, ...]:
+        """What a new alert goes by until the officer says otherwise, given what its template suggests."""
+        chosen = set(suggested).difference(self.default_media.never)
+        if Medium.WEA in chosen:
+            chosen.update(self.default_media.with_phones)
+        return in_order(chosen.intersection(self.ladders))
+
     def county(self, name: str) -> counties.County:
         found = [county for county in counties.candidates(name) if self.state in (None, county.state)]
         if len(found) != 1:
-            raise ValueError(f"area: `{name}` is not exactly one county. Write it with its state, as in `Wake, NC`.")
+            raise ValueError(f"area: `{name}` is not exactly one county. Write it with its state, as in `NAME, ST`.")
         return found[0]
 
     @property

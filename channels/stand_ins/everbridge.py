@@ -46,7 +46,7 @@ class EverbridgeServer(StandIn):
             "organization": ORGANIZATION,
             "user": "tocsin",
             "password": password,
-            "caller_id": "+19195550100",
+            "caller_id": f"+1{self.stage.area_code}5550100",
             "groups": dict(self.groups),
             "paths": [{"id": path["id"], "path_id": path["pathId"]} for path in PATHS],
             "email_paths": [{"id": EMAIL["id"], "path_id": EMAIL["pathId"]}],

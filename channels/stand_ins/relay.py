@@ -12,11 +12,12 @@ NEWSROOMS = ["radio-desk@example.org", "television-desk@example.org"]
 class InboxStandIn(StandIn):
     def start(self) -> dict[str, Any]:
         self.mail = MailServer(self)
+        local = f"{self.stage.area_code}-555"
         return {
             "smtp": self.mail.settings,
             "email": [f"{self.name}@example.org"],
-            "phone": "919-555-0100",
-            "duty_officer": {"phone": "919-555-0110", "fax": "919-555-0111", "email": SENDER},
+            "phone": f"{local}-0100",
+            "duty_officer": {"phone": f"{local}-0110", "fax": f"{local}-0111", "email": SENDER},
         }
 
 
@@ -25,7 +26,7 @@ class OfficeStandIn(InboxStandIn):
 
     def start(self) -> dict[str, Any]:
         self.fax = SinchServer(self)
-        return super().start() | {"fax": self.fax.settings}
+        return super().start() | {"fax": self.fax.settings | {"number": f"+1{self.stage.area_code}5550101"}}
 
 
 class PressStandIn(InboxStandIn):

@@ -35,7 +35,9 @@ class Received:
 
 
 class Stage:
-    def __init__(self, clock: Clock, keep_at_most: int | None = None) -> None:
+    def __init__(self, clock: Clock, keep_at_most: int | None = None, area_code: str = "919") -> None:
+        self.area_code = area_code
+        """Of the stand-ins' made-up phone numbers."""
         self.agenda = Agenda(clock)
         self.clock: Clock = self.agenda.now
         began = clock()

@@ -15,6 +15,7 @@ from email.mime.multipart import MIMEMultipart
 from email.mime.nonmultipart import MIMENonMultipart
 from email.policy import compat32
 from email.utils import format_datetime, formataddr
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
@@ -57,6 +58,8 @@ class SmtpSettings(Frozen):
     sender: EmailAddress
     sender_name: str = Field(default="", max_length=100)
     reply_to: EmailAddress | None = None
+    ca_file: Path | None = None
+    """Trust this certificate authority for mail, in place of the channel's or the system's."""
     repeat_after_lost_reply: bool = False
     """Mail has no look-up, so a repeat may arrive as a second copy. It keeps the Message-ID."""
 
@@ -86,7 +89,7 @@ class Mailer:
     def __init__(self, smtp: SmtpSettings, settings: ChannelSettings, mode: Mode, clock: Clock) -> None:
         self._smtp = smtp
         self._timeout = settings.timeout
-        self._tls = trust(settings.ca_file)
+        self._tls = trust(self._smtp.ca_file or settings.ca_file)
         self._mode = mode
         self._clock = clock
         self._domain = smtp.sender.rpartition("@")[2]

@@ -1,7 +1,7 @@
 """Approval: binds a person to a digest, and launches in the same transaction."""
 
 from sqlalchemy import bindparam
-from sqlmodel import col, select
+from sqlmodel import Session, col, select
 
 from orchestrator.engine import halts, lifts
 from orchestrator.engine.change import Change, found, incident_of
@@ -14,13 +14,15 @@ from orchestrator.engine.recheck import as_of_now
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.silence import silence_phones
 from orchestrator.engine.transaction import changing
+from orchestrator.store.access import Account
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
 from workflows.message import clock_time
+from workflows.playbook import Approval
 from workflows.problems import refusal
 from workflows.rules.approval import LONG_WAIT, check_approver
 from workflows.rules.planner import hold_on
-from workflows.vocabulary import MessageKind, labels
+from workflows.vocabulary import MessageKind, Mode, labels
 
 _SUBMISSION = (
     select(IncidentRow, MessageRow, ProposalRow.body)
@@ -46,8 +48,9 @@ def approve(
         if not digest == row.digest == digest_of(body):
             raise refusal("digest", "digest", "The message changed after you opened it. Read it again, then approve.")
         proposal = parsed(body)
+        rule = rule_for(engine, change.session, change.incident.mode, by, row)
         solo = check_approver(
-            engine.playbook.approval,
+            rule,
             proposal.message,
             own=by == row.submitted_by,
             submitted_at=row.submitted_at,
@@ -56,6 +59,9 @@ def approve(
         )
         proposal, outdated = as_of_now(change, row, proposal)
         if outdated is None:
+            if rule.people < engine.playbook.approval.people:
+                said = f"{by} has the site's only account, so this drill goes without a second person."
+                change.record(Kind.NOTE, said, message_id=row.id)
             release(
                 change,
                 row,
@@ -70,6 +76,16 @@ def approve(
         change.page(f"The {row.kind} was not sent. {said}", message_id=row.id)
         back_to_draft(change, row)
     raise outdated
+
+
+def rule_for(engine: Engine, session: Session, mode: Mode, by: str, row: MessageRow) -> Approval:
+    """The playbook's rule, except that a site's first and only account may approve its own drill."""
+    rule = engine.playbook.approval
+    if rule.people == 2 and mode is Mode.DRILL and by == row.submitted_by:
+        accounts = session.exec(select(Account.name, Account.roles).limit(2)).all()
+        if len(accounts) == 1 and accounts[0][0] == by and {"approver", "admin"} <= set(accounts[0][1]):
+            return rule.model_copy(update={"people": 1})
+    return rule
 
 
 def submission(change: Change, message_id: str) -> tuple[MessageRow, str]:

@@ -123,7 +123,7 @@ class DrillOutlets(Outlets):
 
     def __init__(self, playbook: Playbook, clock: Clock, keep_at_most: int | None = None) -> None:
         super().__init__(Mode.DRILL, playbook, clock)
-        self.stage = Stage(clock, keep_at_most)
+        self.stage = Stage(clock, keep_at_most, playbook.area_code)
         self.timeouts: dict[str, float] = {}
         """By channel, in real seconds. It is read when the channel is first used."""
         self._stand_ins: dict[str, tuple[StandIn, dict[str, Any]]] = {}

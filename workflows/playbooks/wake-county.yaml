@@ -5,6 +5,7 @@ agency: &county Wake County Emergency Management
 short_name: Wake County
 state: NC
 timezone: America/New_York
+area_code: 919
 
 events:
   # RHW is in two of the procedure's three lists, so it is allowed.

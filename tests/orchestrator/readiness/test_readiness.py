@@ -130,5 +130,6 @@ def test_the_lab_demonstration_and_doctor_from_the_command_line(tocsin, tmp_path
 
 @pytest.mark.parametrize("playbook", bundled_names())
 def test_the_manual_procedure_is_one_page_with_the_numbers_to_call(make_desk, playbook):
-    (page,) = PdfReader(io.BytesIO(readiness.manual_pdf(make_desk(playbook, live_channels=["nws"]).engine))).pages
-    assert "919-555-0100" in page.extract_text()
+    desk = make_desk(playbook, live_channels=["nws"])
+    (page,) = PdfReader(io.BytesIO(readiness.manual_pdf(desk.engine))).pages
+    assert f"{desk.playbook.area_code}-555-0100" in page.extract_text()
