@@ -10,6 +10,7 @@ from channels.stand_ins.stage import Stage
 from orchestrator.cli import main
 from tests.desk import Desk
 from tests.support import OUTSIDE, MovableClock, Rig, bundled
+from workflows.geography.practice import practice_atlas
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -86,6 +87,12 @@ def make_desk(tmp_path_factory):
 @pytest.fixture
 def desk(make_desk):
     return make_desk()
+
+
+@pytest.fixture(scope="session")
+def practice_map():
+    """Made-up streets and people in Wake County. `engine.map.fallback = practice_map` gives a site that map."""
+    return practice_atlas(*bundled("wake-county").home)
 
 
 @pytest.fixture

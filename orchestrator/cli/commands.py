@@ -30,6 +30,7 @@ COMMANDS = {
         "partners": "Manage the partner directory.",
         "codes": "Manage the authentication code list.",
     },
+    "map": {"map": "Load the site's map, and find places on it."},
     "wording": {"wording": "Manage the site's own templates and saved shelters."},
     "readiness": {
         "doctor": (

@@ -10,8 +10,10 @@ from channels.base import Job
 from orchestrator.engine.channel_sets import Outlets
 from orchestrator.engine.links import Links
 from orchestrator.keys import Keys
+from orchestrator.maps.current import CurrentMap
 from orchestrator.site import Site
 from orchestrator.store.database import Database
+from workflows.geography.atlas import Atlas
 from workflows.outcomes import Move
 from workflows.playbook import Playbook
 from workflows.problems import refusal
@@ -84,8 +86,13 @@ class Engine:
 
     def __post_init__(self) -> None:
         self.links = Links(self.keys, self.site)
+        self.map = CurrentMap(self.database)
         self.seen_at: datetime | None = None
         """The clock's last reading while timers ran, by which a step backward shows."""
+
+    def atlas(self) -> Atlas:
+        """The site's map as it is now. It never raises: one that is missing or broken is empty."""
+        return self.map.atlas()
 
     def outlets(self, mode: Mode) -> Outlets:
         if mode not in self.outlets_by_mode:

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
 
-from orchestrator.engine import directory, halts
+from orchestrator.engine import directory, halts, people
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
@@ -148,6 +148,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
     refuse_if_ended(incident, seen.kind)
     # Rendering is slow next to a transaction, so it is done first and checked to be still current.
     proposal = preview(engine, seen.form, incident.mode, seen.kind, incident.id)
+    counts = people.rows_for(engine, message_id, proposal, seen.form)
     with _unapproved(engine, message_id, by) as (change, row):
         if row.status is Status.SUBMITTED:
             return row
@@ -155,6 +156,8 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
             raise refusal("stale", "form", "The incident changed just now. Read the form again, and submit it.")
         _refuse_if_outdated(change, row, proposal.message)
         fix(change, row, proposal)
+        for count in counts:
+            change.session.merge(count)
         rule = engine.playbook.approval
         if rule.people == 2:
             change.page(_asks_approval(proposal.message, by), "approvers", message_id=row.id)

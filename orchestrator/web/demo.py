@@ -14,6 +14,7 @@ from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.keys import new_secret
 from orchestrator.site import Site
 from workflows.geography.area import Zone
+from workflows.geography.practice import practice_atlas
 
 ACCOUNTS = {
     "officer": (Role.OFFICER, Role.COMMUNICATIONS),
@@ -38,7 +39,8 @@ def demo_site(console_url: str, public_url: str) -> Iterator[Site]:
 
 
 def furnish(engine: Engine) -> dict[str, str]:
-    """Add the zones and the accounts, and return each account's password."""
+    """Add the practice map, the zones and the accounts, and return each account's password."""
+    engine.map.fallback = practice_atlas(*engine.playbook.home)
     zones = [Zone.model_validate({"name": name, "polygons": [ring]}) for name, ring in _ZONES.items()]
     directory.save_zones(engine, zones, TOCSIN)
     passwords = {name: accounts.new_password() for name in ACCOUNTS}
