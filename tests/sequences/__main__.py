@@ -17,7 +17,7 @@ from tests.sequences.tally import Tally, kind_of, shorten
 from tests.sequences.telling import tell
 from tests.sequences.world import play
 
-BATCH = 250
+BATCH = 1000
 """Sequences from one seed. Hypothesis slows as it remembers more of them."""
 
 
@@ -66,9 +66,6 @@ def run(options):
             total.add(tally)
             used += seconds
             print(f"{total.sequences:,} run, {len(total.failures):,} failed", file=sys.stderr)
-            # A long run's first failures can be looked into while it goes on.
-            for script, wrongs in tally.failures[: options.show]:
-                print(f'  {wrongs[0]}\n  --play "{script}"', file=sys.stderr)
     print(*total.report(), sep="\n")
     print(f"{time.monotonic() - began:,.0f} s in all, and {used / total.sequences:.3f} s of processor a sequence")
     return total
