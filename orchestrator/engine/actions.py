@@ -23,6 +23,8 @@ from workflows.vocabulary import Medium, Reach, State, in_order, labels
 AFTER_UNDO = timedelta(minutes=1)
 """The least time that a rung has once its confirmation is taken back."""
 DOUBLE_CLICK = timedelta(seconds=3)
+NO_ANSWER = "no_answer"
+"""In a delivery's evidence: when a call to its office last went unanswered."""
 
 
 def confirm(
@@ -118,6 +120,16 @@ def assign(engine: Engine, delivery_id: str, by: str, crew: str) -> None:
         change.record_on(delivery, Kind.ASSIGNED, said, crew=delivery.assigned_to)
 
 
+def report_no_answer(engine: Engine, delivery_id: str, by: str) -> None:
+    """A call went unanswered. The office may still act on its written request, so that and its deadline stand."""
+    with _delivery(engine, delivery_id, by) as (change, delivery):
+        _check_asked(delivery)
+        if delivery.decided and not delivery.to_stand_down:
+            raise refusal("state", "delivery", "Nothing more is asked of them, so there is no call to make.")
+        delivery.evidence = delivery.evidence | {NO_ANSWER: change.now.isoformat()}
+        change.record_on(delivery, Kind.NO_ANSWER, f"{by} called {change.name(delivery)}, and got no answer.")
+
+
 def report_refused(engine: Engine, delivery_id: str, by: str, reason: str) -> None:
     """The other office will not do it, or cannot. The backup starts at once."""
     with _delivery(engine, delivery_id, by) as (change, delivery):
@@ -200,6 +212,15 @@ def release_hold(engine: Engine, delivery_id: str, by: str, reason: str) -> None
 def add_note(engine: Engine, incident_id: str, by: str, text: str) -> None:
     with changing(engine, incident_id, by) as change:
         change.record(Kind.NOTE, own_words(change, text, "text", "Write the note."))
+
+
+def acknowledge(engine: Engine, chain_id: str, number: int, by: str) -> None:
+    """Someone has seen the page that is event `number` of a timeline, and those before it. Later ones are news."""
+    with changing(engine, chain_id, by) as change:
+        event = change.session.get(Event, (chain_id, number))
+        if event is None or event.kind != Kind.PAGE:
+            raise refusal("not-found", "pages", f"Event {number} of that timeline is not a page.")
+        change.record(Kind.ACKNOWLEDGED, f"{by} acknowledged the alarm.", through=number)
 
 
 def reveal_code(engine: Engine, delivery_id: str, by: str) -> tuple[str, str]:

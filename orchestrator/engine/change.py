@@ -161,9 +161,9 @@ class Change:
             mode, title = self.incident.mode, f"Tocsin: {self.incident.title}"[:200]
         addresses = self.engine.outlets(mode).pagers(audience) if mode in self.engine.outlets_by_mode else ()
         console = self.engine.site.console_url
-        link = (
-            f"\n{console.rstrip('/')}/incidents/{self.chain.id}" if console and self.chain.id != timeline.SITE else ""
-        )
+        # An approver is woken to read one message, which for a follow-up is not what the board shows.
+        path = f"messages/{message_id}" if message_id and audience != "sdo" else f"incidents/{self.chain.id}"
+        link = f"\n{console.rstrip('/')}/{path}" if console and self.chain.id != timeline.SITE else ""
         mark = "" if mode is Mode.LIVE else TEST_MARK
         for address in range(len(addresses)):
             self.add(

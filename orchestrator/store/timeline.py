@@ -45,6 +45,7 @@ class Kind(StrEnum):
     STOPPED = "stopped"
     CONFIRMED = "confirmed"
     ASSIGNED = "assigned"
+    NO_ANSWER = "no-answer"
     HEARD = "heard"
     REACHED = "reached"
     REACH = "reach"
@@ -61,6 +62,7 @@ class Kind(StrEnum):
     CODE = "code"
     PAGE = "page"
     PAGE_RESULT = "page-result"
+    ACKNOWLEDGED = "acknowledged"
     NOTE = "note"
 
 

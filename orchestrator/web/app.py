@@ -18,6 +18,7 @@ from orchestrator.web.allowances import REFUSALS_AUDITED_A_MINUTE
 from orchestrator.web.errors import handle_errors
 from orchestrator.web.middleware import Gate
 from orchestrator.web.pages import API, go_to
+from orchestrator.web.views.watch import Unanswered
 
 _STATIC = {
     "/static/leaflet": Path(leaflet.BASE_DIR),
@@ -29,6 +30,7 @@ _STATIC = {
 def create_app(engine: Engine) -> FastAPI:
     app = _base(engine, console=True)
     app.state.door = Door(engine)
+    app.state.unanswered = Unanswered()
     for router in routes.API:
         # The scheme is named for OpenAPI's sake. The gate reads the token.
         app.include_router(router, prefix=API, dependencies=[Depends(HTTPBearer(auto_error=False))])

@@ -20,10 +20,11 @@ from orchestrator.web.routes import (
     review_across,
     review_api,
     sign_in,
+    watch,
     wording,
 )
 
-_IN_BOTH = (board, approval, deliveries, follow_ups, drill, readiness, lists, wording, accounts)
+_IN_BOTH = (board, watch, approval, deliveries, follow_ups, drill, readiness, lists, wording, accounts)
 
 CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
 API = [module.api for module in (drafts, *_IN_BOTH, review_api)]

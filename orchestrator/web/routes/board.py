@@ -44,7 +44,10 @@ def home(request: Request, engine: TheEngine, who: Reader, before: str = "") -> 
 
 @api.get("/incidents")
 def list_incidents(engine: TheEngine, who: Reader, before: str = "") -> dict[str, Any]:
-    """`launched` is paged, newest first: give the id of its last incident as `before`."""
+    """`launched` is paged, newest first: give the id of its last incident as `before`.
+
+    `in_force` keeps an incident that has ended while its last message is going out: see its `standing`.
+    """
     with engine.database.read() as session:
         return {
             "awaiting_approval": incidents.pending(session, Status.SUBMITTED),

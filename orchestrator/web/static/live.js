@@ -28,10 +28,10 @@ const heard = () => {
   say("");
 };
 
-function lost() {
-  const since = new Date(heardAt).toLocaleTimeString("en-US", { timeStyle: "short", timeZone: document.body.dataset.zone });
-  say(`Connection lost. This page has not been current since ${since}. Trying again.`);
-}
+export const timeOfDay = (moment) =>
+  new Date(moment).toLocaleTimeString("en-US", { timeStyle: "short", timeZone: document.body.dataset.zone });
+
+const lost = () => say(`Connection lost. This page has not been current since ${timeOfDay(heardAt)}. Trying again.`);
 
 function freeze(...words) {
   say(...words);

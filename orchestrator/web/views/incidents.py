@@ -8,11 +8,13 @@ from datetime import datetime
 from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
-from orchestrator.engine.change import found
+from orchestrator.engine.change import found, message_of
 from orchestrator.engine.history import lifts_among
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
-from orchestrator.web.views.targets import is_late
-from workflows.vocabulary import Medium, MessageKind, Reach, in_order
+from orchestrator.web.views.targets import Tone, is_late
+from orchestrator.web.views.titles import incident_title, name_of, title_of
+from workflows.prose import capitalized, listed
+from workflows.vocabulary import Medium, MessageKind, Mode, Reach, in_order
 
 PAGE = 25
 MOST_OPEN = 100
@@ -27,6 +29,28 @@ class Listed:
     unreached: tuple[Medium, ...]
     reach: dict[Medium, Reach]
     late: bool
+    title: str = ""
+    beside: tuple[Medium, ...] = ()
+    """Where an all-clear for some zones, or a silent Cancel, has yet to arrive."""
+
+    @property
+    def tone(self) -> Tone:
+        return "bad" if self.late else "wait" if self.unreached or self.beside or self.incident.halted_by else "good"
+
+    @property
+    def summary(self) -> str:
+        """The gravest thing that is true of it, in a few words."""
+        if self.incident.halted_by:
+            return "Paused: a cancel is waiting"
+        if not (short := self.unreached or self.beside):
+            return "Sent"
+        if not self.unreached:
+            return "An ending has not gone out everywhere"
+        missed = [medium for medium in short if self.reach[medium] is not Reach.PARTIAL]
+        first = (missed or short)[0]
+        how = "only partly reached" if not missed else "not reached" if self.late else "not reached yet"
+        more = f", and {len(short) - 1} more" if short[1:] else ""
+        return capitalized(f"{name_of(first)} {how}{more}")
 
 
 @dataclass(frozen=True)
@@ -37,6 +61,7 @@ class Pending:
     by: str
     since: datetime
     incident: IncidentRow
+    title: str = ""
 
 
 def standing_of(incident: IncidentRow, now: datetime) -> str:
@@ -46,10 +71,11 @@ def standing_of(incident: IncidentRow, now: datetime) -> str:
 
 
 def in_force(session: Session, now: datetime) -> list[Listed]:
-    """With those that have ended, for as long as their last message is still going out."""
+    """Those in force, and those that have ended and whose last message is still going out. The worst is first."""
     incidents = session.exec(select(IncidentRow).where(col(IncidentRow.expires_at) > now)).all()
     newest_first = sorted(incidents, key=lambda incident: incident.opened_at, reverse=True)
-    return [item for item in _listed(session, newest_first, now) if item.unreached or not item.incident.ended]
+    open_ones = (item for item in _listed(session, newest_first, now) if item.tone != "good" or not item.incident.ended)
+    return sorted(open_ones, key=lambda item: (item.incident.mode is not Mode.LIVE, not item.late))
 
 
 def launched(session: Session, now: datetime, before: str = "") -> list[Listed]:
@@ -64,10 +90,19 @@ def launched(session: Session, now: datetime, before: str = "") -> list[Listed]:
 def pending(session: Session, status: Status, incident_id: str = "") -> list[Pending]:
     query = select(MessageRow, IncidentRow).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
     query = query.where(MessageRow.status == status, *([IncidentRow.id == incident_id] if incident_id else []))
-    return [
-        Pending(row.id, row.kind, status, row.submitted_by or row.author, row.submitted_at or row.edited_at, incident)
-        for row, incident in session.exec(query.order_by(col(MessageRow.edited_at).desc()).limit(MOST_OPEN))
-    ]
+
+    def item(row: MessageRow, incident: IncidentRow) -> Pending:
+        title = incident_title(session, incident)
+        if status is Status.SUBMITTED and (message := message_of(row)).warns:
+            title = title_of(message)
+        if row.kind is not MessageKind.ALERT:
+            lifts = message_of(row).lifts if status is Status.SUBMITTED else ()
+            title = f"{capitalized(row.kind)}{f' for {listed(lifts)} only' if lifts else ''} · {title}"
+        by, since = row.submitted_by or row.author, row.submitted_at or row.edited_at
+        return Pending(row.id, row.kind, status, by, since, incident, title)
+
+    newest = session.exec(query.order_by(col(MessageRow.edited_at).desc()).limit(MOST_OPEN)).all()
+    return [item(row, incident) for row, incident in newest]
 
 
 def length_of(session: Session, chain_id: str) -> int:
@@ -83,25 +118,32 @@ def events_before(session: Session, chain_id: str, before: int | None, limit: in
 def _listed(session: Session, incidents: Sequence[IncidentRow], now: datetime) -> list[Listed]:
     query = select(Goal).join(MessageRow, col(MessageRow.id) == Goal.message_id).order_by(col(MessageRow.number))
     query = query.where(col(Goal.incident_id).in_([one.id for one in incidents]), col(Goal.replaced_at).is_(None))
-    going_on = [one.id for one in incidents if not one.ended]
+    unended = [one.id for one in incidents if not one.ended]
     all_clears = select(MessageRow).filter_by(kind=MessageKind.ALL_CLEAR, status=Status.APPROVED)
-    lifts = lifts_among(session.exec(all_clears.where(col(MessageRow.incident_id).in_(going_on))))
+    lifts = lifts_among(session.exec(all_clears.where(col(MessageRow.incident_id).in_(unended))))
     # As `standing_goals` gives them, for every incident at once.
     standing: dict[str, dict[Medium, Goal]] = defaultdict(dict)
+    unfinished: dict[str, list[Goal]] = defaultdict(list)
     for goal in session.exec(query):
         if goal.message_id not in lifts:
             standing[goal.incident_id][goal.medium] = goal
+        if goal.reach is not Reach.FULL and goal.status is not Progress.STOPPED:
+            unfinished[goal.incident_id].append(goal)
 
-    def listed(incident: IncidentRow) -> Listed:
+    def entry(incident: IncidentRow) -> Listed:
         goals = [goal for goal in standing[incident.id].values() if goal.status is not Progress.STOPPED]
         short = [goal for goal in goals if goal.reach is not Reach.FULL]
+        beside = [goal for goal in unfinished[incident.id] if goal is not standing[incident.id].get(goal.medium)]
+        halted = incident.halted_by is not None
         return Listed(
             incident,
             standing_of(incident, now),
             in_order(goal.medium for goal in goals if goal.reach is Reach.FULL),
             in_order(goal.medium for goal in short),
             {goal.medium: goal.reach for goal in goals},
-            any(goal.failures or is_late(goal, now, halted=incident.halted_by is not None) for goal in short),
+            any(goal.failures or is_late(goal, now, halted=halted) for goal in (*short, *beside)),
+            incident_title(session, incident),
+            in_order(goal.medium for goal in beside),
         )
 
-    return [listed(incident) for incident in incidents]
+    return [entry(incident) for incident in incidents]

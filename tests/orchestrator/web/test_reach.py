@@ -33,7 +33,7 @@ def test_a_medium_is_amber_on_time_red_once_late_and_a_stop_gap_is_never_green(m
     assert "No phone alert has gone out. Field crews: 1 of 5 tasks." in words(shown, "target-wea")
     assert "Still trying: IPAWS." in words(shown, "target-wea")
     assert media(officer, board)["wea"]["reach"] == "stop-gap"
-    assert "Only a stop-gap: Phones (WEA) 1 of 2 reached" in words(officer.get("/"), "in-force")
+    assert "Only a stop-gap: phones 1 of 2 reached" in words(officer.get("/"), "in-force")
     metrics = console.api("officer", "read").get(f"{console.url}/metrics").text
     assert 'tocsin_media_reach{medium="wea",mode="drill",reach="stop-gap"} 1.0' in metrics
 
@@ -50,7 +50,7 @@ def test_a_partial_medium_names_who_is_left(make_console):
     shown, social = officer.get(board), media(officer, board)["social"]
     assert (tone(shown, "social"), social["reach"], social["left_count"]) == ("bad", "partial", 2)
     assert "Reached in part. Left: X (English) and X (Spanish)." in words(shown, "target-social")
-    assert "Reached in part: Social media 0 of 1 reached" in words(officer.get("/"), "in-force")
+    assert "Reached in part: social media 0 of 1 reached" in words(officer.get("/"), "in-force")
 
 
 def test_a_quiet_update_leaves_the_alerts_tile_backup_and_card_on_the_board(console):

@@ -1,0 +1,123 @@
+"""What every page keeps in sight: the warnings in force, the approvals waiting, and trouble that nobody has answered.
+
+Every open page asks every few seconds, so nothing here reads deliveries, or incidents that are long over.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy.exc import SQLAlchemyError
+from sqlmodel import Session, col, select
+
+from orchestrator.access.roles import Caller, Role, Scope
+from orchestrator.engine.core import Engine
+from orchestrator.store.tables import Chain, Event, IncidentRow, MessageRow, Status
+from orchestrator.store.timeline import SITE, Kind
+from orchestrator.web.views import incidents
+from orchestrator.web.views.incidents import Listed, Pending
+from orchestrator.web.views.titles import incident_title
+from workflows.vocabulary import Mode
+
+SHIFT = timedelta(hours=12)
+"""Trouble that is older than this sounds no more."""
+SITE_EVENTS = 1000
+"""How far back the site's own timeline, which never ends, is read at first."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """A page to the duty officer."""
+
+    chain_id: str
+    number: int
+    at: datetime
+    actor: str | None
+    text: str
+
+    @classmethod
+    def of(cls, event: Event) -> "Call":
+        return cls(event.chain_id, event.number, event.at, event.actor, event.text.partition(": ")[2])
+
+
+@dataclass(frozen=True)
+class Trouble:
+    call: Call
+    """The latest of an incident's, or of the site's."""
+    title: str
+    mode: Mode
+
+    @property
+    def key(self) -> str:
+        return f"{self.call.chain_id}:{self.call.number}"
+
+    @property
+    def address(self) -> str:
+        return "/readiness" if self.call.chain_id == SITE else f"/incidents/{self.call.chain_id}"
+
+
+@dataclass(frozen=True)
+class Watch:
+    incidents: Sequence[Listed] = ()
+    approvals: Sequence[Pending] = ()
+    mine: Sequence[Pending] = ()
+    """The approvals that this person is asked for."""
+    troubles: Sequence[Trouble] = ()
+    unread: bool = False
+    """The database did not answer."""
+
+
+class Unanswered:
+    """Each timeline's calls since the last that was acknowledged. A timeline only grows, so each event is read once."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, tuple[int, tuple[Call, ...]]] = {}
+
+    def among(self, session: Session, chain_ids: Sequence[str]) -> dict[str, tuple[Call, ...]]:
+        lengths = session.exec(select(Chain.id, Chain.length).where(col(Chain.id).in_(chain_ids)))
+        read = self._read = {key: self._caught_up(session, key, length) for key, length in lengths.all()}
+        return {key: calls for key, (_, calls) in read.items()}
+
+    def _caught_up(self, session: Session, key: str, length: int) -> tuple[int, tuple[Call, ...]]:
+        seen, calls = self._read.get(key, (length - SITE_EVENTS if key == SITE else 0, ()))
+        if length <= seen:
+            return seen, calls
+        query = select(Event).where(Event.chain_id == key, col(Event.number).between(seen + 1, length))
+        query = query.where(col(Event.kind).in_([Kind.PAGE, Kind.ACKNOWLEDGED])).order_by(col(Event.number))
+        for event in session.exec(query):
+            if event.kind == Kind.ACKNOWLEDGED:
+                calls = tuple(call for call in calls if call.number > event.data["through"])
+            elif event.data["audience"] == "sdo":
+                calls = (*calls, Call.of(event))
+        return length, calls
+
+
+def watch_of(engine: Engine, unanswered: Unanswered, who: Caller) -> Watch:
+    """It is on the page that reports a database failure too, so it never raises one."""
+    try:
+        with engine.database.read() as session:
+            approvals = incidents.pending(session, Status.SUBMITTED)
+            asked = Role.APPROVER in who.roles
+            return Watch(
+                incidents=incidents.in_force(session, engine.clock()),
+                approvals=approvals,
+                mine=[item for item in approvals if asked and item.by != who.name],
+                troubles=_troubles(engine, session, unanswered, who) if who.can(Scope.OPERATE) else (),
+            )
+    except SQLAlchemyError:
+        return Watch(unread=True)
+
+
+def _troubles(engine: Engine, session: Session, unanswered: Unanswered, who: Caller) -> list[Trouble]:
+    """Newest first. What followed from someone's own click is no news to them."""
+    since = engine.clock() - SHIFT
+    returned = select(MessageRow.incident_id).filter_by(status=Status.DRAFT).where(col(MessageRow.submitted_at) > since)
+    recent = select(IncidentRow.id).where(col(IncidentRow.expires_at) > since)
+    chain_ids = [*session.exec(recent), *session.exec(returned), *([SITE] if engine.site.live else [])]
+    troubles = []
+    for key, calls in unanswered.among(session, chain_ids).items():
+        if news := [call for call in calls if call.at > since and call.actor != who.name]:
+            incident = session.get(IncidentRow, key)
+            title, mode = (incident_title(session, incident), incident.mode) if incident else ("Tocsin", Mode.LIVE)
+            troubles.append(Trouble(news[-1], title, mode))
+    return sorted(troubles, key=lambda trouble: (trouble.mode is Mode.LIVE, trouble.call.at), reverse=True)
