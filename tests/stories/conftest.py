@@ -1,8 +1,8 @@
-"""A served site with stand-ins, and people who use it in Chromium.
+"""A served site with stand-ins and the practice map, and people who use it in Chromium.
 
 def test_a_story(site, person):
     officer = person("officer")                     # signed in, on the home page, at 1440x900
-    officer.click("New alert")
+    officer.click("Start a warning")
     officer.type("Where", "200 N Salem St")
     officer.check_page()                            # axe at both widths, and plain words
     site.desk.run(minutes=5, people=False)          # time stands still, and nothing is sent, until this
@@ -37,12 +37,13 @@ def sites():
 
 
 @pytest.fixture
-def make_site(make_desk, sites):
-    """It takes what `make_desk` takes, such as `at=NIGHT`, and gives a `Console`."""
+def make_site(make_desk, practice_map, sites):
+    """It takes what `make_desk` takes, such as `at=NIGHT`, and gives a `Console` on Wake's practice map."""
     with ExitStack() as stack:
 
         def make(*arguments, **settings):
             sites.append(Console(stack, make_desk, *arguments, **settings))
+            sites[-1].engine.map.fallback = practice_map
             return sites[-1]
 
         yield make
