@@ -2,14 +2,15 @@
 import { allowSound, audible, chime, whenChanged } from "./chime.js";
 import { timeOfDay } from "./live.js";
 import { morph, parse } from "./morph.js";
+import { steadily } from "./steady.js";
 
 const PATIENCE = 10_000;
 const LOST_AFTER = 7_000;
 const BETWEEN_CHIMES = 3_000;
 const REMEMBERED = 100;
-const [strip, watched, cutOff, sound, answer, announcer] = ["strip", "watched", "cut-off", "sound-state", "acknowledge", "announcer"].map(
-  (id) => document.getElementById(id),
-);
+const MOST_SHOWN = 2;
+const [watched, sound, band, bandWords, answer] = ["watched", "sound-state", "alarm", "alarm-words", "acknowledge"].map((id) => document.getElementById(id));
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 let heardAt = Date.now();
 let failedAt = null;
@@ -17,6 +18,7 @@ let asking = false;
 let chimedAt = 0;
 let prefix = "";
 let outage = null;
+let started = false;
 
 // Shared by this browser's tabs. Where storage is refused, each page remembers for itself.
 function memory(name) {
@@ -42,7 +44,7 @@ function memory(name) {
 const silenced = memory("tocsin-silenced");
 const notified = memory("tocsin-notified");
 
-const raised = () => [...(outage ? [outage] : []), ...[...watched.querySelectorAll("[data-alarm]")].map((node) => ({ ...node.dataset, address: node.href }))];
+const raised = () => [...(outage ? [outage] : []), ...[...watched.querySelectorAll("data")].map(({ value, dataset }) => ({ ...dataset, alarm: value }))];
 const ringing = () => raised().filter(({ alarm }) => !silenced.has(alarm));
 
 function notify({ alarm, heading, words, address }) {
@@ -70,29 +72,43 @@ function retitle(alarms) {
   document.title = prefix + own;
 }
 
+function line({ heading, words, address }) {
+  const said = element("p");
+  const elsewhere = address && address !== location.pathname;
+  said.append(element(elsewhere ? "a" : "strong", { textContent: `${heading}.`, ...(elsewhere && { href: address }) }), ` ${words}`);
+  return said;
+}
+
+// A lost connection stays in sight once it is acknowledged, since the page is still not current.
+function fillBand(alarms) {
+  const shown = alarms.length || !outage ? alarms.slice(0, MOST_SHOWN) : [outage];
+  const keys = `${alarms.length} ${shown.map(({ alarm }) => alarm)}`;
+  if (keys === (answer.dataset.pages ?? "0 ")) return;
+  steadily(() => {
+    answer.dataset.pages = keys;
+    band.hidden = !shown.length;
+    band.classList.toggle("answered", !alarms.length);
+    answer.hidden = !alarms.length;
+    bandWords.replaceChildren(...shown.map(line));
+  });
+}
+
 function show() {
+  // To open an approval is to answer its call.
+  for (const { alarm, address, seenThere } of ringing()) {
+    if (seenThere !== undefined && address === location.pathname && !document.hidden) silenced.add(alarm);
+  }
   const alarms = ringing();
-  strip.classList.toggle("ringing", alarms.length > 0);
-  answer.hidden = !alarms.length;
-  cutOff.hidden = !outage;
-  watched.hidden = Boolean(outage);
-  const said = alarms.map(({ heading, words }) => `${heading}. ${words}`).join(" ");
-  if (announcer.textContent !== said) announcer.textContent = said;
+  fillBand(alarms);
+  watched.classList.toggle("stale", Boolean(outage));
   const state = !audible() ? "blocked" : window.Notification?.permission === "default" ? "unasked" : "on";
-  if (sound.dataset.state !== state) sound.dataset.state = state;
+  if (started || audible()) sound.dataset.state = state;
   retitle(alarms);
   alarms.forEach(notify);
   if (alarms.length && audible() && Date.now() - chimedAt > BETWEEN_CHIMES) {
     chimedAt = Date.now();
     chime();
   }
-}
-
-function lose(alarm, heading, words, link) {
-  if (outage?.alarm === alarm) return;
-  outage = { alarm, heading, words };
-  const detail = Object.assign(document.createElement(link ? "a" : "span"), { textContent: words }, link && { href: link, target: "_blank" });
-  cutOff.replaceChildren(Object.assign(document.createElement("strong"), { textContent: `${heading}.` }), " ", detail);
 }
 
 async function look() {
@@ -105,7 +121,7 @@ async function look() {
       signal: AbortSignal.timeout(PATIENCE),
     });
     if (response.status === 401) {
-      lose("signed-out", "Signed out", "Sign in again, or this page cannot warn you.", "/sign-in");
+      outage = { alarm: "signed-out", heading: "Signed out", words: "This page cannot warn you until you sign in again.", address: "/sign-in" };
     } else {
       morph(watched, parse(await response.text()).getElementById("watched"));
       heardAt = Date.now();
@@ -121,14 +137,15 @@ async function look() {
   } catch {
     // Counted from the first failure, since a computer that wakes from sleep has heard nothing for hours.
     failedAt ??= began;
-    if (Date.now() - failedAt >= LOST_AFTER) lose("lost", "Connection lost", `Nothing from Tocsin since ${timeOfDay(heardAt)}.`);
+    const words = `Nothing has been heard from Tocsin since ${timeOfDay(heardAt)}, so this page is not current. Trying again.`;
+    if (Date.now() - failedAt >= LOST_AFTER) outage = { alarm: "lost", heading: "Connection lost", words };
   }
   asking = false;
   show();
 }
 
 answer.addEventListener("click", async () => {
-  const alarms = ringing();
+  const alarms = ringing().slice(0, MOST_SHOWN);
   // Quiet at once, even where the server cannot be told.
   alarms.forEach(({ alarm }) => silenced.add(alarm));
   show();
@@ -157,5 +174,9 @@ new Worker("/static/pulse.js").onmessage = () => {
   show();
   look();
 };
+show();
 // A speaker that is allowed takes a moment to start, and should not be called blocked meanwhile.
-setTimeout(show, 300);
+setTimeout(() => {
+  started = true;
+  show();
+}, 400);

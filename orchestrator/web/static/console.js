@@ -50,11 +50,6 @@ document.addEventListener("submit", async (event) => {
   form.ariaBusy = null;
 });
 
-// The board may have moved on between the two clicks, and the second would land on another button.
-document.addEventListener("click", (event) => {
-  if (event.detail > 1 && event.target.closest("[data-command] button")) event.preventDefault();
-});
-
 async function copy(text) {
   if (navigator.clipboard) return navigator.clipboard.writeText(text);
   // A console on plain HTTP has no clipboard interface.

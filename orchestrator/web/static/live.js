@@ -1,5 +1,6 @@
 // Keeps a page current, and says plainly when it cannot.
 import { morph, parse } from "./morph.js";
+import { steadily } from "./steady.js";
 
 const SILENCE = 12_000;
 const POLL = 4_000;
@@ -18,9 +19,11 @@ let again = false;
 
 export function say(words, address, link) {
   if (frozen || (banner.firstChild?.nodeValue ?? "") === words) return;
-  banner.hidden = !words;
-  banner.replaceChildren(words);
-  if (address) banner.append(" ", Object.assign(document.createElement("a"), { href: address, textContent: link }));
+  steadily(() => {
+    banner.hidden = !words;
+    banner.replaceChildren(words);
+    if (address) banner.append(" ", Object.assign(document.createElement("a"), { href: address, textContent: link }));
+  });
 }
 
 const heard = () => {
@@ -57,8 +60,10 @@ async function load() {
   length = fresh.body.dataset.length ?? length;
   serverAhead = Date.parse(fresh.body.dataset.now) - Date.now();
   document.title = fresh.title;
-  morph(document.querySelector("main"), fresh.querySelector("main"));
-  document.dispatchEvent(new Event("refreshed"));
+  steadily(() => {
+    morph(document.querySelector("main"), fresh.querySelector("main"));
+    document.dispatchEvent(new Event("refreshed"));
+  });
   heard();
 }
 

@@ -16,7 +16,7 @@ function typedIn(node) {
 }
 
 function copyAttributes(old, fresh) {
-  const theirs = (name) => name === "aria-busy" || (name === "open" && old.nodeName === "DETAILS");
+  const theirs = (name) => name === "aria-busy" || name === "aria-disabled" || (name === "open" && old.nodeName === "DETAILS");
   for (const { name } of [...old.attributes]) {
     if (!theirs(name) && !fresh.hasAttribute(name)) old.removeAttribute(name);
   }

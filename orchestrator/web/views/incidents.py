@@ -43,7 +43,7 @@ class Listed:
         if self.incident.halted_by:
             return "Paused: a cancel is waiting"
         if not (short := self.unreached or self.beside):
-            return "Sent"
+            return "In force"
         if not self.unreached:
             return "An ending has not gone out everywhere"
         missed = [medium for medium in short if self.reach[medium] is not Reach.PARTIAL]
