@@ -10,7 +10,7 @@ from orchestrator.cli.options import AsJson, SiteFile, site_engine
 from orchestrator.cli.output import plain, show_document, show_json, show_table, stdout, verdict, writing
 from orchestrator.engine.core import Engine
 from orchestrator.review.analysis.record import read_record
-from orchestrator.review.analysis.summary import MODE_NOTES, Review, review_of, story
+from orchestrator.review.analysis.summary import MODE_NOTES, Review, bottom_line, review_of, story
 from orchestrator.review.display.tables import Table, tables_of
 from orchestrator.review.documents.bundle import verify_bundle
 from orchestrator.review.documents.exports import EXPORTS, write_report
@@ -146,7 +146,7 @@ def _show_review(review: Review, for_script: bool) -> None:
     incident, console = review.record.incident, stdout()
     console.print(plain(f"{incident.title} ({incident.id})", "bold"))
     console.print(plain(f"{MODE_NOTES[incident.mode]} {review.standing}.\n"))
-    console.print(plain("\n".join(story(review)) + "\n"))
+    console.print(plain("\n".join([bottom_line(review)[0], *story(review)]) + "\n"))
     for sent, figures in review.messages:
         for table in tables_of(review, sent, figures):
             _show(table, f"{sent.label}: ")
@@ -157,7 +157,7 @@ def _show_review(review: Review, for_script: bool) -> None:
             f"{item.title}. {item.text}",
             f"{review.about(item)}. {cited(item.events)}",
         )
-        for item in review.findings
+        for item in review.points
     ]
     if rows:
         show_table("Findings", ("No.", "Weight", "Finding", "Evidence"), rows)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 
+from workflows.message import clock_time
 from workflows.problems import refusal
 from workflows.reading.spelling import parse_date
 
@@ -20,14 +21,27 @@ class Wall:
         return self.start.astimezone(self.zone).tzname() or ""
 
     def time(self, moment: datetime) -> str:
-        """The day and the zone are given only where they are not those of the start."""
-        local, start = moment.astimezone(self.zone), self.start.astimezone(self.zone)
-        on = "" if local.date() == start.date() else f"{local:%b} {local.day} "
-        return f"{on}{local:%H:%M:%S}" + ("" if local.tzname() == self.name else f" {local.tzname()}")
+        """`2:03:09 PM`, for a log, in which the order matters."""
+        return self._shown(moment, seconds=True)
+
+    def clock(self, moment: datetime) -> str:
+        """`2:03 PM`."""
+        return self._shown(moment, seconds=False)
 
     def full(self, moment: datetime) -> str:
         local = moment.astimezone(self.zone)
-        return f"{day(local)}, {local:%H:%M:%S} {local.tzname()}"
+        return f"{day(local)}, {clock_time(local)} {local.tzname()}"
+
+    def _shown(self, moment: datetime, *, seconds: bool) -> str:
+        """The day and the zone are given only where they are not those of the start."""
+        local, start = moment.astimezone(self.zone), self.start.astimezone(self.zone)
+        on = "" if local.date() == start.date() else f"{local:%b} {local.day}, "
+        shown = to_the_second(local) if seconds else clock_time(local)
+        return on + shown + ("" if local.tzname() == self.name else f" {local.tzname()}")
+
+
+def to_the_second(local: datetime) -> str:
+    return clock_time(local).replace(" ", f":{local.second:02d} ")
 
 
 def day(when: date) -> str:

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from orchestrator.review.analysis.figures import Figures
+from orchestrator.review.analysis.outages import Outage, outages_of
 from orchestrator.review.analysis.record import Course, Record, Sent, first
-from orchestrator.review.analysis.setbacks import Setback, between
-from orchestrator.review.formatting import count, span
+from orchestrator.review.analysis.setbacks import UNANSWERED, Setback, between
+from orchestrator.review.formatting import Wall, count, span
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.store.timeline import Kind
 from workflows.prose import listed, sentence
@@ -18,6 +19,8 @@ Level = Literal["serious", "attention", "note"]
 LEVELS: tuple[Level, ...] = ("serious", "attention", "note")
 NAMED = 5
 """How many destinations a finding names. The table of failures names them all."""
+BLIP = 60
+"""Seconds. A shorter outage that started no backup is only noted."""
 
 
 @dataclass(frozen=True)
@@ -30,14 +33,35 @@ class Finding:
     text: str
     message: int | None
     events: tuple[int, ...]
+    part_of: str = ""
+    """The key of a finding that already tells this, as an outage tells of the backup that it started."""
 
 
-def findings_of(record: Record, figures: Sequence[Figures]) -> list[Finding]:
+def findings_of(record: Record, figures: Sequence[Figures], wall: Wall | None = None) -> list[Finding]:
+    wall = wall or Wall(record.zone, record.incident.opened_at)
     found = [*_wea_left_out(record), *_never_approved(record), *_nobody_paged(record), *_own_trouble(record)]
+    causes: dict[str, str] = {}
+    """By delivery, the key of the finding that says why it failed."""
+    for finding, deliveries in (*_outages(record, figures, wall), *_unanswered(record, figures, wall)):
+        found.append(finding)
+        causes = dict.fromkeys(deliveries, finding.key) | causes
     for sent, figured in zip(record.sent, figures, strict=True):
-        for rule in (_slow_approval, _media, _backups, _undelivered, _unknowns, _undone, _decisions, _warnings):
+        for rule in (_slow_approval, _media, _unknowns, _undone, _decisions, _warnings):
             found += rule(record, sent, figured)
-    return sorted(found, key=lambda finding: (LEVELS.index(finding.level), finding.message or 0, finding.events[-1:]))
+        for effects in (_backups, _undelivered):
+            found += (replace(item, part_of=_cause(causes, behind)) for item, behind in effects(record, sent, figured))
+    return sorted(found, key=_order)
+
+
+def _cause(causes: dict[str, str], setbacks: Sequence[Setback]) -> str:
+    keys = {causes.get(delivery, "") for setback in setbacks for delivery in setback.deliveries}
+    return min(keys, default="")
+
+
+def _order(finding: Finding) -> tuple[object, ...]:
+    """Within a weight: what the public did not get, then why, then the rest."""
+    rank = {"retraction": 0, "never-reached": 1, "partly-reached": 1, "outage": 2, "no-answer": 2}.get(finding.rule, 3)
+    return LEVELS.index(finding.level), rank, finding.message or 0, finding.events[-1:]
 
 
 def strengths_of(record: Record, figures: Sequence[Figures]) -> list[str]:
@@ -50,10 +74,12 @@ def strengths_of(record: Record, figures: Sequence[Figures]) -> list[str]:
         said.append(f"The alert was approved {span(alert.request_to_approval)} after the request, {within}.")
     if met := [m.medium for m in alert.media if m.result == "reached" and m.target is not None and not m.missed]:
         said.append(f"The alert met its target on: {labels(met)}.")
-    if rescued := [m.medium for figured in figures for m in figured.media if m.by_backup and m.result == "reached"]:
-        said.append(f"Where the first choice failed, a backup reached: {labels(rescued)}.")
-    if mended := sum(len(s.deliveries) for figured in figures for s in figured.setbacks if s.ending == "recovered"):
-        said.append(f"{count(mended, 'delivery', 'deliveries')} got through after a failed attempt.")
+    in_time = (m for figured in figures for m in figured.media if m.result == "reached" and not m.missed)
+    if rescued := [m.medium for m in in_time if m.by_backup]:
+        said.append(f"Where the first choice failed, a backup reached in time: {labels(rescued)}.")
+    setbacks = (setback for figured in figures for setback in figured.setbacks if not setback.takeovers)
+    if recovered := sum(len(setback.deliveries) for setback in setbacks if setback.ending == "recovered"):
+        said.append(f"{count(recovered, 'delivery', 'deliveries')} got through after a failed attempt.")
     approval = record.sent[0].approval
     if approval and approval.actor != record.sent[0].row.submitted_by:
         said.append("A second person approved the alert before it went out.")
@@ -75,6 +101,92 @@ def _finding(
     return Finding(key, rule, level, title, text, message, tuple(numbers))
 
 
+def _outages(record: Record, figures: Sequence[Figures], wall: Wall) -> Iterator[tuple[Finding, list[str]]]:
+    for outage in outages_of(record):
+        began, over, tries = outage.failures[0], outage.over, count(len(outage.failures), "try", "tries")
+        met = [
+            (sent, setback)
+            for sent, figured in zip(record.sent, figures, strict=True)
+            for setback in figured.setbacks
+            if setback.cause != UNANSWERED and not outage.courses.keys().isdisjoint(setback.deliveries)
+        ]
+        if over:
+            took = span(between(began.at, over.at))
+            text = (
+                f"{tries} failed from {wall.clock(began.at)}. It worked again at {wall.clock(over.at)}, {took} later."
+            )
+        else:
+            start, end = wall.clock(began.at), wall.clock(outage.failures[-1].at)
+            when = f"at {start}" if start == end else f"from {start} to {end}"
+            text = f"{tries} failed {when}, and it was not seen to work again."
+        cost = [(sent, setback) for sent, setback in met if setback.ending != "recovered" or setback.backup_event]
+        said = [text, sentence(outage.cause), *_who_failed(record, outage), *_takeovers(record, cost, wall)]
+        brief = not cost and over and (between(began.at, over.at) or 0) < BLIP
+        level = "note" if brief else _weight(cost)
+        events = [began, outage.failures[-1], over]
+        finding = _finding("outage", level, _outage_title(record, outage), " ".join(said), None, events, began.number)
+        yield finding, list(outage.courses)
+
+
+def _outage_title(record: Record, outage: Outage) -> str:
+    did = {"refused": "refused the message", "unknown": "did not answer"}.get(outage.outcome, "was down")
+    if _destinations(record, outage.channel) > len(outage.destinations):
+        did = f"{did}, in part"
+    title = record.title(outage.channel)
+    return f"{title}: {outage.transport} failed" if outage.transport else f"{title} {did}"
+
+
+def _destinations(record: Record, channel: str) -> int:
+    return len({c.destination for sent in record.sent for c in sent.courses if c.channel == channel and c.began})
+
+
+def _who_failed(record: Record, outage: Outage) -> Iterator[str]:
+    if (total := _destinations(record, outage.channel)) > 1:
+        lost = [c.destination for c in outage.courses.values() if c.state is State.FAILED]
+        names = list(dict.fromkeys(lost)) or outage.destinations
+        yield sentence(f"{'Not delivered to' if lost else 'It held up'} {len(names):,} of {total:,}: {_some(names)}")
+
+
+def _unanswered(record: Record, figures: Sequence[Figures], wall: Wall) -> Iterator[tuple[Finding, list[str]]]:
+    """An office that has the request and says nothing is as much an outage as a server that is down."""
+    for sent, figured in zip(record.sent, figures, strict=True):
+        for setback in (s for s in figured.setbacks if s.cause == UNANSWERED and s.backup_event):
+            course = next(course for course in sent.courses if course.id == setback.deliveries[0])
+            assert course.began
+            text = f"It was asked at {wall.clock(course.began.at)}, and "
+            if course.delivered:
+                text += f"did not confirm until {wall.clock(course.delivered.at)}."
+            else:
+                text += "has not confirmed." if setback.ending == "open" else "never confirmed."
+            text = " ".join([text, *_takeovers(record, [(sent, setback)], wall)])
+            title, level = f"{course.title} did not confirm in time", _weight([(sent, setback)])
+            finding = _finding("no-answer", level, title, text, sent, setback.events, setback.events[0])
+            yield finding, list(setback.deliveries)
+
+
+def _takeovers(record: Record, cost: Sequence[tuple[Sent, Setback]], wall: Wall) -> Iterable[str]:
+    said = []
+    for sent, setback in cost:
+        for event in sent.of_kind(Kind.BACKUP):
+            if event.number in setback.takeovers:
+                title, media = record.title(event.channel or ""), labels(event.data["media"])
+                if _is_stop_gap(sent, event):
+                    said.append(f"Only a stop-gap was left for {media}: {title}.")
+                else:
+                    said.append(f"{title} took over {media} at {wall.clock(event.at)}.")
+    return dict.fromkeys(said)
+
+
+def _weight(cost: Sequence[tuple[Sent, Setback]]) -> Level:
+    """Serious where it kept a threat to life off phones or the air."""
+    loud = {Medium.WEA, Medium.EAS}
+    return "serious" if any(sent.message.threat_to_life and loud & {*s.media} for sent, s in cost) else "attention"
+
+
+def _is_stop_gap(sent: Sent, backup: Entry) -> bool:
+    return all(backup.channel in sent.goals[medium].stop_gaps for medium in backup.data["media"])
+
+
 def _slow_approval(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
     took = figures.request_to_approval if figures.request else figures.draft_to_approval
     if took is None or took <= figures.approval_target:
@@ -92,6 +204,8 @@ def _media(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
     for item in figures.media:
         label, medium = item.medium.label, item.medium
         ending, aside = sent.ending_of(medium), "".join(f" {tally}." for tally in item.stop_gaps)
+        late = f" Its target was {span(item.target)}." if item.missed else ""
+        told = None
         if item.result == "reached in part":
             # Whoever a correction missed is left with the wrong warning.
             level: Level = "attention" if sent.message.warns else "serious"
@@ -100,7 +214,11 @@ def _media(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
         elif item.result == "never reached":
             text = "No channel delivered it." if sent.goals[medium].ladder else "No channel was set up for it."
             text = f"Only a stop-gap delivered it.{aside}" if item.reach is Reach.STOP_GAP else text + aside
-            yield _finding("never-reached", "serious", f"{label}: never reached", text, sent, item.events, medium)
+            text += "".join(f" {name} may have sent it, unconfirmed." for name in doubted(record, sent, medium))
+            told = _finding(
+                "never-reached", "serious", f"{label}: never reached", text + late, sent, item.events, medium
+            )
+            yield told
         elif item.result == "stopped" and ending and not item.missed:
             text = f"It had not been reached when the next message came. {ending.text}{aside}"
             yield _finding("never-reached", "note", f"{label}: overtaken", text, sent, item.events, medium)
@@ -113,36 +231,41 @@ def _media(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
             took, start = item.approval_to_reached - item.held, "its hold ended" if item.held else "approval"
             through = record.title(item.channel or "")
             text = f"Reached through {through} {span(took)} after {start}. The target is {span(item.target)}."
-        yield _finding("target-missed", _gravity(sent), f"{label}: target missed", text, sent, item.events, medium)
+        missed = _finding("target-missed", _gravity(sent), f"{label}: target missed", text, sent, item.events, medium)
+        yield replace(missed, part_of=told.key if told else "")
 
 
-def _backups(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
+def doubted(record: Record, sent: Sent, medium: Medium) -> list[str]:
+    """The channels that may have carried a medium, though nothing says that they did."""
+    return [record.title(name) for name in sent.shortfalls[medium].unconfirmed] if medium in sent.shortfalls else []
+
+
+def _backups(record: Record, sent: Sent, figures: Figures) -> Iterator[tuple[Finding, list[Setback]]]:
     for event in sent.of_kind(Kind.BACKUP):
-        causes = [setback for setback in figures.setbacks if setback.backup_event == event.number]
+        causes = [setback for setback in figures.setbacks if event.number in setback.takeovers]
         text = sentence(event.text)
         if lost := [setback.lost for setback in causes if setback.lost is not None]:
             text += f" Time lost: {span(max(lost))}."
         events = [event.number, *(number for setback in causes for number in setback.events)]
-        stop_gap = all(event.channel in sent.goals[medium].stop_gaps for medium in event.data["media"])
-        title = f"{'Stop-gap' if stop_gap else 'Backup'} used: {record.title(event.channel or '')}"
-        yield _finding("backup-used", "attention", title, text, sent, events, event.number)
+        title = f"{'Stop-gap' if _is_stop_gap(sent, event) else 'Backup'} used: {record.title(event.channel or '')}"
+        yield _finding("backup-used", "attention", title, text, sent, events, event.number), causes
 
 
-def _undelivered(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
+def _undelivered(record: Record, sent: Sent, figures: Figures) -> Iterator[tuple[Finding, list[Setback]]]:
     """Failures that started no backup, whatever became of their medium."""
     unknown = {course.id for course in sent.courses if course.state is State.UNKNOWN}
-    names: dict[str, list[str]] = defaultdict(list)
-    events: dict[str, list[int]] = defaultdict(list)
+    lost: dict[str, list[Setback]] = defaultdict(list)
     for setback in (setback for setback in figures.setbacks if setback.ending == "undelivered"):
         if not unknown.issuperset(setback.deliveries) and not _was_passed_over(sent, setback):
-            names[setback.channel] += setback.destinations
-            events[setback.channel] += setback.events
-    for channel, failed in names.items():
+            lost[setback.channel].append(setback)
+    for channel, setbacks in lost.items():
+        failed = [name for setback in setbacks for name in setback.destinations]
+        events = [number for setback in setbacks for number in setback.events]
         total = sum(course.channel == channel and course.used for course in sent.courses)
         share = f"{len(failed):,} of {total:,} deliveries failed" if total > 1 else "not delivered"
         text = f"Not delivered, with no backup taking over: {_some(failed)}."
         title = f"{record.title(channel)}: {share}"
-        yield _finding("delivery-failed", "attention", title, text, sent, events[channel], channel)
+        yield _finding("delivery-failed", "attention", title, text, sent, events, channel), setbacks
 
 
 def _was_passed_over(sent: Sent, setback: Setback) -> bool:
@@ -152,14 +275,14 @@ def _was_passed_over(sent: Sent, setback: Setback) -> bool:
 
 
 def _unknowns(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
-    doubted: dict[str, list[Course]] = defaultdict(list)
+    in_doubt: dict[str, list[Course]] = defaultdict(list)
     for course in (course for course in sent.courses if first(course.events, Kind.UNKNOWN)):
-        doubted[course.channel].append(course)
-    for course in (course for course in sent.courses if course.unsure and course.channel not in doubted):
+        in_doubt[course.channel].append(course)
+    for course in (course for course in sent.courses if course.unsure and course.channel not in in_doubt):
         title = f"{course.title}: outcome unknown"
         text = f"It was delivered in part. Tocsin could not tell whether it went out on: {labels(course.unsure)}."
         yield _finding("unknown", "attention", title, text, sent, [course.delivered], course.id)
-    for channel, courses in doubted.items():
+    for channel, courses in in_doubt.items():
         left = sum(course.state is State.UNKNOWN for course in courses)
         text = f"Tocsin could not tell whether this went out: {_some([course.destination for course in courses])}. "
         text += f"Still not settled: {left:,} of {len(courses):,}." if left else "It has been settled since."
@@ -184,6 +307,9 @@ def _undone(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
 def _decisions(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
     for event in sent.of_kind(Kind.TWICE):
         yield _finding("sent-twice", "attention", "People were alerted twice", event.text, sent, [event], event.number)
+    for event in (event for event in sent.of_kind(Kind.DELIVERED) if event.data.get("edited")):
+        text = f"{event.actor} changed the approved draft before it went. The exact texts have both."
+        yield _finding("release-edited", "attention", "The news release was edited", text, sent, [event], event.number)
     if sent.approval and sent.approval.data.get("solo_reason"):
         title = "Released without a second person"
         yield _finding("solo-release", "attention", title, sent.approval.text, sent, [sent.approval])
@@ -206,8 +332,10 @@ def _decisions(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding
 def _warnings(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
     # A retraction goes in one step, so nobody chose to pass over its warnings.
     if sent.approval and sent.row.kind is not MessageKind.RETRACTION and (shown := sent.approval.data["warnings"]):
-        title = f"Approved with {count(len(shown), 'warning')} showing"
-        text = "\n".join(f"• {said}" for said in dict.fromkeys(warning["message"] for warning in shown))
+        title = f"Approved with {count(len(shown), 'caution')} showing"
+        text = "\n".join(
+            f"• {said.replace('`', '')}" for said in dict.fromkeys(warning["message"] for warning in shown)
+        )
         yield _finding("warning-waved-through", "attention", title, text, sent, [sent.approval])
 
 
@@ -215,8 +343,8 @@ def _wea_left_out(record: Record) -> Iterator[Finding]:
     """An update that changes little leaves phones out by design, so only the first threat to life is judged."""
     sent = next((sent for sent in record.sent if sent.message.threat_to_life), None)
     if sent and Medium.WEA not in sent.message.media:
-        ticked = labels(sent.message.media)
-        text = f"This was a threat to life, and Wireless Emergency Alerts were not ticked. It went to: {ticked}."
+        chosen = labels(sent.message.media)
+        text = f"This was a threat to life, and Wireless Emergency Alerts were not chosen. It went to: {chosen}."
         yield _finding(
             "wea-left-out", "serious", "Phones were left out of a threat to life", text, sent, [sent.approval]
         )

@@ -18,6 +18,7 @@ from orchestrator.review.analysis.reach import channel_title as channel_title
 from orchestrator.review.integrity.evidence import Entry, Evidence, evidence_of, snapshot
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow
 from orchestrator.store.timeline import Kind
+from workflows.geography.atlas import NO_MAP, Atlas
 from workflows.message import Message
 from workflows.playbook import Playbook
 from workflows.vocabulary import Medium, MessageKind, Reach, State
@@ -154,6 +155,8 @@ class Record:
     playbook: Playbook
     public_key: str
     read_at: datetime
+    atlas: Atlas = NO_MAP
+    """The map as it is now, which may be newer than the incident."""
 
     @property
     def events(self) -> Sequence[Entry]:

@@ -148,7 +148,9 @@ def sign_off(engine: Engine, incident_id: str, by: str, role: str, seen: int) ->
     record = read_record(engine, incident_id)
     if not check(record.evidence, record.public_key).ok:
         raise refusal(
-            "tampered", "incident", "The record fails its check, so it cannot be signed. Run `tocsin verify`."
+            "tampered",
+            "incident",
+            "The record fails its check, so it cannot be signed. Have an admin run tocsin verify.",
         )
     with changing(engine, incident_id, by) as change:
         role = _typed(change, role, "role", "Give your title or role.")

@@ -32,12 +32,15 @@ class Setback:
     backup_event: int | None
     tries: int = 0
     """Attempts that failed. For several deliveries, the most."""
+    takeovers: tuple[int, ...] = ()
+    """The event of each backup that it set off. Its media may go down different ladders."""
 
 
 class _One(NamedTuple):
     course: Course
     lost: float | None
     event: int
+    takeovers: tuple[int, ...]
 
 
 def between(start: datetime | None, end: datetime | None) -> float | None:
@@ -66,7 +69,7 @@ def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
         backup = takeovers[0] if takeovers else None
         ending, outcome, until = _what_followed(record, sent, course, takeovers, reached)
         lost = between(start.at, until)
-        one = _One(course, lost, (trouble or start).number)
+        one = _One(course, lost, (trouble or start).number, tuple(event.number for event in takeovers))
         groups[course.channel, _cause(course, trouble, backup), ending, outcome, backup and backup.number].append(one)
     found = [
         Setback(
@@ -81,6 +84,7 @@ def setbacks_of(record: Record, sent: Sent) -> list[Setback]:
             events=tuple(sorted([one.event for one in group] + ([number] if number else []))),
             backup_event=number,
             tries=max(sum(event.data.get("outcome") in _BAD for event in one.course.events) for one in group),
+            takeovers=tuple(sorted({number for one in group for number in one.takeovers})),
         )
         for (channel, cause, ending, outcome, number), group in groups.items()
     ]

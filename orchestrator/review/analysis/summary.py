@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date
+from functools import cached_property
 
 from orchestrator.review.analysis.figures import Figures, figures_of
-from orchestrator.review.analysis.findings import Finding, findings_of, strengths_of
+from orchestrator.review.analysis.findings import Finding, doubted, findings_of, strengths_of
 from orchestrator.review.analysis.record import Record, Sent
 from orchestrator.review.analysis.remarks import Remarks, remarks_of
+from orchestrator.review.analysis.repeats import Point, numbered, said_once
 from orchestrator.review.formatting import Wall, count, span
 from orchestrator.review.integrity.verify import Verdict, check
 from workflows.prose import listed
@@ -19,6 +21,8 @@ MODE_NOTES = {
     Mode.LAB: "Lab test: it went only to FEMA's lab.",
     Mode.LIVE: "Live incident.",
 }
+_LOUD = {Medium.WEA: "No phone alert", Medium.EAS: "No TV and radio alert"}
+_SHORT = ("never reached", "reached in part", "not reached yet")
 
 
 @dataclass(frozen=True)
@@ -57,25 +61,83 @@ class Review:
         by = listed(list(dict.fromkeys(event.actor or "" for event in signed)))
         return f"Signed off by {by}" + (f"; {count(since, 'event')} added since" if since else "")
 
+    @cached_property
+    def points(self) -> list[Point]:
+        """The findings, each thing said once."""
+        return said_once(self.findings)
+
     def label_of(self, key: str) -> str:
         """`F3`. A finding that a later entry has cleared, such as a corrected request time, has none."""
-        return next((f"F{number}" for number, item in enumerate(self.findings, start=1) if item.key == key), "")
+        return next((f"F{number}" for number, item in enumerate(self.points, start=1) if key in item.keys), "")
 
-    def about(self, finding: Finding) -> str:
-        return next((sent.label for sent in self.record.sent if sent.row.number == finding.message), "Whole incident")
+    def about(self, finding: Finding | Point) -> str:
+        numbers = finding.messages if isinstance(finding, Point) else (finding.message or 0,)
+        if len(numbers) > 1:
+            return numbered(numbers).capitalize()
+        return next((sent.label for sent in self.record.sent if sent.row.number in numbers), "Whole incident")
 
 
 def review_of(record: Record, *, utc: bool = False) -> Review:
     figures = [figures_of(record, sent) for sent in record.sent]
+    wall = Wall(UTC if utc else record.zone, record.incident.opened_at)
     return Review(
         record=record,
         figures=figures,
-        findings=findings_of(record, figures),
+        findings=findings_of(record, figures, wall),
         strengths=strengths_of(record, figures),
         remarks=remarks_of(record),
         verdict=check(record.evidence, record.public_key),
-        wall=Wall(UTC if utc else record.zone, record.incident.opened_at),
+        wall=wall,
     )
+
+
+def bottom_line(review: Review) -> tuple[str, bool]:
+    """What a director must know first, and whether it is bad."""
+    if not review.figures:
+        return "Nothing was sent.", False
+    alert = review.figures[0]
+    retracted = review.record.incident.ended is MessageKind.RETRACTION
+    wrong = "went to the wrong area, and " if review.record.sent[-1].message.wrong_place else ""
+    said = [f"The alert {wrong}was retracted."] if retracted else []
+    said += [words for medium in _LOUD if (words := _silence(review, medium))]
+    for item in (item for item in alert.media if item.medium in _LOUD and item.reached_at and item.missed):
+        said.append(f"{item.medium.label}: late, {span(item.approval_to_reached)} after approval.")
+    others = [m for m in alert.media if m.result == "reached in part" or not (m.medium in _LOUD or m.reached_at)]
+    if others:
+        still = any(m.result == "not reached yet" for m in others)
+        said.append(f"The alert {'is still' if still else 'fell'} short on: {labels(m.medium for m in others)}.")
+    for sent, figures in review.messages[1:]:
+        if short := [m.medium for m in figures.media if m.result in _SHORT]:
+            said.append(f"{sent.label} fell short on: {labels(short)}.")
+    if said:
+        more = ["And more."] if said[5:] else said[4:]
+        return " ".join([*said[:4], *more]), True
+    if late := [m.medium for m in alert.media if m.missed]:
+        return f"The alert went out every way that was chosen, but late on: {labels(late)}.", True
+    return "The alert went out every way that was chosen.", False
+
+
+def _silence(review: Review, medium: Medium) -> str:
+    """Where the alert did not get onto phones or the air. A stop-gap changes nothing in that."""
+    tried = [
+        (sent, item)
+        for sent, figures in review.messages
+        for item in figures.media
+        if item.medium is medium and sent.message.warns
+    ]
+    if not tried or tried[0][1].reached_at:
+        return ""
+    nothing, names = _LOUD[medium], [name for sent, _ in tried for name in doubted(review.record, sent, medium)]
+    doubt = f" {listed(list(dict.fromkeys(names)))} may have sent it, but did not confirm." if names else ""
+    went = "is known to have gone out" if names else "went out"
+    for sent, item in tried:
+        if item.reached_at:
+            took = span((item.reached_at - (tried[0][0].row.approved_at or item.reached_at)).total_seconds())
+            when = f"{review.wall.clock(item.reached_at)}, {took} after it was first approved"
+            return f"{nothing} {went} until {when}, with message {sent.row.number}."
+    if tried[-1][1].result == "not reached yet":
+        return f"{nothing} {went if names else 'has gone out'} yet.{doubt}"
+    return f"{nothing} {went}.{doubt}"
 
 
 def headlines(review: Review) -> list[tuple[str, str, bool]]:
@@ -90,7 +152,7 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
     reached = sum(item.result == "reached" for item in alert.media)
     through = f", by {review.record.title(lead.channel or '')} as a backup" if lead.by_backup else ""
     through += {Reach.PARTIAL: ", in part", Reach.STOP_GAP: ": only a stop-gap delivered"}.get(lead.reach, "")
-    serious = sum(finding.level == "serious" for finding in review.findings)
+    serious = sum(finding.level == "serious" for finding in review.points)
     return [
         (span(took), f"from {start} to approval{late}", (took or 0) > alert.approval_target),
         (
@@ -98,8 +160,8 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
             f"from approval to {lead.medium.label}{through}",
             lead.missed or lead.result == "never reached" or lead.reach in (Reach.PARTIAL, Reach.STOP_GAP),
         ),
-        (f"{reached} of {len(alert.media)}", "media reached in full by the alert", reached < len(alert.media)),
-        (f"{serious}", f"serious, of {count(len(review.findings), 'finding')}", serious > 0),
+        (f"{reached} of {len(alert.media)}", "ways of warning carried the alert in full", reached < len(alert.media)),
+        (f"{serious}", f"serious, of {count(len(review.points), 'finding')}", serious > 0),
     ]
 
 
@@ -117,16 +179,16 @@ def story(review: Review) -> list[str]:
             if figures.request:
                 who = ", ".join(filter(None, (message.requested_by.name, message.requested_by.agency))) or "the field"
                 late = " (time entered afterwards)" if figures.request.afterwards else ""
-                said.append(f"It was requested by {who} at {wall.time(figures.request.at)}{late}.")
+                said.append(f"It was requested by {who} at {wall.clock(figures.request.at)}{late}.")
             said.append(f"It was approved by {by} on {wall.full(figures.approved_at)}.")
         elif figures.silent:
-            said = [f"A silent Cancel, approved with the all-clear, began at {wall.time(figures.approved_at)}."]
+            said = [f"A silent Cancel, approved with the all-clear, began at {wall.clock(figures.approved_at)}."]
         elif message.lifts:
-            said = [f"{by} approved lifting {message.location} at {wall.time(figures.approved_at)}."]
+            said = [f"{by} approved lifting {message.location} at {wall.clock(figures.approved_at)}."]
         elif figures.with_all_clear:
             said = [f"An update, approved with that all-clear, kept the warning in force for {message.location}."]
         else:
-            said = [f"The {figures.kind} was approved by {by} at {wall.time(figures.approved_at)}."]
+            said = [f"The {figures.kind} was approved by {by} at {wall.clock(figures.approved_at)}."]
         paragraphs.append(" ".join([*said, *_reach(record, sent, figures)]))
     return paragraphs
 
@@ -158,6 +220,9 @@ def _reach(record: Record, sent: Sent, figures: Figures) -> list[str]:
         said.append(f"A stop-gap stood in for {item.medium.label} ({'; '.join(item.stop_gaps)}).")
     if figures.left_alone:
         said.append(f"It did not go to {labels(figures.left_alone)}, which kept the earlier message.")
+    for item in (item for item in figures.media if not item.reached_at and item.medium in _LOUD):
+        if names := doubted(record, sent, item.medium):
+            said.append(f"{listed(names)} did not confirm {item.medium.label}, so it may have gone out.")
     used = [course.state for course in sent.courses if course.used]
     if bad := sum(state in (State.FAILED, State.UNKNOWN) for state in used):
         said.append(f"{bad:,} of its {count(len(used), 'delivery', 'deliveries')} failed or ended unknown.")

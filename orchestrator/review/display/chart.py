@@ -1,4 +1,4 @@
-"""Draws swim lanes. Time runs evenly, except that a long quiet stretch is cut out and labelled with its length."""
+"""Draws swim lanes. Time runs evenly, except that a long quiet stretch is cut out and labeled with its length."""
 
 import math
 import textwrap
@@ -11,7 +11,8 @@ from orchestrator.review.analysis.summary import Review
 from orchestrator.review.display import drawing as d
 from orchestrator.review.display.drawing import Drawing, Ink, Label, Path, Point
 from orchestrator.review.display.swim_lanes import MARKS, PHASES, Lane
-from orchestrator.review.formatting import Wall, span
+from orchestrator.review.formatting import Wall, span, to_the_second
+from workflows.message import clock_time
 from workflows.vocabulary import State
 
 LEFT, RIGHT, TOP = 186, 128, 22
@@ -85,14 +86,14 @@ class Axis:
         return x
 
     def ticks(self, wall: Wall) -> Iterator[tuple[float, str]]:
-        step = next((step for step in STEPS if step * self._scale >= 56), STEPS[-1])
+        step = next((step for step in STEPS if step * self._scale >= 66), STEPS[-1])
         last = -math.inf
         for start, end in self.stretches:
             rounded = range(math.ceil(start / step) * step, math.floor(end) + 1, step)
             for time in rounded or [start]:
-                if (x := self.x(time)) - last >= 50:
+                if (x := self.x(time)) - last >= 60:
                     last, local = x, datetime.fromtimestamp(time, UTC).astimezone(wall.zone)
-                    yield x, f"{local:%H:%M:%S}" if step < 60 else f"{local:%H:%M}"
+                    yield x, to_the_second(local) if step < 60 else clock_time(local)
 
 
 def chart(review: Review, figures: Figures, lanes: Sequence[Lane], width: float) -> Drawing:

@@ -79,6 +79,8 @@ class Lane:
     state: State | None = None
     channel: str = ""
     deliveries: frozenset[str] = frozenset()
+    loud: bool = False
+    """It is for phones or the air."""
 
 
 def lanes_of(review: Review, sent: Sent, figures: Figures) -> list[Lane]:
@@ -89,6 +91,29 @@ def lanes_of(review: Review, sent: Sent, figures: Figures) -> list[Lane]:
         for courses in grouped(of_channel, lambda course: course.state).values():
             lanes.append(_lane(courses, figures, review.record.read_at))
     return lanes
+
+
+def condensed(lanes: Sequence[Lane]) -> list[Lane]:
+    """For paper: the channels whose systems took the message at the first try share a lane."""
+    smooth = [
+        lane
+        for lane in lanes
+        if lane.state is State.DELIVERED and {mark.kind for mark in lane.marks} <= {"attempt", "delivered"}
+        if not lane.loud
+    ]
+    if len(smooth) < 3:
+        return list(lanes)
+    slowest = max(smooth, key=lambda lane: max(mark.at for mark in lane.marks))
+    shared = Lane(
+        title=f"{len(smooth)} channels, at the first try",
+        detail=", ".join(lane.title for lane in smooth),
+        result=slowest.result,
+        bars=_merged([bar for lane in smooth for bar in lane.bars]),
+        marks=[mark for lane in smooth for mark in lane.marks],
+        state=State.DELIVERED,
+        deliveries=frozenset(key for lane in smooth for key in lane.deliveries),
+    )
+    return [*(lane for lane in lanes if lane not in smooth), shared]
 
 
 def unused(sent: Sent) -> str:
@@ -151,6 +176,7 @@ def _lane(courses: Sequence[Course], figures: Figures, now: datetime) -> Lane:
         state=state,
         channel=course.channel,
         deliveries=frozenset(course.id for course in courses),
+        loud=any(medium.needs_code for course in courses for medium in course.media),
     )
 
 

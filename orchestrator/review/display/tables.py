@@ -19,7 +19,7 @@ from workflows.rules.moves import UNDER_WAY
 from workflows.vocabulary import Medium, MessageKind, State, labels
 
 CROWD = 8
-"""A channel with more deliveries than this for one message is summarised."""
+"""A channel with more deliveries than this for one message is summarized."""
 RUN = 3
 """This many like retries, or like pages, share a line."""
 
@@ -69,22 +69,23 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 def tables_of(review: Review, sent: Sent, figures: Figures) -> list[Table]:
     # Nobody drafted what went with an all-clear, or waited for its approval.
-    makers = (*(() if figures.with_all_clear else (_steps,)), _media, _setbacks, _relays, _heard)
+    makers = (*(() if figures.with_all_clear else (_steps,)), _media, setback_table, relay_table, heard_table)
     return [table for make in makers if (table := make(review, sent, figures)).rows]
 
 
 def brief_words(review: Review) -> Table:
     """What phones were given, or else the headline, in each language."""
-    rows = []
+    rows, seen = [], dict[str, int]()
     for sent in (sent for sent in review.record.sent if not sent.silent):
         message = sent.message
         phones = Medium.WEA in message.media and message.kind is not MessageKind.CANCEL
         for language in message.languages:
             text = message.text(language)
             if words := ((text.wea_360 or text.wea_90) if phones else text.headline):
-                rows.append(
-                    Row((sent.label, f"{'For phones' if phones else 'Headline'}, {language_name(language)}", words))
-                )
+                earlier = seen.setdefault(words, sent.row.number)
+                words = words if earlier == sent.row.number else f"The same as in message {earlier}."
+                what = f"{'For phones' if phones else 'Headline'}, {language_name(language)}"
+                rows.append(Row((sent.label, what, words)))
     return Table("The words in brief, as approved", ("Message", "Text", "Words"), (2, 2, 7), rows)
 
 
@@ -205,14 +206,14 @@ def _media(review: Review, sent: Sent, figures: Figures) -> Table:
         )
         return Row(cells, bad=item.missed or item.result in ("never reached", "reached in part"))
 
-    head = ("Medium", "Reached through", f"At ({review.wall.name})", "After approval", "Target")
+    head = ("Way of warning", "Reached through", f"At ({review.wall.name})", "After approval", "Target")
     kept = [
         Row((medium.label, "Not sent: it kept the earlier message", "–", "–", "–")) for medium in figures.left_alone
     ]
-    return Table("Media", head, (2, 3.4, 1.2, 1.6, 1.6), [*map(row, figures.media), *kept])
+    return Table("Ways of warning", head, (2, 3.4, 1.2, 1.6, 1.6), [*map(row, figures.media), *kept])
 
 
-def _setbacks(review: Review, sent: Sent, figures: Figures) -> Table:
+def setback_table(review: Review, sent: Sent, figures: Figures) -> Table:
     courses, rows = {course.id: course for course in sent.courses}, []
     for setback in figures.setbacks:
         course, many = courses[setback.deliveries[0]], len(setback.deliveries)
@@ -229,12 +230,12 @@ def _setbacks(review: Review, sent: Sent, figures: Figures) -> Table:
     return Table("Failures", head, (2.2, 3.2, 3.1, 1.3), rows)
 
 
-def _relays(review: Review, sent: Sent, figures: Figures) -> Table:
+def relay_table(review: Review, sent: Sent, figures: Figures) -> Table:
     def row(alike: Sequence[RelayFigures]) -> Row:
         relay, times = alike[0], [relay.took for relay in alike if relay.took is not None]
-        confirmed = review.wall.time(relay.confirmed_at) if relay.confirmed_at else ""
+        confirmed = review.wall.clock(relay.confirmed_at) if relay.confirmed_at else ""
         unconfirmed = "Not yet" if relay.state in UNDER_WAY else "Never"
-        asked, bad = review.wall.time(relay.asked_at), not times and unconfirmed == "Never"
+        asked, bad = review.wall.clock(relay.asked_at), not times and unconfirmed == "Never"
         if len(alike) == 1:
             result = f"{confirmed}, by {relay.confirmed_by}" if confirmed else unconfirmed
             return Row((relay.name, asked, result, span(relay.took)), bad)
@@ -247,10 +248,10 @@ def _relays(review: Review, sent: Sent, figures: Figures) -> Table:
     sizes = Counter(relay.channel for relay in figures.relays)
     groups = grouped(figures.relays, lambda r: (r.channel, r.state) if sizes[r.channel] > CROWD else r.delivery)
     head = ("Asked of", f"Asked ({review.wall.name})", "Confirmed", "Took")
-    return Table("Relays", head, (3.4, 1.3, 3.6, 1.5), [row(alike) for alike in groups.values()])
+    return Table("Other offices and crews", head, (3.4, 1.3, 3.6, 1.5), [row(alike) for alike in groups.values()])
 
 
-def _heard(review: Review, sent: Sent, figures: Figures) -> Table:
+def heard_table(review: Review, sent: Sent, figures: Figures) -> Table:
     rows = [Row((item.station, review.wall.time(item.at), span(item.delay, "Not known"))) for item in figures.heard]
     return Table("Heard on air", ("Station", f"Reported ({review.wall.name})", "Delay"), (3, 2, 2), rows)
 
@@ -260,5 +261,9 @@ def _tally(courses: Sequence[Course]) -> str:
         carried = f", for {labels(courses[0].media)}" if courses[0].media else ""
         given_up = courses[0].state in (State.FAILED, State.CANCELLED)
         doubt = ", though it may have gone out" if courses[0].may_be_out and given_up else ""
-        return f"{courses[0].state}{carried}{doubt}"
-    return ", ".join(f"{number:,} {state}" for state, number in Counter(c.state for c in courses).most_common())
+        return f"{_state(courses[0].state)}{carried}{doubt}"
+    return ", ".join(f"{n:,} {_state(state)}" for state, n in Counter(c.state for c in courses).most_common())
+
+
+def _state(state: State) -> str:
+    return {State.CANCELLED: "stopped", State.AWAITING: "not confirmed"}.get(state, state)

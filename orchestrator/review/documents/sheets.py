@@ -11,8 +11,9 @@ from typing import Any
 from channels.formats import paper
 from orchestrator.engine.core import TOCSIN
 from orchestrator.review.analysis.setbacks import between
-from orchestrator.review.analysis.summary import Review, story
+from orchestrator.review.analysis.summary import Review, bottom_line, story
 from orchestrator.review.display.tables import folded, told, wordings_of
+from orchestrator.review.formatting import to_the_second
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.review.kinds import Added
 from orchestrator.store.timeline import Kind
@@ -39,10 +40,7 @@ def activity_log(review: Review) -> bytes:
     events = [event for event in notable(review) if event.kind not in tuple(Added) or event.kind == Added.CORRECTION]
     worked = [event for event in events if event.kind != Added.CORRECTION]
     people = dict.fromkeys(event.actor for event in worked if event.actor and event.actor != TOCSIN)
-    lines = [
-        (f"{alike[0].at.astimezone(wall.zone):%m/%d/%Y %H:%M:%S %Z}", told(review, alike))
-        for alike in folded(review, events)
-    ]
+    lines = [(_logged(alike[0].at.astimezone(wall.zone)), told(review, alike)) for alike in folded(review, events)]
     period = f"From {wall.full(record.incident.opened_at)} to {wall.full(worked[-1].at if worked else record.read_at)}"
     blocks: list[paper.Block] = [
         paper.Heading("Activity log (after ICS 214)", 18),
@@ -59,13 +57,17 @@ def activity_log(review: Review) -> bytes:
         paper.Heading("6. Resources assigned", 12),
         paper.Table(("Name", "ICS position", "Home agency (and unit)"), [(name, "", "") for name in people], size=10),
         paper.Heading("7. Activity log", 12),
-        paper.Table(("Date and time", "Notable activities"), lines, (1, 3.1), 9),
+        paper.Table(("Date and time", "Notable activities"), lines, (1, 2.7), 9),
         paper.Heading("8. Prepared by", 12),
         paper.Fields([("Name", ""), ("Position or title", ""), ("Signature", ""), ("Date and time", "")], 10),
         paper.Text(f"Drawn from the timeline on {wall.full(record.read_at)}. Signed head: {review.head}", 8),
     ]
     title = f"Activity log: {record.incident.title}"
     return paper.pdf(blocks, title=title, mode=record.incident.mode, footer=f"Activity log, {record.incident.id}")
+
+
+def _logged(local: datetime) -> str:
+    return f"{local:%m/%d/%Y} {to_the_second(local)} {local.tzname()}"
 
 
 def spreadsheet(head: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -137,9 +139,10 @@ def review_data(review: Review) -> dict[str, Any]:
         "incident": record.incident.model_dump(include={"id", "title", "mode", "playbook", "opened_by", "opened_at"}),
         "timezone": record.zone.key,
         "made_at": record.read_at,
+        "bottom_line": bottom_line(review)[0],
         "summary": story(review),
         "strengths": review.strengths,
-        "findings": [asdict(finding) for finding in review.findings],
+        "findings": [asdict(finding) | {"label": review.label_of(finding.key)} for finding in review.findings],
         "actions": [asdict(action) | {"status": action.status(review.today).lower()} for action in remarks.actions],
         "notes": [{"event": e.number, "by": e.actor, "at": e.at, "text": e.text} for e in remarks.notes],
         "sign_offs": [{"event": e.number, "by": e.actor, "at": e.at, **e.data} for e in remarks.sign_offs],

@@ -2,7 +2,7 @@
 
 import io
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 from xml.sax.saxutils import escape
@@ -29,6 +29,8 @@ MARGIN = 48
 WIDTH = PAGE[0] - 2 * MARGIN
 HEIGHT = PAGE[1] - 2 * 56
 TINT = "#fcefed"
+START = 100
+"""Points of a long table that must fit under its heading."""
 
 Commands = list[tuple[Any, ...]]
 
@@ -41,6 +43,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "kicker": {"fontName": BOLD, "fontSize": 11, "leading": 14, "textColor": HexColor(d.MUTED), "spaceAfter": 3},
     "title": {"fontName": BOLD, "fontSize": 23, "leading": 26, "textColor": HexColor(d.NAVY), "spaceAfter": 5},
     "figure": {"fontName": BOLD, "fontSize": 18, "leading": 21},
+    "verdict": {"fontName": BOLD, "fontSize": 12.5, "leading": 16},
     "h1": {"fontName": BOLD, "fontSize": 15, "leading": 18, "spaceBefore": 16, "spaceAfter": 6},
     "h2": {"fontName": BOLD, "fontSize": 12, "leading": 15, "spaceBefore": 11, "spaceAfter": 4},
     "h3": {"fontName": BOLD, "fontSize": 9.5, "leading": 12, "spaceBefore": 9, "spaceAfter": 3},
@@ -79,9 +82,34 @@ class Bookmark(Flowable):
         self.canv.addOutlineEntry(self.title, self.title)
 
 
-def heading(text: str, style: str = "h2", room: float = 80) -> list[Flowable]:
-    """`room` is what must be left on the page for the heading and the start of what follows."""
-    return [CondPageBreak(min(room, HEIGHT - 1)), para(text, style)]
+def heading(text: str, style: str = "h2") -> Flowable:
+    return para(text, style)
+
+
+class _Room(CondPageBreak):
+    """Turns the page unless the headings that follow fit on it together with the start of what they head."""
+
+    def __init__(self, run: Sequence[Flowable]) -> None:
+        super().__init__(0)
+        self._run = run
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        *leads, first = (part.wrap(aW, HEIGHT)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in self._run)
+        whole = isinstance(self._run[-1], Picture) or first < 2.4 * START
+        self.height = min(sum(leads) + (first if whole else START), HEIGHT - 1)
+        return super().wrap(aW, aH)
+
+
+def _unstranded(story: Sequence[Flowable]) -> Iterator[Flowable]:
+    run: list[Flowable] = []
+    for part in story:
+        style = part.style.name if isinstance(part, Paragraph) else ""
+        if isinstance(part, Bookmark) or style in ("h1", "h2", "h3") or (run and style == "small"):
+            run.append(part)
+            continue
+        yield from (_Room([*run, part]), *run, part) if run else [part]
+        run = []
+    yield from run
 
 
 def grid(cells: Sequence[list[Any]], shares: Sequence[float], commands: Commands, head: int = 0) -> Flowable:
@@ -97,18 +125,25 @@ def grid(cells: Sequence[list[Any]], shares: Sequence[float], commands: Commands
     )
 
 
-def ruled(names: Sequence[str], shares: Sequence[float], rows: Sequence[list[Any]], bad: Sequence[bool]) -> Flowable:
+def ruled(
+    names: Sequence[str], shares: Sequence[float], rows: Sequence[list[Any]], bad: Sequence[bool], tail: int = 0
+) -> Flowable:
+    """The last `tail` rows stay on one page."""
     commands: Commands = [("LINEBELOW", (0, 0), (-1, -1), 0.4, d.RULE), ("BACKGROUND", (0, 0), (-1, 0), d.NAVY)]
     commands += [("BACKGROUND", (0, row), (-1, row), TINT) for row, is_bad in enumerate(bad, start=1) if is_bad]
+    commands += [("NOSPLIT", (0, -tail), (-1, -1))] if 1 < tail < len(rows) else []
     return grid([[para(name, "cell", d.WHITE, bold=True) for name in names], *rows], shares, commands, head=1)
 
 
-def table(source: Table) -> list[Flowable]:
+def table(source: Table, tail: int = 0) -> list[Flowable]:
     rows = [[para(cell, "cell") for cell in row.cells] for row in source.rows]
-    parts = [ruled(source.head, source.widths, rows, [row.bad for row in source.rows])]
+    last = "".join(cell for row in source.rows[-tail:] for cell in row.cells)
+    # Rows that cannot be parted must be sure to fit a page.
+    tail = tail if len(last) + 130 * last.count("\n") < 3500 else 0
+    parts = [ruled(source.head, source.widths, rows, [row.bad for row in source.rows], tail)]
     # Under the table and not in it, since a list of destinations can run for pages.
-    parts += [para(row.more, "small", lead=f"{row.cells[0]}.") for row in source.rows if row.more]
-    return [*heading(source.title, "h3", 50 + 20 * min(len(rows), 5)), *parts] if source.title else parts
+    parts += [para(row.more, "exact", d.MUTED, lead=f"{row.cells[0]}.") for row in source.rows if row.more]
+    return [heading(source.title, "h3"), *parts] if source.title else parts
 
 
 class Picture(Flowable):
@@ -196,7 +231,7 @@ def build(story: list[Flowable], pages: dict[str, int], *, title: str, top: tupl
     }
     templates = [PageTemplate(frames=[frame], onPage=furnish)]
     document = BaseDocTemplate(file, pagesize=PAGE, pageTemplates=templates, initialFontName=REGULAR, **about)
-    document.build(story, canvasmaker=Numbered)
+    document.build(list(_unstranded(story)), canvasmaker=Numbered)
     return file.getvalue()
 
 

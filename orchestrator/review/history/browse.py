@@ -43,7 +43,7 @@ def browse(review: Review, asked: Filter) -> Listing:
 
 def _matching(review: Review, asked: Filter) -> list[Entry]:
     if asked.finding:
-        numbers = {number for finding in review.findings if finding.key == asked.finding for number in finding.events}
+        numbers = {number for point in review.points if asked.finding in point.keys for number in point.events}
         return [event for event in review.record.events if event.number in numbers]
     message = next((sent.row.id for sent in review.record.sent if str(sent.row.number) == asked.message), "")
     words = asked.q.casefold().split()

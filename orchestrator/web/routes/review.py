@@ -10,11 +10,12 @@ from orchestrator.engine.core import Engine
 from orchestrator.review.analysis import remarks
 from orchestrator.review.analysis.record import read_record
 from orchestrator.review.analysis.setbacks import is_setback
-from orchestrator.review.analysis.summary import Review, headlines, review_of, story
+from orchestrator.review.analysis.summary import Review, bottom_line, headlines, review_of, story
 from orchestrator.review.display.area_map import area_map, describe, new_areas
 from orchestrator.review.display.chart import chart
+from orchestrator.review.display.overview import overview_of
 from orchestrator.review.display.swim_lanes import lane_table, lanes_of, unused
-from orchestrator.review.display.tables import brief_words, tables_of, wordings_of
+from orchestrator.review.display.tables import brief_words, wordings_of
 from orchestrator.review.documents.exports import EXPORTS, export
 from orchestrator.review.formatting import cited, count, day
 from orchestrator.review.history.browse import SHOWN, Filter, browse
@@ -140,6 +141,8 @@ def _page(
         utc=utc,
         here=here,
         address=address,
+        bottom_line=bottom_line(review),
+        overview=overview_of(review) if review.figures else [],
         headlines=headlines(review),
         story=story(review),
         brief=brief_words(review),
@@ -155,6 +158,7 @@ def _page(
         messages=_messages(review),
         exports=EXPORTS,
         asked=asked,
+        browsing=bool(request.query_params.keys() & Filter.model_fields.keys()),
         shown=SHOWN,
         listing=browse(review, asked),
         channels={course.channel: course.title for sent in review.record.sent for course in sent.courses},
@@ -176,7 +180,6 @@ def _messages(review: Review) -> list[dict[str, Any]]:
             "narrow_chart": chart(review, figures, lanes, 340),
             "lanes": lane_table(review, lanes),
             "unused": unused(sent),
-            "tables": tables_of(review, sent, figures),
             "wordings": wordings_of(sent),
         }
         for sent, figures in review.messages

@@ -16,12 +16,12 @@ def test_a_reviewer_reads_adds_to_and_signs_a_review_in_a_browser(console, visit
     drawn = alert.locator("svg.lanes:visible text").all_text_contents()
     results = lanes.locator("tbody td:last-child").all_inner_texts()
     assert (len(results), [result for result in results if result not in drawn]) == (8, [])
-    assert "Awaiting confirmation 14:04:00 to 14:21:00" in lanes.get_by_role("row", name="NCEM").inner_text()
+    assert "Awaiting confirmation 2:04:00 PM to 2:21:00 PM" in lanes.get_by_role("row", name="NCEM").inner_text()
 
     page.get_by_label("New corrective action").fill("<script>alert(1)</script> Call NCEM monthly.")
     page.get_by_label("Owner").fill("Operations chief")
     page.get_by_label("Due").fill("2027-01-15")
-    page.get_by_label("For finding").select_option("target-missed-1-wea")
+    page.get_by_label("For finding").select_option("never-reached-1-wea")
     page.get_by_role("button", name="Add action").click()
     page.locator("#plan pre", has_text="<script>alert(1)</script> Call NCEM monthly.").wait_for()
     page.get_by_label("Your title").fill("Director")
@@ -34,7 +34,7 @@ def test_a_reviewer_reads_adds_to_and_signs_a_review_in_a_browser(console, visit
     assert "No approver answers." in shown
     page.locator("summary").evaluate_all("all => all.forEach(summary => summary.parentNode.open = true)")
     assert_accessible(page)
-    assert reviewed(desk).remarks.actions[0].finding == "target-missed-1-wea"
+    assert reviewed(desk).remarks.actions[0].finding == "never-reached-1-wea"
 
     for path in ("/review/channels", "/review/log"):
         page.goto(path)
@@ -61,8 +61,8 @@ def test_the_timeline_filters_and_the_clock_can_be_utc(console, here):
     assert events(show="failures") == events(show="all", q="APPROVED THE") == 1
     assert events(show="all", channel="wordpress") == 3
     assert events(show="all", message="2") == 0
-    assert "14:00:00 EST" in client.get(here).text
-    assert "19:00:00 UTC" in client.get(here, params={"utc": 1}).text
+    assert "2:00 PM EST" in client.get(here).text
+    assert "7:00 PM UTC" in client.get(here, params={"utc": 1}).text
     assert client.get("/incidents/site/review").status_code == client.get(f"{here}/exports/doc").status_code == 404
 
 
@@ -80,7 +80,7 @@ def test_only_a_reviewer_adds_and_a_refused_form_keeps_what_was_typed(console, h
     }.items():
         assert reviewer.post(f"{here}/{form}", data=fields).status_code == 303
     shown = reviewer.get(here).text
-    assert all(words in shown for words in ("A note.", "Corrected by reviewer", "13:45:00 (entered afterwards)"))
+    assert all(words in shown for words in ("A note.", "Corrected by reviewer", "1:45 PM (entered afterwards)"))
 
 
 def test_a_program_reads_adds_exports_and_signs(console, here):

@@ -95,6 +95,8 @@ def test_the_scripted_incident_has_these_findings_and_each_cites_its_events(scri
         ("backup-used", 1, ["attempt", "backup"]),
         ("backup-used", 1, ["outcome", "backup"]),
         *[("never-reached", 1, ["approved", "exhausted", "superseded"])] * 2,
+        ("no-answer", 1, ["attempt", "backup"]),
+        ("outage", None, ["outcome", "outcome", "delivered"]),
         ("partly-reached", 3, ["approved", "reached"]),
         ("retraction", 3, ["approved", "drafted", "approved"]),
         ("solo-release", 2, ["approved"]),
@@ -105,7 +107,7 @@ def test_the_scripted_incident_has_these_findings_and_each_cites_its_events(scri
     by_key = rules(scripted)
     assert "27 min after it was approved" in by_key["retraction-3"].text
     assert "This is a new warning" in by_key["warning-waved-through-2"].text
-    assert [value for value, _, _ in headlines(review)] == ["11 min", "Not reached", "2 of 4", "6"]
+    assert [value for value, _, _ in headlines(review)] == ["11 min", "Not reached", "2 of 4", "7"]
     assert "Never reached: Phones (WEA), IPAWS public feed. A stop-gap stood in" in story(review)[0]
 
 
@@ -206,9 +208,9 @@ def test_times_name_their_zone_when_the_clocks_change_and_their_day_when_it_does
     start = at("00:30").replace(month=11, day=1)
     wall = Wall(bundled("wake-county").zone, start)
     assert [wall.time(start + timedelta(hours=hours)) for hours in (0, 1, 24)] == [
-        "01:30:00",
-        "01:30:00 EST",
-        "Nov 2 00:30:00 EST",
+        "1:30:00 AM",
+        "1:30:00 AM EST",
+        "Nov 2, 12:30:00 AM EST",
     ]
     assert [span(seconds) for seconds in (0.44, 59.7, 365, 7380)] == ["0.4 s", "1 min", "6 min 5 s", "2 h 3 min"]
 

@@ -114,7 +114,7 @@ def test_the_silent_cancel_is_named_and_told_no_phone_anything(make_desk):
     sent, figures = review.messages[1]
     assert (sent.label, review.verdict.ok) == ("Message 2 (silent Cancel)", True)
     assert story(review)[1].endswith("stopped the warning on Phones (WEA) at once. Phones show nothing for a Cancel.")
-    assert [table.title for table in tables_of(review, sent, figures)] == ["Media"]
+    assert [table.title for table in tables_of(review, sent, figures)] == ["Ways of warning"]
     assert sent.label not in {row.cells[0] for row in brief_words(review).rows}
     assert any("silent Cancel" in line.what for line in logged(desk))
 
@@ -131,4 +131,5 @@ def test_a_long_outage_is_told_once(make_desk):
     assert setback.tries == desk.delivery("ipaws").attempts >= short.figures[0].setbacks[0].tries + 20
     assert len(folded(review, review.record.events)) <= len(folded(short, short.record.events)) + 5
     pages = PdfReader(io.BytesIO(export(desk.engine, desk.incident, ["pdf"])["pdf"])).pages
-    assert "".join(page.extract_text() for page in pages).count("No connection") <= 3
+    # On page 1, as a finding, among the failures and on the timeline.
+    assert "".join(page.extract_text() for page in pages).count("No connection") == 4

@@ -20,7 +20,7 @@ def test_a_request_time_entered_afterwards_is_marked_and_the_latest_counts(desk,
     add(remarks.enter_request_time, "2026-12-18 13:30", "The dispatch log")
     review = reviewed(desk)
     assert review.figures[0].request_to_approval == 30 * 60
-    assert tables_of(review, *review.messages[0])[0].rows[0].cells[1] == "13:30:00 (entered afterwards)"
+    assert tables_of(review, *review.messages[0])[0].rows[0].cells[1] == "1:30:00 PM (entered afterwards)"
     assert any("entered afterwards" in finding.text for finding in review.findings)
     assert len(desk.events("request-time")) == 2
 

@@ -46,16 +46,15 @@ def made(scripted):
 def test_the_report_prints_the_figures_the_findings_spanish_and_the_signed_head(scripted, made, needs):
     words, review = words_of(made["pdf"]), reviewed(scripted)
     for expected in (
-        "Drafted 14:00:00 Duty officer 8 min after the request",
-        "Approved 14:03:00 Deputy director 3 min after the draft; 11 min after the request (target 10 min)",
-        "Phones (WEA) Never reached. Stop-gap: Field crews: 1 of 1 task – – 2 min: missed",
+        "1:52 PM 2:00 PM, Duty officer 2:03 PM, Deputy director 11 min (target 10 min)",
+        "Phones (WEA) Never reached. Stop-gap: Field crews: 1 of 1 task. Missed its target of 2 min",
         "IPAWS public feed Never reached",
         "NCEM 24-hour Operations Center took over Phones (WEA). 1 min",
         "Field crews was asked, as a stop-gap for Phones (WEA). Never confirmed; it may have gone out. Not recovered",
-        "14:30:00 14:32:30, by Watch officer 2 min 30 s",
+        "Confirmed 2:32 PM, by Watch officer (2 min 30 s).",
         SPANISH["description"],
         SPANISH["headline"],
-        *(finding.title for finding in review.findings),
+        *(finding.title for finding in review.points),
     ):
         assert expected in words
     pages = PdfReader(io.BytesIO(made["pdf"])).pages
@@ -66,7 +65,7 @@ def test_the_report_prints_the_figures_the_findings_spanish_and_the_signed_head(
 def test_the_activity_log_has_the_eight_parts_and_the_turning_points(made):
     words = words_of(made["ics-214"])
     assert re.findall(r"\b([1-8])\. (?:Inc|Ope|Nam|ICS|Hom|Res|Act|Pre)", words) == list("12345678")
-    assert "12/18/2026 14:03:00 EST Deputy director approved the alert." in words
+    assert "12/18/2026 2:03:00 PM EST Deputy director approved the alert." in words
     assert "Sending to" not in words
 
 
@@ -113,7 +112,7 @@ def test_a_crowd_of_deliveries_is_summarised_and_every_failure_is_named(desk):
     failed = [delivery.destination for delivery in desk.deliveries() if delivery.state == "failed"]
     words = words_of(export(desk.engine, desk.incident, ["pdf"])["pdf"])
     assert len(failed) == 12
-    assert "12 of 40 deliveries failed" in words
+    assert "Not delivered to 12 of 40" in words
     assert [name for name in failed if name not in words] == []
     assert words.count("Clínica") < 40
 
@@ -161,7 +160,7 @@ def test_the_command_prints_lists_and_exports(scripted, tocsin, tmp_path):
     assert "No incident matches" in review("--mode", "live")[1]
     assert "Drill incidents" in review("--channels")[1]
     code, printed = review(scripted.incident, "--utc")
-    assert (code, "19:03:00" in printed, "Released without a second person" in printed) == (0, True, True)
+    assert (code, "7:03:00 PM" in printed, "Released without a second person" in printed) == (0, True, True)
     assert json.loads(review(scripted.incident, "--json")[1])["integrity"]["ok"]
     assert review(scripted.incident, "--export", "csv,json", "--out", tmp_path)[0] == 0
     assert {file.name for file in tmp_path.iterdir()} == {"timeline.csv", "review.json"}
