@@ -15,6 +15,7 @@ from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 from orchestrator.engine.channel_sets import DrillOutlets, Outlets, SiteOutlets
 from orchestrator.engine.core import Engine
 from orchestrator.engine.set_aside import report
+from orchestrator.engine.sheet_maps import AHEAD_EVERY, DrawingAhead
 from orchestrator.engine.transaction import changing
 from orchestrator.engine.warm_up import warm_up
 from orchestrator.keys import Keys
@@ -133,7 +134,8 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
                 warm_up(engine)
             # A full collection of all that start-up loaded takes 80 ms, and could fall in the middle of a launch.
             gc.freeze()
-            yield
+            with every(AHEAD_EVERY, "maps for paper", DrawingAhead(engine).look, first_after=AHEAD_EVERY):
+                yield
         finally:
             gc.unfreeze()
             runner.stop()

@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from channels.base import Earlier, Job, Official
-from channels.formats.paper import Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
+from channels.formats.paper import AreaMap, Banner, Block, Fields, Heading, PageCount, Table, Text, Ticks
 from channels.relays.phrases import ends_a_notice, noun
 from channels.relays.settings import RelaySettings
 from workflows.message import Message, full_time
-from workflows.rendering import Step
+from workflows.rendering import Rendering, Step
 from workflows.rules.blackout import hushed
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 
@@ -152,6 +152,13 @@ class Sheet(Frozen):
                     if step.reaches in (*asked, *ON_AIR)
                 ]
                 yield Table(("Task", "Date/time completed", "Notes"), rows, (168, 160, 200))
+
+
+def map_on(rendering: Rendering) -> AreaMap | None:
+    if "sheet" not in rendering.data:
+        return None
+    parts = Sheet.model_validate(rendering.data["sheet"]).parts
+    return next((block for part in parts for block in part.blocks if isinstance(block, AreaMap)), None)
 
 
 def kind_label(message: Message) -> str:

@@ -1,12 +1,13 @@
 """Running a change: lock its incident, claim what it made due, commit, and only then ring the runner."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from sqlalchemy import bindparam
 from sqlmodel import select
 
+from channels.formats.maps.right_of_way import right_of_way
 from orchestrator.engine.change import Change, found
 from orchestrator.engine.claims import claim_what_fits
 from orchestrator.engine.core import TOCSIN, Engine
@@ -24,7 +25,7 @@ def changing(
 
     `launching` puts it ahead of the process's other writers.
     """
-    with engine.database.write(chain_id, urgent=launching) as session:
+    with right_of_way() if launching else nullcontext(), engine.database.write(chain_id, urgent=launching) as session:
         chain = session.exec(_LOCK, params={"id": chain_id}).first()
         if chain is None and create:
             session.add(chain := Chain(id=chain_id))

@@ -75,7 +75,8 @@ class Gate:
             return None
         except Refusal as problem:
             return await (await run_in_threadpool(refused, request, problem))(scope, receive, send)
-        async with nullcontext() if who else self._lanes[section if section in ("sign-in", "relay", "alerts") else ""]:
+        lane = section if section in ("sign-in", "relay", "alerts", "map") else ""
+        async with nullcontext() if who else self._lanes[lane]:
             return await self.app(scope, _again(body, receive), send)
 
     async def _admit(self, request: Request, section: str) -> Caller | None:

@@ -4,6 +4,7 @@ A sheet is a list of blocks. `pdf` prints it, and `plain` gives the same words a
 """
 
 from channels.formats.paper.blocks import (
+    AreaMap,
     Banner,
     Block,
     Fields,
@@ -19,6 +20,7 @@ from channels.formats.paper.fonts import load_fonts, unprintable
 from channels.formats.paper.pages import pdf
 
 __all__ = [
+    "AreaMap",
     "Banner",
     "Block",
     "Fields",

@@ -1,6 +1,6 @@
 """What a sheet is made of. Sizes are in points. Each block names its kind, so that it can be stored as JSON."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -74,7 +74,24 @@ class PageBreak:
     kind: Literal["page-break"] = "page-break"
 
 
-Block = Heading | Text | Banner | Fields | Table | Ticks | PageCount | PageBreak
+@dataclass(frozen=True)
+class AreaMap:
+    """Goes at the foot of a page that has room for it, or else on a new one. The sheet must be whole without it."""
+
+    caption: str
+    zone: str = ""
+    for_crew: bool = False
+    kind: Literal["map"] = "map"
+
+    @property
+    def heights(self) -> tuple[int, ...]:
+        """The tallest that fits is used. They are few, so that all can be drawn ahead."""
+        return (620,) if self.for_crew else (380, 240, 170)
+
+
+Block = Heading | Text | Banner | Fields | Table | Ticks | PageCount | PageBreak | AreaMap
+DrawMap = Callable[[AreaMap, int], str | None]
+"""Gives PDF operators for the map at a height, or None where there is none."""
 
 
 def plain(blocks: Iterable[Block]) -> str:

@@ -4,7 +4,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from channels.formats.paper.blocks import BODY, Banner, Block, Fields, Heading, PageBreak, PageCount, Table, Text, Ticks
+from channels.formats.paper.blocks import (
+    BODY,
+    AreaMap,
+    Banner,
+    Block,
+    DrawMap,
+    Fields,
+    Heading,
+    PageBreak,
+    PageCount,
+    Table,
+    Text,
+    Ticks,
+)
 from channels.formats.paper.fonts import BOLD, REGULAR, printable, unprintable, width_of, wrap
 
 PAGE = (612, 792)
@@ -47,11 +60,16 @@ class Cell(NamedTuple):
 class Page:
     lines: list[Line] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)
+    maps: list[tuple[int, str]] = field(default_factory=list)
+    """Each one's lower edge, and its operators."""
+    filled_to: int = 0
 
 
 class Layout:
-    def __init__(self, top: int) -> None:
+    def __init__(self, top: int, draw_map: DrawMap | None = None) -> None:
         self.pages = [Page()]
+        self._draw_map = draw_map
+        self._maps: list[tuple[AreaMap, int]] = []
         self._top = top
         self._y = top
         self._previous: Block | None = None
@@ -64,13 +82,35 @@ class Layout:
             self._previous = block
         if self._lacking:
             self._block(Text(_LACKING))
+        self.pages[-1].filled_to = self._y
         if len(self.pages) > 1 and self._y == self._top:
             self.pages.pop()
+        for area_map, pages in reversed(self._maps):
+            self._map(area_map, pages)
         for page, index in self._page_counts:
             page.lines[index] = page.lines[index]._replace(text=str(len(self.pages)))
         return self.pages
 
+    def _map(self, block: AreaMap, pages: int) -> None:
+        """Once the words are set, so that it moves none of them. It goes no later than right after page `pages`."""
+        caption = wrap(printable(block.caption), BOLD, BODY, WIDTH)[:2]
+        above, leading = 2 * GAP, round(BODY * 1.2)
+        spots = [(height, page) for height in block.heights for page in reversed(self.pages[:pages])]
+        fits = (spot for spot in spots if spot[1].filled_to - above - len(caption) * leading - spot[0] >= BOTTOM - GAP)
+        height, page = next(fits, (block.heights[0], Page(filled_to=self._top + GAP)))
+        if not (drawn := self._draw_map and self._draw_map(block, height)):
+            return
+        if not page.lines:
+            self.pages.insert(pages, page)
+        top = page.filled_to - GAP
+        page.lines += [Line(LEFT, top - BODY - row * leading, BOLD, BODY, text) for row, text in enumerate(caption)]
+        page.filled_to -= above + len(caption) * leading + height
+        page.maps.append((page.filled_to, drawn))
+
     def _block(self, block: Block) -> None:
+        if isinstance(block, AreaMap):
+            self._maps.append((block, len(self.pages)))
+            return
         joined = isinstance(block, Fields | PageCount) and isinstance(self._previous, Fields | PageCount)
         if self._y < self._top and not joined:
             self._y -= GAP
@@ -154,6 +194,7 @@ class Layout:
         """Begin a new page unless this one has the room or is still empty."""
         if self._y - height >= BOTTOM or self._y == self._top:
             return False
+        self.pages[-1].filled_to = self._y
         self.pages.append(Page())
         self._y = self._top
         return True

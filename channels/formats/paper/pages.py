@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
-from channels.formats.paper.blocks import Block
+from channels.formats.paper.blocks import Block, DrawMap
 from channels.formats.paper.fonts import BOLD, REGULAR, font_lock, load_fonts, printable, width_of, wrap
 from channels.formats.paper.layout import LEFT, PAGE, WIDTH, Box, Layout, Line, Page
 from workflows.vocabulary import Mode
@@ -20,14 +20,16 @@ FOOTER_SIZE = 11
 rl_config.useA85 = 0
 
 
-def pdf(blocks: Iterable[Block], *, title: str, mode: Mode | None, footer: str = "") -> bytes:
+def pdf(
+    blocks: Iterable[Block], *, title: str, mode: Mode | None, footer: str = "", draw_map: DrawMap | None = None
+) -> bytes:
     """Print a sheet. `title` names the file in a viewer, and `footer` is a short line for the foot of each page.
 
     Give no `mode` only for a sheet that belongs to no incident.
     """
     load_fonts()
     marked = mode not in (None, Mode.LIVE)
-    pages = Layout(TOP - MARK_HEIGHT - 8 if marked else TOP).place(blocks)
+    pages = Layout(TOP - MARK_HEIGHT - 8 if marked else TOP, draw_map).place(blocks)
     canvas = Canvas(io.BytesIO(), PAGE, pageCompression=1, invariant=1, initialFontName=REGULAR)  # type: ignore[arg-type]
     canvas.setTitle(printable(title))
     canvas.setCreator("Tocsin")
@@ -57,6 +59,8 @@ def _foot(page: Page, footer: str, place: str) -> None:
 def _draw(canvas: Canvas, page: Page) -> None:
     # As literal operators, since ReportLab takes longer to format these whole numbers than to do all the rest.
     canvas.addLiteral("\n".join(f"{box.weight} w {box.x} {box.y} {box.width} {box.height} re S" for box in page.boxes))
+    for bottom, drawn in page.maps:
+        canvas.addLiteral(f"q 1 0 0 1 {LEFT} {bottom} cm\n{drawn}\nQ")
     text, style = canvas.beginText(), None
     for line in page.lines:
         if not line.text:

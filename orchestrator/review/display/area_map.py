@@ -1,21 +1,30 @@
 """The warned area on county lines, drawn from the bundled shapes so that it needs no map service."""
 
+import logging
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from reportlab.platypus import Flowable
 from shapely import Point as ShapelyPoint
 from shapely import Polygon, box, get_parts, union_all
 from shapely.geometry.base import BaseGeometry
 
+from channels.formats.maps.pdf import operators
+from channels.formats.maps.picture import picture as finished
+from channels.formats.maps.scene import Mark, Scene, Shade
+from orchestrator.engine.scenes import counties_of
 from orchestrator.review.analysis.record import Sent
 from orchestrator.review.display import drawing as d
 from orchestrator.review.display.drawing import Drawing, Ink, Label, Path, Point
 from workflows.geography import counties
 from workflows.geography.area import KM_PER_DEGREE, Area, shape_of_counties, square_km
+from workflows.geography.atlas import Atlas
+from workflows.message import Message
 from workflows.prose import sentence
 
 KM_PER_MILE = 1.609344
+_POINTS_A_UNIT = 0.7
 _WARNED = Ink("#f0a9a2", d.RED, 1.6)
 
 
@@ -31,6 +40,29 @@ def new_areas(messages: Sequence[Sent]) -> list[Sent]:
     """The alert, and each later message that changed the area."""
     changed = (b for a, b in pairwise(messages) if not a.message.area.geometry().equals(b.message.area.geometry()))
     return [*messages[:1], *changed]
+
+
+class AreaFlowable(Flowable):
+    """The finished map, in color, for the report. Its own key, scale and credit are on it."""
+
+    def __init__(self, scene: Scene, atlas: Atlas, width: float, height: float) -> None:
+        super().__init__()
+        self.width, self.height, self.spaceAfter = width, height, 4
+        self._drawn = operators(finished(scene, atlas, width / _POINTS_A_UNIT, height / _POINTS_A_UNIT))
+
+    def draw(self) -> None:
+        self.canv.scale(_POINTS_A_UNIT, _POINTS_A_UNIT)
+        self.canv.addLiteral(self._drawn)
+
+
+def area_flowable(message: Message, atlas: Atlas, width: float = 516, height: float = 250) -> list[Flowable]:
+    """Empty where the map is broken: the report is whole without it."""
+    try:
+        scene = Scene((Mark(Shade.AREA, message.area.geometry()),), counties=counties_of(message.area))
+        return [AreaFlowable(scene, atlas, width, height)]
+    except Exception:
+        logging.getLogger(__name__).exception("The report goes without its map")
+        return []
 
 
 def area_map(area: Area, width: float, height: float) -> Drawing | None:

@@ -28,5 +28,5 @@ _IN_BOTH = (board, watch, approval, deliveries, follow_ups, drill, readiness, li
 
 CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
 API = [module.api for module in (drafts, *_IN_BOTH, review_api)]
-PUBLIC = [module.public for module in (public, relay, operations)]
+PUBLIC = [module.public for module in (public, relay, maps, operations)]
 """These need no sign-in, and are also served on the public port."""

@@ -1,9 +1,10 @@
-// Maps of county outlines, saved zones and an area. They need no network beyond this server.
+// Maps that can be moved. The server draws the streets and every name for the whole window, so no name is cut or doubled.
 /* global L */
 
-const MOST_NAMES = 40;
+const LARGEST_SIDE = 2600;
+const RETRY_MS = 2000;
 const get = (address) => fetch(address).then((response) => (response.ok ? response.json() : Promise.reject(response)));
-const text = (words) => Object.assign(document.createElement("span"), { textContent: words });
+const text = (words, className = "") => Object.assign(document.createElement("span"), { textContent: words, className });
 
 export const shapes = (features, classOf, options = {}) =>
   L.geoJSON(features, { style: (feature) => ({ className: classOf(feature) }), interactive: false, ...options });
@@ -12,71 +13,135 @@ export const areaLayer = (features) => shapes(features, (feature) => feature.pro
 
 export function show(map, layer) {
   // With no streets to go by, a small area needs the county line in view.
-  const maxZoom = map.getContainer().classList.contains("tiled") ? 15 : 10.5;
-  if (layer.getBounds().isValid()) map.fitBounds(layer.getBounds().pad(0.15), { maxZoom, animate: false });
+  const maxZoom = map.getContainer().matches(".tiled, .streets") ? 17 : 10.5;
+  if (layer.getBounds().isValid()) map.fitBounds(layer.getBounds().pad(0.1), { maxZoom, animate: false });
 }
 
-// Zones are named before counties, and one that would overlap another is left out.
-function drawNames(map, names, layers) {
-  names.clearLayers();
-  const taken = [];
-  for (const [layer, kind] of layers) {
-    if (taken.length >= MOST_NAMES) break;
-    const bounds = layer.getBounds();
-    if (!map.getBounds().contains(bounds.getCenter())) continue;
-    const { name } = layer.feature.properties;
-    const at = map.latLngToContainerPoint(bounds.getCenter());
-    const half = [name.length * (kind === "county" ? 5 : 3.3), 8];
-    const box = L.bounds(at.subtract(half), at.add(half));
+// One drawing is asked for at a time. The last one stays, stretched, until the next has come.
+function keepGroundDrawn(map, options, say) {
+  const holder = map.getContainer();
+  const layers = [];
+  let shown = null;
+  let busy = false;
+
+  function draw() {
     const size = map.getSize();
-    const cut = box.min.x < 0 || box.min.y < 0 || box.max.x > size.x || box.max.y > size.y;
-    if (cut || taken.some((other) => other.intersects(box))) continue;
-    taken.push(box);
-    const icon = L.divIcon({ html: text(name), className: `name of-${kind}`, iconSize: [0, 0] });
-    L.marker(bounds.getCenter(), { icon, interactive: false, keyboard: false }).addTo(names);
+    if (busy || !holder.isConnected || size.x < 32 || size.y < 32) return;
+    const half = L.point(Math.min(size.x, LARGEST_SIDE), Math.min(size.y, LARGEST_SIDE)).divideBy(2);
+    const corners = [-1, 1].map((side) => map.containerPointToLatLng(size.divideBy(2).add(half.multiplyBy(side))));
+    const { lat, lng } = map.containerPointToLatLng(size.divideBy(2)).wrap();
+    const view = { lat: lat.toFixed(7), lon: lng.toFixed(7), zoom: map.getZoom(), width: half.x * 2, height: half.y * 2 };
+    const address = `/map/view.svg?${new URLSearchParams({ ...view, ...options() })}`;
+    if (address === shown) return;
+    busy = true;
+    delete holder.dataset.drawn;
+    const layer = L.imageOverlay(address, L.latLngBounds(corners), { pane: "ground", alt: "" });
+    layer.once("load", () => {
+      // The one before it still fills the edges while the map is dragged.
+      while (layers.length > (holder.matches(".tiled") ? 0 : 1)) layers.shift().remove();
+      layers.push(layer);
+      [shown, busy, holder.dataset.drawn] = [address, false, ""];
+      say("");
+      draw();
+    });
+    layer.once("error", () => {
+      layer.remove();
+      say("The streets could not be loaded. Trying again.");
+      setTimeout(() => ((busy = false), draw()), RETRY_MS);
+    });
+    layer.addTo(map);
   }
+
+  let waiting = null;
+  const soon = (delay) => (waiting ??= setTimeout(() => ((waiting = null), draw()), delay));
+  map.on("moveend resize", () => soon(0));
+  map.on("drag", () => soon(250));
+  return () => soon(0);
 }
 
-export async function makeMap(holder) {
+function keepZonesFine(map, zones) {
+  let latest = 0;
+  return async () => {
+    const view = map.getBounds().pad(0.25);
+    const edges = { west: view.getWest(), south: view.getSouth(), east: view.getEast(), north: view.getNorth() };
+    const mine = ++latest;
+    const near = await get(`/map/zones?${new URLSearchParams(edges)}`).catch(() => []);
+    if (mine !== latest) return;
+    const known = new Map(zones.getLayers().map((layer) => [layer.feature.properties.name, layer]));
+    for (const feature of near) {
+      // The same layer is kept, with whatever a page has set on it.
+      const [layer, fine] = [known.get(feature.properties.name), L.GeoJSON.geometryToLayer(feature)];
+      if (layer?.setLatLngs && fine.getLatLngs) layer.setLatLngs(fine.getLatLngs());
+      else if (!layer) zones.addData(feature);
+    }
+  };
+}
+
+// `reloadZones` is for a page that has saved or renamed one. `savedZones: false` leaves them off the map.
+export async function makeMap(holder, { savedZones = true } = {}) {
   const { tiles, credit } = holder.dataset;
-  const map = L.map(holder, { attributionControl: false, scrollWheelZoom: false, zoomSnap: 0.25, maxZoom: 18 });
+  const map = L.map(holder, { attributionControl: false, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 3, maxZoom: 19 });
   L.control.scale({ metric: false }).addTo(map);
   if (tiles) {
     holder.classList.add("tiled");
-    L.tileLayer(tiles, { referrerPolicy: "origin" }).addTo(map);
-    if (credit) L.control.attribution({ prefix: false }).addAttribution(text(credit).innerHTML).addTo(map);
+    L.tileLayer(tiles, { referrerPolicy: "origin", maxNativeZoom: 18, maxZoom: 19 }).addTo(map);
   }
-  map.createPane("counties").style.zIndex = 300;
+  map.createPane("ground").style.zIndex = 300;
   map.createPane("zones").style.zIndex = 350;
 
   const base = await get("/map/base");
+  holder.classList.toggle("streets", base.streets);
+  const note = holder.appendChild(text("", "map-note"));
+  const credits = tiles ? credit : base.credit;
+  if (credits) L.control.attribution({ prefix: false }).addAttribution(text(credits).innerHTML).addTo(map);
   const [west, south, east, north] = base.bounds;
   map.fitBounds([[south, west], [north, east]], { animate: false });
-  const zones = shapes(base.zones, () => "zone", { pane: "zones", interactive: true }).addTo(map);
-  const isHome = (feature) => base.home.includes(feature.properties.same);
-  const counties = shapes([], (feature) => (isHome(feature) ? "county home" : "county"), { pane: "counties" }).addTo(map);
-  const names = L.layerGroup().addTo(map);
-  const known = new Set();
+  new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(holder);
 
-  async function fill() {
-    const view = map.getBounds().pad(0.5);
-    const edges = { west: view.getWest(), south: view.getSouth(), east: view.getEast(), north: view.getNorth() };
-    const near = await get(`/map/counties?${new URLSearchParams(edges)}`).catch(() => []);
-    counties.addData(near.filter(({ properties }) => !known.has(properties.same) && known.add(properties.same)));
-    counties.eachLayer((layer) => isHome(layer.feature) && layer.bringToFront());
-    const named = (group, kind) => group.getLayers().map((layer) => [layer, kind]);
-    drawNames(map, names, [...named(zones, "zone"), ...named(counties, "county")]);
+  const zones = shapes(savedZones ? base.zones : [], () => "zone", { pane: "zones", interactive: true }).addTo(map);
+  const refine = keepZonesFine(map, zones);
+  map.on("moveend", () => zones.getLayers().length && refine());
+  let reloads = 0;
+  const options = () => ({ zones: savedZones, tiles: Boolean(tiles), reloads });
+  const redraw = keepGroundDrawn(map, options, (words) => (note.textContent = words));
+  redraw();
+
+  async function reloadZones() {
+    const { zones: saved } = await get("/map/base");
+    zones.clearLayers().addData(saved);
+    reloads += 1;
+    redraw();
+    await refine();
   }
-  map.on("moveend", fill);
-  setTimeout(fill);
-  return { map, zones };
+  return { map, zones, reloadZones };
+}
+
+// Each zone says its name and where it stands, and whatever else is drawn is in a key.
+function explain(map, layer) {
+  const key = new Map();
+  layer.eachLayer((shape) => {
+    const { kind, name, words } = shape.feature.properties;
+    if (!name) return key.set(kind, words);
+    const label = text(name);
+    label.append(text(words, "status"));
+    return shape.bindTooltip(label, { permanent: true, direction: "center", className: "zone-name", opacity: 1 });
+  });
+  if (!key.size || (key.size === 1 && key.has("area"))) return;
+  const list = text("", "map-key");
+  list.append(...[...key].map(([kind, words]) => text(words, `of-${kind}`)));
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => list }).addTo(map);
 }
 
 function showAreas() {
   for (const holder of document.querySelectorAll(".map:not(.leaflet-container, #editor-map)")) {
     const { source } = holder.dataset;
-    Promise.all([makeMap(holder), source ? get(source) : []]).then(
-      ([{ map }, features]) => show(map, areaLayer(features).addTo(map)),
+    Promise.all([makeMap(holder, { savedZones: !source }), source ? get(source) : []]).then(
+      ([{ map }, features]) => {
+        const layer = areaLayer(features).addTo(map);
+        show(map, layer);
+        explain(map, layer);
+        map.on("resize", () => show(map, layer));
+      },
       () => holder.replaceChildren(text("The map could not be loaded. Reload the page.")),
     );
   }

@@ -9,48 +9,56 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session, col, select
 
+from channels.formats.maps.scene import Scene, word
 from orchestrator.engine.change import message_of
 from orchestrator.engine.proposals import Proposal
+from orchestrator.engine.scenes import added_ground
+from orchestrator.engine.scenes import simplified as simplified
+from orchestrator.engine.zone_shapes import FINEST, thinned
 from orchestrator.store.tables import IncidentRow, MessageRow
 from workflows.geography import counties
 from workflows.geography.area import Area, Zone, shape_of_counties, square_km
-from workflows.incident import Incident
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.problems import Refusal
-from workflows.reading.documents import validate
-from workflows.rules.locate import locate
 
 MOST_COUNTIES = 400
 NEXT_DOOR = 0.005
 """Degrees, about 500 m."""
-_FINEST = 0.00002
-"""Degrees, about 2 m. Only the picture is thinned."""
+MOST_ZONE_POINTS = 10_000
 PICTURE_WIDTH, PICTURE_HEIGHT = 640, 360
 
 
 def feature(geometry: BaseGeometry, **properties: str) -> dict[str, Any]:
-    return {"type": "Feature", "properties": properties, "geometry": mapping(geometry.simplify(_FINEST))}
+    """Only the picture is thinned."""
+    thin = shapely.transform(geometry.simplify(FINEST), lambda points: points.round(6))
+    return {"type": "Feature", "properties": properties, "geometry": mapping(thin)}
 
 
 def area_features(
     proposal: Proposal, form: Mapping[str, Any], playbook: Playbook, zones: Sequence[Zone]
 ) -> list[dict[str, Any]]:
     """The area that is alerted and, where it was simplified, the ground that this added."""
-    alerted = proposal.message.area.geometry()
-    features = [feature(alerted, kind="area")]
-    if simplified(proposal):
-        try:
-            asked = locate(validate(Incident, form).area, "", playbook, zones).geometry()
-        except Refusal:
-            # A zone has been removed since. The area itself is stored, and is still shown.
-            return features
-        features.append(feature(alerted.difference(asked), kind="added"))
-    return features
+    added = added_ground(proposal, form, playbook, zones)
+    alerted = feature(proposal.message.area.geometry(), kind="area")
+    return [alerted] if added is None else [alerted, feature(added, kind="added")]
 
 
-def simplified(proposal: Proposal) -> bool:
-    return any(problem.rule == "area-simplified" for problem in proposal.problems)
+def scene_features(scene: Scene) -> list[dict[str, Any]]:
+    return [
+        feature(mark.geometry, kind=mark.shade.replace(" ", "-"), name=mark.name, words=word(mark.shade))
+        for mark in scene.marks
+        if mark.geometry.area
+    ]
+
+
+def zone_features(zones: Mapping[str, BaseGeometry], view: BaseGeometry | None = None) -> list[dict[str, Any]]:
+    """Those in view, with the detail that shows across it, and a bounded number of points among them."""
+    shown = {name: shape for name, shape in zones.items() if view is None or view.intersects(shape.envelope)}
+    if not shown:
+        return []
+    west, _, east, _ = view.bounds if view else shapely.total_bounds(list(shown.values()))
+    tolerance, share = max((east - west) / 3000, FINEST), max(MOST_ZONE_POINTS // len(shown), 8)
+    return [feature(thinned(shape, share, tolerance), name=name) for name, shape in shown.items()]
 
 
 def county_features(west: float, south: float, east: float, north: float) -> list[dict[str, Any]]:

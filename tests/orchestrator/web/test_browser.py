@@ -148,7 +148,7 @@ def test_texts_follow_the_facts_until_reworded_a_fix_is_one_click_and_a_circle_i
 
     page.get_by_role("button", name="Draw a circle").press("Enter")
     page.keyboard.press("Enter")
-    with page.expect_request("**/map/counties*"):
+    with page.expect_request("**/map/view.svg*"):
         page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
     expect(page.locator("#editor-map .area")).to_be_visible()
@@ -238,6 +238,6 @@ def test_each_page_passes_axe_at_both_widths_and_asks_no_other_host(make_console
         page = page or visit(console, name, "/alerts")
         page.goto(path)
         if page.locator(".map").count():
-            page.wait_for_selector(".map .county.home")
+            page.wait_for_selector(".map[data-drawn]")
         page.evaluate("document.querySelectorAll('details:not(.parcel)').forEach((fold) => (fold.open = true))")
         assert_accessible(page)

@@ -1,0 +1,40 @@
+"""The ground under a map that can be moved. It is drawn for the whole window, so no tile's edge cuts a name."""
+
+from collections.abc import Collection, Sequence
+
+from shapely.geometry.base import BaseGeometry
+
+from channels.formats.maps.drawing import Drawing
+from channels.formats.maps.frame import Frame
+from channels.formats.maps.ground import MOST_PLACES, Ground, folded
+from channels.formats.maps.labels import Labeler
+from channels.formats.maps.looks import COLOR
+from workflows.geography.atlas import Atlas
+
+
+def view(
+    frame: Frame,
+    atlas: Atlas,
+    home: Collection[str] = (),
+    zones: Sequence[tuple[str, BaseGeometry]] = (),
+    *,
+    facilities: bool = True,
+    land: bool = True,
+) -> Drawing:
+    """`zones` are only named: the page draws them, so that they can be picked. Without `land`, tiles show through."""
+    drawing = Drawing(frame.width, frame.height, words="Street map")
+    ground, labeler = Ground(drawing, frame, atlas, COLOR), Labeler(drawing, frame.width, frame.height)
+    if land:
+        ground.draw_land(home)
+    ground.draw_water()
+    ground.draw_county_lines()
+    ground.draw_roads()
+    # The page's zoom buttons, and its scale and credit.
+    labeler.keep_clear(0, 0, 54, 94)
+    labeler.keep_clear(0, frame.height - 28, 112, frame.height)
+    labeler.keep_clear(frame.width - 330, frame.height - 18, frame.width, frame.height)
+    for name, geometry in sorted(zones, key=lambda zone: -zone[1].area)[:MOST_PLACES]:
+        if (placed := frame.ground(geometry)).area > 250 and (lines := folded(name, COLOR.zone_name)):
+            labeler.within(lines, placed)
+    ground.name(labeler, facilities=facilities)
+    return drawing
