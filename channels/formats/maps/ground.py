@@ -31,6 +31,7 @@ FACILITIES_FROM = 13.0
 COAST_TO = 14.5
 """Closer than this, a county's outline is too rough to say where the water begins."""
 TOWNS_NAMED_TO = 15.5
+SMALLEST_TYPE = 10
 NAMES_APART, SHIELDS_APART = 300, 190
 
 _PAINTED = (LineKind.MINOR, LineKind.STREET, LineKind.MAIN_ROAD, LineKind.HIGHWAY)
@@ -200,7 +201,7 @@ class Ground:
             if self._frame.zoom >= from_zoom:
                 lengths = shapely.length(placed).tolist()
                 sized = ((sum(lengths[index] for index in indexes), name) for name, indexes in by_name.items())
-                long_enough = sorted((pair for pair in sized if pair[0] > 3.5 * len(pair[1])), reverse=True)
+                long_enough = sorted((pair for pair in sized if pair[0] > 2.5 * len(pair[1])), reverse=True)
                 roads += [_Road(tidy(name), kind, placed[by_name[name]], length) for length, name in long_enough]
         return [road for road in roads if road.name], routes
 
@@ -215,10 +216,15 @@ class Ground:
             if look.color:
                 type = type._replace(size=type.size + min(max(zoom - 15, -0.5), 2))
             clear = type.size / 2 + look.inks(road.kind, zoom)[0].width / 2 + 1.5
-            on_it = look.color and road.kind in _PAINTED
+            # Among close streets, a name beside its own could be taken for the next one's.
+            on_it = road.kind in _PAINTED and (look.color or (not major and zoom < 14.5))
             shifts = (type.size + 3, -type.size - 3) if beside else (0,) if on_it else (clear, -clear)
-            for line in self._in_view(road.pieces):
+            for line in (lines := self._in_view(road.pieces)):
                 tries += labeler.along(road.name, type, line, NAMES_APART, shifts)
+            if zoom >= 14 and not labeler.has(road.name):
+                # A short street takes smaller type, which may run past its ends.
+                small = type._replace(size=SMALLEST_TYPE, spacing=0)
+                tries += sum(labeler.along(road.name, small, line, NAMES_APART, shifts, 0.55) for line in lines[:1])
 
     def _in_view(self, pieces: Geometries | Sequence[BaseGeometry]) -> list[Points]:
         """The longest few stretches."""

@@ -18,8 +18,6 @@ EDGE = 3
 SHARPEST_TURN = math.radians(20)
 """From one letter to the next."""
 WIDEST_SWEEP = math.radians(55)
-OVERHANG = 0.8
-"""A line may be this much of its label's length."""
 LEADING = 1.15
 
 _RIM = 12
@@ -53,6 +51,9 @@ class Labeler:
 
     def is_repeat(self, name: str, x: float, y: float, within: float) -> bool:
         return any(math.dist((x, y), other) < within for other in self._placed.get(name, ()))
+
+    def has(self, name: str) -> bool:
+        return name in self._placed
 
     def note(self, name: str, x: float, y: float) -> None:
         self._placed.setdefault(name, []).append((x, y))
@@ -89,11 +90,16 @@ class Labeler:
                 return True
         return False
 
-    def along(self, text: str, type: Type, line: Points, apart: float, shifts: Sequence[float] = (0,)) -> int:
-        """Follow a line, again every `apart`. `shifts` are tried in turn, above the line. Returns the tries made."""
+    def along(
+        self, text: str, type: Type, line: Points, apart: float, shifts: Sequence[float], least: float = 0.8
+    ) -> int:
+        """Follow a line, again every `apart`, and return the number of tries made.
+
+        `shifts` above the line are tried in turn. The line must be `least` times as long as the label.
+        """
         advances = np.array([glyph(type.face, letter).advance for letter in text]) * type.size / EM + type.spacing
         width, far = float(advances.sum()), _distances(line)
-        if far[-1] < width * OVERHANG:
+        if far[-1] < width * least:
             return 0
         if (lacking := width + 2 * type.size - far[-1]) > 0:
             line = _lengthened(line, lacking / 2)
@@ -109,14 +115,17 @@ class Labeler:
             points, angles = course
             forward = np.column_stack([np.cos(angles), np.sin(angles)])
             up = np.column_stack([forward[:, 1], -forward[:, 0]])
+            # Set by their own widths, since a bend would crowd the letters on its inside.
+            steps = (forward[1:] * advances[1:, None] + forward[:-1] * advances[:-1, None]) / 2
+            spaced = np.vstack([[0, 0], steps.cumsum(axis=0)])
             for shift in shifts:
+                set_at = spaced + (points + up * shift - spaced).mean(axis=0)
                 # A letter's room beyond each end keeps two names on one road from reading as one.
-                ends = [points[0] - forward[0] * type.size / 2, points[-1] + forward[-1] * type.size / 2]
-                covered = np.vstack([points + up * shift, ends + up[[0, -1]] * shift])
+                covered = np.vstack([set_at, set_at[[0, -1]] + forward[[0, -1]] * [[-0.5], [0.5]] * type.size])
                 cells = self._cells(covered, round(type.size * 0.55 / CELL + 0.2))
                 if not self._taken[cells].any():
                     self._taken[cells] = True
-                    starts = points + up * (shift - MIDDLE * type.size) - forward * advances[:, None] / 2
+                    starts = set_at - up * MIDDLE * type.size - forward * advances[:, None] / 2
                     letters = list(map(Letter, text, *starts.T.tolist(), angles.tolist()))
                     self.drawing.labels.append(Label(text, type, letters))
                     self.note(text, x, y)
@@ -175,7 +184,7 @@ def _course(line: Points, far: Points, at: float, middles: Points, size: float) 
     (x0, x1), (y0, y1) = (np.interp(at + np.array([middles[0] - 1, middles[-1] + 1]), far, axis) for axis in (xs, ys))
     # An upright name reads from the bottom.
     way = 1 if (x1 - x0) - 0.08 * (y1 - y0) >= 0 else -1
-    samples = at + way * (middles + np.array([[-size], [0], [size]]))
+    samples = at + way * (middles + np.array([[-1.4], [0], [1.4]]) * size)
     x, y = np.interp(samples, far, xs), np.interp(samples, far, ys)
     angles = np.arctan2(y[2] - y[0], x[2] - x[0])
     if angles.max() - angles.min() > WIDEST_SWEEP or (np.abs(angles[1:] - angles[:-1]) > SHARPEST_TURN).any():

@@ -27,6 +27,7 @@ NAMED_FROM = {
 }
 """Zooms, in the order in which names get room."""
 
+_WATERS_EDGE = (2, 3)
 _ZOOMS = (8, 11, 13, 14, 15, 16, 17, 19)
 _WIDTHS = {
     LineKind.HIGHWAY: (1.2, 2.6, 3.8, 5, 7, 10, 14, 26),
@@ -45,7 +46,6 @@ class Look:
     county_line: tuple[Ink, ...]
     town: Ink
     water: Ink
-    zone_line: Ink
     street_name: Type
     road_name: Type
     water_name: Type
@@ -87,7 +87,7 @@ def _for_fax(kind: LineKind, zoom: float, width: float) -> tuple[Ink, Ink]:
         case LineKind.RAIL:
             return Ink("", BLACK, 0.8), Ink("", BLACK, 3.2, (0.01, 11))
         case LineKind.STREAM | LineKind.SHORE:
-            return Ink("", BLACK, 0.9, (2, 3) if kind is LineKind.STREAM else ()), Ink()
+            return Ink("", BLACK, 0.9, _WATERS_EDGE), Ink()
     return Ink("", BLACK, 0.8 if kind is LineKind.MINOR or zoom < 14.5 else 1.1), Ink()
 
 
@@ -98,7 +98,6 @@ COLOR = Look(
     county_line=(Ink("", "#d9d3e2", 4), Ink("", "#75688c", 1, (8, 4, 1, 4))),
     town=Ink("#f0ebdc", "#d3c6a3", 0.7),
     water=Ink("#bcdaee"),
-    zone_line=Ink("", "#51606d", 1.2, (4, 4)),
     street_name=Type(Face.PLAIN, 11.5, "#33383d", 2.6),
     road_name=Type(Face.BOLD, 12, "#33291a", 2.6),
     water_name=Type(Face.ITALIC, 11.5, "#25638f", 2.2, 0.4),
@@ -114,10 +113,9 @@ FAX = Look(
     home=Ink(),
     county_line=(Ink("", BLACK, 1.5, (10, 4, 1, 4)),),
     town=Ink(),
-    water=Ink(WHITE, BLACK, 0.9),
-    zone_line=Ink("", BLACK, 1.5, (4, 4)),
-    street_name=Type(Face.PLAIN, 10.5, BLACK, 4),
-    road_name=Type(Face.BOLD, 11, BLACK, 4),
+    water=Ink(WHITE, BLACK, 0.9, _WATERS_EDGE),
+    street_name=Type(Face.PLAIN, 10.5, BLACK, 4.5, 0.25),
+    road_name=Type(Face.BOLD, 11, BLACK, 4.5, 0.25),
     water_name=Type(Face.ITALIC, 10.5, BLACK, 4, 0.4),
     town_name=Type(Face.BOLD, 15, BLACK, 6, 0.5),
     county_name=Type(Face.BOLD, 11, BLACK, 5, 1.6),
