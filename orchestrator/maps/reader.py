@@ -1,0 +1,135 @@
+"""Reading and packing files in a process of its own, at a low priority.
+
+A large file takes a minute of Python and much memory. In the server's own interpreter it would slow every warning.
+"""
+
+import hashlib
+import os
+import resource
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from orchestrator.maps.packing import pack
+from workflows.geography import counties
+from workflows.problems import Problem, Refusal, error, refusal
+from workflows.reading.layers.model import Choices, Reading, Summary, Unread
+from workflows.vocabulary import Frozen
+
+MOST_SECONDS = 3600
+MOST_MEMORY = 6 * 2**30
+
+
+class Source(Frozen):
+    path: Path
+    name: str
+
+
+class Packed(Frozen):
+    summary: Summary
+    path: Path
+
+
+class _Job(Frozen):
+    sources: tuple[Source, ...]
+    choices: Choices
+    home: tuple[str, ...]
+    folder: Path
+
+
+class _News(Frozen):
+    """One line from the reading process."""
+
+    source: int = 0
+    share: float = 0
+    packed: Packed | None = None
+    problems: tuple[Problem, ...] = ()
+    unread: Reading | None = None
+
+
+def read_apart(
+    sources: Sequence[Source],
+    choices: Choices,
+    home: Sequence[counties.County],
+    folder: Path,
+    advance: Callable[[int, float], None],
+) -> list[Packed]:
+    """`advance` is given a source's place in the list and the share of it that is read."""
+    job = _Job(sources=tuple(sources), choices=choices, home=tuple(county.same for county in home), folder=folder)
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("TOCSIN_")}
+    environment |= {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1", "TMPDIR": str(folder)}
+    command, packed = [sys.executable, "-P", "-m", __name__], []
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process:
+        assert process.stdin
+        assert process.stdout
+        try:
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, os.getpriority(os.PRIO_PROCESS, 0) + 10)
+            with suppress(BrokenPipeError), process.stdin:
+                process.stdin.write(job.model_dump_json().encode())
+            for news in map(_News.model_validate_json, process.stdout):
+                if news.problems:
+                    raise Unread(news.unread, *news.problems) if news.unread else Refusal(*news.problems)
+                packed += [news.packed] if news.packed else []
+                advance(news.source, news.share)
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        said = "Reading stopped before the end, perhaps for lack of memory or time. Try only your county's part."
+        raise refusal("map-file", "file", said)
+    return packed
+
+
+def _work(job: _Job) -> None:
+    from workflows.reading.layers.layer import read_layers
+
+    home = [county for code in job.home if (county := counties.by_same(code))]
+    for index, source in enumerate(job.sources):
+        digest = ""
+
+        def advance(share: float, index: int = index) -> None:
+            _tell(_News(source=index, share=0.9 * share))
+
+        try:
+            with source.path.open("rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()
+                for number, layer in enumerate(read_layers(file, source.name, home, job.choices, advance)):
+                    with (path := job.folder / f"layer-{index}-{number}").open("wb") as out:
+                        summary = layer.summary.model_copy(update={"memory": pack(layer, out), "file": digest})
+                    _tell(_News(source=index, share=1, packed=Packed(summary=summary, path=path)))
+        except Refusal as refused:
+            unread = refused.reading.model_copy(update={"file": digest}) if isinstance(refused, Unread) else None
+            return _tell(_News(problems=tuple(refused.problems), unread=unread))
+        except MemoryError:
+            return _fail(f"{source.name} needs more memory than a load may take. Export only your county's part.")
+        except OSError as failure:
+            return _fail(f"{source.name} cannot be read or unpacked: {failure.strerror}.")
+    return None
+
+
+def _fail(said: str) -> None:
+    _tell(_News(problems=(error("map-file", "file", said),)))
+
+
+def _tell(news: _News) -> None:
+    print(news.model_dump_json(), flush=True)
+
+
+def _keep_within_limits() -> None:
+    signal.alarm(MOST_SECONDS)
+    for number in (signal.SIGINT, signal.SIGPIPE):
+        signal.signal(number, signal.SIG_DFL)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+    # If the machine runs out of memory, Linux is to end this process and not the server.
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+if __name__ == "__main__":
+    _keep_within_limits()
+    _work(_Job.model_validate_json(sys.stdin.buffer.read()))

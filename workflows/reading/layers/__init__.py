@@ -1,0 +1,1 @@
+"""Map layers from users' files: streets, towns, water, population, address points and facilities."""
