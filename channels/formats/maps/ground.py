@@ -98,7 +98,12 @@ class Ground:
         for _, placed in self._outlines[OutlineKind.TOWN]:
             self._drawing.add(placed, self._look.town)
 
-    def draw_water(self) -> None:
+    def draw_lines(self) -> None:
+        self._draw_water()
+        self._draw_county_lines()
+        self._draw_roads()
+
+    def _draw_water(self) -> None:
         joined = {kind: self._joined(kind) for kind in (LineKind.STREAM, LineKind.SHORE)}
         self._drawing.add(joined[LineKind.STREAM], *self._look.inks(LineKind.STREAM, self._frame.zoom))
         # A river's middle line is covered where its banks are known.
@@ -106,7 +111,7 @@ class Ground:
         self._drawing.add(water, self._look.water)
         self._drawing.add(joined[LineKind.SHORE], *self._look.inks(LineKind.SHORE, self._frame.zoom))
 
-    def draw_county_lines(self) -> None:
+    def _draw_county_lines(self) -> None:
         edges = [shapely.multilinestrings(_rings(placed)) for _, placed in self._counties if placed.area]
         inks = self._look.county_line
         if self._frame.zoom < 8:
@@ -128,7 +133,7 @@ class Ground:
             self._drawing.add(shapely.GeometryCollection(coast), self._look.water._replace(fill=""))
         return None
 
-    def draw_roads(self) -> None:
+    def _draw_roads(self) -> None:
         zoom, look = self._frame.zoom, self._look
         roads = [(self._joined(kind), look.inks(kind, zoom)) for kind in _PAINTED]
         for joined, (casing, _) in roads:

@@ -80,7 +80,9 @@ class Labeler:
         parts = shapely.get_parts(ground.intersection(shapely.box(0, 0, self._width, self._height)))
         if not len(parts) or (part := parts[shapely.area(parts).argmax()]).area < 1:
             return False
-        middle = shapely.get_coordinates(shapely.maximum_inscribed_circle(part.simplify(1.5), 3))[0]
+        radius, center = shapely.maximum_inscribed_circle(part.simplify(1.5), 3), part.centroid
+        roomy = part.contains(center) and part.boundary.distance(center) > 0.7 * radius.length
+        middle = shapely.get_coordinates(center if roomy else radius)[0]
         width, height = extent(lines)
         shapely.prepare(part)
         for dx, dy in _AROUND:

@@ -104,7 +104,7 @@ COLOR = Look(
     town_name=Type(Face.BOLD, 15, "#1b2430", 3, 0.3),
     county_name=Type(Face.PLAIN, 12, "#5d5273", 2.6, 1.6),
     place_name=Type(Face.PLAIN, 11.5, "#5a3d1c", 2.6),
-    zone_name=Type(Face.BOLD, 13.5, "#14212c", 3.2),
+    zone_name=Type(Face.BOLD, 13.5, "#0f4478", 3.2),
     note=Type(Face.PLAIN, 11, "#33383d"),
 )
 FAX = Look(

@@ -1,16 +1,15 @@
 """A finished map of a scene: fitted, with a scale bar, a north arrow, a key and the data's credit."""
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink
 from channels.formats.maps.frame import Frame
-from channels.formats.maps.ground import Ground, folded
+from channels.formats.maps.ground import Ground
 from channels.formats.maps.labels import Labeler
 from channels.formats.maps.lettering import Face, shortened, width_of
 from channels.formats.maps.looks import COLOR, Look
-from channels.formats.maps.right_of_way import give_way
-from channels.formats.maps.scene import Mark, Scene, Shade, word
+from channels.formats.maps.marks import STATUSES, Marks
+from channels.formats.maps.scene import Scene, Shade, word
 from channels.formats.maps.shading import outline, shading_of, wash
 from workflows.geography.area import shape_of_counties
 from workflows.geography.atlas import Atlas
@@ -19,11 +18,8 @@ CLOSEST = 17.0
 FEET_IN_A_MILE = 5280
 ROW = 17
 SWATCH = 24
-SMALLEST = 9
-"""An area that is smaller than this across is ringed."""
 
-_STATUSES = (Shade.ORDER, Shade.SHELTER, Shade.GET_READY, Shade.WARNED, Shade.LIFTED)
-_KEY_ORDER = (Shade.OWN, Shade.AREA, *_STATUSES, Shade.ENDED, Shade.REST, Shade.ADDED, Shade.BEFORE)
+_KEY_ORDER = (Shade.OWN, Shade.AREA, *STATUSES, Shade.ENDED, Shade.REST, Shade.ADDED, Shade.BEFORE)
 
 
 def picture(scene: Scene, atlas: Atlas, width: float, height: float, look: Look = COLOR) -> Drawing:
@@ -37,32 +33,17 @@ def picture(scene: Scene, atlas: Atlas, width: float, height: float, look: Look 
     frame = _fitted(scene, atlas, width, height - ROW * (rows + (not shared)) - 4)
 
     ground, labeler = Ground(drawing, frame, atlas, look), Labeler(drawing, width, frame.height)
-    marks = sorted(scene.marks, key=lambda mark: list(Shade).index(mark.shade))
-    placed = [(mark, frame.ground(mark.geometry)) for mark in marks if not mark.geometry.is_empty]
+    marks = Marks(drawing, frame, scene, look)
     ground.draw_land(scene.counties)
-    for mark, shape in placed:
-        give_way()
-        wash(drawing, shape, shading_of(mark.shade, look.color))
-    ground.draw_water()
-    ground.draw_county_lines()
-    ground.draw_roads()
-    edges = [_edge(drawing, frame, mark, shape, look) for mark, shape in placed if mark.shade is not Shade.ADDED]
-
+    marks.shade()
+    ground.draw_lines()
+    marks.outline()
     _scale_bar(labeler, frame, look, scene.language)
     _north_arrow(labeler, frame, look)
     if atlas.version and not ground.has_roads and frame.zoom >= 12:
         labeler.within([(word("no streets", scene.language), look.place_name)], shapely.box(0, 0, width, 40))
-    for pin in scene.pins:
-        x, y = frame.at(pin.lat, pin.lon)
-        labeler.keep_clear(x - 7, y - 7, x + 7, y + 7)
-        drawing.add(shapely.Point(x, y).buffer(6), Ink(BLACK, WHITE, 2))
-        if lines := folded(pin.name, look.zone_name):
-            labeler.beside(lines, x, y, 8)
-    for edge in edges:
-        labeler.keep_line_clear(edge)
-    for mark, shape in reversed(placed):
-        _name(labeler, mark, shape, look, scene.language)
-    ground.name(labeler, facilities=scene.facilities, edge=shapely.GeometryCollection(edges))
+    marks.name(labeler)
+    ground.name(labeler, facilities=scene.facilities, edge=marks.edge)
 
     drawing.add(shapely.box(-1, frame.height, width + 1, height + 1), Ink(WHITE))
     drawing.add(frame.box(0.5), Ink("", "#7b8894" if look.color else BLACK, 1))
@@ -89,34 +70,11 @@ def _credit_size(look: Look) -> float:
 
 
 def _fitted(scene: Scene, atlas: Atlas, width: float, height: float) -> Frame:
-    things = [*(mark.geometry for mark in scene.marks), *(shapely.Point(pin.lon, pin.lat) for pin in scene.pins)]
-    subject = [scene.subject] if scene.subject else things
+    subject = [scene.subject] if scene.subject else [mark.geometry for mark in scene.marks]
     if not atlas.version or all(thing.is_empty for thing in subject):
         subject = [*subject, shape_of_counties(scene.counties)]
     whole = shapely.GeometryCollection([thing for thing in subject if not thing.is_empty] or [shapely.Point(-98, 39)])
     return Frame.around(whole, width, height, CLOSEST, max(0.07 * min(width, height), 12 if height < 200 else 24))
-
-
-def _edge(drawing: Drawing, frame: Frame, mark: Mark, shape: BaseGeometry, look: Look) -> BaseGeometry:
-    shading = shading_of(mark.shade, look.color)
-    whole = shapely.transform(mark.geometry.envelope, frame.place)
-    if whole.length < 4 * SMALLEST:
-        drawing.add(whole.centroid.buffer(2), Ink(shading.edge))
-        shape, shading = whole.centroid.buffer(SMALLEST), shading._replace(width=2)
-    outline(drawing, shape, shading)
-    return shapely.GeometryCollection(list(shapely.get_rings(shapely.get_parts(shape))))
-
-
-def _name(labeler: Labeler, mark: Mark, shape: BaseGeometry, look: Look, language: str) -> None:
-    """With its status in words, where there is room."""
-    if not (name := folded(mark.name, look.zone_name)) or shape.is_empty:
-        return
-    type = look.zone_name._replace(size=11.5, color=shading_of(mark.shade, look.color).edge, spacing=0.4)
-    status = word(mark.shade, language).upper() if mark.shade in _STATUSES else ""
-    forms = [*name, *folded(status, type, 200)], [*name, *folded(status, type, 70)], name
-    if not any(labeler.within(lines, shape) for lines in forms):
-        west, north, east, south = shape.bounds
-        labeler.beside(name, (west + east) / 2, (north + south) / 2, max(east - west, south - north, 18) / 2 + 4)
 
 
 def _key_width(shade: Shade, language: str, look: Look) -> float:

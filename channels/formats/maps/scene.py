@@ -34,22 +34,15 @@ class Mark(NamedTuple):
     name: str = ""
 
 
-class Pin(NamedTuple):
-    lat: float
-    lon: float
-    name: str
-
-
 @dataclass(frozen=True)
 class Scene:
     marks: tuple[Mark, ...]
-    pins: tuple[Pin, ...] = ()
     words: str = ""
     """The text alternative."""
     counties: tuple[str, ...] = ()
     """SAME codes. With no streets to go by, all of these are kept in view."""
     subject: BaseGeometry | None = None
-    """What the picture is fitted to, where that is not all of its marks and pins."""
+    """What the picture is fitted to, where that is not all of its marks."""
     facilities: bool = True
     """Off for the public, who might take any shelter on the map for an open one."""
     language: str = "en"
@@ -58,7 +51,7 @@ class Scene:
     def key(self) -> str:
         """The same for scenes that look the same."""
         marks = [(mark.shade.value, mark.name, mark.geometry.wkb) for mark in self.marks]
-        rest = self.pins, self.words, self.counties, self.subject and self.subject.wkb, self.facilities, self.language
+        rest = self.words, self.counties, self.subject and self.subject.wkb, self.facilities, self.language
         return hashlib.sha256(repr((marks, rest)).encode()).hexdigest()
 
 

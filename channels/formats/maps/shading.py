@@ -27,7 +27,7 @@ _IN_COLOR = {
     Shade.AREA: Shading("#f8d3cd", "#b3150f", 3),
     Shade.OWN: Shading("#f8d3cd", "#b3150f", 3),
     Shade.REST: Shading("#fbebe7", "#b3150f", 1.5, (5, 5)),
-    Shade.ORDER: Shading("#f8d3cd", "#b3150f", 3, hatch=(45,), pattern="#e59a91"),
+    Shade.ORDER: Shading("#fbe0dc", "#b3150f", 3, hatch=(45,), apart=13, pattern="#f0b3ab"),
     Shade.SHELTER: Shading("#e2d7f2", "#5b2fa0", 3, hatch=(0,), dotted=True, apart=8, pattern="#9f82cf"),
     Shade.WARNED: Shading("#cfe6e4", "#0b6670", 3),
     Shade.GET_READY: Shading("#fdeeb8", "#8a5a00", 2.6, (8, 6)),
@@ -73,11 +73,13 @@ def wash(drawing: Drawing, placed: BaseGeometry, shading: Shading) -> None:
             drawing.add(shapely.multilinestrings(shapely.linestrings(dots)), ink)
         return
     middle, reach = np.array([west + east, north + south]) / 2, math.hypot(east - west, south - north) / 2
+    # Broad stripes cannot be taken for streets.
+    width = shading.apart / (3 if len(shading.hatch) == 1 else 6)
     for angle in map(math.radians, shading.hatch):
         along, across = np.array([math.cos(angle), -math.sin(angle)]), np.array([math.sin(angle), math.cos(angle)])
         through = middle + np.arange(-reach, reach, shading.apart)[:, None] * across
         lines = shapely.linestrings(np.stack([through - along * reach, through + along * reach], axis=1))
-        drawing.add(shapely.multilinestrings(lines).intersection(placed), Ink("", shading.pattern, 1.1))
+        drawing.add(shapely.multilinestrings(lines).intersection(placed), Ink("", shading.pattern, width))
 
 
 def outline(drawing: Drawing, placed: BaseGeometry, shading: Shading) -> None:

@@ -12,6 +12,7 @@ from channels.formats.maps.right_of_way import give_way
 
 
 def svg(drawing: Drawing) -> bytes:
+    """With `#names` after its address it shows the labels alone, for a page to put over what it draws itself."""
     paths: dict[int, str] = {}
     outlines: dict[str, str] = {}
     defined, body = [], []
@@ -30,11 +31,14 @@ def svg(drawing: Drawing) -> bytes:
         letters.append(f'<use href="#{name}" fill="{label.type.color}"/>')
     defined += [f'<path id="{name}" d="{outline}"/>' for outline, name in outlines.items()]
     width, height = drawing.width, drawing.height
+    below = round((height + 200) * STEPS)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" role="img" '
         f'viewBox="0 0 {width * STEPS:g} {height * STEPS:g}" fill="none" stroke-linecap="round" '
         f'stroke-linejoin="round"><title>{escape(tidy(drawing.words))}</title><defs>{"".join(defined)}</defs>'
-        f'<g fill-rule="evenodd">{"".join(body)}</g><g stroke="{WHITE}">{"".join(halos)}</g>{"".join(letters)}</svg>'
+        f'<g fill-rule="evenodd">{"".join(body)}</g>'
+        f'<g id="n"><g stroke="{WHITE}">{"".join(halos)}</g>{"".join(letters)}</g>'
+        f'<view id="names" viewBox="0 {below} {width * STEPS:g} {height * STEPS:g}"/><use href="#n" y="{below}"/></svg>'
     ).encode()
 
 

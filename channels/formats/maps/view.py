@@ -9,6 +9,8 @@ from channels.formats.maps.frame import Frame
 from channels.formats.maps.ground import MOST_PLACES, Ground, folded
 from channels.formats.maps.labels import Labeler
 from channels.formats.maps.looks import COLOR
+from channels.formats.maps.marks import Marks
+from channels.formats.maps.scene import Scene
 from workflows.geography.atlas import Atlas
 
 
@@ -18,23 +20,25 @@ def view(
     home: Collection[str] = (),
     zones: Sequence[tuple[str, BaseGeometry]] = (),
     *,
+    scene: Scene | None = None,
     facilities: bool = True,
     land: bool = True,
 ) -> Drawing:
-    """`zones` are only named: the page draws them, so that they can be picked. Without `land`, tiles show through."""
+    """The page draws the edges of `zones` and of `scene`, so they show at once. Without `land`, tiles show through."""
     drawing = Drawing(frame.width, frame.height, words="Street map")
     ground, labeler = Ground(drawing, frame, atlas, COLOR), Labeler(drawing, frame.width, frame.height)
+    marks = Marks(drawing, frame, scene or Scene(()), COLOR)
     if land:
         ground.draw_land(home)
-    ground.draw_water()
-    ground.draw_county_lines()
-    ground.draw_roads()
+        marks.shade()
+    ground.draw_lines()
     # The page's zoom buttons, and its scale and credit.
     labeler.keep_clear(0, 0, 54, 94)
     labeler.keep_clear(0, frame.height - 28, 112, frame.height)
     labeler.keep_clear(frame.width - 330, frame.height - 18, frame.width, frame.height)
+    marks.name(labeler)
     for name, geometry in sorted(zones, key=lambda zone: -zone[1].area)[:MOST_PLACES]:
         if (placed := frame.ground(geometry)).area > 250 and (lines := folded(name, COLOR.zone_name)):
             labeler.within(lines, placed)
-    ground.name(labeler, facilities=facilities)
+    ground.name(labeler, facilities=facilities, edge=marks.edge)
     return drawing

@@ -97,8 +97,10 @@ async def street_view(
     height: Side,
     zones: bool = False,
     tiles: bool = False,
+    message: str = "",
+    before: str = "",
 ) -> Response:
-    """`zones` names the saved zones. Over a site's own `tiles` it draws only those names and the county lines."""
+    """`zones` names the saved zones, and `message` shades its area. Over a site's own `tiles` it draws no streets."""
     frame, staff = Frame(lat, lon, zoom, width, height), _is_staff(request)
     home, named = tuple(county.same for county in engine.playbook.home), zones and staff
 
@@ -106,14 +108,15 @@ async def street_view(
         atlas = NO_MAP if tiles else engine.atlas()
         with engine.database.read() as session:
             version = zones_version(session) if named else ""
+        scene = pictures.for_staff(engine, message, before) if message and staff else None
 
         def draw() -> Drawing:
             with engine.database.read() as session:
                 shapes, seen = zone_shapes(session) if named else {}, shapely.box(*frame.bounds)
             near = [(name, shape) for name, shape in shapes.items() if seen.intersects(shape.envelope)]
-            return view(frame, atlas, home, near, facilities=staff, land=not tiles)
+            return view(frame, atlas, home, near, scene=scene, facilities=staff, land=not tiles)
 
-        return Order((frame, atlas.version, home, version, tiles, staff), draw)
+        return Order((frame, atlas.version, home, version, scene and scene.key, tiles, staff), draw)
 
     return await _served(request, STAFF if staff else PUBLIC_VIEWS, order, "private, no-cache")
 

@@ -21,6 +21,7 @@ export function show(map, layer) {
 function keepGroundDrawn(map, options, say) {
   const holder = map.getContainer();
   const layers = [];
+  let names = null;
   let shown = null;
   let busy = false;
 
@@ -35,11 +36,14 @@ function keepGroundDrawn(map, options, say) {
     if (address === shown) return;
     busy = true;
     delete holder.dataset.drawn;
-    const layer = L.imageOverlay(address, L.latLngBounds(corners), { pane: "ground", alt: "" });
+    const layer = L.imageOverlay(address, L.latLngBounds(corners), { pane: "ground" });
     layer.once("load", () => {
       // The one before it still fills the edges while the map is dragged.
       while (layers.length > (holder.matches(".tiled") ? 0 : 1)) layers.shift().remove();
       layers.push(layer);
+      // The names again, over the area's edge, which would otherwise strike out those of the roads that it follows.
+      names?.remove();
+      names = L.imageOverlay(`${address}#names`, layer.getBounds(), { pane: "names" }).addTo(map);
       [shown, busy, holder.dataset.drawn] = [address, false, ""];
       say("");
       draw();
@@ -77,8 +81,9 @@ function keepZonesFine(map, zones) {
   };
 }
 
-// `reloadZones` is for a page that has saved or renamed one. `savedZones: false` leaves them off the map.
-export async function makeMap(holder, { savedZones = true } = {}) {
+// `reloadZones` is for a page that has saved or renamed one. A map of a message's area has no saved zones.
+export async function makeMap(holder, { message = "", before = "" } = {}) {
+  const savedZones = !message;
   const { tiles, credit } = holder.dataset;
   const map = L.map(holder, { attributionControl: false, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 3, maxZoom: 19 });
   L.control.scale({ metric: false }).addTo(map);
@@ -88,6 +93,7 @@ export async function makeMap(holder, { savedZones = true } = {}) {
   }
   map.createPane("ground").style.zIndex = 300;
   map.createPane("zones").style.zIndex = 350;
+  map.createPane("names").style.zIndex = 450;
 
   const base = await get("/map/base");
   holder.classList.toggle("streets", base.streets);
@@ -102,7 +108,7 @@ export async function makeMap(holder, { savedZones = true } = {}) {
   const refine = keepZonesFine(map, zones);
   map.on("moveend", () => zones.getLayers().length && refine());
   let reloads = 0;
-  const options = () => ({ zones: savedZones, tiles: Boolean(tiles), reloads });
+  const options = () => ({ zones: savedZones, tiles: Boolean(tiles), message, before, reloads });
   const redraw = keepGroundDrawn(map, options, (words) => (note.textContent = words));
   redraw();
 
@@ -116,16 +122,9 @@ export async function makeMap(holder, { savedZones = true } = {}) {
   return { map, zones, reloadZones };
 }
 
-// Each zone says its name and where it stands, and whatever else is drawn is in a key.
-function explain(map, layer) {
-  const key = new Map();
-  layer.eachLayer((shape) => {
-    const { kind, name, words } = shape.feature.properties;
-    if (!name) return key.set(kind, words);
-    const label = text(name);
-    label.append(text(words, "status"));
-    return shape.bindTooltip(label, { permanent: true, direction: "center", className: "zone-name", opacity: 1 });
-  });
+// The server names each zone and its status. Whatever else is drawn is in a key.
+function explain(map, features) {
+  const key = new Map(features.flatMap(({ properties: { kind, name, words } }) => (name ? [] : [[kind, words]])));
   if (!key.size || (key.size === 1 && key.has("area"))) return;
   const list = text("", "map-key");
   list.append(...[...key].map(([kind, words]) => text(words, `of-${kind}`)));
@@ -135,11 +134,14 @@ function explain(map, layer) {
 function showAreas() {
   for (const holder of document.querySelectorAll(".map:not(.leaflet-container, #editor-map)")) {
     const { source } = holder.dataset;
-    Promise.all([makeMap(holder, { savedZones: !source }), source ? get(source) : []]).then(
+    const { pathname, searchParams } = new URL(source || "/", location.href);
+    const about = { message: pathname.match(/^\/messages\/([^/]+)\/area$/)?.[1], before: searchParams.get("before") ?? "" };
+    holder.classList.toggle("shaded", Boolean(about.message));
+    Promise.all([makeMap(holder, about), source ? get(source) : []]).then(
       ([{ map }, features]) => {
         const layer = areaLayer(features).addTo(map);
         show(map, layer);
-        explain(map, layer);
+        explain(map, features);
         map.on("resize", () => show(map, layer));
       },
       () => holder.replaceChildren(text("The map could not be loaded. Reload the page.")),

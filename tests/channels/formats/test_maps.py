@@ -179,7 +179,8 @@ def test_a_name_from_a_users_file_stays_text():
     name = '"><script>&) Tj 中\x00\ud800'
     drawing = picture(Scene((Mark(Shade.ORDER, MILE, name),), words=name), MemoryAtlas("1", name), 560, 400)
     root = etree.fromstring(svg(drawing))
-    assert {etree.QName(element).localname for element in root.iter()} == {"svg", "title", "defs", "g", "path", "use"}
+    elements = {etree.QName(element).localname for element in root.iter()}
+    assert elements == {"svg", "title", "defs", "g", "path", "use", "view"}
     assert '"><script>&) Tj 中' in root.xpath("//@aria-label")
     assert "Tj" not in operators(drawing)
 
