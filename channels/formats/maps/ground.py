@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink, Type
 from channels.formats.maps.frame import BLEED, Frame, Points
-from channels.formats.maps.labels import Labeler, points_along
+from channels.formats.maps.labels import Labeler, extent, points_along
 from channels.formats.maps.lettering import Face, shortened, tidy, width_of
 from channels.formats.maps.looks import NAMED_FROM, SHOWN_FROM, Look
 from channels.formats.maps.right_of_way import give_way
@@ -31,6 +31,7 @@ FACILITIES_FROM = 13.0
 COAST_TO = 14.5
 """Closer than this, a county's outline is too rough to say where the water begins."""
 TOWNS_NAMED_TO = 15.5
+NUMBERED_FROM = 16.75
 SMALLEST_TYPE = 10
 NAMES_APART, SHIELDS_APART = 300, 190
 
@@ -87,13 +88,13 @@ class Ground:
         look, frame = self._look, self._frame
         # County outlines stop at the coast, so what lies between them is water, except along a border.
         coast = self._counties and all(county.state not in _ON_A_BORDER for county, _ in self._counties)
-        self._drawing.add(
-            frame.box(-BLEED), look.water if coast and look.color and frame.zoom < COAST_TO else look.beyond
-        )
+        own = [county.same in home or f"{county.same[:3]}000" in home or not home for county, _ in self._counties]
+        between = look.home if own and all(own) and frame.zoom >= COAST_TO else look.beyond
+        self._drawing.add(frame.box(-BLEED), look.water if coast and look.color and frame.zoom < COAST_TO else between)
         for ours in (False, True):
             fill = (look.home if ours else look.beyond).fill
-            for county, placed in self._counties:
-                if ours == (county.same in home or f"{county.same[:3]}000" in home or not home):
+            for (_, placed), is_own in zip(self._counties, own, strict=True):
+                if is_own == ours:
                     self._drawing.add(placed, Ink(fill, fill, 2 * self._slack))
         for _, placed in self._outlines[OutlineKind.TOWN]:
             self._drawing.add(placed, self._look.town)
@@ -114,8 +115,8 @@ class Ground:
     def _draw_county_lines(self) -> None:
         edges = [shapely.multilinestrings(_rings(placed)) for _, placed in self._counties if placed.area]
         inks = self._look.county_line
-        if self._frame.zoom < 8:
-            thin = inks[-1]._replace(width=0.5 if self._look.color else 0.8, dash=())
+        if self._frame.zoom < 8.75:
+            thin = inks[-1]._replace(width=0.6 if self._look.color else 0.8, dash=())
             return self._drawing.add(shapely.GeometryCollection(edges), thin)
         # A line that two counties share is drawn once: twice would fill its dashes. The rest is coast.
         bands = [edge.buffer(2 * self._slack + 1, quad_segs=1) for edge in edges]
@@ -163,6 +164,8 @@ class Ground:
             if name and placed.area > 600 and labeler.within([(name, self._look.water_name)], placed):
                 labeler.note(name, middle.x, middle.y)
         self._name_roads(labeler, roads)
+        if self._frame.zoom >= NUMBERED_FROM:
+            self._number_blocks(labeler)
 
     def _read(self, kind: LineKind) -> _Lines:
         frame, most = self._frame, MOST_LINES
@@ -230,6 +233,25 @@ class Ground:
                 # A short street takes smaller type, which may run past its ends.
                 small = type._replace(size=SMALLEST_TYPE, spacing=0)
                 tries += sum(labeler.along(road.name, small, line, NAMES_APART, shifts, 0.55) for line in lines[:1])
+
+    def _number_blocks(self, labeler: Labeler) -> None:
+        """Each side's first and last house number, at its corners, as a street atlas has them."""
+        look = self._look
+        type = look.street_name._replace(size=SMALLEST_TYPE, color="#62666a" if look.color else BLACK)
+        numbered = (line for kind in _PAINTED for line in self._lines[kind].lines if line.numbers)
+        for line in islice(numbered, MOST_TRIES // 4):
+            give_way()
+            placed = shapely.LineString(self._frame.place(shapely.get_coordinates(line.geometry)))
+            if placed.length < 90:
+                continue
+            for side in line.numbers[:2]:
+                for number, at in ((side.first, 28), (side.last, placed.length - 28)):
+                    before, here, after = shapely.get_coordinates(placed.interpolate([at - 2, at, at + 2]))
+                    dx, dy = (after - before) / 4 * (1 if side.left else -1)
+                    words = [(str(number), type)]
+                    width, height = extent(words)
+                    away = look.width(line.kind, self._frame.zoom) / 2 + (abs(dy) * width + abs(dx) * height) / 2 + 3
+                    labeler.level(words, here[0] + dy * away, here[1] - dx * away)
 
     def _in_view(self, pieces: Geometries | Sequence[BaseGeometry]) -> list[Points]:
         """The longest few stretches."""

@@ -18,9 +18,9 @@ SHOWN_FROM = {
     LineKind.MINOR: 13.0,
 }
 NAMED_FROM = {
-    LineKind.HIGHWAY: 11.5,
+    LineKind.HIGHWAY: 11.0,
     LineKind.MAIN_ROAD: 10.5,
-    LineKind.STREET: 11.5,
+    LineKind.STREET: 11.0,
     LineKind.STREAM: 11.5,
     LineKind.RAIL: 13.5,
     LineKind.MINOR: 15.0,

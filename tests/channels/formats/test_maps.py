@@ -32,7 +32,7 @@ from channels.formats.paper import AreaMap, PageCount, Text, pdf
 from channels.formats.paper.layout import LEFT, PAGE, WIDTH, Layout
 from workflows.geography import counties
 from workflows.geography.area import Circle
-from workflows.geography.atlas import NO_MAP, Line, LineKind, MemoryAtlas
+from workflows.geography.atlas import NO_MAP, HouseNumbers, Line, LineKind, MemoryAtlas
 
 APEX = 35.7327, -78.8503
 MILE = Circle(center=APEX, radius_km=1.609).geometry()
@@ -114,6 +114,15 @@ def test_a_highway_has_its_shield_and_its_own_name():
     road = Line(LineKind.HIGHWAY, "US Hwy 17", shapely.LineString([(-78.9, 35.73), (-78.8, 35.73)]), (), ("Ocean Hwy",))
     drawn = texts(view(Frame(35.73, -78.85, 14, 700, 400), MemoryAtlas("1", all_lines=(road,))))
     assert set(drawn) == {"17", "Ocean Hwy"}
+
+
+def test_house_numbers_are_at_their_own_end_and_side_of_the_block():
+    sides = HouseNumbers(101, 199, left=True), HouseNumbers(198, 100, left=False)
+    eastward = Line(LineKind.STREET, "Oak St", shapely.LineString([(-78.851, 35.73), (-78.849, 35.73)]), sides)
+    drawing = view(Frame(35.73, -78.85, 17.5, 700, 400), MemoryAtlas("1", all_lines=(eastward,)))
+    north_and_west = {label.text: (label.letters[0].y < 200, label.letters[0].x < 350) for label in drawing.labels}
+    corners = {"101": (True, True), "199": (True, False), "198": (False, True), "100": (False, False)}
+    assert corners.items() <= north_and_west.items()
 
 
 def test_streets_too_dense_to_draw_are_left_out_whole_and_not_read_to_the_end():
