@@ -1,6 +1,7 @@
 """The site file: this installation's addresses and secrets. The rules are in the playbook."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,6 +10,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from channels.registry import check_channels
 from channels.transports.http import SecureUrl
+from channels.transports.mail import SmtpSettings
 from channels.transports.paging import check_url
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook, bundled, bundled_names, read_playbook
 from workflows.problems import refusal
@@ -52,12 +54,20 @@ class Site(Frozen):
     """Where the public side is reached. Relays' confirmation links need it."""
     tiles: SecureUrl | None = None
     tiles_credit: str = ""
+    census_url: SecureUrl = "https://www2.census.gov/geo/tiger"
+    """Where `tocsin map load` downloads from. It may name a mirror."""
     heartbeat_url: SecretStr | None = None
     codes: Literal["single-use", "per-period"] = "single-use"
     paging: Paging = Paging()
+    mail: SmtpSettings | None = None
+    """For every channel that has no `smtp` of its own."""
     channels: dict[str, dict[str, Any] | Literal["off"] | None] = Field(default_factory=dict, repr=False)
     lab: dict[str, dict[str, Any]] = Field(default_factory=dict, repr=False)
     """Settings for the IPAWS channel in lab mode, by the channel's name."""
+
+    def gives(self, name: str) -> bool:
+        """Whether the file or the environment sets this, and so outranks the admin pages."""
+        return name in self.model_fields_set and getattr(self, name) is not None
 
     @property
     def key_file(self) -> Path:
@@ -79,19 +89,27 @@ class Environment(BaseSettings):
     secret_key: str | None = None
     console_url: str | None = None
     public_url: str | None = None
+    census_url: str | None = None
 
 
 def load_site(path: Path | None = None) -> Site:
     """Read the site file. A value written `env:NAME` comes from the environment. Paths start at its folder."""
-    environment = Environment()
-    path = path or environment.site or SITE_FILE
+    path = path or Environment().site or SITE_FILE
     if not path.exists():
-        raise refusal("site", "site", f"There is no site file at {path}. Run `tocsin init`, or name one with --site.")
+        new = "For a new site, run `tocsin serve` with no --site, or `tocsin init`."
+        raise refusal("site", "site", f"There is no site file at {path}. Name one with --site. {new}")
     folder = path.resolve().parent
-    data = _resolved(load_yaml(read_file(path)), "", folder)
-    site = validate(Site, data | environment.model_dump(exclude={"site"}, exclude_none=True))
-    playbook = site.playbook if site.playbook in bundled_names() else str(folder / site.playbook)
-    return site.model_copy(update={"data_dir": folder / site.data_dir, "playbook": playbook})
+    return site_in(folder, _resolved(load_yaml(read_file(path)), "", folder))
+
+
+def site_in(folder: Path, data: Mapping[str, Any]) -> Site:
+    """The site of a file in `folder` that says this."""
+    return placed(validate(Site, {**data, **Environment().model_dump(exclude={"site"}, exclude_none=True)}), folder)
+
+
+def placed(site: Site, folder: Path) -> Site:
+    own = {} if site.playbook in bundled_names() else {"playbook": str(folder / site.playbook)}
+    return site.model_copy(update={"data_dir": folder / site.data_dir, **own})
 
 
 def load_playbook(name_or_path: str, *, installed_only: bool = False) -> Playbook:

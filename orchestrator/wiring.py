@@ -4,7 +4,7 @@ import fcntl
 import gc
 import logging
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
 
@@ -12,7 +12,7 @@ from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
 from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 
-from orchestrator.engine.channel_sets import DrillOutlets, Outlets, SiteOutlets
+from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.engine.core import Engine
 from orchestrator.engine.set_aside import report
 from orchestrator.engine.sheet_maps import AHEAD_EVERY, DrawingAhead
@@ -28,7 +28,8 @@ from orchestrator.runners.cluster import WebRunner, WorkerRunner
 from orchestrator.runners.consumer import Consumer
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
-from orchestrator.site import Site, load_playbook, read_file
+from orchestrator.setup import current, stored
+from orchestrator.site import Site, read_file
 from orchestrator.store.database import Database
 from orchestrator.store.timeline import SITE
 from workflows.playbook import Playbook
@@ -43,6 +44,9 @@ DATABASE_WAIT = 30
 HEARTBEAT_EVERY = 30
 ALARM_EVERY = 5
 READINESS_EVERY = 60
+MAP_EVERY = 3
+SETTINGS_EVERY = 1
+"""Seconds within which a process takes up what an admin saved through another."""
 SETTLING_IN = 15
 """Seconds before the first readiness check, so that a restart first sends what it finds waiting."""
 
@@ -56,17 +60,21 @@ def open_engine(
 ) -> Engine:
     """An engine on the site's database, brought up to date. It sends nothing until it is given a runner."""
     _redis_url(site)
-    playbook = playbook or load_playbook(site.playbook, installed_only=True)
     secret = site.secret_key.get_secret_value() if site.secret_key else read_file(site.key_file).decode().strip()
     keys = Keys(secret)
-    outlets: dict[Mode, Outlets] = {}
-    for mode, is_on in ((Mode.LIVE, site.live), (Mode.LAB, bool(site.lab))):
-        if is_on:
-            outlets[mode] = SiteOutlets(mode, playbook, clock, site)
     site.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    database = _migrated(Database(site.database()))
-    outlets = {Mode.DRILL: DrillOutlets(playbook, clock, drill_memory), **outlets}
-    return Engine(database, playbook, site, keys, clock, outlets)
+    with ExitStack() as unless_opened:
+        database = _migrated(unless_opened.enter_context(closing(Database(site.database()))))
+        with database.read() as session:
+            rows = stored.rows_in(session)
+        files = current.filed(site, rows, playbook)
+        playbook = current.in_the_clear(files, rows).playbook
+        drills = unless_opened.enter_context(closing(DrillOutlets(playbook, clock, drill_memory)))
+        engine = Engine(database, playbook, site, keys, clock, {Mode.DRILL: drills})
+        engine.filed, engine.catch_up = files, partial(current.refresh, engine)
+        current.adopt(engine, rows)
+        unless_opened.pop_all()
+    return engine
 
 
 def drill_outlets(engine: Engine) -> DrillOutlets:
@@ -82,7 +90,10 @@ def running(engine: Engine) -> Iterator[None]:
     # Only a web process sends the heartbeat, since with none left nobody could approve a warning.
     beating = every(HEARTBEAT_EVERY, "heartbeat", partial(heartbeat, engine), first_after=1)
     alarm = every(ALARM_EVERY, "database alarm", DatabaseAlarm(engine).check, first_after=ALARM_EVERY)
-    with _sending(engine, WebRunner(engine, url) if url else ThreadRunner(engine)), beating, alarm, _checking(engine):
+    # So that a map which another process has loaded is opened before a preview needs it.
+    maps = every(MAP_EVERY, "map", engine.atlas)
+    runner = WebRunner(engine, url) if url else ThreadRunner(engine)
+    with _sending(engine, runner), beating, alarm, maps, _checking(engine):
         yield
 
 
@@ -95,7 +106,7 @@ def working(engine: Engine, queues: Collection[Queue]) -> Iterator[None]:
     runner = WorkerRunner(engine, url, queues)
     consumer = Consumer(url, queues, runner.take, well=partial(sweeping, engine))
     # A site that is not live has only stand-ins to check, and those are a web process's.
-    with _sending(engine, runner), _checking(engine) if engine.site.live else nullcontext():
+    with _sending(engine, runner), _checking(engine, only_live=True):
         consumer.open()
         try:
             yield
@@ -125,11 +136,11 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
         if mode in runner.modes
         for problem in outlets.broken()
     ]
-    with sole_runner(engine.database):
+    with sole_runner(engine.database), every(SETTINGS_EVERY, "settings", engine.catch_up, first_after=SETTINGS_EVERY):
         _check_key(engine)
         runner.begin(alone=engine.database.sqlite)
         try:
-            _report(engine, broken)
+            _report(engine, [*broken, *engine.filed.problems])
             if Mode.DRILL in runner.modes:
                 warm_up(engine)
             # A full collection of all that start-up loaded takes 80 ms, and could fall in the middle of a launch.
@@ -161,8 +172,12 @@ def _report(engine: Engine, broken: Sequence[Problem]) -> None:
             report(change, said)
 
 
-def _checking(engine: Engine) -> AbstractContextManager[None]:
-    return every(READINESS_EVERY, "readiness", partial(run_if_due, engine), first_after=SETTLING_IN)
+def _checking(engine: Engine, *, only_live: bool = False) -> AbstractContextManager[None]:
+    def check() -> None:
+        if engine.site.live or not only_live:
+            run_if_due(engine)
+
+    return every(READINESS_EVERY, "readiness", check, first_after=SETTLING_IN)
 
 
 def _redis_url(site: Site) -> str | None:

@@ -51,18 +51,29 @@ def account_named(session: Session, name: str) -> Account:
 def add_account(
     engine: Engine, name: str, password: str, roles: Iterable[str], by: str, contact: Contact | None = None
 ) -> Account:
+    account = new_account(name, password, roles, contact)
+    with changing(engine, SITE, by) as change:
+        add_to(change, account)
+    return account
+
+
+def new_account(name: str, password: str, roles: Iterable[str], contact: Contact | None = None) -> Account:
+    """Checked, and not yet stored."""
     name = tidy_name(name)
     if not re.fullmatch(r"\w[\w.@+-]{0,63}", name) or name == TOCSIN.casefold():
         said = f"Use up to 64 letters, digits and . @ + - with no space, such as j.rivera. `{TOCSIN}` is taken."
         raise refusal("name", "name", said)
     account = Account(name=name, password_hash=_hashed(password), roles=list(map(str, named(Role, roles, "roles"))))
     account.sqlmodel_update((contact or Contact()).model_dump())
-    with changing(engine, SITE, by) as change:
-        if change.session.get(Account, name):
-            raise refusal("name", "name", f"There is an account `{name}` already. Choose another name.")
-        change.session.add(account)
-        change.record(ACCOUNT, f"{by} added the account {name}, as {', '.join(account.roles)}.", account=name)
     return account
+
+
+def add_to(change: Change, account: Account) -> None:
+    name = account.name
+    if change.session.get(Account, name):
+        raise refusal("name", "name", f"There is an account `{name}` already. Choose another name.")
+    change.session.add(account)
+    change.record(ACCOUNT, f"{change.actor} added the account {name}, as {', '.join(account.roles)}.", account=name)
 
 
 def set_password(engine: Engine, name: str, password: str, by: str) -> None:

@@ -20,7 +20,7 @@ def _short(text: str) -> str:
 
 def _can_be_dialed(phone: str) -> str:
     if phone and len(re.findall(r"\d", phone)) < 10:
-        raise ValueError("Give the call-back number with its area code, such as 919-555-0142.")
+        raise ValueError("Give the call-back number with its area code: ten digits in all.")
     return phone
 
 

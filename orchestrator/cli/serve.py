@@ -4,16 +4,21 @@ import ipaddress
 import logging
 import signal
 import threading
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from orchestrator import wiring
 from orchestrator.cli.options import SiteFile
+from orchestrator.engine.core import Engine
 from orchestrator.operations import logs
-from orchestrator.site import load_site
+from orchestrator.site import SITE_FILE, Environment, load_site
 from workflows.problems import refusal
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
 
 app = typer.Typer()
 
@@ -31,11 +36,15 @@ def serve(
     public_host: Annotated[str, typer.Option(help="The public side's address. Default: that of --host.")] = "",
     demo: Annotated[bool, typer.Option("--demo", help="A temporary drill site with two accounts.")] = False,
 ) -> None:
-    """Run the console and the API, and send what is due."""
+    """Run the console and the API, and send what is due.
+
+    With no site yet, it prints the address of a page that sets one up.
+    """
     # Imported here, so that the other commands start without the web framework.
-    from orchestrator.access import accounts
+    from orchestrator.setup import first_run
     from orchestrator.web import demo as demos
     from orchestrator.web.app import create_app, create_public_app
+    from orchestrator.web.first_run import FirstRun
     from orchestrator.web.server import listen, serving, url_of
 
     if demo and (site or not (_is_loopback(host) and _is_loopback(public_host or host))):
@@ -45,31 +54,59 @@ def serve(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
 
+    is_new = not (demo or site or Environment().site) and first_run.is_needed(SITE_FILE, wiring.open_engine)
+    if is_new and not _is_loopback(host):
+        said = f"There is no site file at {SITE_FILE}, and a new site is set up on loopback only. Drop --host for that."
+        raise refusal("site", "--host", said)
+
     with ExitStack() as stack:
         console = stack.enter_context(listen(host, port))
         public = None
         if public_port is not None:
             public = stack.enter_context(listen(public_host or host, public_port, "--public-port"))
         url, public_url = url_of(console), url_of(public or console)
-        settings = stack.enter_context(demos.demo_site(url, public_url)) if demo else load_site(site)
-        engine = stack.enter_context(closing(wiring.open_engine(settings)))
-        passwords = demos.furnish(engine) if demo else {}
-        stack.enter_context(wiring.running(engine))
-        threads = [stack.enter_context(serving(create_app(engine), console))]
-        if public:
-            threads.append(stack.enter_context(serving(create_public_app(engine), public)))
+        # A first run fills this later. It comes first, so that the console stops before the engine does.
+        behind = stack.enter_context(ExitStack())
+        threads: list[threading.Thread] = []
+        running: list[str] = []
 
-        reach = "Live mode is ON." if settings.live else "Live mode is off: nothing reaches the public."
-        lines = [f"Tocsin is running with the {engine.playbook.name} playbook. {reach}", ""]
-        lines += [f"  Console      {url}", f"  Public side  {public_url}/alerts", ""]
-        lines += [f"  Sign in as {name:<9} with the password {password}" for name, password in passwords.items()]
-        with engine.database.read() as session:
-            if not accounts.listing(session):
-                lines.append("There is no account yet. Add one with `tocsin user add NAME --role officer`.")
-        typer.echo("\n".join(lines).rstrip() + "\n\nPress Ctrl+C to stop.")
-        while not stop.wait(0.5):
+        def start() -> "FastAPI":
+            settings = behind.enter_context(demos.demo_site(url, public_url)) if demo else load_site(site)
+            engine = behind.enter_context(closing(wiring.open_engine(settings)))
+            passwords = demos.furnish(engine) if demo else {}
+            behind.enter_context(wiring.running(engine))
+            if public:
+                threads.append(behind.enter_context(serving(create_public_app(engine), public)))
+            running.append(_running(engine, url, public_url, passwords))
+            return create_app(engine)
+
+        first = FirstRun(SITE_FILE, start) if is_new else None
+        threads.append(stack.enter_context(serving(first or start(), console)))
+        if first:
+            typer.echo("There is no site in this folder yet. To set one up, open this in a browser on this computer:\n")
+            typer.echo(f"  {url}/setup?key={first.key}\n\nThe key works once. Press Ctrl+C to stop.\n")
+        while True:
+            if running:
+                typer.echo(running.pop())
+            if stop.wait(0.5):
+                return
+            if first and first.failure:
+                raise first.failure
             if not all(thread.is_alive() for thread in threads):
                 raise refusal("serve", "serve", "The web server stopped by itself. The log says why.")
+
+
+def _running(engine: Engine, url: str, public_url: str, passwords: Mapping[str, str]) -> str:
+    from orchestrator.access import accounts
+
+    reach = "Live mode is ON." if engine.site.live else "Live mode is off: nothing reaches the public."
+    lines = [f"Tocsin is running with the {engine.playbook.name} playbook. {reach}", ""]
+    lines += [f"  Console      {url}", f"  Public side  {public_url}/alerts", ""]
+    lines += [f"  Sign in as {name:<9} with the password {password}" for name, password in passwords.items()]
+    with engine.database.read() as session:
+        if not accounts.listing(session):
+            lines.append("There is no account yet. Add one with `tocsin user add NAME --role officer`.")
+    return "\n".join(lines).rstrip() + "\n\nPress Ctrl+C to stop."
 
 
 def _is_loopback(host: str) -> bool:

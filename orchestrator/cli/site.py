@@ -21,6 +21,7 @@ app = typer.Typer()
 
 _OPENING = """\
 ## Tocsin's site file: this installation's addresses and secrets. The rules are in the playbook.
+## Whatever is set here outranks the console's admin pages, where most of it can be set instead.
 ## To use an example, remove the "# " before its lines. A value written env:NAME is read from the environment.
 
 playbook: {playbook}
@@ -40,6 +41,9 @@ data_dir: tocsin-data
 # tiles: https://tiles.example.org/{{z}}/{{x}}/{{y}}.png
 # tiles_credit: County GIS
 
+## A mirror of the Census Bureau's map files.
+# census_url: https://mirror.example.org/geo/tiger
+
 ## For a cluster. With neither, Tocsin is one process on SQLite.
 # database_url: env:TOCSIN_DATABASE_URL
 # redis_url: env:TOCSIN_REDIS_URL
@@ -50,17 +54,23 @@ data_dir: tocsin-data
 ## Whether an authentication code serves one request (single-use) or all of its period (per-period).
 codes: single-use
 
+## The mail server, for every channel that has no smtp of its own.
+# mail:
+#   host: smtp.example.org
+#   username: tocsin
+#   password: env:SMTP_PASSWORD
+#   sender: sdo@example.org
+
 ## Who is paged, as Apprise URLs.
 # paging:
 #   sdo: [ntfys://push.example.org/duty-officer]
 #   approvers: [ntfys://push.example.org/approvers]
 #   alternates: [ntfys://push.example.org/alternates]
 """
-_SMTP = {"host": "smtp.example.org", "username": "tocsin", "password": "env:SMTP_PASSWORD", "sender": "sdo@example.org"}
-_OFFICE = {"phone": "919-555-0101", "email": ["office@example.org"], "smtp": _SMTP}
+_OFFICE = {"phone": "555-555-0101", "email": ["office@example.org"]}
 _REQUEST = _OFFICE | {
-    "fax": {"number": "+19195550102", "gateway": {"address": "{number}@fax.example.org"}},
-    "duty_officer": {"phone": "919-555-0100"},
+    "fax": {"number": "+15555550102", "gateway": {"address": "{number}@fax.example.org"}},
+    "duty_officer": {"phone": "555-555-0100"},
 }
 _IPAWS = {"url": "https://ipaws.example.org/IPAWS_CAPService/IPAWS", "feed_url": "https://ipaws.example.org/rest"}
 _EXAMPLES: dict[str, dict[str, Any]] = {
@@ -68,12 +78,11 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(("eas-request", "nwem-request", "wea-request"), _REQUEST),
     "task": _OFFICE,
     "press": _OFFICE | {"media_list": ["newsdesk@example.org"]},
-    "newsrooms": {"email": ["newsdesk@example.org"], "smtp": _SMTP},
-    "partners": {"smtp": _SMTP},
+    "newsrooms": {"email": ["newsdesk@example.org"]},
     "everbridge": {
         "organization": 1000,
         "user": "tocsin",
-        "caller_id": "+19195550100",
+        "caller_id": "+15555550100",
         "groups": {"All subscribers": 1},
     },
     "facebook": {"page_id": "1000"},
@@ -103,6 +112,9 @@ def init(
             write_private(key_file, new_secret() + "\n")
         write_private(path, _OPENING.format(playbook=json.dumps(named)) + "\n".join(_channels(rules)) + "\n")
     typer.echo(f"Wrote {path}, and {'kept' if had_key else 'made'} the key {key_file}.")
+    if rules.home:
+        other = "For another county, run `tocsin serve` in an empty folder, and it will ask."
+        typer.echo(f"The {rules.name} playbook is for {rules.home[0].label}. {other}")
     typer.echo("Next: `tocsin user add NAME --role officer,admin`, then `tocsin serve`.")
 
 

@@ -9,10 +9,13 @@ from sqlalchemy.exc import DBAPIError
 
 from orchestrator.engine import directory
 from orchestrator.engine.site_wording import phrasebook_of
-from orchestrator.site import Environment, Site, read_file
+from orchestrator.maps.current import CurrentMap
+from orchestrator.setup import current, stored
+from orchestrator.site import Environment, Site, placed, read_file
 from orchestrator.store.database import Database
 from workflows.geography.area import Zone
-from workflows.playbook import bundled_names
+from workflows.geography.atlas import NO_MAP, Atlas
+from workflows.playbook import Playbook
 from workflows.problems import refusal
 from workflows.reading.documents import load_yaml, validate
 from workflows.reading.spelling import squeeze
@@ -27,6 +30,9 @@ class Borrowed:
     """With no channels, pagers or key."""
     zones: tuple[Zone, ...] = ()
     phrasebook: Phrasebook | None = None
+    playbook: Playbook | None = None
+    """With the rules that admins set on the screen. None where the site has no database yet."""
+    atlas: Atlas = NO_MAP
 
 
 def borrow(path: Path) -> Borrowed:
@@ -37,7 +43,9 @@ def borrow(path: Path) -> Borrowed:
             return Borrowed(site)
         try:
             with database.read() as session:
-                return Borrowed(site, directory.zones(session), phrasebook_of(session))
+                rows, zones, phrasebook = stored.rows_in(session), directory.zones(session), phrasebook_of(session)
+            found = current.in_the_clear(current.filed(site, rows), rows)
+            return Borrowed(found.site, zones, phrasebook, found.playbook, CurrentMap(database).atlas())
         except DBAPIError:
             said = (
                 "The site's database cannot be read. See that it is running, and start the site once after an upgrade."
@@ -54,6 +62,4 @@ def _without_secrets(path: Path) -> Site:
             if not (found := os.environ.get(value[4:])):
                 raise refusal("site", name, f"The environment variable {value[4:]} is not set. Set it.")
             values[name] = found
-    site, folder = validate(Site, values), path.resolve().parent
-    playbook = site.playbook if site.playbook in bundled_names() else str(folder / site.playbook)
-    return site.model_copy(update={"data_dir": folder / site.data_dir, "playbook": playbook})
+    return placed(validate(Site, values), path.resolve().parent)

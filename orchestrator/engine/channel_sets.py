@@ -2,7 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -30,6 +30,10 @@ class Outlets(ABC):
         self._secrets: dict[str, frozenset[str]] = {}
         self._lock = threading.RLock()
         self._section = "lab" if mode is Mode.LAB else "channels"
+        self._replaced: list[AnyChannel] = []
+        """Left open, since an attempt may still be using one."""
+        self.catch_up: Callable[[], Outlets | None] = lambda: None
+        """This mode's outlets under the latest settings, for a channel that another process has just set up."""
 
     @property
     @abstractmethod
@@ -44,11 +48,32 @@ class Outlets(ABC):
 
     def channel(self, name: str) -> AnyChannel:
         """Made on first use, then kept warm."""
-        if name not in self._channels:
-            with self._lock:
-                if name not in self._channels:
-                    self._channels[name] = self._make(name)
-        return self._channels[name]
+        if made := self._channels.get(name):
+            return made
+        if name not in self.names and (latest := self.catch_up()) and name in latest.names:
+            return latest.channel(name)
+        with self._lock:
+            if name not in self._channels:
+                self._channels[name] = self._make(name)
+            return self._channels[name]
+
+    def follow(self, playbook: Playbook) -> None:
+        """Go by an edited playbook that has the same channels."""
+        with self._lock:
+            edited = [name for name, made in self._channels.items() if made.spec != playbook.channels.get(name)]
+            self._replaced += [self._channels.pop(name) for name in edited]
+            self.playbook = playbook
+
+    def take_over_from(self, old: "Outlets") -> None:
+        """Keep the channels that are unchanged, and any that is now off, in case it was approved a moment before."""
+        with old._lock:
+            self._secrets, self._replaced = old._secrets, old._replaced
+            for name, made in old._channels.items():
+                same = name in old.names and old.settings(name) == self.settings(name)
+                if name not in self.names or (same and made.spec == self.playbook.channels[name]):
+                    self._channels[name] = made
+                else:
+                    self._replaced.append(made)
 
     def secrets(self, name: str) -> frozenset[str]:
         return self._secrets.get(name, frozenset())
@@ -71,7 +96,7 @@ class Outlets(ABC):
         return problems
 
     def close(self) -> None:
-        for channel in self._channels.values():
+        for channel in (*self._channels.values(), *self._replaced):
             channel.close()
 
     def _make(self, name: str) -> AnyChannel:
@@ -81,7 +106,8 @@ class Outlets(ABC):
         kind = kind_named(spec.kind)
 
         settings = validate(kind.Settings, self.settings(name), prefix=f"{self._section}.{name}")
-        self._secrets[name] = frozenset(_secrets_in(settings))
+        # A replaced secret is still blanked, since an attempt that began with it may yet be recorded.
+        self._secrets[name] = self.secrets(name).union(_secrets_in(settings))
         try:
             return kind(spec, settings, self.mode, self.clock)
         except OSError as failure:
@@ -92,7 +118,7 @@ class Outlets(ABC):
 
 
 class SiteOutlets(Outlets):
-    """The site file's channels: all of them in live mode, and IPAWS alone in the lab."""
+    """The site's channels: all of them in live mode, and IPAWS alone in the lab."""
 
     def __init__(self, mode: Mode, playbook: Playbook, clock: Clock, site: Site) -> None:
         super().__init__(mode, playbook, clock)
@@ -119,7 +145,7 @@ class SiteOutlets(Outlets):
 
 
 class DrillOutlets(Outlets):
-    """Every channel of the playbook, each wired to a stand-in that starts on first use. It never sees the site file."""
+    """Every channel of the playbook, each wired to a stand-in that starts on first use. It never sees the site's."""
 
     def __init__(self, playbook: Playbook, clock: Clock, keep_at_most: int | None = None) -> None:
         super().__init__(Mode.DRILL, playbook, clock)

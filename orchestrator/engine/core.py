@@ -1,6 +1,7 @@
 """The parts that every step of the engine works with."""
 
 import random
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -16,7 +17,7 @@ from orchestrator.store.database import Database
 from workflows.geography.atlas import Atlas
 from workflows.outcomes import Move
 from workflows.playbook import Playbook
-from workflows.problems import refusal
+from workflows.problems import Problem, refusal
 from workflows.vocabulary import Clock, Mode
 from workflows.wording.phrasebook import Phrasebook
 
@@ -72,6 +73,21 @@ class NoRunner:
 
 
 @dataclass
+class Filed:
+    """The site and playbook as their files have them. The engine's own also have what admins set on the screen."""
+
+    site: Site
+    playbook: Playbook
+    own_playbook: bool = False
+    """It is the site's own file, and not a bundled one."""
+    revision: int = 0
+    """Of the stored settings that the engine has taken up."""
+    problems: list[Problem] = field(default_factory=list)
+    """With any of those that it could not use."""
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+@dataclass
 class Engine:
     database: Database
     playbook: Playbook
@@ -85,6 +101,9 @@ class Engine:
     """In place of the stored one, for a drill that borrows a site's templates."""
 
     def __post_init__(self) -> None:
+        self.filed = Filed(self.site, self.playbook)
+        self.catch_up: Callable[[], None] = lambda: None
+        """Takes up settings that another process has just saved. It is called only when something is missing."""
         self.links = Links(self.keys, self.site)
         self.map = CurrentMap(self.database)
         self.seen_at: datetime | None = None
@@ -96,8 +115,11 @@ class Engine:
 
     def outlets(self, mode: Mode) -> Outlets:
         if mode not in self.outlets_by_mode:
-            how = "Set `live: true`" if mode is Mode.LIVE else "Add the `lab` settings"
-            raise refusal("mode", "mode", f"{mode.capitalize()} mode is off on this site. {how} in the site file.")
+            self.catch_up()
+        if mode not in self.outlets_by_mode:
+            how = "turn it on" if mode is Mode.LIVE else "add FEMA's lab"
+            said = f"{mode.capitalize()} mode is off on this site. An admin can {how}, under Admin or in the site file."
+            raise refusal("mode", "mode", said)
         return self.outlets_by_mode[mode]
 
     def close(self) -> None:

@@ -58,10 +58,14 @@ def send_page(engine: Engine, page: Page) -> None:
 
 
 def _notify(engine: Engine, page: Page) -> Outcome:
-    outlets = engine.outlets_by_mode.get(page.mode)
-    addresses = outlets.pagers(page.audience) if outlets else ()
-    if page.address >= len(addresses):
-        return Refused("That pager is no longer in the site file.")
+    def pagers() -> tuple[str, ...]:
+        outlets = engine.outlets_by_mode.get(page.mode)
+        return outlets.pagers(page.audience) if outlets else ()
+
+    if page.address >= len(pagers()):
+        engine.catch_up()
+    if page.address >= len(addresses := pagers()):
+        return Refused("That pager has been removed.")
     url, title, body = addresses[page.address], page.title, page.body
     if page.raised_at and (late := engine.clock() - page.raised_at) > LATE:
         body = f"{body}\n(This page was raised {late // timedelta(minutes=1)} minutes ago.)"

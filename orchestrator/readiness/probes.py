@@ -36,7 +36,7 @@ def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
             for outlets in _to_probe(engine, stack)
             for name in sorted(outlets.names)
         ]
-        found = pool.map(lambda subject: _probe(*subject[1:]), subjects)
+        found = pool.map(lambda subject: probe_channel(*subject[1:]), subjects)
         readings += [(subject[0], reading) for subject, many in zip(subjects, found, strict=True) for reading in many]
 
     with changing(engine, SITE, by) as change:
@@ -76,7 +76,7 @@ def _to_probe(engine: Engine, stack: ExitStack) -> list[Outlets]:
     return real or [engine.outlets(Mode.DRILL)]
 
 
-def _probe(outlets: Outlets, name: str) -> list[Reading]:
+def probe_channel(outlets: Outlets, name: str) -> list[Reading]:
     try:
         readings = outlets.channel(name).probe(outlets.playbook)
     except Refusal as refused:
@@ -92,19 +92,24 @@ def _site(engine: Engine) -> Iterator[Reading]:
     site, playbook = engine.site, engine.playbook
     if is_wrong(engine):
         yield Reading(KEY_READING, "error", WRONG_KEY)
+    for problem in engine.filed.problems:
+        yield Reading(f"settings for {problem.field.rpartition('.')[2]}", "error", problem.message)
     if not site.live:
         yield Reading("live mode", "warning", "Live mode is off, so no real warning can be sent from here.")
         return
     names = engine.outlets(Mode.LIVE).names
     for medium, ladder in playbook.ladders.items():
         if not names & set(ladder[0]):
-            said = f"{medium.label}: its first choice, {' or '.join(ladder[0])}, is not set up in the site file."
+            first = " or ".join(playbook.channels[name].title for name in ladder[0])
+            said = f"{medium.label}: its first choice, {first}, is not set up."
             yield Reading(f"ladder for {medium}", "warning", said)
     needed = ("sdo", "approvers", "alternates") if playbook.approval.people == 2 else ("sdo",)
-    if missing := [audience for audience in needed if not getattr(site.paging, audience)]:
-        yield Reading("paging", "warning", f"Nobody is paged for: {', '.join(missing)}. Add them under `paging`.")
+    if missing := [
+        audience.replace("sdo", "duty officer") for audience in needed if not getattr(site.paging, audience)
+    ]:
+        yield Reading("paging", "warning", f"Nobody is paged for: {', '.join(missing)}. Add them under Paging.")
     if not site.public_url:
-        yield Reading("public address", "warning", "With no `public_url`, other offices cannot confirm by link.")
+        yield Reading("public address", "warning", "With no public address, other offices cannot confirm by link.")
     if any(_needs_code(playbook.channels[name].kind) for name in names):
         yield _codes(engine)
 

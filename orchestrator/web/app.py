@@ -46,6 +46,11 @@ def create_public_app(engine: Engine) -> FastAPI:
     return app
 
 
+def mount_static(app: FastAPI) -> None:
+    for address, folder in _STATIC.items():
+        app.mount(address, GZipMiddleware(StaticFiles(directory=folder), compresslevel=1))
+
+
 def _base(engine: Engine, *, console: bool) -> FastAPI:
     # FastAPI's own documentation pages load from a CDN, so they are off.
     app = FastAPI(title="Tocsin", version="1", openapi_url=None)
@@ -54,8 +59,7 @@ def _base(engine: Engine, *, console: bool) -> FastAPI:
     app.state.refusals = Throttle(REFUSALS_AUDITED_A_MINUTE, MINUTE, "refusals")
     app.add_middleware(Gate, engine=engine, console=console)
     handle_errors(app)
-    for address, folder in _STATIC.items():
-        app.mount(address, GZipMiddleware(StaticFiles(directory=folder), compresslevel=1))
+    mount_static(app)
     for router in routes.PUBLIC:
         app.include_router(router, include_in_schema=False)
     return app

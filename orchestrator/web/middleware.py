@@ -27,7 +27,7 @@ from workflows.problems import Refusal, refusal
 log = logging.getLogger("tocsin.access")
 
 SESSION_COOKIE = "tocsin_session"
-_HEADERS = {
+HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
     "Referrer-Policy": "same-origin",
@@ -51,7 +51,7 @@ def identify(engine: Engine, request: Request) -> Caller | None:
 class Gate:
     def __init__(self, app: ASGIApp, engine: Engine, console: bool) -> None:
         self.app, self.engine, self.console = app, engine, console
-        self._policy = _policy(engine.site.tiles if console else None)
+        self._policy = content_policy(engine.site.tiles if console else None)
         self._tokens = Throttle(allowances.TOKEN_REQUESTS_A_MINUTE, MINUTE, "requests with this token")
         self._posts = Throttle(allowances.ANONYMOUS_POSTS_A_MINUTE, MINUTE, "requests from this address")
         self._lanes: dict[str, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(allowances.ANONYMOUS_AT_ONCE))
@@ -100,7 +100,7 @@ class Gate:
                 # Browsers show a PDF through a plug-in, which the pages' policy would block.
                 pdf = headers.get("content-type") == "application/pdf"
                 headers.setdefault("Content-Security-Policy", "frame-ancestors 'none'" if pdf else self._policy)
-                for name, value in (_HEADERS | {"Cache-Control": "no-cache"} if static else _HEADERS).items():
+                for name, value in (HEADERS | {"Cache-Control": "no-cache"} if static else HEADERS).items():
                     headers.setdefault(name, value)
                 level = logging.DEBUG if static or "x-refresh" in request.headers else logging.INFO
                 log.log(level, "%s %s %s %s", address_of(request), request.method, path, message["status"])
@@ -109,7 +109,7 @@ class Gate:
         return finish
 
 
-def _policy(tiles: str | None) -> str:
+def content_policy(tiles: str | None) -> str:
     images = ""
     if tiles:
         parts = urlsplit(tiles)

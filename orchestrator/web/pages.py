@@ -19,6 +19,7 @@ from channels.formats.whole_texts import language_name
 from orchestrator.engine.core import Engine
 from orchestrator.operations.health import degraded
 from orchestrator.review.analysis.reach import kind_of
+from orchestrator.setup.progress import progress_of
 from orchestrator.web.form.plain import plain_words
 from orchestrator.web.views.titles import name_of, names_of
 from orchestrator.web.views.watch import Watch, watch_of
@@ -102,6 +103,7 @@ def render(request: Request, template: str, **values: Any) -> str:
         "zone": engine.playbook.zone,
         "now": engine.clock(),
         "mode": None,
+        "setup": lambda: progress_of(engine),
         "degraded": degraded(engine) if who else None,
         "watch": lambda: watch_of(engine, request.app.state.unanswered, who) if who else Watch(),
     }

@@ -5,14 +5,23 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.datastructures import State
+from starlette.types import Receive, Scope, Send
 
 from workflows.problems import refusal
 
 LAST_REQUESTS = 10
 """Seconds that requests under way get to finish when the server stops."""
+
+
+class Application(Protocol):
+    @property
+    def state(self) -> State: ...
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None: ...
 
 
 def listen(host: str, port: int, option: str = "--port") -> socket.socket:
@@ -29,7 +38,7 @@ def url_of(listener: socket.socket) -> str:
 
 
 @contextmanager
-def serving(app: FastAPI, listener: socket.socket) -> Iterator[threading.Thread]:
+def serving(app: Application, listener: socket.socket) -> Iterator[threading.Thread]:
     # The gate writes the access log, without the secrets that addresses can hold.
     config = uvicorn.Config(
         app,

@@ -63,6 +63,10 @@ def by_same(code: str) -> County | None:
     return replace(county, same=code) if county else None
 
 
+def every_county() -> list[County]:
+    return [county for county in _atlas().places.values() if not county.whole_state]
+
+
 def in_state(state: str) -> list[County]:
     """The counties of a state, given by its postal code or its name."""
     postal = _states().get("".join(_words(state)))

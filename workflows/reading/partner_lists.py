@@ -40,23 +40,28 @@ def read_partners(data: bytes, state: str | None) -> list[DirectoryEntry]:
 
     def entry(row: Row) -> DirectoryEntry:
         name = " ".join(row["name"].split())
-        if not 1 <= len(name) <= 120 or not name.isprintable():
-            raise row.refusal("name", "Give the partner a name of at most 120 characters, with no hidden character.")
-        if (first := first_seen.setdefault(name.casefold(), row)) is not row:
+        if name and (first := first_seen.setdefault(name.casefold(), row)) is not row:
             raise row.refusal("name", f"The same name is in {first.place}. Give each partner its own.")
-        via, address = _address(row)
-        partner = Partner(
-            name=name,
-            via=via,
-            counties=row.parse("counties", lambda text: _counties(text, state)) or (),
-            polygons=row.parse("polygon", _polygons) or (),
-            acknowledges=bool(row.parse("acknowledges", _yes_or_no)),
-            extended_header=bool(row.parse("extended_header", _yes_or_no)),
-        )
-        secret = row.parse("secret", _signing_key)
-        return DirectoryEntry(partner=partner, address=PartnerAddress(address=SecretStr(address), secret=secret))
+        return read_partner(row, state)
 
     return read_each(read_table(data, HEADINGS, required="name"), entry)
+
+
+def read_partner(row: Row, state: str | None) -> DirectoryEntry:
+    name = " ".join(row["name"].split())
+    if not 1 <= len(name) <= 120 or not name.isprintable():
+        raise row.refusal("name", "Give the partner a name of at most 120 characters, with no hidden character.")
+    via, address = _address(row)
+    partner = Partner(
+        name=name,
+        via=via,
+        counties=row.parse("counties", lambda text: _counties(text, state)) or (),
+        polygons=row.parse("polygon", _polygons) or (),
+        acknowledges=bool(row.parse("acknowledges", _yes_or_no)),
+        extended_header=bool(row.parse("extended_header", _yes_or_no)),
+    )
+    secret = row.parse("secret", _signing_key)
+    return DirectoryEntry(partner=partner, address=PartnerAddress(address=SecretStr(address), secret=secret))
 
 
 def _address(row: Row) -> tuple[Via, str]:

@@ -5,14 +5,17 @@ from orchestrator.web.routes import (
     approval,
     board,
     changes,
+    channel_settings,
     deliveries,
     drafts,
     drill,
     follow_ups,
     form,
     lists,
+    map_admin,
     maps,
     operations,
+    partner_form,
     public,
     readiness,
     relay,
@@ -20,13 +23,15 @@ from orchestrator.web.routes import (
     review_across,
     review_api,
     sign_in,
+    site_settings,
     watch,
     wording,
 )
 
-_IN_BOTH = (board, watch, approval, deliveries, follow_ups, drill, readiness, lists, wording, accounts)
+_IN_BOTH = (board, watch, approval, deliveries, follow_ups, drill, readiness, lists, map_admin, wording, accounts)
 
 CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
+CONSOLE += [module.router for module in (channel_settings, partner_form, site_settings)]
 API = [module.api for module in (drafts, *_IN_BOTH, review_api)]
 PUBLIC = [module.public for module in (public, relay, maps, operations)]
 """These need no sign-in, and are also served on the public port."""

@@ -8,6 +8,7 @@ from orchestrator.access import accounts, tokens
 from orchestrator.access.contact import Contact, read_contact
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
 from orchestrator.engine.core import Engine
+from orchestrator.setup.progress import progress_of
 from orchestrator.store.tables import Event
 from orchestrator.store.timeline import SITE
 from orchestrator.web.commands import Command, Done, offering
@@ -30,8 +31,9 @@ def openapi(request: Request, who: Reader) -> dict[str, Any]:
 
 
 @router.get("/admin")
-def admin_page(who: Admin) -> Response:
-    return go_to(USERS)
+def admin_page(engine: TheEngine, who: Admin) -> Response:
+    progress = progress_of(engine)
+    return go_to(progress.next.page if progress and progress.next else USERS)
 
 
 @router.get(USERS)
@@ -69,7 +71,7 @@ def audit_page(request: Request, engine: TheEngine, who: Admin, before: Before =
 
 @api.get("/admin/audit")
 def read_audit(engine: TheEngine, who: Admin, before: Before = None) -> list[Event]:
-    """The site's own timeline: sign-ins, refusals, and changes to accounts and lists. Newest first."""
+    """The site's own timeline: sign-ins, refusals, and changes to accounts, lists and settings. Newest first."""
     with engine.database.read() as session:
         return events_before(session, SITE, before, TIMELINE_PAGE)
 

@@ -50,7 +50,8 @@ def test_init_writes_a_private_site_whose_every_example_is_valid(folder, monkeyp
     site, channels = load_site(), load_playbook(playbook).channels
     assert set(site.channels) == set(channels)
     for name, settings in [*site.channels.items(), *site.lab.items()]:
-        validate(kind_named(channels[name].kind).Settings, settings)
+        model = kind_named(channels[name].kind).Settings
+        validate(model, settings | ({"smtp": site.mail} if "smtp" in model.model_fields else {}))
 
 
 def test_accounts_tokens_and_lists_are_managed_without_showing_a_secret():

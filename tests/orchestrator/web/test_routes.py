@@ -92,7 +92,9 @@ def test_the_api_offers_each_change_that_the_console_does(console):
     }
     only_console = {path for path in changes if not path.startswith("/api") and f"/api/v1{path}" not in changes}
     # The form is POST /incidents and PUT /messages/{id} there, and a token never changes how its account signs in.
-    assert {path for path in only_console if "review" not in path} == {
+    # A program changes settings in the site file and the playbook, and partners by their file.
+    settings = re.compile(r"/admin/(rules|channels|mail|paging|live|setup|partners/edit)")
+    assert {path for path in only_console if "review" not in path and not settings.match(path)} == {
         "/new",
         "/drafts/{}",
         "/sign-out",
