@@ -20,7 +20,7 @@ from workflows.geography import counties
 from workflows.geography.atlas import Atlas, FacilityKind, Line, LineKind, OutlineKind
 
 MOST_LINES = 12_000
-"""Of one kind. Beyond this they would be a smear, and the kind is left out whole: part of it would mislead."""
+"""Of one kind, in a window of the usual size. Beyond this they are a smear, and the kind is left out whole."""
 ROOM_FOR_A_STREET = 110
 """Square units of the drawing. Streets that are packed closer are left out until the map is zoomed in."""
 MOST_TRIES = 1500
@@ -168,10 +168,11 @@ class Ground:
             self._number_blocks(labeler)
 
     def _read(self, kind: LineKind) -> _Lines:
-        frame, most = self._frame, MOST_LINES
+        frame = self._frame
+        most = max(MOST_LINES, int(frame.width * frame.height / ROOM_FOR_A_STREET))
         if kind in _LOCAL and frame.zoom < 14:
             room = ROOM_FOR_A_STREET * (1 if self._look.color else 1.5)
-            most = min(int(frame.width * frame.height / room), most)
+            most = min(int(frame.width * frame.height / room), MOST_LINES)
         lines: list[Line] = []
         for line in islice(self._atlas.lines(frame.bounds, (kind,)), most + 1):
             give_way()
