@@ -14,7 +14,7 @@ Via = Literal["webhook", "email", "apprise", "cog"]
 
 
 class Partner(Frozen):
-    """A town, campus, venue or neighbouring authority with a warning system of its own. Holds no secret."""
+    """A town, campus, venue or neighboring authority with a warning system of its own. Holds no secret."""
 
     name: str = Field(min_length=1, max_length=120)
     via: Via

@@ -72,7 +72,7 @@ class AreaRules(Frozen):
     several_counties: Literal["allow", "refuse"] = "allow"
     outside: Referral | None = None
     annexed: dict[str, Names] = Field(default_factory=dict)
-    """Towns of the jurisdiction, each with the neighbouring counties that it reaches into."""
+    """Towns of the jurisdiction, each with the neighboring counties that it reaches into."""
 
 
 class Condition(Frozen):

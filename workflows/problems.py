@@ -1,4 +1,4 @@
-"""What is wrong with an input, said so that its author can mend it."""
+"""What is wrong with an input, said so that its author can fix it."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -14,7 +14,7 @@ class Problem(Frozen):
     message: str
     """What is wrong and what to do, in whole sentences."""
     fix: str | None = None
-    """A new value for the whole field, where one click can mend it."""
+    """A new value for the whole field, where one click can fix it."""
 
 
 def error(rule: str, field: str, message: str, fix: str | None = None) -> Problem:

@@ -1,4 +1,4 @@
-"""The warning systems of towns, campuses, venues and neighbouring authorities: one delivery for each."""
+"""The warning systems of towns, campuses, venues and neighboring authorities: one delivery for each."""
 
 from channels.partners.channel import Partners
 

@@ -52,9 +52,9 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
     def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
         if not any(partner.via == "cog" for partner in message.partners):
             return []
-        # Only warnings: one neighbour's copy must not stop the alert.
+        # Only warnings: one neighbor's copy must not stop the alert.
         return [
-            warning("partner-cog", problem.field, f"Neighbouring authorities will not get this. {problem.message}")
+            warning("partner-cog", problem.field, f"Neighboring authorities will not get this. {problem.message}")
             for problem in ipaws.Ipaws.check(spec, message, ())
             if problem.level == "error"
         ]
@@ -134,7 +134,7 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
         if not self._ipaws:
             return []
         if any(item.value.upper() == "PONG" for item in self._ipaws.ask("getAck")[1]):
-            return [Reading("ipaws", "ok", "IPAWS accepts the signature for alerts to neighbouring authorities.")]
+            return [Reading("ipaws", "ok", "IPAWS accepts the signature for alerts to neighboring authorities.")]
         return [Reading("ipaws", "error", "The service did not answer getAck as IPAWS does. Check `ipaws.url`.")]
 
     def _page(self, job: Job, url: str) -> Outcome:

@@ -1,4 +1,4 @@
-"""Prometheus metrics: counts and times, labelled only with modes, channels and states.
+"""Prometheus metrics: counts and times, labeled only with modes, channels and states.
 
 They are read from the database at each scrape, so any one web process reports for the whole site.
 """

@@ -53,7 +53,7 @@ def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
         change.session.exec(delete(ProbeRow))
         change.session.add_all(rows.values())
         news = [f"{key[0]}, {key[1]}: {rows[key].detail}" for key, level in now.items() if was.get(key) != level]
-        news += [f"{subject}, {name}: mended." for subject, name in was if (subject, name) not in now]
+        news += [f"{subject}, {name}: fixed." for subject, name in was if (subject, name) not in now]
         if news:
             change.record("readiness", " ".join(news))
             change.page(f"Readiness has changed. {' '.join(news)}")

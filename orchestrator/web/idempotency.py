@@ -74,7 +74,7 @@ def _reserve(engine: Engine, key: str, asked: str) -> Replay | None:
 
 
 def _settle(engine: Engine, key: str, answer: list[Message]) -> None:
-    """Only a success is kept, so that a refused request can be mended and sent again. It may hold a secret."""
+    """Only a success is kept, so that a refused request can be fixed and sent again. It may hold a secret."""
     this = col(Replay.key) == key
     with engine.database.write() as session:
         if answer and answer[0]["status"] < 300:

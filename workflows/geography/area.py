@@ -51,7 +51,7 @@ def _split_ring(value: object) -> object:
 
 
 def _open(ring: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-    """Drop the closing point and doubled neighbours, which add nothing to the shape."""
+    """Drop the closing point and doubled neighbors, which add nothing to the shape."""
     points = [point for index, point in enumerate(ring) if index == 0 or point != ring[index - 1]]
     if len(points) > 1 and points[0] == points[-1]:
         points.pop()

@@ -119,7 +119,7 @@ def _shape(code: str) -> BaseGeometry:
     atlas = _atlas()
     if code.endswith("000"):
         parts = [_shape(other) for other in atlas.where if other[:3] == code[:3]]
-        # Neighbours are simplified apart, which leaves slivers between them.
+        # Neighbors are simplified apart, which leaves slivers between them.
         return union_all([*parts, *(part.buffer(5 / GRID, quad_segs=1) for part in parts)])
     if code not in atlas.where:
         return Polygon()

@@ -213,7 +213,7 @@ def _explain(fault: yaml.MarkedYAMLError, lines: list[str]) -> Refusal:
         return _at(opened, "is not `key: value`. Put a colon and a space after the key, or indent continued text.")
     if "cannot start any token" in problem or "alias" in context or "anchor" in context or "block scalar" in context:
         return _at(line, f"has a value that begins with a sign such as @, %, * or >. {_QUOTE_IT}")
-    return _at(line, "cannot be read. Line it up with its neighbours, and put quotes around the whole of its text.")
+    return _at(line, "cannot be read. Line it up with its neighbors, and put quotes around the whole of its text.")
 
 
 def _at(line: int, what: str) -> Refusal:

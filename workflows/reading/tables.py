@@ -80,7 +80,7 @@ def read_table(data: bytes, headings: Headings, required: str) -> list[Row]:
 
 
 def read_each(rows: Iterable[Row], read: Callable[[Row], T]) -> list[T]:
-    """Every row read, or a refusal with the problems of all the rows, so that one round of mending is enough."""
+    """Every row read, or a refusal with the problems of all the rows, so that one round of fixing is enough."""
     entries: list[T] = []
     problems: list[Problem] = []
     for row in rows:
@@ -156,7 +156,7 @@ def _columns(headings: Sequence[str], keys: Mapping[str, str], place: str) -> di
         if (key := keys.get(_bare(heading))) and columns.setdefault(key, index) != index:
             both = f"{get_column_letter(columns[key] + 1)} and {get_column_letter(index + 1)}"
             raise refusal("table", place, f"In {place}, columns {both} could both be `{key}`. Rename or remove one.")
-    # Other columns are ignored, but a misspelt heading would lose its column without a word.
+    # Other columns are ignored, but a misspelled heading would lose its column without a word.
     for index, heading in enumerate(headings):
         near = difflib.get_close_matches(_bare(heading), keys, n=1, cutoff=0.85)
         if near and keys[near[0]] not in columns:

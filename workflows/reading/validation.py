@@ -40,7 +40,7 @@ _DEMANDS = {
 
 
 def validate(model: type[M], data: Mapping[str, Any], *, prefix: str = "") -> M:
-    """Build the model, or refuse with one problem for each mistake. No value is echoed, except a misspelt choice."""
+    """Build the model, or refuse with one problem for each mistake. No value is echoed, except a misspelled choice."""
     tidier = _Tidier(prefix)
     tidy = tidier.value(model, data, ())
     try:
@@ -134,7 +134,7 @@ def _explain(details: list[ErrorDetails], data: Any, tidier: _Tidier) -> list[Pr
         else:
             advice = f"The keys here are {', '.join(known)}." if known else "Remove it."
         found[path] = error("unknown-key", field, f"`{path[-1]}` is not a known key. {advice}")
-    # One mistake, one problem: a misspelt key is not missing too, and a list is not wrong for its item being wrong.
+    # One mistake, one problem: a misspelled key is not missing too, and a list is not wrong for its item being wrong.
     parents = {path[:length] for path in found for length in range(len(path))}
     return [
         problem

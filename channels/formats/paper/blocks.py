@@ -25,7 +25,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Banner:
-    """Centred in a heavy box."""
+    """Centered in a heavy box."""
 
     text: str
     size: int = 14

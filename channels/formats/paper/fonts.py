@@ -47,7 +47,7 @@ def unprintable(text: str) -> list[str]:
 
 
 def printable(text: str) -> str:
-    """What the font lacks is spelt out as `[U+4E2D]`, so that nothing vanishes unseen."""
+    """What the font lacks is spelled out as `[U+4E2D]`, so that nothing vanishes unseen."""
     if text.isascii() and text.isprintable():
         return text
     codes = {ord(character): f"[U+{ord(character):04X}]" for character in unprintable(text)}

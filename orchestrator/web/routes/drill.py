@@ -36,7 +36,7 @@ def received(engine: TheEngine, who: Operator, key: str) -> Response:
 
 @offer("/drill/faults", Scope.OPERATE)
 class SetFault(Command):
-    """Break a channel's stand-in for every drill on the site. With no `fault`, mend it."""
+    """Break a channel's stand-in for every drill on the site. With no `fault`, fix it."""
 
     channel: str
     fault: Fault | None = None
