@@ -33,7 +33,8 @@ def shapefile_parts(rows, epsg=4269, stem="layer", encoding="utf-8"):
         for number, (shape, values) in enumerate(rows):
             for name, value in () if number else values.items():
                 writer.field(name, *(("N", 12) if isinstance(value, int) else ("C", 60)))
-            writer.shape(shape if epsg == 4269 else transform(shape, moving, interleaved=False))
+            moved = shape if epsg == 4269 else transform(shape, moving, interleaved=False)
+            writer.point(moved.x, moved.y) if isinstance(moved, Point) else writer.shape(moved)
             writer.record(*values.values())
     files = {f"{stem}.{end}": part.getvalue() for end, part in parts.items()}
     return files | {f"{stem}.prj": CRS.from_epsg(epsg).to_wkt("WKT1_ESRI").encode()}
