@@ -25,10 +25,15 @@ def zipped(members):
     return data.getvalue()
 
 
+@cache
+def _system(epsg):
+    return Transformer.from_crs(4269, epsg, always_xy=True).transform, CRS.from_epsg(epsg).to_wkt("WKT1_ESRI").encode()
+
+
 def shapefile_parts(rows, epsg=4269, stem="layer", encoding="utf-8"):
     """`rows` are (shape in degrees, attributes). The file is written in that projection."""
     parts = {end: io.BytesIO() for end in ("shp", "shx", "dbf")}
-    moving = Transformer.from_crs(4269, epsg, always_xy=True).transform
+    moving, described = _system(epsg)
     with shapefile.Writer(**parts, encoding=encoding) as writer:
         for number, (shape, values) in enumerate(rows):
             for name, value in () if number else values.items():
@@ -37,7 +42,7 @@ def shapefile_parts(rows, epsg=4269, stem="layer", encoding="utf-8"):
             writer.point(moved.x, moved.y) if isinstance(moved, Point) else writer.shape(moved)
             writer.record(*values.values())
     files = {f"{stem}.{end}": part.getvalue() for end, part in parts.items()}
-    return files | {f"{stem}.prj": CRS.from_epsg(epsg).to_wkt("WKT1_ESRI").encode()}
+    return files | {f"{stem}.prj": described}
 
 
 def shapefile_zip(rows, epsg=4269):
@@ -80,30 +85,30 @@ def grid_edges(count, west=WEST, south=SOUTH):
                 )
 
 
-def grid_blocks(count, residents=30):
+def grid_blocks(count, west=WEST, south=SOUTH, county="37183"):
     """As TABBLOCK20 has them, between the streets of the grid."""
     side = math.ceil(math.sqrt(count))
     for number in range(side * side):
-        x, y = WEST + number % side * STEP, SOUTH + number // side * STEP
-        values = {"BLOCKCE20": "1000", "GEOID20": f"37183{number:010d}", "NAME20": "Block 1000"}
-        values |= {"INTPTLAT20": f"{y + STEP / 2:+.7f}", "INTPTLON20": f"{x + STEP / 2:+012.7f}", "POP20": residents}
+        x, y = west + number % side * STEP, south + number // side * STEP
+        values = {"BLOCKCE20": "1000", "GEOID20": f"{county}{number:010d}", "NAME20": "Block 1000"}
+        values |= {"INTPTLAT20": f"{y + STEP / 2:+.7f}", "INTPTLON20": f"{x + STEP / 2:+012.7f}", "POP20": 30}
         yield box(x, y, x + STEP, y + STEP), values
 
 
 @cache
-def census_files(year=2024):
-    """Wake County's five downloads, by path: 200 edges and 3,000 people, in a square at the grid's corner."""
-    first, _ = next(grid_edges(2))
+def census_files(county="37183", west=WEST, south=SOUTH, town_name="Apex", year=2024):
+    """A county's five downloads, by path: 200 edges and 3,000 people, in a square at the grid's corner."""
+    first, _ = next(grid_edges(2, west, south))
     ranges = {"TLID": 1, "FULLNAME": "State Hwy 99", "ROAD_MTFCC": "S1400", "LFROMHN": "5001", "LTOHN": "5099"}
     ranges |= {"RFROMHN": "", "RTOHN": "", "ZIPL": "27502", "ZIPR": ""}
-    town = {"PLACEFP": "01520", "NAME": "Apex", "NAMELSAD": "Apex town", "MTFCC": "G4110"}
+    town = {"PLACEFP": "01520", "NAME": town_name, "NAMELSAD": f"{town_name} town", "MTFCC": "G4110"}
     lake = {"HYDROID": "1", "FULLNAME": "Heron Lk", "MTFCC": "H2030"}
     layers = {
-        "37183_edges": grid_edges(200),
-        "37183_addrfeat": [(first, ranges)],
-        "37183_areawater": [(Point(WEST - 0.004, SOUTH).buffer(0.002), lake)],
-        "37_place": [(box(WEST, SOUTH, WEST + 0.01, SOUTH + 0.01), town)],
-        "37_tabblock20": grid_blocks(100),
+        f"{county}_edges": grid_edges(200, west, south),
+        f"{county}_addrfeat": [(first, ranges)],
+        f"{county}_areawater": [(Point(west - 0.004, south).buffer(0.002), lake)],
+        f"{county[:2]}_place": [(box(west, south, west + 0.01, south + 0.01), town)],
+        f"{county[:2]}_tabblock20": grid_blocks(100, west, south, county),
     }
     return {
         f"/TIGER{year}/{name.partition('_')[2].upper()}/tl_{year}_{name}.zip": shapefile_zip(rows)

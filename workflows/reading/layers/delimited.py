@@ -66,7 +66,7 @@ def _table(lines: Callable[[], Lines], name: str, length: int, ended: bool) -> T
         short = 0
         for number, cells in lines():
             # Headings come again where a list was pasted together from pages.
-            if number <= top or (cell(cells[0]) == headings[0] and list(map(cell, cells)) == headings):
+            if number <= top or (headings[0] in cells[0] and list(map(cell, cells)) == headings):
                 continue
             if any(map(str.strip, cells[len(headings) :])):
                 said = f"Row {number} has more cells than there are headings."

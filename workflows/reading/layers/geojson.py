@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
@@ -52,7 +53,7 @@ def geojson_table(text: str, name: str) -> Table:
 
 def geometry_of(described: Any) -> BaseGeometry | None:
     """None for one that is malformed, which the caller counts among the rows with no place."""
-    with suppress(*_MALFORMED):
+    with suppress(*_MALFORMED), np.errstate(invalid="ignore"):
         return shape(described)
     return None
 

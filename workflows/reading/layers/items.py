@@ -110,6 +110,11 @@ def _line_kind(given: str, name: str, subject: str) -> LineKind | None:
     )
 
 
+def sides_numbered(record: Record) -> int:
+    """Counties write 0 or -1 for a side with no houses."""
+    return sum(record[f"{side}-to"].strip("0.") not in ("", "-1") for side in ("left", "right"))
+
+
 def _numbers(record: Record, side: str) -> HouseNumbers | None:
     first, last = _whole(record[f"{side}-from"]), _whole(record[f"{side}-to"])
     if first is None or last is None or not 0 < max(first, last) <= limits.HOUSE_NUMBER:

@@ -17,7 +17,7 @@ from workflows.problems import Refusal, refusal
 from workflows.reading.layers import columns, limits
 from workflows.reading.layers.formats import tables_in
 from workflows.reading.layers.ground import covered_by, ground_of
-from workflows.reading.layers.items import Skip, maker
+from workflows.reading.layers.items import Skip, maker, sides_numbered
 from workflows.reading.layers.model import Choices, Item, Kind, Layer, Reading, Summary, Unread
 from workflows.reading.layers.placing import records_of
 from workflows.reading.layers.table import Table, cell
@@ -36,6 +36,8 @@ class _Gathered:
     places: list[tuple[float, float]] = field(default_factory=list)
     skipped: dict[str, list[int]] = field(default_factory=dict)
     """Rows, by what they lack."""
+    unnumbered: list[int] = field(default_factory=list)
+    """Rows of lines that are kept without some of their house numbers."""
 
 
 def read_layers(
@@ -108,7 +110,7 @@ def _layer(table: Table, reading: Reading, home: Sequence[County], advance: Call
         from_census=from_census,
         source=source,
         coarse=coarse,
-        notes=tuple(filter(None, (ground.note, *_left_out(read.skipped), _caution(items, coarse)))),
+        notes=tuple(filter(None, (ground.note, *_left_out(read), _caution(items, coarse)))),
     )
     edge_ids = [int(key) if re.fullmatch(r"[0-9]{1,18}", key) else 0 for key in keys]
     return Layer(summary, items, edge_ids, covers)
@@ -129,9 +131,11 @@ def _gather(table: Table, choices: Choices, advance: Callable[[float], None]) ->
             except Skip as skip:
                 read.skipped.setdefault(str(skip), []).append(record.number)
                 continue
+            if made and isinstance(made[0], Line) and len(made[0].numbers) < sides_numbered(record):
+                read.unnumbered.append(record.number)
             for item in made:
                 read.items.append(item)
-                read.keys.append(record["edge"] or record["block"])
+                read.keys.append(record["edge"] or re.sub(r"\.0+$|[, ]", "", record["block"]))
                 read.rows.append(record.number)
                 read.places.append((record.lon, record.lat))
         count += len(batch)
@@ -170,8 +174,10 @@ def _joined(lines: Sequence[Item], keys: Sequence[str]) -> tuple[list[Item], lis
     return list(edges.values()), list(edges)
 
 
-def _left_out(skipped: dict[str, list[int]]) -> Iterator[str]:
-    for lack, rows in skipped.items():
+def _left_out(read: _Gathered) -> Iterator[str]:
+    if rows := read.unnumbered:
+        yield f"House numbers that are not plain digits are left out: {len(rows):,} in all, from row {rows[0]} on."
+    for lack, rows in read.skipped.items():
         if len(rows) == 1:
             yield f"Row {rows[0]} is left out, since it has {lack}."
         else:
@@ -182,6 +188,8 @@ def _caution(items: Sequence[Item], coarse: bool) -> str:
     if coarse:
         return "Its points are too far apart to count an area less than about two miles across. Load blocks for that."
     lines = [item for item in items if isinstance(item, Line) and item.kind not in ("rail", "stream")]
+    if lines and not any(line.name for line in lines):
+        return "It gives no street names. Choose their column."
     if lines and not any(line.numbers for line in lines):
         return "It gives no house numbers. Choose their columns, or load address points too."
     return ""

@@ -35,6 +35,8 @@ class Table:
 def cell(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, str) and len(value) > 6 and " " not in value and value.isprintable():
+        return value
     text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
     if not text.isprintable():
         text = _UNSEEN.sub("", " ".join(text.split()))

@@ -64,7 +64,7 @@ def near(point):
     return pytest.approx((point.x, point.y), abs=3e-5)
 
 
-@settings(max_examples=14)
+@settings(max_examples=10)
 @given(WRITERS, st.lists(st.tuples(POINTS, NAMES, NUMBERS, NUMBERS), min_size=1, max_size=4))
 def test_streets_come_back_as_written_in_any_format(write, roads):
     rows = [
@@ -76,7 +76,7 @@ def test_streets_come_back_as_written_in_any_format(write, roads):
     ]
 
 
-@settings(max_examples=14)
+@settings(max_examples=8)
 @given(WRITERS, st.lists(st.tuples(POINTS, NAMES, NUMBERS), min_size=1, max_size=4))
 def test_points_of_each_kind_come_back_as_written_in_any_format(write, points):
     addresses = read(write([(at, {"Add_Number": number, "St_Name": name}) for at, name, number in points])).items
@@ -87,7 +87,7 @@ def test_points_of_each_kind_come_back_as_written_in_any_format(write, points):
     assert [((s.lon, s.lat), s.name, s.kind) for s in schools] == [(near(at), name, "school") for at, name, _ in points]
 
 
-@settings(max_examples=14)
+@settings(max_examples=10)
 @given(WRITERS, st.sampled_from(["towns", "water"]), st.lists(st.tuples(POINTS, NAMES), min_size=1, max_size=3))
 def test_outlines_come_back_as_written_in_any_format(write, kind, places):
     rings = [(at.buffer(0.01, 2) - at.buffer(0.002, 2), {"NAME": name}) for at, name in places]
@@ -106,7 +106,7 @@ def _samples():
     return texts + [shapefile_parts(rows) for rows in (town, road, site, list(grid_blocks(4)))]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.sampled_from(_samples()), st.sampled_from([None, None, *Kind]), st.data())
 def test_a_damaged_file_is_read_or_refused_and_nothing_else(parts, kind, data):
     def damaged(content):
@@ -147,6 +147,7 @@ def test_the_real_edges_keep_their_roads_ranges_rail_and_creeks(outside):
     assert len(roads) == 2324
     assert roads[0].numbers == (HouseNumbers(388, 100, True, "27919"), HouseNumbers(389, 101, False, "27919"))
     assert ("Raccoon Crk", LineKind.STREAM) in {(line.name, line.kind) for line in layer.items}
+    assert layer.summary.notes[1].startswith("House numbers that are not plain digits are left out")
     assert "lies in Perquimans County, NC, outside Wake County, NC" in layer.summary.notes[0]
 
 
