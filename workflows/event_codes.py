@@ -69,6 +69,9 @@ ORDERS = {"EVI": "Evacuate", "SPW": "Shelter"}
 QUIET = frozenset({"LAE", "MEP", "BLU", "ADR", *TESTS})
 """Codes that by themselves mean no threat to the life of those who hear them."""
 
+LOOK_OUTS = frozenset({"CAE", "MEP", "BLU"})
+"""Codes that ask people to look out for someone, and warn them of nothing."""
+
 IMMINENT_THREAT, PUBLIC_SAFETY, AMBER, WEA_TEST = "Imminent Threat", "Public Safety", "Amber", "WEA Test"
 WEA_CLASSES = (IMMINENT_THREAT, PUBLIC_SAFETY, AMBER, WEA_TEST)
 """Each is a separate choice on a phone. Tests are off until the owner turns them on."""

@@ -143,6 +143,8 @@ class Incident(Frozen):
     """Why this must wake people in the blackout. It is recorded under the approver's name."""
     sound_again: Line = ""
     """Why an update with nothing new must sound again."""
+    public_test: bool = False
+    """One of the two tests a year that every phone gets, under a live event code."""
     wrong_place: bool = False
     """For a retraction: the alert went to the wrong area, and the danger may be real."""
     lifts: Names = ()
@@ -164,7 +166,7 @@ class Incident(Frozen):
     written_for: dict[str, Origin] = Field(default_factory=dict)
     """By the field of each text written by hand, such as `text.en.wea_90`. `wording.overrides` keeps it."""
     send_as_is: bool | None = None
-    """For a text that seems to contradict the action. A form that offers the choice sets it to no."""
+    """For a text that seems to contradict the action. Only the console sets it to yes for a site's draft."""
     speech: bool = False
     """Respell `text` for speech wherever it is read aloud, as a template's words always are."""
 

@@ -1,6 +1,6 @@
 """A message: an incident file worked out in full, at a given time. Every channel renders from this alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -67,6 +67,12 @@ class Message(Frozen):
     """Its texts are respelled wherever they are read aloud."""
     lifts: tuple[str, ...] = ()
     """The zones that this all-clear is for, where the warning stands for the rest."""
+    ends_advisory: bool = False
+    """What it ends was no warning, whatever code it travels under."""
+    another_stands: bool = False
+    """It is an ending, and another incident had a warning in force over some of its area when it was composed."""
+    public_test: bool = False
+    """A test that every phone gets, and so has a live event code."""
 
     @property
     def event_name(self) -> str:
@@ -80,7 +86,13 @@ class Message(Frozen):
     @property
     def advisory(self) -> bool:
         """It informs, and is not worded as a warning."""
-        return self.facts.advisory if self.facts else not self.event
+        if self.facts:
+            return self.facts.advisory
+        if not self.warns:
+            return self.ends_advisory or not self.event
+        # An update under ADR is news of the warning that it follows.
+        administrative = self.event == "ADR" and self.kind is MessageKind.ALERT
+        return not self.event or self.event in event_codes.LOOK_OUTS or administrative
 
     @property
     def in_effect_until(self) -> str:
@@ -94,12 +106,13 @@ class Message(Frozen):
 
     @property
     def wea_handling(self) -> str | None:
-        return self.wea_class or event_codes.wea_handling(self.event)
+        usual = event_codes.PUBLIC_SAFETY if self.public_test else event_codes.wea_handling(self.event)
+        return self.wea_class or usual
 
     @property
     def is_test(self) -> bool:
-        """By its event code, whatever the mode."""
-        return self.event in event_codes.TESTS
+        """By its event code or as a public test, whatever the mode."""
+        return self.public_test or self.event in event_codes.TESTS
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -176,6 +189,12 @@ class Message(Frozen):
         while text and not fits(f"{TEST_MARK}{text}..."):
             text = (text.rpartition(" ")[0] or text[:-1]).rstrip()
         return f"{TEST_MARK}{text}..."
+
+
+def only_informed(messages: Iterable[Message]) -> bool:
+    """None of an incident's messages was a warning, so its ending must not speak of one."""
+    told = [sent for sent in messages if sent.warns and (sent.kind, sent.event) != (MessageKind.UPDATE, "ADR")]
+    return bool(told) and all(sent.advisory for sent in told)
 
 
 def _at_most(limit: int | None) -> Callable[[str], bool]:

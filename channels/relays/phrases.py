@@ -15,10 +15,11 @@ _ENDINGS = {
     MessageKind.RETRACTION: "FALSE, alerted in error",
 }
 _NOTICE_ENDINGS = _ENDINGS | {MessageKind.ALL_CLEAR: "Notice ended", MessageKind.RETRACTION: "Notice sent in error"}
+_TEST_ENDINGS = _ENDINGS | {MessageKind.ALL_CLEAR: "Test ended"}
 
 
 def noun(message: Message) -> str:
-    return "notice" if message.advisory else "warning"
+    return "test" if message.is_test else "notice" if message.advisory else "warning"
 
 
 def ends_a_notice(message: Message) -> bool:
@@ -45,7 +46,7 @@ def nature(message: Message) -> str:
         return f"Alerted in the wrong area: {message.hazard}"
     if message.lifts:
         return f"Ended for some zones only: {message.hazard}"
-    endings = _NOTICE_ENDINGS if ends_a_notice(message) else _ENDINGS
+    endings = _TEST_ENDINGS if message.is_test else _NOTICE_ENDINGS if ends_a_notice(message) else _ENDINGS
     return f"{endings[message.kind]}: {message.hazard}" if message.kind in endings else message.hazard
 
 

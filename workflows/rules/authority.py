@@ -73,7 +73,7 @@ def check_checklist(incident: Incident, message: Message, playbook: Playbook) ->
     checklist = playbook.checklist
     media = [medium for medium in message.media if medium in checklist.media]
     # The questions are about an emergency, and a test has none.
-    if not media or incident.checklist is True or message.event in event_codes.TESTS:
+    if not media or incident.checklist is True or message.is_test:
         return
     answers = incident.checklist or {}
     for key, question in checklist.questions.items():

@@ -70,6 +70,8 @@ def _why_held(message: Message, medium: Medium, rule: Blackout, end: datetime) -
         return "an all-clear does not wake people"
     if message.kind is MessageKind.CANCEL:
         return None if medium in _CANCELS_SILENTLY else "a cancel does not wake people"
+    if message.public_test:
+        return "a test does not wake people"
     strikes_tonight = message.severe_before(end)
     if message.urgency in ("Future", "Past") and not strikes_tonight:
         return f"its urgency is {message.urgency}"

@@ -6,6 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
+from workflows.event_codes import LOOK_OUTS
 from workflows.geography.area import Area, square_km
 from workflows.incident import CERTAINTIES, SEVERITIES, URGENCIES
 from workflows.message import Message
@@ -20,6 +21,8 @@ from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, in_order, la
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
 REPEATING = frozenset({Medium.WEA, Medium.FEED})
 """IPAWS keeps giving these out until they are replaced, canceled or expire."""
+ON_AIR = frozenset({Medium.EAS, Medium.NWR})
+"""Stations air these to the whole county, where the last message heard is taken for how things stand."""
 INHERITED_OVERRIDE = "It was overridden for the earlier message."
 
 
@@ -52,6 +55,8 @@ class History:
     """Of each of `messages`."""
     cleared: tuple[str, ...] = ()
     """Lifted zones whose all-clear has reached everyone that it was for."""
+    launched: datetime | None = None
+    """When the alert went out. One that was scheduled has no single such time."""
 
     @property
     def latest(self) -> Message:
@@ -145,7 +150,7 @@ def overlaps(warning: Message, ending: Message) -> bool:
 
 def stands_over(warning: Message, area: Area) -> bool:
     """People in some of the area are under this warning, on whatever medium they had it."""
-    if warning.is_test or (warning.advisory and not warning.threat_to_life):
+    if warning.is_test or warning.event in LOOK_OUTS or (warning.advisory and not warning.threat_to_life):
         return False
     return square_km(warning.area.geometry().intersection(area.geometry())) > 0.001
 
@@ -240,8 +245,8 @@ def shape_of_rest(update: Message, lift: Message, history: History) -> Shape:
     media = used - WAKING_MEDIA
     if not set(lift.lifts).isdisjoint(history.on_phones.area.zones):
         media |= used & REPEATING
-    # Stations air the all-clear to the whole county, where it must not be the last word.
-    media |= used & set(lift.media) & {Medium.EAS, Medium.NWR}
+    # The all-clear must not be the last word on air.
+    media |= used & set(lift.media) & ON_AIR
     provisos = dict.fromkeys(in_order(set(history.unfinished) - media), Proviso.IF_UNCARRIED)
     return _with_override(Shape({"media": in_order(media | set(provisos))}, [], provisos), update, history)
 
@@ -340,7 +345,7 @@ def _news(update: Message, ticked: set[Medium], history: History) -> Shape:
     problems = []
     done = (ticked & used & WAKING_MEDIA) - set(history.unfinished)
     media = ticked - used
-    if loud := done - {Medium.EAS, Medium.NWR}:
+    if loud := done - ON_AIR:
         said = (
             f"Nothing has changed for the public, so this goes quietly. Untick {labels(loud)}, "
             "or give a reason to sound again."

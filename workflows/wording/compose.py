@@ -13,10 +13,11 @@ from workflows.geography.clocks import clock_in_doubt
 from workflows.geography.coordinates import DECIMALS
 from workflows.geography.extent import check_against_map, fit
 from workflows.incident import TEXT_FIELDS, Incident, Texts
-from workflows.message import NO_EVENT_NAME, Message
+from workflows.message import NO_EVENT_NAME, Message, only_informed
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, refusal, warning
 from workflows.prose import capitalized, sentence
+from workflows.rules.audiences import NOTICES
 from workflows.rules.locate import locate
 from workflows.vocabulary import Medium, MessageKind, Mode, in_order
 from workflows.wording import limits
@@ -46,7 +47,7 @@ def compose(
 ) -> tuple[Message, list[Problem]]:
     """The message as it would be at `now`, and what was noticed on the way. `expires` stands in for a duration.
 
-    `link` is the alert's own public page, which a template's words give unless the form has `more_info`.
+    `link` is the alert's own public page, which is its link unless the form has `more_info`.
     `earlier` is what the incident has sent so far.
     """
     written, template = incident, None
@@ -71,6 +72,8 @@ def compose(
     elif expires is None:
         raise refusal("missing", "duration", "The duration is missing. Say how long the warning lasts, such as 2h.")
     short_source = incident.source or playbook.short_name or area.counties[0].full_name
+    # Only the web medium publishes the page.
+    link = incident.more_info or (link if Medium.WEB in media else "")
     elements = Elements(
         source=incident.source or playbook.agency.replace("{county}", area.counties[0].full_name),
         short_source=short_source,
@@ -79,8 +82,8 @@ def compose(
         action=incident.action,
         issued=issued.astimezone(zone),
         expires=expires.astimezone(zone),
-        # Only the web medium publishes the page.
-        link=incident.more_info or (link if template and Medium.WEB in media else ""),
+        # With no template the page goes beside the words, so that a stored draft's words stay as they were.
+        link=link if template else incident.more_info,
         link_on_phones=playbook.wea.links,
         advisory=not incident.event or not (incident.action or any(medium.needs_code for medium in media)),
         until_further_notice=bool(incident.until_further_notice),
@@ -132,7 +135,7 @@ def compose(
         media=media,
         texts=texts,
         requested_by=incident.requested_by,
-        more_info=elements.link,
+        more_info=link,
         lists=incident.lists,
         sign=incident.sign,
         partners=touched_by(area, partners) if Medium.PARTNERS in media else (),
@@ -140,6 +143,8 @@ def compose(
         until_further_notice=elements.until_further_notice,
         speech=incident.speech or facts is not None,
         lifts=asked.zones if incident.lifts and kind is MessageKind.ALL_CLEAR else (),
+        ends_advisory=kind in NOTICES and only_informed(earlier),
+        public_test=incident.public_test,
     )
     warned = [sent for sent in earlier if sent.warns and message.warns]
     problems += check_overrides(written, message, elements, warned)

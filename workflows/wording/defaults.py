@@ -7,7 +7,7 @@ from workflows.incident import Incident
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error
 from workflows.reading.spelling import squeeze
-from workflows.wording.phrasebook import HazardTemplate, Phrasebook
+from workflows.wording.phrasebook import PUBLIC_TEST, HazardTemplate, Phrasebook
 
 _GIVEN_BY_A_TEMPLATE = (
     "event",
@@ -19,6 +19,7 @@ _GIVEN_BY_A_TEMPLATE = (
     "urgency",
     "severity",
     "certainty",
+    "publictest",
 )
 
 
@@ -37,6 +38,8 @@ def with_defaults(incident: Incident, template: HazardTemplate, playbook: Playbo
         changes["category"] = template.category
     if "media" not in incident.model_fields_set:
         changes["media"] = tuple(medium for medium in template.media if medium in playbook.ladders)
+    if template.action == PUBLIC_TEST:
+        changes["public_test"] = True
     if incident.until_further_notice is None:
         changes["until_further_notice"] = True
     return incident.model_copy(update=changes)

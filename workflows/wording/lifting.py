@@ -8,7 +8,7 @@ from typing import Any
 
 from workflows.geography.area import Zone
 from workflows.incident import Incident, Texts
-from workflows.message import Message
+from workflows.message import Message, only_informed
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, refusal
 from workflows.problems import warning as warning_of
@@ -53,12 +53,14 @@ def lift_form(
         # Re-entry words for those who left are not for those who stayed in.
         warning = _without_re_entry(warning)
     place = zones_place(lifted, bundled_glossary())
-    notice = Notice.ADVISORY_LIFT if warning.advisory else Notice.LIFT
+    notice = Notice.ADVISORY_LIFT if only_informed(history.messages) else Notice.LIFT
     rings = tuple(ring for zone in saved if zone.name in lifted for ring in zone.polygons)
     areas = [warning.area.model_copy(update={"polygons": rings})] if rings else [sent.area for sent in told]
     another = any(stands_over(other, area) for other in others for area in areas)
+    there = [sent for sent in history.messages if not set(lifted).isdisjoint(sent.area.zones)]
     texts = {
-        language: notice_texts(notice, language, warning, place[language], another=another) for language in form["text"]
+        language: notice_texts(notice, language, warning, place[language], another=another, told=there)
+        for language in form["text"]
     }
     area = {"zones": list(lifted), "annexed": form["area"]["annexed"]}
     changes = {"location": place["en"].label, "action": texts["en"]["instruction"], "area": area, "text": texts}
@@ -91,8 +93,9 @@ def rest_form(
         "en": warning.action and sentence(warning.action),
         "es": _SPANISH_ORDERS.get(zone_statuses([warning])[rest[0]], ""),
     }
+    stands = Notice.ADVISORY_STANDS if only_informed(history.messages) else Notice.STANDS
     for language in (language for language in LANGUAGES if language in warning.texts):
-        texts = notice_texts(Notice.STANDS, language, warning, place[language], order=orders[language])
+        texts = notice_texts(stands, language, warning, place[language], order=orders[language])
         instruction = warning.plain(language).instruction
         for name, words in texts.items():
             field = f"text.{language}.{name}"

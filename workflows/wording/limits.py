@@ -95,6 +95,8 @@ def _test_words(message: Message) -> Iterator[Problem]:
                 f"{message.event} is a test code, and this text does not say that it is a test. Say so. "
                 "For a real warning choose another code: few people get tests."
             )
+            if message.public_test:
+                said = "Every phone gets a public test, and this text does not say that it is a test. Say so."
             yield error("test-not-said", field, said)
 
 

@@ -15,7 +15,7 @@ from workflows.wording.phrasebook import LANGUAGES, bundled_glossary
 from workflows.wording.slots import say
 from workflows.wording.spanish import source_in_spanish, term_in_spanish
 
-__all__ = ["ANOTHER_STANDS", "LANGUAGES", "Notice", "notice_texts", "place_of", "which_notice"]
+__all__ = ["LANGUAGES", "Notice", "notice_texts", "place_of", "says_another_stands", "which_notice"]
 
 
 class Notice(Enum):
@@ -26,6 +26,10 @@ class Notice(Enum):
     FALSE_ALARM = auto()
     WRONG_PLACE = auto()
     SMALLER = auto()
+    OUTDATED = auto()
+    ADVISORY_STANDS = auto()
+    ADVISORY_SMALLER = auto()
+    ADVISORY_WRONG_PLACE = auto()
     ADVISORY_ENDED = auto()
     ADVISORY_LIFT = auto()
     ADVISORY_MISTAKEN = auto()
@@ -115,14 +119,14 @@ _WORDS = {
     Notice.WRONG_PLACE: {
         "en": _Words(
             "CORRECTION. The alert for {area}{hazard} went to the wrong area.",
-            "Alert {where}{hazard} went to the wrong area.",
-            "CORRECTION. An alert{hazard} went to the wrong area. Check local news.",
+            "WRONG AREA got the alert for {area}{hazard}.",
+            "WRONG AREA got our alert{hazard}.",
             "The danger may still be real. Check local news for the right area.",
         ),
         "es": _Words(
             "CORRECCIÓN. La alerta para {area}{hazard} fue enviada a la zona equivocada.",
-            "Alerta {where}{hazard} enviada a zona equivocada.",
-            "Una alerta{hazard} fue enviada a la zona equivocada. Vea las noticias.",
+            "ERROR DE ZONA en la alerta para {area}{hazard}.",
+            "ERROR DE ZONA en nuestra alerta{hazard}.",
             "El peligro puede ser real. Vea las noticias locales para saber la zona correcta.",
         ),
     },
@@ -138,6 +142,62 @@ _WORDS = {
             "La alerta{hazard} sigue, pero solo {where}.",
             "La alerta sigue vigente en una zona menor. Si tiene dudas, siga sus instrucciones.",
             "Si se encuentra en esa zona, o tiene dudas, siga las instrucciones de la alerta.",
+        ),
+    },
+    Notice.OUTDATED: {
+        "en": _Words(
+            "Our earlier message about {area}{hazard} is out of date.",
+            "Our message about {area}{hazard} is out of date.",
+            "An earlier message{hazard} is out of date. Check local news.",
+            "Follow the latest official message.",
+        ),
+        "es": _Words(
+            "Nuestro mensaje anterior sobre {area}{hazard} ya no es actual.",
+            "El mensaje sobre {area}{hazard} ya no es actual.",
+            "Un mensaje anterior{hazard} ya no es actual. Vea las noticias.",
+            "Siga el mensaje oficial reciente.",
+        ),
+    },
+    Notice.ADVISORY_STANDS: {
+        "en": _Words(
+            "The notice still applies to {area}{hazard}.",
+            "Notice still applies {where}{hazard}.",
+            "The notice{hazard} still applies. Check local news.",
+            "Check local news for more.",
+        ),
+        "es": _Words(
+            "El aviso sigue vigente para {area}{hazard}.",
+            "Sigue el aviso {where}{hazard}.",
+            "El aviso{hazard} sigue vigente. Vea las noticias.",
+            "Siga las noticias locales.",
+        ),
+    },
+    Notice.ADVISORY_SMALLER: {
+        "en": _Words(
+            "The area is now smaller. The notice{hazard} still applies to {area}, and nowhere else.",
+            "The notice{hazard} still applies, but only {where}.",
+            "The notice still applies, to a smaller area. Check local news.",
+            "Check local news for more.",
+        ),
+        "es": _Words(
+            "La zona ahora es menor. El aviso{hazard} sigue vigente solo para {area}.",
+            "El aviso{hazard} sigue, pero solo {where}.",
+            "El aviso sigue vigente en una zona menor. Vea las noticias.",
+            "Siga las noticias locales.",
+        ),
+    },
+    Notice.ADVISORY_WRONG_PLACE: {
+        "en": _Words(
+            "CORRECTION. The notice for {area}{hazard} went to the wrong area.",
+            "WRONG AREA got the notice for {area}{hazard}.",
+            "WRONG AREA got our notice{hazard}.",
+            "It may still apply. Check local news for the right area.",
+        ),
+        "es": _Words(
+            "CORRECCIÓN. El aviso para {area}{hazard} fue enviado a la zona equivocada.",
+            "ERROR DE ZONA en el aviso para {area}{hazard}.",
+            "ERROR DE ZONA en nuestro aviso{hazard}.",
+            "Puede seguir vigente. Vea las noticias locales para saber la zona correcta.",
         ),
     },
     Notice.ADVISORY_ENDED: {
@@ -218,7 +278,19 @@ _BEFORE_OWN_WORDS = {
 }
 _SENT = {"en": "It was issued at {time}.", "es": "Hora de envío: {time}."}
 _THERE = {"en": "Only {where}:", "es": "Solo {where}:"}
-ANOTHER_STANDS = {
+_NOT_OVER = {
+    Notice.WRONG_PLACE: {
+        "en": ("Danger may be real.", "Check news."),
+        "es": ("Puede haber peligro.", "Vea noticias."),
+    },
+    Notice.ADVISORY_WRONG_PLACE: {
+        "en": ("It may still apply.", "Check news."),
+        "es": ("Puede seguir vigente.", "Vea noticias."),
+    },
+}
+"""Read without these, word of a wrong area passes for word that there is no danger. So a short text always has them."""
+_IF_YOU_LEFT = {"en": "If you left, you may go back home.", "es": "Si tuvo que salir, ya puede regresar a casa."}
+_ANOTHER_STANDS = {
     "en": "Another warning still stands in all or part of this area. Keep following it.",
     "es": "Otra alerta sigue vigente en toda esta zona o en parte de ella. Siga sus instrucciones.",
 }
@@ -255,15 +327,21 @@ class _Subject:
         ]
 
 
-def which_notice(kind: MessageKind, warning: Message, *, test: bool, wrong_place: bool) -> Notice:
+def which_notice(kind: MessageKind, warning: Message, *, test: bool, advisory: bool, wrong_place: bool) -> Notice:
     mistaken = kind is MessageKind.RETRACTION
     if test:
         return Notice.TEST_MISTAKEN if mistaken else Notice.TEST_ENDED
     if wrong_place:
-        return Notice.WRONG_PLACE
-    if warning.advisory and not (mistaken and warning.urgent_and_severe):
+        return Notice.ADVISORY_WRONG_PLACE if advisory else Notice.WRONG_PLACE
+    if advisory and not (mistaken and warning.urgent_and_severe):
         return Notice.ADVISORY_MISTAKEN if mistaken else Notice.ADVISORY_ENDED
     return Notice.FALSE_ALARM if mistaken else Notice.CANCEL if kind is MessageKind.CANCEL else Notice.ALL_CLEAR
+
+
+def says_another_stands(message: Message) -> bool:
+    """In the prepared words, in every language that has them."""
+    languages = message.texts.keys() & _ANOTHER_STANDS.keys()
+    return all(_ANOTHER_STANDS[language] in message.plain(language).instruction for language in languages)
 
 
 def place_of(message: Message) -> places.Places:
@@ -281,10 +359,12 @@ def notice_texts(
     sent: str = "",
     order: str = "",
     another: bool = False,
+    told: Sequence[Message] = (),
 ) -> dict[str, str]:
     """`sent` is the time of day at which the alert went out. `order` is what people must still do.
 
     With `another`, a different warning is in force there, so nothing may tell people to go back or to do nothing.
+    `told` is all that these people were told before `warning`, since some may have left on an earlier order.
     """
     words, said = _WORDS[notice][language], warning.facts and warning.facts.words[language]
     mark = _TEST[language] if warning.is_test and notice not in (Notice.TEST_ENDED, Notice.TEST_MISTAKEN) else ""
@@ -292,13 +372,14 @@ def notice_texts(
     source = f"{source_in_spanish(warning.short_source) if language == 'es' else warning.short_source}:"
     about, steps = subject.said(words.about, subject.hazards[0]), [order or words.action]
     # On a phone in the next zone, `You may go back` must not stand alone.
-    tip = "" if notice in (Notice.LIFT, Notice.ADVISORY_LIFT, Notice.ALL_CLEAR) else steps[0]
+    tip = "" if notice in (Notice.LIFT, Notice.ADVISORY_LIFT, Notice.ALL_CLEAR, *_NOT_OVER) else steps[0]
     if another:
-        tip, steps = "", [ANOTHER_STANDS[language], *(steps if notice is Notice.WRONG_PLACE else ())]
-    elif said and notice in _SAY_IT_IS_OVER:
-        steps = list(said.after) or steps
+        tip, steps = "", [_ANOTHER_STANDS[language], *(steps if notice in _NOT_OVER else ())]
+    elif notice in _SAY_IT_IS_OVER and (after := _re_entry(warning, told, language)) is not None:
+        steps = after or steps
         if notice in _BEFORE_OWN_WORDS:
-            about, tip = joined(subject.said(_BEFORE_OWN_WORDS[notice][language], ""), said.over), steps[0]
+            tip = steps[0]
+            about = joined(subject.said(_BEFORE_OWN_WORDS[notice][language], ""), said.over) if said else about
         else:
             steps[0] = joined(say(_THERE[language], {"where": place.where}), steps[0])
     detail = say(_SENT[language], {"time": sent}) if sent and notice not in _SAY_IT_IS_OVER else ""
@@ -307,6 +388,10 @@ def notice_texts(
     def qualified(openings: list[str]) -> list[str]:
         """Even the place gives way to word of the other warning."""
         briefs = _ANOTHER_IN_BRIEF[language] if another else ()
+        if notice in _NOT_OVER:
+            real, news = _NOT_OVER[notice][language]
+            tails = [joined(real, brief) for brief in briefs] or [joined(real, news)]
+            return [joined(opening, tail) for opening in openings for tail in tails]
         return [*(joined(opening, brief) for opening in openings for brief in briefs), *openings]
 
     def fitting(limit: int, openings: list[str], rest: list[Part]) -> str:
@@ -322,6 +407,8 @@ def notice_texts(
     short, long = qualified(subject.forms(words, notice is Notice.ALL_CLEAR)), [about, *forms]
     if another:
         long, rest = [joined(opening, steps[0]) for opening in long], [rest[0], *rest[2:]]
+    if notice in _NOT_OVER:
+        long, rest = [joined(opening, steps[-1]) for opening in long], rest[:1]
     return {
         "wea_90": fitting(WEA_LIMITS["wea_90"], short, [Part([tip], 1)]),
         "wea_360": fitting(WEA_LIMITS["wea_360"], long, rest),
@@ -329,6 +416,21 @@ def notice_texts(
         "description": joined(about, detail),
         "instruction": joined(*steps),
     }
+
+
+def _re_entry(warning: Message, told: Sequence[Message], language: str) -> list[str] | None:
+    """What people may now do. None where the warning had no words of its own for that, and no order was changed."""
+    own = list(warning.facts.words[language].after) if warning.facts else None
+    left = [sent for sent in told if _orders_out(sent)]
+    if not left or (_orders_out(warning) and (own is None or own)):
+        return own
+    # An evacuation's first sentence is the one that the opening here replaces.
+    care = [step for sent in left if sent.facts for step in sent.facts.words[language].after[1:]]
+    return list(dict.fromkeys([_IF_YOU_LEFT[language], *(own or ()), *care]))
+
+
+def _orders_out(warning: Message) -> bool:
+    return warning.warns and (warning.event == "EVI" or "Evacuate" in warning.responses)
 
 
 def _first(forms: list[str], fits: Fits) -> str:

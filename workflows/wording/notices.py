@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 
 from workflows import event_codes
 from workflows.incident import LONGEST_DURATION, LONGEST_LINE
-from workflows.message import Message, clock_time
+from workflows.message import Message, clock_time, only_informed
 from workflows.playbook import Playbook
 from workflows.prose import listed
 from workflows.reading.spelling import format_duration
 from workflows.rules.blackout import blackout_end
-from workflows.rules.follow_ups import History, stands_over
+from workflows.rules.follow_ups import ON_AIR, REPEATING, History, stands_over
 from workflows.rules.zones import zones_warned
 from workflows.vocabulary import Medium, MessageKind, in_order
 from workflows.wording import limits, places
@@ -21,7 +21,6 @@ from workflows.wording.phrasebook import bundled_glossary
 
 NOTICE_LASTS = timedelta(hours=1)
 DISREGARD_LASTS = timedelta(minutes=30)
-_ON_AIR = {Medium.EAS, Medium.NWR}
 _ON_PHONES = (Medium.WEA, Medium.SUBSCRIBERS)
 
 
@@ -49,10 +48,10 @@ def notice_form(
     widest = _widest(owed_warnings)
     place = _place_of_all(owed_warnings, widest)
     sent_at = clock_time(latest.local(launched)) if launched else ""
-    notice = which_notice(kind, latest, test=coding.is_test, wrong_place=wrong_place)
+    notice = which_notice(kind, latest, test=coding.is_test, advisory=only_informed(messages), wrong_place=wrong_place)
     another = any(stands_over(other, sent.area) for other in others for sent in widest)
     texts = {
-        language: notice_texts(notice, language, latest, place[language], sent=sent_at, another=another)
+        language: notice_texts(notice, language, latest, place[language], sent=sent_at, another=another, told=owed)
         for language in LANGUAGES
         if any(language in sent.texts for sent in messages)
     }
@@ -78,15 +77,16 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
     event = before.event
     if event and event not in event_codes.QUIET:
         event = _correction_event(before, media, playbook.events.correction if playbook else "CEM")
+    notice = Notice.ADVISORY_SMALLER if only_informed([before, after]) else Notice.SMALLER
     texts = {
-        language: notice_texts(Notice.SMALLER, language, after, place)
+        language: notice_texts(notice, language, after, place)
         for language, place in place_of(after).items()
         if language in before.texts
     }
     return {
         **_coding(event, before, media),
         **_inherited(after, [before]),
-        "hazard": "Smaller warning area",
+        "hazard": "Smaller notice area" if notice is Notice.ADVISORY_SMALLER else "Smaller warning area",
         "location": after.location,
         "action": texts["en"]["instruction"],
         "response": ["Monitor"],
@@ -96,6 +96,32 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
         "media": [medium.value for medium in media],
         # The questions were answered for the warning that this corrects.
         "checklist": "confirmed",
+        "text": texts,
+    }
+
+
+def recall_form(said: Message) -> dict[str, Any]:
+    """The silent Cancel of a message that says that some warning stands, for when it no longer does.
+
+    Its words claim nothing about that warning, which may have ended or only changed its area.
+    """
+    media = in_order(REPEATING.intersection(said.media))
+    texts = {
+        language: notice_texts(Notice.OUTDATED, language, said, place)
+        for language, place in place_of(said).items()
+        if language in said.texts
+    }
+    lasts = said.expires - said.issued
+    return {
+        **_coding(said.event, said, media),
+        **_inherited(said, [said]),
+        "hazard": said.hazard,
+        "location": said.location,
+        "action": texts["en"]["instruction"],
+        "response": ["Monitor"],
+        "duration": format_duration(min(lasts, _longest(media))),
+        "area": _whole_area([said], [said]),
+        "media": [medium.value for medium in media],
         "text": texts,
     }
 
@@ -117,7 +143,7 @@ def _coded_like(warnings: Sequence[Message]) -> Message:
 def _notice_event(kind: MessageKind, warning: Message, media: tuple[Medium, ...], playbook: Playbook) -> str:
     if kind is MessageKind.CANCEL or not warning.event:
         return warning.event
-    on_air_only = kind is MessageKind.ALL_CLEAR and Medium.WEA not in media and _ON_AIR & set(media)
+    on_air_only = kind is MessageKind.ALL_CLEAR and Medium.WEA not in media and ON_AIR & set(media)
     return _correction_event(warning, media, "ADR" if on_air_only else playbook.events.correction)
 
 
@@ -145,7 +171,7 @@ def _inherited(latest: Message, messages: Sequence[Message]) -> dict[str, Any]:
         "more_info": latest.more_info,
         "speech": True,
         "lists": _once(name for sent in messages for name in sent.lists),
-    }
+    } | ({"public_test": True} if latest.public_test else {})
 
 
 def _lasts(kind: MessageKind, messages: Sequence[Message], playbook: Playbook, now: datetime) -> timedelta:
@@ -163,7 +189,7 @@ def _lasts(kind: MessageKind, messages: Sequence[Message], playbook: Playbook, n
 def _longest(media: tuple[Medium, ...]) -> timedelta:
     if Medium.WEA in media:
         return limits.WEA_LONGEST
-    return limits.BROADCAST_LONGEST if _ON_AIR & set(media) else LONGEST_DURATION
+    return limits.BROADCAST_LONGEST if ON_AIR & set(media) else LONGEST_DURATION
 
 
 def _unlike_earlier_headers(messages: Sequence[Message], now: datetime) -> timedelta:

@@ -15,7 +15,7 @@ from workflows.vocabulary import Frozen
 from workflows.wording.aloud import for_speech
 from workflows.wording.building import Builder
 from workflows.wording.gathering import gather
-from workflows.wording.phrasebook import LANGUAGES, Blank, HazardTemplate, bundled_phrasebook
+from workflows.wording.phrasebook import LANGUAGES, PUBLIC_TEST, Blank, HazardTemplate, bundled_phrasebook
 
 __all__ = ["BLANK", "Blank", "Template", "for_events", "templates"]
 
@@ -89,6 +89,8 @@ def _pasted(template: HazardTemplate) -> Template:
         "location": "[[place]]",
         "text": {language: _texts(builder) for language, builder in builders.items()},
     }
+    if template.action == PUBLIC_TEST:
+        fields["public_test"] = True
     blanks = tuple(blank for blank in book.blanks_of(template) if blank.key in gathered.unfilled)
     return Template(key=template.key, title=template.title, event=template.events[0], blanks=blanks, fields=fields)
 

@@ -42,7 +42,7 @@ _SPANISH = any_of(r"""
 def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
     if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
         yield from _stay_or_go(message, passages)
-        if message.mode is Mode.LIVE and message.event not in event_codes.TESTS:
+        if message.mode is Mode.LIVE and not message.is_test:
             yield from _test_words(passages)
     for passage in passages:
         if passage.language == "es" and _is_english(passage.text):

@@ -58,7 +58,7 @@ _ASKS = {
 
 
 def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
-    if message.kind not in (MessageKind.ALERT, MessageKind.UPDATE) or message.event in event_codes.TESTS:
+    if message.kind not in (MessageKind.ALERT, MessageKind.UPDATE) or message.is_test:
         return
     vague = set()
     for passage in passages:

@@ -10,10 +10,20 @@ import yaml
 from workflows.problems import refusal
 from workflows.reading.documents import load_yaml, validate
 from workflows.vocabulary import Frozen
-from workflows.wording.phrasebook.model import LANGUAGES, Blank, Frames, Glossary, HazardTemplate, Phrasebook, Words
+from workflows.wording.phrasebook.model import (
+    LANGUAGES,
+    PUBLIC_TEST,
+    Blank,
+    Frames,
+    Glossary,
+    HazardTemplate,
+    Phrasebook,
+    Words,
+)
 
 __all__ = [
     "LANGUAGES",
+    "PUBLIC_TEST",
     "Blank",
     "Frames",
     "Glossary",

@@ -114,3 +114,10 @@ test:
   severity: Severe
   duration: 30m
   media: [wea, eas, feed]
+
+public-test:
+  response: Monitor
+  urgency: Expected
+  severity: Severe
+  duration: 30m
+  media: [wea, feed, social, web, press, partners]

@@ -16,6 +16,8 @@ from workflows.vocabulary import Frozen, Medium
 from workflows.wording.slots import slots_in
 
 LANGUAGES = ("en", "es")
+PUBLIC_TEST = "public-test"
+"""The action of a template for one of the yearly tests that every phone gets."""
 PLACE_SLOTS = frozenset({"where", "area"})
 _OWN_SLOTS = {"lead": {"order"}, "go_to": {"go_to"}, "route": {"route"}}
 _USUAL_MEDIA = (Medium.WEA, Medium.FEED, Medium.SUBSCRIBERS, Medium.SOCIAL, Medium.WEB, Medium.PRESS, Medium.PARTNERS)
@@ -210,6 +212,7 @@ class Phrasebook(Frozen):
             template
             for template in self.templates
             if codes & set(template.events) or not any(medium.needs_code for medium in template.media)
+            if template.action != PUBLIC_TEST or codes & event_codes.TESTS.keys()
         ]
 
     def other_actions(self, key: str) -> list[HazardTemplate]:

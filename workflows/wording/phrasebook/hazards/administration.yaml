@@ -49,3 +49,4 @@ test:
     weekly-test: {title: Required weekly test, action: test, events: [RWT]}
     monthly-test: {title: Required monthly test, action: test, events: [RMT]}
     demonstration: {title: Practice or demonstration, action: test, events: [DMO]}
+    public-test: {title: Public test that every phone gets (two a year), action: public-test, events: [CEM, LAE]}
