@@ -176,6 +176,11 @@ class Channel(ABC, Generic[S, P]):
         return []
 
     @classmethod
+    def together(cls, message: Message, media: tuple[Medium, ...]) -> list[tuple[Medium, ...]]:
+        """The media in groups, each of which one request can carry. Each group is a delivery of its own."""
+        return [media]
+
+    @classmethod
     @abstractmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         """One rendering for each destination. It must not raise on a message that fails its checks."""

@@ -70,7 +70,7 @@ def _wea_lines(message: Message) -> list[str]:
     if message.kind is MessageKind.CANCEL:
         opening = (
             f"{message.source} has approved stopping the Wireless Emergency Alert. Phones get no new text, so "
-            "people who had the warning may not know. Please tell them:"
+            "people who had it may not know. Please tell them:"
         )
     texts = map(message.text, message.languages)
     return [opening, *(words for text in texts for words in paragraphs(text.wea_90, text.wea_360))]

@@ -60,6 +60,11 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
         return problems
 
     @classmethod
+    def together(cls, message: Message, media: tuple[Medium, ...]) -> list[tuple[Medium, ...]]:
+        apart = [Medium.FEED] if build.feed_goes_apart(message, media) else []
+        return [tuple(medium for medium in media if medium not in apart), *((medium,) for medium in apart)]
+
+    @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         lines = _coded_fields(message, media)
         shown = _TEXT_LABELS
@@ -147,7 +152,7 @@ def _coded_fields(message: Message, media: tuple[Medium, ...]) -> list[str]:
         "WEA class": message.wea_handling if Medium.WEA in media else "",
         "Category": ", ".join(message.categories),
         "Response": ", ".join(build.responses_for(message, media)),
-        "Urgency, severity, certainty": f"{message.urgency}, {message.severity}, {message.certainty}",
+        "Urgency, severity, certainty": ", ".join(build.levels_for(message, media)),
         "Expires": full_time(message.local(message.expires)),
         "Area": f"{area.description} ({', '.join(shapes) or 'no shape: the whole of each county'})",
         "Counties": ", ".join(f"{place.full_name} ({place.same})" for place in area.counties),

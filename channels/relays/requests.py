@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import TypeVar
 
 from channels.base import Job, Reading
-from channels.formats.cap.build import responses_for
+from channels.formats.cap.build import feed_goes_apart, levels_for, responses_for
 from channels.formats.paper import Banner, Block, Fields, Heading, Text
 from channels.formats.whole_texts import language_name
 from channels.relays import stand_down
@@ -205,14 +205,14 @@ def weather_radio_part(message: Message, media: tuple[Medium, ...] = (Medium.NWR
 def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
     """All that another office needs in order to enter the WEA, or the feed's alert, in its own software."""
     parts = [_wea(message)] if Medium.WEA in media else []
-    parts += [_feed(message)] if Medium.FEED in media else []
+    parts += [_feed(message, feed_goes_apart(message, media))] if Medium.FEED in media else []
     if not parts:
         return []
     responses = ", ".join(responses_for(message, media)) or "leave the response type empty"
     coding = [
         ("Event code in IPAWS", code_name(message.same_code)),
         *([("WEA class", message.wea_handling or "")] if Medium.WEA in media else []),
-        ("Urgency, severity, certainty", f"{message.urgency}, {message.severity}, {message.certainty}"),
+        ("Urgency, severity, certainty", ", ".join(levels_for(message, media))),
         ("Category; response type", f"{', '.join(message.categories)}; {responses}"),
         ("Expires", full_time(message.local(message.expires))),
         ("Counties (SAME codes)", counties(message)),
@@ -307,6 +307,8 @@ def _dictation(message: Message, media: tuple[Medium, ...], wording: str) -> Ite
     if Medium.FEED in media:
         rows = (*_feed_texts(message), *([] if Medium.WEA in media else area_rows(message.area)))
         yield from ((f"Feed, {label}", words) for label, words in rows)
+    if feed_goes_apart(message, media):
+        yield "Feed, coding", _own_alert(message)
 
 
 def _wea_texts(message: Message) -> list[tuple[str, str]]:
@@ -337,5 +339,11 @@ def _feed_texts(message: Message) -> list[tuple[str, str]]:
     ]
 
 
-def _feed(message: Message) -> Part:
-    return part(Heading("Text for the IPAWS public feed"), Fields(_feed_texts(message)), media=(Medium.FEED,))
+def _feed(message: Message, apart: bool) -> Part:
+    how = [Text(_own_alert(message), bold=True)] if apart else []
+    return part(Heading("Text for the IPAWS public feed"), *how, Fields(_feed_texts(message)), media=(Medium.FEED,))
+
+
+def _own_alert(message: Message) -> str:
+    levels = ", ".join(levels_for(message, (Medium.FEED,)))
+    return f"Send the feed's copy as an alert of its own, with WEA blocked, coded {levels}, response type AllClear."

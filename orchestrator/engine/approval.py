@@ -8,7 +8,6 @@ from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import back_to_draft
 from orchestrator.engine.launch import launch
-from orchestrator.engine.overtaken import page_about_outside_alerts
 from orchestrator.engine.proposals import Proposal, digest_of, parsed
 from orchestrator.engine.recheck import as_of_now
 from orchestrator.engine.redaction import own_words
@@ -137,7 +136,6 @@ def release(
         lifts.keep_the_rest(change, row, proposal, released=bool(reason))
     if row.number > 1:
         _void_overtaken(change, row)
-        page_about_outside_alerts(change)
     if halted:
         halts.go_on(change)
     if row.kind is MessageKind.ALL_CLEAR and not message.lifts:

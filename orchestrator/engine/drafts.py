@@ -17,9 +17,10 @@ from orchestrator.engine.history import history_of
 from orchestrator.engine.links import page_link
 from orchestrator.engine.overtaken import NO_LONGER_TRUE, other_warnings, speaks_falsely
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
+from orchestrator.engine.public_tests import check_tests_left
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.site_wording import phrasebook_of
-from orchestrator.engine.titles import draft_title
+from orchestrator.engine.titles import draft_title, title_of
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.store.timeline import Kind
@@ -106,6 +107,7 @@ def setting_for(
     # A notice goes to the partners that had the warning, wherever that was, so it does not wait for the directory.
     notice = kind in NOTICES
     partners = () if notice else directory.partners(session)
+    incident = session.get(IncidentRow, incident_id) if incident_id else None
     return Setting(
         playbook=engine.playbook,
         mode=mode,
@@ -118,6 +120,7 @@ def setting_for(
         phrasebook=phrasebook_for(engine, session),
         link=page_link(engine.site, engine.playbook, mode, incident_id),
         others=other_warnings(session, mode, incident_id, engine.clock()) if notice else {},
+        about_another=bool(incident and incident.about_id),
     )
 
 
@@ -135,7 +138,13 @@ def preview(
     """What the form would send now. Nothing is stored."""
     with engine.database.read() as session:
         setting = setting_for(engine, session, mode, kind, incident_id)
-    return propose(form, setting)
+    proposal = propose(form, setting)
+    if not proposal.message.public_test:
+        return proposal
+    with engine.database.read() as session:
+        return proposal.model_copy(
+            update={"problems": (*check_tests_left(session, proposal.message), *proposal.problems)}
+        )
 
 
 def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
@@ -178,7 +187,7 @@ def refuse_if_ended(incident: IncidentRow, kind: MessageKind | None = None) -> N
 
 def _refuse_if_outdated(change: Change, row: MessageRow, draft: Message) -> None:
     latest = change.incident.latest_id
-    if speaks_falsely(change.session, change.incident) and row.kind is MessageKind.ALERT:
+    if speaks_falsely(change.session, change.incident, change.now) and row.kind is MessageKind.ALERT:
         raise refusal("stale", "form", f"{NO_LONGER_TRUE} Discard this draft.")
     if (
         row.follows_id
@@ -203,7 +212,7 @@ def fix(change: Change, row: MessageRow, proposal: Proposal) -> None:
     row.status, row.submitted_by, row.submitted_at = Status.SUBMITTED, change.actor, change.now
     row.follows_id, row.expires_at = change.incident.latest_id, proposal.message.expires
     if row.kind is MessageKind.ALERT:
-        change.incident.title = f"{proposal.message.hazard}, {proposal.message.location}"
+        change.incident.title = title_of(proposal.message)
     said = f"{change.actor} submitted the {row.kind} for {labels(proposal.message.media)}."
     change.record(Kind.SUBMITTED, said, message_id=row.id, digest=row.digest)
 

@@ -1,7 +1,6 @@
 """The later messages of an incident: drafts of updates, all-clears and cancels, and the one-step retraction."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 from typing import Any
 
 from sqlmodel import Session, col, select
@@ -30,7 +29,7 @@ from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 from workflows.rules.audiences import NOTICES
-from workflows.rules.follow_ups import History, form_for_right_place, narrowed_from, update_form
+from workflows.rules.follow_ups import form_for_right_place, narrowed_from, update_form
 from workflows.vocabulary import MessageKind
 from workflows.wording.lifting import lift_form
 from workflows.wording.notices import disregard_form, notice_form
@@ -65,8 +64,7 @@ def open_follow_up(
             if zones is not None:
                 form = lift_form(zones, history, engine.playbook, change.now, others, directory.zones(change.session))
             else:
-                launched = _launched(incident, history)
-                form = notice_form(kind, history, engine.playbook, change.now, launched=launched, others=others)
+                form = notice_form(kind, history, engine.playbook, change.now, launched=history.launched, others=others)
             form |= changes or {}
         row = add_draft(change, kind, form, new_id())
         change.record(Kind.DRAFTED, f"{by} began the {kind}.", message_id=row.id)
@@ -128,24 +126,18 @@ def draft_for_right_place(retraction: MessageRow) -> str:
     return f"{retraction.id}-again"
 
 
-def _launched(incident: IncidentRow, history: History) -> datetime | None:
-    """When the alert went out. One that was scheduled has no single such time."""
-    return None if history.messages[0].send_at else incident.launched_at
-
-
 def _retraction(
     engine: Engine, session: Session, incident: IncidentRow, wrong_place: bool
 ) -> tuple[dict[str, Any], Proposal]:
     setting = setting_for(engine, session, incident.mode, MessageKind.RETRACTION, incident.id)
     assert setting.history
-    launched = _launched(incident, setting.history)
     form = notice_form(
         MessageKind.RETRACTION,
         setting.history,
         engine.playbook,
         setting.now,
         wrong_place,
-        launched,
+        setting.history.launched,
         list(setting.others.values()),
     )
     proposal = propose(form, setting)

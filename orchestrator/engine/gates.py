@@ -7,16 +7,18 @@ from sqlmodel import col, select
 from channels.base import report_defect
 from orchestrator.engine import deliveries, ladders, orders, winding_up
 from orchestrator.engine.change import Change
-from orchestrator.engine.history import REST
+from orchestrator.engine.history import REST, carried_by
 from orchestrator.engine.overtaken import withdraw_if_overtaken
-from orchestrator.store.tables import Delivery, Progress, Transport
+from orchestrator.store.tables import Delivery, MessageRow, Progress, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
 from workflows.playbook import RetryPolicy
 from workflows.problems import Refusal
+from workflows.prose import listed
 from workflows.rules.audiences import NOTICES, has_one_audience
+from workflows.rules.follow_ups import aired_since
 from workflows.rules.recovery import FIRST_TRIES, Leave, settling_time
-from workflows.vocabulary import Medium, MessageKind, State
+from workflows.vocabulary import Medium, MessageKind, State, labels
 
 WAIT_FOR_EARLIER = timedelta(milliseconds=200)
 WAIT_FOR_REQUEST = timedelta(seconds=15)
@@ -70,7 +72,7 @@ def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Mo
         or _asked_after_all(change, transport, delivery)
     ):
         return True
-    if not delivery.may_be_out and withdraw_if_overtaken(change, delivery):
+    if not delivery.may_be_out and (withdraw_if_overtaken(change, delivery) or _too_late_to_air(change, delivery)):
         return True
     if change.row(delivery.message_id).kind is MessageKind.ALL_CLEAR and Medium.WEA in delivery.wanted:
         _take_over_from_cancel(change, delivery)
@@ -163,6 +165,22 @@ def _behind_its_lift(change: Change, transport: Transport, delivery: Delivery) -
         if first.state is State.DUE and first.due_at and not first.doubt and not (transport.urgent and first.sends):
             return _put_off(change, transport, max(first.due_at - change.now, timedelta(0)) + WAIT_FOR_EARLIER)
     return False
+
+
+def _too_late_to_air(change: Change, delivery: Delivery) -> bool:
+    """An all-clear for some zones must not be the last word on air. True where it has nothing else to carry."""
+    row = change.row(delivery.message_id)
+    if row.kind is not MessageKind.ALL_CLEAR or not (zones := change.message(row.id).lifts):
+        return False
+    later = carried_by(change.session, row.incident_id, col(MessageRow.number) > row.number)
+    if not (media := aired_since(delivery.channel, delivery.wanted, later)):
+        return False
+    for goal in (change.goals(row.id)[medium] for medium in media):
+        goal.replaced_at, goal.deadline, goal.due_at, goal.status = change.now, None, None, Progress.STOPPED
+    why = "A newer message has aired there, and the all-clear would be taken for the end of the whole warning."
+    deliveries.drop(change, delivery, media, State.CANCELLED, f"Not sent. {why}")
+    change.page(f"The all-clear for {listed(zones)} was not sent on {labels(media)}. {why}", message_id=row.id)
+    return not set(delivery.wanted) - set(delivery.reached)
 
 
 def _asked_after_all(change: Change, transport: Transport, word: Delivery) -> bool:

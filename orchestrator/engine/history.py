@@ -11,7 +11,7 @@ from sqlmodel import Session, col, select
 from channels.base import Earlier
 from orchestrator.engine.change import found, message_of
 from orchestrator.store.columns import includes
-from orchestrator.store.tables import STAND_DOWN, Delivery, Goal, MessageRow, Progress, Status, Transport
+from orchestrator.store.tables import STAND_DOWN, Delivery, Goal, IncidentRow, MessageRow, Progress, Status, Transport
 from workflows.message import Message
 from workflows.problems import refusal
 from workflows.rules.audiences import NOTICES, Carried
@@ -22,6 +22,8 @@ from workflows.vocabulary import Medium, MessageKind, Reach, State, in_order
 UNSENT = (State.HELD, State.DUE)
 REST = "-rest"
 """After a lift's id, it names the update that went with it."""
+RECALL, ALONE = "-recall", "-alone"
+"""After the id of a message that says that a warning stands: its silent Cancel, and itself without that word."""
 ZONE = func.coalesce(col(Delivery.rendering)["zone"].as_string(), "")
 """The zone that a delivery is for, where work is given out zone by zone."""
 
@@ -72,7 +74,8 @@ def history_of(session: Session, incident_id: str) -> History:
         carried += carried_by(session, incident_id, col(Delivery.channel) == name, goals=goals, limit=1)
     messages, lifts = tuple(message_of(row) for row in rows), lifts_among(rows)
     standing = _standing(goals, lifts).values()
-    going = {goal.message_id for goal in goals if goal.reach is not Reach.FULL and goal.status is not Progress.STOPPED}
+    unreached = (goal for goal in goals if goal.reach is not Reach.FULL)
+    going = {goal.message_id for goal in unreached if goal.replaced_at or goal.status is not Progress.STOPPED}
     stopped = {row.id for row in rows if row.superseded_at}
     told = {zone: key not in going | stopped for key, lift in lifts.items() for zone in lift.lifts}
     return History(
@@ -84,6 +87,7 @@ def history_of(session: Session, incident_id: str) -> History:
         unsent=in_order(goal.medium for goal in standing if is_unsent(session, goal, carried)),
         released=in_order(goal.medium for goal in standing if goal.released),
         channels={medium: tuple(names) for medium, names in channels.items()},
+        launched=None if messages[0].send_at else session.get_one(IncidentRow, incident_id).launched_at,
     )
 
 

@@ -11,7 +11,9 @@ from orchestrator.engine import deliveries, ladders, orders
 from orchestrator.engine.change import Change
 from orchestrator.engine.history import all_goals, approved_messages, carried_by, is_unsent, lifts_among
 from orchestrator.engine.holders import tell_other_holders
+from orchestrator.engine.outdated import outdated_messages
 from orchestrator.engine.proposals import Parcel, Proposal, parsed, stop_gaps_in
+from orchestrator.engine.titles import title_of
 from orchestrator.engine.winding_up import supersede
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Progress, ProposalRow, Timer
 from orchestrator.store.timeline import Kind
@@ -36,11 +38,15 @@ def launch(change: Change, row: MessageRow, proposal: Proposal, *, released: boo
     incident.latest_id, incident.expires_at, incident.halted_by = row.id, message.expires, None
     incident.launched_at = incident.launched_at or change.now
     incident.ended = None if message.warns else row.kind
+    if row.kind is MessageKind.UPDATE:
+        incident.title = title_of(message)
     lifts = lifts_among(older)
     for old in (old for old in older if old.id in lifts and replaces(message, lifts[old.id])):
         _stop_lift(change, old, row)
     older = [old for old in older if old is not row and old.id not in lifts]
     send_out(change, row, proposal, older, released=released, beside=lifts)
+    if older and outdated_messages(change.session, incident.mode, change.now):
+        row.timer, row.due_at = Timer.OTHERS, change.now
 
 
 def send_out(
@@ -142,6 +148,9 @@ def _replaced(kind: MessageKind, older: MessageKind, media: Collection[Medium]) 
     if kind is MessageKind.ALL_CLEAR and older is MessageKind.CANCEL:
         # The all-clear's sound may be held, and until it goes only the cancel stops the warning on phones.
         return set(Medium) - {Medium.WEA}
+    if older in NOTICES and kind in (older, MessageKind.CANCEL):
+        # It only takes back the ending's word that another warning stands.
+        return media
     return set(Medium) if kind in NOTICES else media
 
 

@@ -46,7 +46,6 @@ def keep_the_rest(change: Change, lift: MessageRow, proposal: Proposal, *, relea
         **{name: getattr(lift, name) for name in people},
     )
     change.session.add_all([row, ProposalRow(message_id=row.id, body=body)])
-    change.incident.title = f"{rest.message.hazard}, {rest.message.location}"
     said = f"An update keeps the warning in force for {rest.message.location}. It was approved with the all-clear."
     facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
     change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=lift.id, **facts)

@@ -16,11 +16,13 @@ from workflows.vocabulary import WAKING_MEDIA, MessageKind, Mode, State, labels
 NO_LONGER_TRUE = "The warning that this speaks of has ended, or its area has changed."
 
 
-def speaks_falsely(session: Session, incident: IncidentRow) -> bool:
+def speaks_falsely(session: Session, incident: IncidentRow, now: datetime | None = None) -> bool:
     """For the alert that tells those outside a narrowed area, which says that the warning stands inside it."""
     if incident.about_id is None or (about := session.get(MessageRow, incident.about_id)) is None:
         return False
     origin = session.get_one(IncidentRow, about.incident_id)
+    if now and origin.expires_at and origin.expires_at <= now:
+        return True
     return not still_stands(message_of(about), message_of(session.get_one(MessageRow, origin.latest_id)))
 
 
@@ -41,7 +43,7 @@ def other_warnings(session: Session, mode: Mode, incident_id: str | None, now: d
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
     """The last check before a send that waited: it must not tell people that a danger is over, or still on, falsely."""
     row = change.row(delivery.message_id)
-    if change.incident.about_id and row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident):
+    if row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident, change.now):
         why = NO_LONGER_TRUE
     elif _is_heard_as_an_end(row, delivery) and (newer := _newer_warning(change, row)):
         why = f"A newer warning is in force for the same place ({newer.title})."
@@ -54,15 +56,6 @@ def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
     if delivery.media:
         change.page(f"The {row.kind} was not sent on {labels(delivery.media)}. {why}", message_id=row.id)
     return True
-
-
-def page_about_outside_alerts(change: Change) -> None:
-    """After a new message: an alert that said that this warning stands may be repeating, and is now false."""
-    ours = select(MessageRow.id).where(MessageRow.incident_id == change.chain.id)
-    query = select(IncidentRow).where(col(IncidentRow.about_id).in_(ours), col(IncidentRow.ended).is_(None))
-    for other in change.session.exec(query.where(col(IncidentRow.expires_at) > change.now)).all():
-        if speaks_falsely(change.session, other):
-            change.page(f"Incident {other.id} still tells phones how this warning stood, which has changed. Cancel it.")
 
 
 def _is_heard_as_an_end(row: MessageRow, delivery: Delivery) -> bool:

@@ -1,7 +1,7 @@
 """A proposal: a message with its plan and every rendering. It is what an approver approves, by its digest."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -22,7 +22,7 @@ from workflows.playbook import Playbook
 from workflows.problems import Problem, error, errors_in, warning
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
-from workflows.rules import authority, follow_ups, planner
+from workflows.rules import authority, follow_ups, planner, public_tests
 from workflows.rules.audiences import NOTICES
 from workflows.rules.blackout import blackout_end, blackout_start
 from workflows.rules.follow_ups import History, Proviso, Shape
@@ -32,12 +32,13 @@ from workflows.wording import lifting
 from workflows.wording.agreement import advice_on
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
-from workflows.wording.notice_words import ANOTHER_STANDS
-from workflows.wording.notices import notice_form
+from workflows.wording.notice_words import says_another_stands
+from workflows.wording.notices import notice_form, recall_form
 from workflows.wording.phrasebook import Phrasebook
 
 TO_CARRIERS = (MessageKind.CANCEL, MessageKind.RETRACTION)
 """These correct a press release on the media list directly, since they cannot wait for an editor."""
+OTHER_ENDED = "These words say that another warning still stands, and it has ended. Discard this, and begin again."
 
 
 class Parcel(Frozen):
@@ -60,6 +61,10 @@ class Proposal(Frozen):
     rest: "Proposal | None" = None
     """For an all-clear that lifts some zones: the update that keeps the warning in force for the others."""
     rest_form: dict[str, Any] = Field(default_factory=dict)
+    recall: "Proposal | None" = None
+    """For a message that says that another warning stands: the silent Cancel that stops it once that is untrue."""
+    alone: "Proposal | None" = None
+    """For an ending that says so: itself without that word, for wherever it has not gone by then."""
     playbook: str = ""
     """The fingerprint of the playbook that it was checked against."""
 
@@ -99,6 +104,8 @@ class Setting:
     """The all-clear that this update goes with."""
     others: Mapping[str, Message] = field(default_factory=dict)
     """For a notice: the warnings that other incidents have in force, by name."""
+    about_another: bool = False
+    """It tells those outside another incident's narrowed area that the warning stands inside."""
 
 
 def fingerprint(playbook: Playbook) -> str:
@@ -118,9 +125,21 @@ def stop_gaps_in(playbook: Playbook, channels: Mapping[Medium, Iterable[str]]) -
 
 def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     """Apply the live rules to a form. Raises `Refusal` only where it cannot be read as an incident at all."""
+    proposal = _proposed(form, setting)
+    message = proposal.message
+    # A lift's Cancel would stop the warning beside it too.
+    if not (message.another_stands and not message.lifts) and not (setting.about_another and message.warns):
+        return proposal
+    return proposal.model_copy(update={"recall": _recall(proposal, setting), "alone": _alone(form, proposal, setting)})
+
+
+def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     playbook, history = setting.playbook, setting.history
     incident = validate(Incident, form)
     message, problems, shape = _shaped(incident, setting, history) if history else _first(incident, setting)
+    standing = [name for name, other in setting.others.items() if follow_ups.stands_over(other, message.area)]
+    if standing and not message.warns:
+        message = message.model_copy(update={"another_stands": True})
 
     routing = planner.route(message, playbook)
     named = {medium: [name for rung in ladder for name in rung] for medium, ladder in routing.ladders.items()}
@@ -133,13 +152,14 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
         for name, media in routing.media_by_channel().items()
         if name in setting.channels and (renderings := render(name, media))
     }
-    plan = planner.plan(message, playbook, routing, usable, setting.now, stop_gaps)
+    plan = render.in_separate_posts(planner.plan(message, playbook, routing, usable, setting.now, stop_gaps))
     if history and setting.kind in NOTICES:
         plan = follow_ups.as_it_stands(plan, history, stop_gaps)
     parcels = tuple(Parcel(entry=entry, renderings=render(entry.channel, entry.media)) for entry in plan.entries)
 
     live = message.model_copy(update={"mode": Mode.LIVE})
     problems += [*authority.check_event(live, playbook), *planner.check_plan(live, plan, setting.now)]
+    problems += public_tests.check_public_test(live, playbook)
     if live.warns:
         problems += authority.check_area(live, playbook)
     if shape.new_warning:
@@ -151,7 +171,7 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     if live.warns:
         problems += advice_on(incident, live, history.messages if history else ())
     else:
-        problems[:0] = _other_warnings(message, setting)
+        problems[:0] = _other_warnings(message, standing)
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook))
     proposal = Proposal(
@@ -173,15 +193,14 @@ def eas_event(message: Message, plan: Plan, playbook: Playbook) -> str:
     return str(fixed).upper() if fixed and message.event != "ADR" and not message.is_test else message.event
 
 
-def _other_warnings(notice: Message, setting: Setting) -> list[Problem]:
-    """Never an error: the officer may know better, and nothing may stop a retraction."""
-    names = [name for name, other in setting.others.items() if follow_ups.stands_over(other, notice.area)]
+def _other_warnings(notice: Message, names: Sequence[str]) -> list[Problem]:
+    """One that stands is never an error: the officer may know better, and nothing may stop a retraction."""
     if not names:
-        return []
+        return [error("other-warning-ended", "area", OTHER_ENDED)] if says_another_stands(notice) else []
     said = f"Another warning is in force over some or all of this area: {'; '.join(names)}."
-    texts = [(ANOTHER_STANDS[language], text) for language, text in notice.texts.items() if language in ANOTHER_STANDS]
-    if all(words in text.instruction for words, text in texts):
+    if says_another_stands(notice):
         said += " These words say so, and give no advice on going back."
+        said += "" if notice.lifts else " If it ends, Tocsin takes that word back by itself."
     else:
         said += " People may take these words for its end too. Say that it stands, or discard this and begin again."
     return [warning("other-warning-stands", "area", said)]
@@ -311,8 +330,36 @@ def _silence(all_clear: Message, setting: Setting) -> Proposal | None:
     ]
     history = replace(history, messages=tuple(on_phones))
     form = notice_form(MessageKind.CANCEL, history, setting.playbook, setting.now, others=list(setting.others.values()))
-    cancel = propose(form, replace(setting, kind=MessageKind.CANCEL, history=history))
-    # Crews and newsrooms get the all-clear itself.
+    return _silent(form, setting, history)
+
+
+def _recall(proposal: Proposal, setting: Setting) -> Proposal | None:
+    said, ladders = proposal.message, proposal.plan.ladders
+    if said.kind is MessageKind.CANCEL or not (media := in_order(follow_ups.REPEATING.intersection(said.media))):
+        return None
+    channels = {medium: tuple(name for rung in ladders[medium] for name in rung.channels) for medium in media}
+    history = History((said.model_copy(update={"media": media}),), (), (), channels=channels)
+    return _silent(recall_form(said), replace(setting, others={}), history)
+
+
+def _alone(form: Mapping[str, Any], ending: Proposal, setting: Setting) -> Proposal | None:
+    """None where someone has rewritten the prepared words, since nobody can tell what they would have written."""
+    message, history = ending.message, setting.history
+    if message.warns or history is None:
+        return None
+    prepared, plain = (
+        notice_form(setting.kind, history, setting.playbook, setting.now, message.wrong_place, history.launched, others)
+        for others in (list(setting.others.values()), [])
+    )
+    if validate(Incident, form).text != validate(Incident, prepared).text:
+        return None
+    alone = _proposed({**form, "text": plain["text"], "action": plain["action"]}, replace(setting, others={}))
+    return alone.model_copy(update={"problems": ()}) if alone.ok or not ending.ok else None
+
+
+def _silent(cancel_form: Mapping[str, Any], setting: Setting, history: History) -> Proposal:
+    """A Cancel with no copies and no stop-gaps: crews and newsrooms have nothing that repeats."""
+    cancel = _proposed(cancel_form, replace(setting, kind=MessageKind.CANCEL, history=history))
     by_hand = {name for name, _ in stop_gaps_in(setting.playbook, {Medium.WEA: setting.playbook.channels})}
     parcels = tuple(parcel for parcel in cancel.parcels if parcel.entry.media and parcel.entry.channel not in by_hand)
     plan = cancel.plan.model_copy(update={"entries": tuple(parcel.entry for parcel in parcels)})
@@ -336,6 +383,19 @@ class _Renderer:
                 renderings = kind_named(spec.kind).render(spec, self._message, media)
                 self._done[name, media] = (*renderings, *self._passed_on(name, renderings))
         return self._done[name, media]
+
+    def in_separate_posts(self, plan: Plan) -> Plan:
+        """Each entry as one for each group of media that its channel can send together."""
+        entries = []
+        for entry in plan.entries:
+            groups = [entry.media]
+            if len(entry.media) > 1:
+                with self._guarded(entry.channel, "could not be checked"):
+                    groups = kind_named(self._setting.playbook.channels[entry.channel].kind).together(
+                        self._message, entry.media
+                    )
+            entries += [entry.model_copy(update={"media": media}) for media in groups]
+        return plan.model_copy(update={"entries": tuple(entries)})
 
     def check(self, entry: Entry, live: Message) -> list[Problem]:
         spec = self._setting.playbook.channels[entry.channel]

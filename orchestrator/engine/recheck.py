@@ -5,8 +5,10 @@ from datetime import timedelta
 
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import setting_for
+from orchestrator.engine.outdated import other_has_ended
 from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely
-from orchestrator.engine.proposals import Proposal, fingerprint, propose
+from orchestrator.engine.proposals import OTHER_ENDED, Proposal, fingerprint, propose
+from orchestrator.engine.public_tests import check_tests_left
 from orchestrator.store.tables import MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.problems import Refusal, errors_in, refusal
@@ -15,6 +17,7 @@ from workflows.rules.approval import too_late
 from workflows.rules.follow_ups import History, Proviso
 from workflows.rules.planner import spoken
 from workflows.vocabulary import WAKING_MEDIA, MessageKind
+from workflows.wording.notice_words import says_another_stands
 
 
 def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Proposal, Refusal | None]:
@@ -27,8 +30,12 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal(
             "expired", "duration", f"The message has waited until only {left} of it is left. {again}"
         )
-    if change.incident.about_id and row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident):
+    if row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident, change.now):
         return proposal, refusal("stale", "digest", f"{NO_LONGER_TRUE} Discard it.")
+    if says_another_stands(message) and other_has_ended(change.session, change.incident, row, change.now):
+        return proposal, refusal("stale", "digest", OTHER_ENDED)
+    if used_up := errors_in(check_tests_left(change.session, message)):
+        return proposal, Refusal(*used_up)
     engine = change.engine
     if proposal.playbook == fingerprint(engine.playbook):
         return proposal, None

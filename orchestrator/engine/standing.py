@@ -1,6 +1,7 @@
 """Reading a goal and its deliveries into the plain values that the ladder's rule takes."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +10,7 @@ from sqlmodel import Session, col
 
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change, message_of
-from orchestrator.engine.history import ZONE, carried_by
+from orchestrator.engine.history import RECALL, ZONE, carried_by
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Progress
 from workflows.rules.audiences import ONE_AUDIENCE, Carried
@@ -69,7 +70,9 @@ def told_before(session: Session, row: MessageRow, goal: Goal, now: datetime) ->
         only.append(col(MessageRow.expires_at) > (row.approved_at or now))
     if row.kind is MessageKind.ALL_CLEAR and (lifts := message_of(row).lifts):
         only.append(ZONE.in_(["", *lifts]))
-    return [one for one in carried_by(session, row.incident_id, *only) if goal.medium in one.media]
+    told = [one for one in carried_by(session, row.incident_id, *only) if goal.medium in one.media]
+    # What it stops is an ending, which may be repeating when the warning itself has expired.
+    return [replace(one, warns=True) for one in told] if row.id.endswith(RECALL) else told
 
 
 def _routes(rows: Iterable[Any], medium: Medium) -> list[Route]:

@@ -1,8 +1,12 @@
 """The form that a caller's template, blanks and changes come to."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
+from workflows.problems import refusal
 from workflows.reading.spelling import squeeze
 from workflows.wording import overrides
 from workflows.wording.defaults import with_template
@@ -28,6 +32,7 @@ def offered(book: Phrasebook, codes: Collection[str]) -> list[Template]:
 
 def first_form(key: str, blanks: Mapping[str, str], form: Mapping[str, Any], book: Phrasebook) -> dict[str, Any]:
     """Facts, unless the caller brings words or codes of its own. Those go over the template's pasted texts."""
+    refuse_as_is(form)
     if not key:
         return dict(form)
     template = book.template(key)
@@ -35,6 +40,16 @@ def first_form(key: str, blanks: Mapping[str, str], form: Mapping[str, Any], boo
     if pasted and _brings_its_own(form, blanks, template):
         return pasted.fill(blanks) | dict(form)
     return {"template": template.key, "blanks": _asked_for(blanks, template, book)} | dict(form)
+
+
+def refuse_as_is(form: Mapping[str, Any], before: Mapping[str, Any] | None = None) -> None:
+    """A caller may hand back a choice that a person made on the console for the same words, and may not make one."""
+    if _says_as_is(form) and not _says_as_is(before or {}):
+        said = (
+            "Only a person on the console can choose to send a text that seems to contradict the action. "
+            "Take `send_as_is` out, and correct the text or open the draft there."
+        )
+        raise refusal("send-as-is", "send_as_is", said)
 
 
 def changed_form(form: Mapping[str, Any], changes: Mapping[str, Any], book: Phrasebook) -> dict[str, Any]:
@@ -54,6 +69,15 @@ def changed_form(form: Mapping[str, Any], changes: Mapping[str, Any], book: Phra
     if given.get("place") and "location" not in changes:
         changed.pop("location", None)
     return overrides.remember(changed, form) if changes else changed
+
+
+def _says_as_is(form: Mapping[str, Any]) -> bool:
+    """However the key and the value are spelled. What is neither yes nor no is left for the checks to name."""
+    for value in (value for name, value in form.items() if squeeze(name) == "sendasis"):
+        with suppress(ValidationError):
+            if TypeAdapter(bool).validate_python(value):
+                return True
+    return False
 
 
 def _asked_for(blanks: Mapping[str, str], template: HazardTemplate, book: Phrasebook) -> dict[str, str]:

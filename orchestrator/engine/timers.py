@@ -15,11 +15,14 @@ from orchestrator.engine.attempts import record_outcome
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import Engine, Ticket
 from orchestrator.engine.drafts import page_alternates, proposal_of
+from orchestrator.engine.outdated import OUTDATED, outdated_messages
+from orchestrator.engine.recalls import take_back
 from orchestrator.engine.set_aside import report
 from orchestrator.engine.silence import silence_phones
 from orchestrator.engine.tickets import set_aside_alone
 from orchestrator.engine.transaction import changing
-from orchestrator.store.tables import Attempt, Delivery, Goal, MessageRow, Page, Status, Timer, Transport
+from orchestrator.store.tables import Attempt, Delivery, Goal, IncidentRow, MessageRow, Page, Status, Timer, Transport
+from orchestrator.store.timeline import Kind
 from workflows.message import clock_time
 from workflows.outcomes import Move, NotSent, Outcome, Unknown
 from workflows.vocabulary import Medium, Mode
@@ -54,14 +57,16 @@ def run_timers_of(engine: Engine, incident_id: str, *, all_leases: bool = False)
     with engine.database.read() as session:
         lapsed = select(Transport.id, Transport.channel, Transport.mode, Transport.urgent)
         leases = session.exec(lapsed.filter_by(incident_id=incident_id).where(_lapsed(now, all_leases))).all()
-        rows = select(MessageRow.id).where(MessageRow.incident_id == incident_id, col(MessageRow.due_at) <= now)
-        messages = session.exec(rows.order_by(col(MessageRow.number))).all()
+        rows = select(MessageRow.id, MessageRow.timer).filter_by(incident_id=incident_id)
+        messages = session.exec(rows.where(col(MessageRow.due_at) <= now).order_by(col(MessageRow.number))).all()
         goals = select(Goal.message_id, Goal.wide).where(Goal.incident_id == incident_id, _goal_due(now)).distinct()
         groups = sorted(session.exec(goals), key=lambda group: group[1])
     for key, channel, mode, urgent in sorted(leases, key=lambda lease: not lease[3]):
         if failure := _tried(engine, incident_id, urgent, partial(_lapse_lease, key=key, all_leases=all_leases)):
             set_aside_alone(engine, Ticket(key, incident_id, channel, Mode(mode), urgent), failure)
-    for key in messages:
+    if any(timer in (Timer.OTHERS, Timer.EXPIRY) for _, timer in messages):
+        _take_back_outdated(engine, incident_id)
+    for key, _ in messages:
         if failure := _tried(engine, incident_id, False, partial(_run_message_timer, key=key)):
             _give_up(engine, incident_id, update(MessageRow).filter_by(id=key).values(due_at=None), failure)
     for key, wide in groups:
@@ -103,6 +108,18 @@ def _give_up(engine: Engine, incident_id: str, clearing: Update, failure: Except
         change.session.exec(clearing)
         said = f"A timer was set aside, because Tocsin failed on it with {type(failure).__name__}."
         report(change, f"{said} A backup, reminder or expiry may not happen by itself. Watch the board.")
+
+
+def _take_back_outdated(engine: Engine, incident_id: str) -> None:
+    """Before the timer that asks for it is cleared, so that a crash in between only has it looked at again."""
+    with engine.database.read() as session:
+        outdated = outdated_messages(session, session.get_one(IncidentRow, incident_id).mode, engine.clock())
+    for row in outdated:
+        if failure := _tried(engine, row.incident_id, True, partial(take_back, key=row.id)):
+            log.error("A message of incident %s could not be taken back", row.incident_id, exc_info=failure)
+            with changing(engine, row.incident_id) as change:
+                change.record(Kind.NOTE, OUTDATED, message_id=row.id)
+                report(change, f"{OUTDATED} Tocsin failed to stop it, with {type(failure).__name__}.")
 
 
 def _look_one_by_one(engine: Engine, incident_id: str, key: str, wide: bool) -> None:

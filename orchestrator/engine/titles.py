@@ -1,12 +1,18 @@
-"""What to call an incident whose alert is still a draft, and need not be valid."""
+"""What to call an incident."""
 
 from collections.abc import Mapping
 from typing import Any
 
+from workflows.message import Message
 from workflows.wording.phrasebook import Phrasebook
 
 
+def title_of(warning: Message) -> str:
+    return f"{warning.hazard}, {warning.location}"
+
+
 def draft_title(form: Mapping[str, Any], book: Phrasebook | None) -> str:
+    """While its alert is a draft, and need not be valid."""
     titles = {template.key: template.title for template in book.templates} if book else {}
     what = titles.get(str(form.get("template"))) or form.get("hazard")
     zones = _inner(form, "area", "zones")

@@ -75,6 +75,8 @@ class Timer(StrEnum):
     HALTED = "halted"
     SILENCE = "silence"
     """The blackout begins, and an all-clear may not have reached phones."""
+    OTHERS = "others"
+    """It has made another incident's message false, and that is put right under the other's lock."""
 
 
 class MessageRow(Row, table=True):

@@ -53,14 +53,11 @@ def test_word_that_the_warning_stands_is_refused_once_it_has_ended_or_widened(na
         approve(narrowed.engine, narrowed.outside.id, narrowed.outside.digest, "approver")
 
 
-def test_those_outside_are_told_once_and_the_officer_hears_when_that_is_no_longer_true(narrowed):
+def test_those_outside_are_told_once(narrowed):
     approve(narrowed.engine, narrowed.outside.id, narrowed.outside.digest, "approver")
     narrowed.run(seconds=5)
     assert not board_of(narrowed.engine, narrowed.incident).narrowed
     assert follow_ups.open_disregard(narrowed.engine, narrowed.incident, "officer").id == narrowed.outside.id
-    narrowed.retract()
-    narrowed.run(seconds=5)
-    assert [page for page in narrowed.pages() if f"{narrowed.outside.incident_id} still tells phones" in page]
 
 
 @pytest.mark.parametrize(

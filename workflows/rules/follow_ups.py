@@ -258,6 +258,14 @@ def replaces(later: Message, earlier: Message) -> bool:
     return not (earlier.lifts and later.warns and set(earlier.lifts).isdisjoint(later.area.zones))
 
 
+def aired_since(channel: str, media: Collection[Medium], later: Sequence[Carried]) -> tuple[Medium, ...]:
+    """Those of a lift's media on which a later warning has aired, or is ahead of it on the same channel."""
+    ahead = (
+        one.media if one.channel == channel else one.reached for one in later if one.warns and not one.stop_gap_for
+    )
+    return in_order(ON_AIR.intersection(media, {medium for carried in ahead for medium in carried}))
+
+
 def shape_of_notice(kind: MessageKind, ticked: Collection[Medium], history: History) -> Shape:
     """Only an all-clear may leave a medium out, and phones are then stopped silently."""
     if kind is not MessageKind.ALL_CLEAR:

@@ -54,7 +54,9 @@ def advice_on(incident: Incident, message: Message, earlier: Sequence[Message] =
             return problem
         if incident.send_as_is:
             return warning("sent-as-is", problem.field, f"The writer chose to send this as it is. {problem.message}")
-        return error(problem.rule, problem.field, f"{problem.message} If it is right, choose to send it as is.")
+        return error(
+            problem.rule, problem.field, f"{problem.message} If it is right, choose on the console to send it as is."
+        )
 
     return [weighed(problem) for problem in advice.advise(message)]
 

@@ -194,7 +194,7 @@ def _missing_elements(incident: Incident, advisory: bool) -> list[Problem]:
         return []
     asks = {
         "hazard": "Say what the danger is, such as `Chlorine gas leak`.",
-        "location": "Name the place as people know it, such as `downtown Apex`.",
+        "location": "Name the place as people know it, such as `downtown Fairview`.",
         "action": "Say what people must do, such as `Go inside now`.",
     }
     given = {"hazard": incident.hazard, "location": incident.location or incident.area.description}

@@ -37,7 +37,7 @@ def with_defaults(incident: Incident, template: HazardTemplate, playbook: Playbo
     if "category" not in incident.model_fields_set or not incident.category:
         changes["category"] = template.category
     if "media" not in incident.model_fields_set:
-        changes["media"] = tuple(medium for medium in template.media if medium in playbook.ladders)
+        changes["media"] = playbook.starting_media(template.media)
     if template.action == PUBLIC_TEST:
         changes["public_test"] = True
     if incident.until_further_notice is None:

@@ -12,7 +12,7 @@ from workflows.wording.building import Builder
 from workflows.wording.gathering import gather
 from workflows.wording.phrasebook import LANGUAGES, HazardTemplate, Phrasebook
 
-LONG_PLACE = "Wake Forest Rd at Six Forks Rd"
+LONG_PLACE = "Stone Ridge Rd at Old Mills Rd"
 """Thirty characters, and a junction, which takes the longest preposition."""
 SIGN_LINES, SIGN_CHARACTERS = 3, 8
 # Without its accent `inundará` is another tense, and `está` another word. Nouns such as `explosión` lose nothing.

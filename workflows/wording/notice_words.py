@@ -125,8 +125,8 @@ _WORDS = {
         ),
         "es": _Words(
             "CORRECCIÓN. La alerta para {area}{hazard} fue enviada a la zona equivocada.",
-            "ERROR DE ZONA en la alerta para {area}{hazard}.",
-            "ERROR DE ZONA en nuestra alerta{hazard}.",
+            "ERROR DE ZONA en alerta para {area}{hazard}.",
+            "ERROR DE ZONA en la alerta{hazard}.",
             "El peligro puede ser real. Vea las noticias locales para saber la zona correcta.",
         ),
     },
@@ -195,8 +195,8 @@ _WORDS = {
         ),
         "es": _Words(
             "CORRECCIÓN. El aviso para {area}{hazard} fue enviado a la zona equivocada.",
-            "ERROR DE ZONA en el aviso para {area}{hazard}.",
-            "ERROR DE ZONA en nuestro aviso{hazard}.",
+            "ERROR DE ZONA en aviso para {area}{hazard}.",
+            "ERROR DE ZONA en el aviso{hazard}.",
             "Puede seguir vigente. Vea las noticias locales para saber la zona correcta.",
         ),
     },

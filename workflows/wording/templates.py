@@ -90,7 +90,7 @@ def _pasted(template: HazardTemplate) -> Template:
         "text": {language: _texts(builder) for language, builder in builders.items()},
     }
     if template.action == PUBLIC_TEST:
-        fields["public_test"] = True
+        fields["public_test"] = "yes"
     blanks = tuple(blank for blank in book.blanks_of(template) if blank.key in gathered.unfilled)
     return Template(key=template.key, title=template.title, event=template.events[0], blanks=blanks, fields=fields)
 

@@ -87,6 +87,22 @@ def responses_for(message: Message, media: tuple[Medium, ...]) -> tuple[str, ...
     return tuple(name for name in message.responses if Medium.WEA not in media or name not in BARRED_FROM_WEA)
 
 
+def feed_goes_apart(message: Message, media: tuple[Medium, ...]) -> bool:
+    """The feed's readers know an ending by AllClear, which an alert for phones may not have."""
+    return _is_over(message) and Medium.FEED in media and Medium.WEA in media
+
+
+def levels_for(message: Message, media: tuple[Medium, ...]) -> tuple[str, str, str]:
+    """Urgency, severity and certainty. An ending keeps the warning's for phones, which take nothing milder."""
+    if _is_over(message) and Medium.FEED in media and Medium.WEA not in media:
+        return "Past", "Minor", message.certainty
+    return message.urgency, message.severity, message.certainty
+
+
+def _is_over(message: Message) -> bool:
+    return message.kind in (MessageKind.ALL_CLEAR, MessageKind.RETRACTION) and "AllClear" in message.responses
+
+
 def texts_for(message: Message, language: str, media: tuple[Medium, ...]) -> Texts:
     """One block's words. Where a medium needs a text that the language lacks, an approved one stands in."""
     if message.speech and (Medium.EAS in media or Medium.NWR in media):
@@ -177,9 +193,8 @@ def _add_info(alert: Element, message: Message, language: str, sent: datetime, r
     _add(info, "event", message.event_name)
     for response in responses_for(message, routing.approved):
         _add(info, "responseType", response)
-    _add(info, "urgency", message.urgency)
-    _add(info, "severity", message.severity)
-    _add(info, "certainty", message.certainty)
+    for name, level in zip(("urgency", "severity", "certainty"), levels_for(message, routing.approved), strict=True):
+        _add(info, name, level)
     _add_pair(info, "eventCode", "SAME", message.same_code)
     _add(info, "onset", cap_time(message, message.onset) if message.onset else "")
     _add(info, "expires", cap_time(message, message.expires))

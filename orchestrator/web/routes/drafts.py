@@ -77,6 +77,7 @@ def open_incident(request: Request, engine: TheEngine, who: Drafter, start: Star
 @api.put("/messages/{message_id}")
 def save_draft(engine: TheEngine, who: Drafter, message_id: str, edit: Edit) -> dict[str, Any]:
     """Replace the draft's form. This voids a submission."""
+    starting.refuse_as_is(edit.form, editing.load(engine, message_id).row.form)
     return _draft(engine, drafts.save_draft(engine, message_id, edit.form, who.name).id)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytest
 from lxml import etree
 
-from orchestrator.engine import directory
+from orchestrator.engine import directory, drafts
 from tests.support import AFTERNOON, NIGHT
 from tests.workflows.wording.built import DRAWN, ZONES, chlorine, square
 from workflows.wording import overrides
@@ -266,7 +266,20 @@ def test_a_text_by_hand_cannot_outlive_its_facts_and_goes_as_is_only_on_purpose(
     assert "text-outdated" in shift.refused(draft, template="chemical-evacuation")
     draft["form"] = overrides.confirm(draft["form"] | {"template": "chemical-evacuation"}, "text.en.wea_90")
     assert shift.refused(draft) == {"stay-or-go"}
-    shift.officer.put(f"/messages/{draft['id']}", json={"form": draft["form"] | {"send_as_is": True}})
+    for choice in ({"send_as_is": True}, {"Send As-Is": "YES"}, {"send_as_is": 1}):
+        form = draft["form"] | choice
+        replies = [shift.officer.put(f"/messages/{draft['id']}", json={"form": form})]
+        replies += [
+            shift.officer.post(path, json={"mode": "drill", "form": form}) for path in ("/incidents", "/preview")
+        ]
+        assert {reply.json()["problems"][0]["rule"] for reply in replies} == {"send-as-is"}
+    assert shift.refused(draft) == {"stay-or-go"}
+    # As the console's check box does. A script may then hand the choice back, for the same words only.
+    chosen = drafts.save_draft(shift.desk.engine, draft["id"], draft["form"] | {"send_as_is": True}, "officer").form
+    assert "stay-or-go" in shift.refused({**draft, "form": chosen}, text={"en": {"wea_90": "Go inside now."}})
+    for _ in range(2):
+        drafts.save_draft(shift.desk.engine, draft["id"], chosen, "officer")
+    shift.officer.put(f"/messages/{draft['id']}", json={"form": chosen}).raise_for_status()
     shift.post(f"/messages/{draft['id']}/submit")
     assert "sent-as-is" in shift.approver.get(f"/messages/{draft['id']}").text
 

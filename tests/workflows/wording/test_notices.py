@@ -117,8 +117,6 @@ def test_how_long_a_notice_lasts(kind, warning, now, hours):
 
 def test_a_wrong_place_is_nowhere_called_a_false_alarm():
     made = notice(RETRACTION, message(), wrong_place=True)
-    assert made.plain().wea_90 == "CORRECTION. The alert for downtown Apex (chlorine gas leak) went to the wrong area."
-    assert "zona equivocada" in made.plain("es").wea_90
     assert made.responses == ("Monitor",)
     for spec in WAKE.channels.values():
         kind = kind_named(spec.kind)

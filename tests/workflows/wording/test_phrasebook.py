@@ -18,7 +18,7 @@ every_template = pytest.mark.parametrize("template", BOOK.templates, ids=lambda 
 
 # What is typed, the area, and a name that every text must keep.
 PLACES = [
-    (LONG_PLACE, DRAWN, "Six Forks Rd"),
+    (LONG_PLACE, DRAWN, "Old Mills Rd"),
     ("US-70 & Timber Dr", DRAWN, "Timber Dr"),
     ("Hwy 55 at Center St", circle(0.5), "Center St"),
     ("200 N Salem St", circle(1), "200 N Salem St"),
@@ -126,7 +126,7 @@ def test_every_template_has_an_ending_of_its_own_that_names_the_place(template):
     message, _ = built(form_of(template, LONG_PLACE, DRAWN))
     texts = notice_form(MessageKind.ALL_CLEAR, history(message), bundled(), AFTERNOON)["text"]
     for language, text in texts.items():
-        assert all("Six Forks Rd" in text[name] for name in ("wea_90", "wea_360", "headline", "description"))
+        assert all("Old Mills Rd" in text[name] for name in ("wea_90", "wea_360", "headline", "description"))
         assert message.is_test or message.facts.words[language].over in text["description"]
         assert not any(BAD_GRAMMAR.search(words) for words in text.values())
         assert (len(text["wea_90"]) <= 90, len(text["wea_360"]) <= 360) == (True, True)

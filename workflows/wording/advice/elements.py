@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from workflows import event_codes
 from workflows.message import Message
 from workflows.problems import Problem
 from workflows.prose import sentence

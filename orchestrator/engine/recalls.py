@@ -1,0 +1,96 @@
+"""Taking back word that a warning stands, with the messages that were approved for that along with it."""
+
+from collections.abc import Collection
+from typing import Any
+
+from orchestrator.engine.change import Change
+from orchestrator.engine.drafts import proposal_of
+from orchestrator.engine.history import ALONE, RECALL, approved_messages, carried_by, is_unsent
+from orchestrator.engine.launch import launch, send_out
+from orchestrator.engine.outdated import OUTDATED, is_outdated
+from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.engine.winding_up import supersede
+from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from orchestrator.store.timeline import Kind
+from workflows.rules.audiences import ONE_AUDIENCE
+from workflows.rules.follow_ups import REPEATING
+from workflows.vocabulary import Medium, MessageKind, Reach, labels
+
+_CANCELS = "A silent Cancel stops it from showing on more phones."
+
+
+def take_back(change: Change, key: str) -> None:
+    row = change.row(key)
+    if not is_outdated(change.session, change.incident, row, change.now):
+        return
+    change.record(Kind.NOTE, OUTDATED, message_id=key)
+    proposal = proposal_of(change.session, key)
+    if proposal.message.warns:
+        _cancel_whole(change, row, proposal)
+    else:
+        _correct_ending(change, row, proposal)
+
+
+def _cancel_whole(change: Change, row: MessageRow, proposal: Proposal) -> None:
+    """The alert for those outside a narrowed area has nothing else to say."""
+    if proposal.recall:
+        cancel = _approved_with(change, row, RECALL, proposal.recall, _CANCELS)
+        launch(change, cancel, proposal.recall, released=False)
+        return
+    supersede(change, row, MessageKind.CANCEL)
+    if any(REPEATING.intersection(one.media) for one in carried_by(change.session, row.incident_id)):
+        change.page("This alert still tells phones how another warning stood, which has changed. Cancel it.")
+
+
+def _correct_ending(change: Change, row: MessageRow, proposal: Proposal) -> None:
+    """Where it is repeating, it is stopped. Where it has yet to arrive, and on the web, it goes in plain words."""
+    goals = [goal for goal in change.goals(row.id).values() if goal.replaced_at is None]
+    carried = carried_by(change.session, row.incident_id)
+    repeating = [goal.medium for goal in goals if goal.medium in REPEATING and goal.reach is Reach.FULL]
+    to_reword = [
+        goal.medium
+        for goal in goals
+        if goal.medium is Medium.WEB
+        or (goal.medium in ONE_AUDIENCE and goal.reach is not Reach.FULL)
+        or is_unsent(change.session, goal, carried)
+    ]
+    released = any(goal.released for goal in goals)
+    for ending, prepared, media, said in (
+        (RECALL, proposal.recall, repeating, _CANCELS),
+        (ALONE, proposal.alone, to_reword, f"It goes to {labels(to_reword)} without word of the other warning."),
+    ):
+        if prepared and media:
+            later = _approved_with(change, row, ending, prepared, said)
+            later.number = max(old.number for old in approved_messages(change.session, row.incident_id)) + 1
+            send_out(change, later, _only(prepared, media), [row], released=released)
+    if left := [*([] if proposal.recall else repeating), *([] if proposal.alone else to_reword)]:
+        said = f"The {row.kind} for {proposal.message.location} was written while another warning stood there."
+        change.page(f"{said} That one has ended, and {labels(left)} may still say that it stands.", message_id=row.id)
+
+
+def _approved_with(change: Change, first: MessageRow, ending: str, proposal: Proposal, said: str) -> MessageRow:
+    body = proposal.model_dump_json()
+    people = ("author", "edited_at", "submitted_by", "submitted_at", "approved_by", "follows_id")
+    row = MessageRow(
+        id=first.id + ending,
+        incident_id=first.incident_id,
+        kind=proposal.message.kind,
+        status=Status.APPROVED,
+        content=proposal.message.model_dump_json(),
+        digest=digest_of(body),
+        approved_at=change.now,
+        expires_at=proposal.message.expires,
+        **{name: getattr(first, name) for name in people},
+    )
+    change.session.add_all([row, ProposalRow(message_id=row.id, body=body)])
+    facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
+    said = f"{said} That was approved with the {first.kind}."
+    change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=first.id, **facts)
+    return row
+
+
+def _only(proposal: Proposal, media: Collection[Medium]) -> Proposal:
+    ladders = {medium: ladder for medium, ladder in proposal.plan.ladders.items() if medium in media}
+    parcels = tuple(parcel for parcel in proposal.parcels if parcel.entry.media)
+    plan = proposal.plan.model_copy(update={"ladders": ladders})
+    return proposal.model_copy(update={"plan": plan, "parcels": parcels})
