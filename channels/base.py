@@ -109,6 +109,8 @@ class Job:
     """Called when a request has left, before its reply is read."""
     official: Official = field(default_factory=Official)
     """Who `officer`, an account's name, is."""
+    draw_map: Callable[[Any, int], str | None] | None = None
+    """For a sheet's `AreaMap`, at a height. It is quick, never raises, and may give no map."""
 
     @property
     def key(self) -> str:

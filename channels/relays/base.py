@@ -73,7 +73,7 @@ class Relay(Channel[R, P]):
         message, footer = job.message, job.reference
         if message.kind is MessageKind.RETRACTION:
             footer = f"{'WRONG AREA' if message.wrong_place else 'FALSE ALERT'} - {footer}"
-        return pdf(blocks, title=cls.title(job), mode=message.mode, footer=footer)
+        return pdf(blocks, title=cls.title(job), mode=message.mode, footer=footer, draw_map=job.draw_map)
 
     def copy(self, job: Job) -> list[Block]:
         """The sheet as it was sent, with the site's numbers and without the authentication code."""

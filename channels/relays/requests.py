@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from channels.base import Job, Reading
 from channels.formats.cap.build import feed_goes_apart, levels_for, responses_for
-from channels.formats.paper import Banner, Block, Fields, Heading, Text
+from channels.formats.paper import AreaMap, Banner, Block, Fields, Heading, Text
 from channels.formats.whole_texts import language_name
 from channels.relays import stand_down
 from channels.relays.base import Relay, rendering_of
@@ -80,7 +80,7 @@ class Request(Relay[Q, A]):
             destination=spec.title,
             to=", ".join(filter(None, (spec.title, cls.options(spec).attention))),
             title=f"{name} from {name_of_sender}: {message.hazard}",
-            parts=parts,
+            parts=[*parts, *_map(message)],
             steps=tuple(map(_as_stopping, steps)) if message.kind is MessageKind.CANCEL else steps,
             script=script,
             data={"code": code, "wording": wording},
@@ -228,6 +228,13 @@ def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:
         else [part(Text(_on_the_earlier(message), bold=True), media=THROUGH_IPAWS)]
     )
     return [*caution, *parts, part(*area, media=THROUGH_IPAWS)]
+
+
+def _map(message: Message) -> list[Part]:
+    """A cancel asks for no area, and whole counties need no picture."""
+    if message.kind is MessageKind.CANCEL or not message.area.has_shape:
+        return []
+    return [part(AreaMap("Map of the area. It only illustrates: go by the words and numbers of this request."))]
 
 
 def _as_stopping(step: Step) -> Step:

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from channels.base import Job
-from channels.formats.paper import Banner, Fields, Text
+from channels.formats.paper import AreaMap, Banner, Block, Fields, PageBreak, Text
 from channels.relays.assignments import ASSIGNMENTS, Assignment, Orders
 from channels.relays.base import Relay, rendering_of
 from channels.relays.crew_safety import unsafe_outdoors
@@ -86,7 +86,8 @@ def _rendering(
     else:
         start, title, to = opening(message, destination), f"{destination} - {message.hazard}", ""
         facts.insert(0, ("Event", nature(message)))
-    work = part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *orders.blocks)
+    blocks = _with_map(orders.blocks, zone) if assignment.medium in (Medium.FIELD, Medium.SIRENS) else orders.blocks
+    work = part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *blocks)
     rendering = rendering_of(
         message,
         media,
@@ -100,6 +101,13 @@ def _rendering(
         data={"task": name, **orders.data},
     )
     return rendering.model_copy(update={"wakes": orders.wakes})
+
+
+def _with_map(blocks: list[Block], zone: str | None) -> list[Block]:
+    """What follows a page break is for the public, so the crew's map comes before it."""
+    end = blocks.index(PageBreak()) if PageBreak() in blocks else len(blocks)
+    area_map = AreaMap(f"Map of {zone}" if zone else "Map of the area", zone or "", for_crew=True)
+    return [*blocks[:end], area_map, *blocks[end:]]
 
 
 def _hazard(message: Message) -> str:

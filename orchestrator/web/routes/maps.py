@@ -57,7 +57,7 @@ def base(request: Request, engine: TheEngine) -> dict[str, Any]:
         with engine.database.read() as session:
             zones = zone_shapes(session)
     return {
-        "bounds": areas.home_bounds(engine.playbook),
+        "bounds": areas.home_bounds(engine.playbook) if engine.playbook.home or not atlas.bounds else atlas.bounds,
         "home": [county.same for county in engine.playbook.home],
         "zones": areas.zone_features(zones),
         "streets": bool(atlas.version),
