@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+from urllib.parse import urlsplit
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from channels.registry import kind_named
 from channels.stand_ins.stage import Stage
 from orchestrator.cli import main
+from orchestrator.maps import census
 from tests.desk import Desk
 from tests.support import OUTSIDE, MovableClock, Rig, bundled
 from workflows.geography.practice import practice_atlas
@@ -35,6 +37,20 @@ def outside():
     if not OUTSIDE.is_dir():
         pytest.skip("the outside data is absent; set TOCSIN_OUTSIDE_DATA to its folder")
     return OUTSIDE
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _downloads_stay_on_loopback():
+    """A site's `census_url` is the real one unless a test names a mirror."""
+    fetch = census.fetch
+
+    def fenced(base, *arguments):
+        assert urlsplit(base).hostname == "127.0.0.1", "Give the site a mirror as its census_url."
+        return fetch(base, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(census, "fetch", fenced)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -85,7 +85,8 @@ class DownloadMap(Command):
     """Starts a download from the Census Bureau, for this county or else the playbook's."""
 
     county: str = ""
-    year: int = Field(default=census.YEAR, ge=2020, le=2099)
+    year: int = Field(ge=2020, le=2099)
+    """Required, so that an empty request starts no download."""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         named = [county.strip() for county in self.county.split(";") if county.strip()]
