@@ -50,15 +50,14 @@ def ended_scene(message: Message, language: str = "en") -> Scene:
     return Scene(marks, words=words, counties=counties_of(message.area), language=language)
 
 
-def sheet_scene(session: Session, message: Message, zone: str | None = None) -> Scene:
-    """For another office, exactly the area to enter. For a crew, the part of it that is in their `zone`."""
+def sheet_scene(message: Message, zone: str = "", shape: BaseGeometry | None = None) -> Scene:
+    """For another office, exactly the area to enter. For a crew, the part of it that is in their `zone`'s `shape`."""
     area = message.area.geometry()
-    shape = zone_shapes(session, [zone]).get(zone) if zone else None
     counties, words = counties_of(message.area), map_words(message)
     if shape is None or not (own := shape.intersection(area)).area:
         return Scene((Mark(Shade.AREA, area),), words=words, counties=counties)
     rest = [Mark(Shade.REST, area)] if own.area < (1 - ALIKE) * area.area else []
-    return Scene((*rest, Mark(Shade.OWN, own, zone or "")), words=words, counties=counties, subject=own)
+    return Scene((*rest, Mark(Shade.OWN, own, zone)), words=words, counties=counties, subject=own)
 
 
 def counties_of(area: Area) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 
@@ -15,13 +15,17 @@ from channels.formats.maps.looks import FAX
 from channels.formats.maps.pdf import operators
 from channels.formats.maps.picture import picture
 from channels.formats.maps.right_of_way import give_way
-from channels.formats.paper import AreaMap
+from channels.formats.maps.scene import Scene
+from channels.formats.paper.blocks import AreaMap, DrawMap
 from channels.formats.paper.layout import WIDTH
 from channels.relays.sheet import map_on
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.scenes import sheet_scene
+from orchestrator.engine.zone_shapes import zone_shapes
 from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from workflows.geography.area import Zone
+from workflows.geography.atlas import Atlas
 from workflows.message import Message
 from workflows.reading.bounds import MEGABYTE
 
@@ -32,7 +36,8 @@ SENDING = 0.4
 PRINTING = 10.0
 """The same, for a person who has asked for a copy."""
 STUCK_AFTER = 2.0
-"""While any map has been this long in the making, no send waits at all."""
+"""While any map has been this long in the making, a send takes only one that is ready."""
+_A_GLANCE = 0.02
 AHEAD_EVERY = 1.0
 MOST_AHEAD = 40
 
@@ -40,18 +45,17 @@ _easel = Easel(12 * MEGABYTE, most_waiting=64)
 _begun: dict[object, float] = {}
 
 
-def map_drawer(engine: Engine, message: Message, patience: float = SENDING) -> Callable[[AreaMap, int], str | None]:
+def map_drawer(engine: Engine, message: Message, patience: float = SENDING) -> DrawMap:
     """For `Job.draw_map`. It never raises, and gives None for a map that is late or broken."""
 
     def draw(block: AreaMap, height: int) -> str | None:
         stuck = time.monotonic() - min(_begun.copy().values(), default=time.monotonic()) > STUCK_AFTER
-        if stuck and patience <= SENDING:
-            return None
+        wait = _A_GLANCE if stuck and patience < PRINTING else patience
         done: Future[bytes] = Future()
         try:
             # Even finding the map reads the database, so that too is left to a thread that can be given up on.
             threading.Thread(target=_make, args=(engine, message, block, height, done), daemon=True).start()
-            return zlib.decompress(packed).decode() if (packed := done.result(patience)) else None
+            return zlib.decompress(packed).decode() if (packed := done.result(wait)) else None
         except Exception as failure:
             log.warning("A sheet goes without its map: %s", type(failure).__name__)
             return None
@@ -59,20 +63,36 @@ def map_drawer(engine: Engine, message: Message, patience: float = SENDING) -> C
     return draw
 
 
+def plain_drawer(atlas: Atlas, message: Message, zones: Sequence[Zone]) -> DrawMap:
+    """For a sheet that is only printed, with no site running."""
+
+    def draw(block: AreaMap, height: int) -> str | None:
+        shape = next((zone.geometry() for zone in zones if zone.name == block.zone), None)
+        return _drawn(sheet_scene(message, block.zone, shape), atlas, height) if _of_use(block, atlas) else None
+
+    return draw
+
+
+def _of_use(block: AreaMap, atlas: Atlas) -> bool:
+    """A crew has no use for a page of county lines."""
+    return bool(atlas.version) or not block.for_crew
+
+
+def _drawn(scene: Scene, atlas: Atlas, height: int) -> str:
+    return operators(picture(scene, atlas, WIDTH, height, FAX))
+
+
 def _make(engine: Engine, message: Message, block: AreaMap, height: int, done: "Future[bytes]") -> None:
     _begun[done] = time.monotonic()
     try:
-        atlas = engine.atlas()
-        if block.for_crew and not atlas.version:
-            # A crew has no use for a page of county lines.
+        if not _of_use(block, atlas := engine.atlas()):
             return done.set_result(b"")
         with engine.database.read() as session:
-            scene = sheet_scene(session, message, block.zone)
-
-        def draw() -> bytes:
-            return zlib.compress(operators(picture(scene, atlas, WIDTH, height, FAX)).encode(), 1)
-
-        done.set_result(_easel.ask((scene.key, atlas.version, height), draw).result(PRINTING))
+            shape = zone_shapes(session, [block.zone]).get(block.zone) if block.zone else None
+        scene = sheet_scene(message, block.zone, shape)
+        key = scene.key, atlas.version, height
+        packed = _easel.ask(key, lambda: zlib.compress(_drawn(scene, atlas, height).encode(), 1))
+        done.set_result(packed.result(PRINTING))
     except Exception as failure:
         done.set_exception(failure)
     finally:

@@ -10,6 +10,7 @@ from orchestrator.engine import scenes
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
+from orchestrator.engine.zone_shapes import zone_shapes
 from orchestrator.store.tables import Delivery, MessageRow, Status
 from orchestrator.web.views import proposals, published
 from workflows.message import Message
@@ -61,7 +62,8 @@ def for_office(engine: Engine, token: str) -> Scene:
     with engine.database.read() as session:
         delivery = found(session.get(Delivery, delivery_id), delivery_id)
         message = message_of(found(session.get(MessageRow, delivery.message_id), delivery.message_id))
-        return scenes.sheet_scene(session, message, delivery.rendering.get("zone"))
+        zone = delivery.rendering.get("zone") or ""
+        return scenes.sheet_scene(message, zone, zone_shapes(session, [zone]).get(zone) if zone else None)
 
 
 def _earlier(session: Session, row: MessageRow) -> list[Message]:
