@@ -60,6 +60,7 @@ def open_engine(
 ) -> Engine:
     """An engine on the site's database, brought up to date. It sends nothing until it is given a runner."""
     _redis_url(site)
+    files = current.filed(site, playbook)
     secret = site.secret_key.get_secret_value() if site.secret_key else read_file(site.key_file).decode().strip()
     keys = Keys(secret)
     site.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -67,7 +68,6 @@ def open_engine(
         database = _migrated(unless_opened.enter_context(closing(Database(site.database()))))
         with database.read() as session:
             rows = stored.rows_in(session)
-        files = current.filed(site, rows, playbook)
         playbook = current.in_the_clear(files, rows).playbook
         drills = unless_opened.enter_context(closing(DrillOutlets(playbook, clock, drill_memory)))
         engine = Engine(database, playbook, site, keys, clock, {Mode.DRILL: drills})

@@ -44,7 +44,7 @@ def borrow(path: Path) -> Borrowed:
         try:
             with database.read() as session:
                 rows, zones, phrasebook = stored.rows_in(session), directory.zones(session), phrasebook_of(session)
-            found = current.in_the_clear(current.filed(site, rows), rows)
+            found = current.in_the_clear(current.filed(site), rows)
             return Borrowed(found.site, zones, phrasebook, found.playbook, CurrentMap(database).atlas())
         except DBAPIError:
             said = (

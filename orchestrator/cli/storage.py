@@ -52,7 +52,10 @@ def restore(file: Annotated[Path, typer.Argument(help="A backup.")], site: SiteF
         raise refusal("secret-key", "secret_key", said)
     with site_engine(site) as engine, sole_runner(engine.database):
         incidents = backups.restore(engine, file)
+        engine.catch_up()
     _say(f"Restored {file}.")
+    if engine.site.live and not settings.live:
+        _say("The backup has live mode ON. If this is only a copy, put `live: false` in its site file.")
     if incidents:
         _say(f"These incidents were under way, and nothing more is sent for them by itself: {', '.join(incidents)}.")
     _say("Codes used since the backup look unused again, and accounts and tokens are as they were. Review both.")

@@ -58,7 +58,7 @@ class Outlets(ABC):
             return self._channels[name]
 
     def follow(self, playbook: Playbook) -> None:
-        """Go by an edited playbook that has the same channels."""
+        """Go by an edited playbook."""
         with self._lock:
             edited = [name for name, made in self._channels.items() if made.spec != playbook.channels.get(name)]
             self._replaced += [self._channels.pop(name) for name in edited]

@@ -26,7 +26,7 @@ from orchestrator.setup.fields import borrowed, fields_of, nested
 from orchestrator.setup.stored import Rows, body_of, channel_key
 from orchestrator.site import Paging, Site, load_playbook
 from workflows.geography import counties
-from workflows.playbook import Playbook, bundled_names
+from workflows.playbook import Playbook, bundled, bundled_names
 from workflows.problems import Problem, Refusal, error
 from workflows.reading.documents import validate
 from workflows.rules import everyday
@@ -51,11 +51,14 @@ class Settings:
     """Stored settings that cannot be used. The rest can."""
 
 
-def filed(site: Site, rows: Rows, playbook: Playbook | None = None) -> Filed:
-    """What the files say. Where the site file names no playbook, it is the one chosen at the first run."""
-    name = site.playbook if site.gives("playbook") else body_of(rows, stored.START).get("playbook", site.playbook)
-    own = playbook is None and name.lower() not in bundled_names()
-    return Filed(site, playbook or load_playbook(name, installed_only=True), own)
+def filed(site: Site, playbook: Playbook | None = None) -> Filed:
+    own = playbook is None and site.playbook.lower() not in bundled_names()
+    return Filed(site, playbook or load_playbook(site.playbook, installed_only=True), own)
+
+
+def chosen_playbook(files: Filed, rows: Rows) -> str | None:
+    """The bundled one that was chosen on screen, unless the site file names one."""
+    return None if files.site.gives("playbook") else body_of(rows, stored.START).get("playbook")
 
 
 def is_fixed(files: Filed, path: str) -> bool:
@@ -65,8 +68,8 @@ def is_fixed(files: Filed, path: str) -> bool:
 
 def playbook_with(files: Filed, rows: Rows, edits: everyday.Edits) -> Playbook:
     edits = {path: value for path, value in edits.items() if not is_fixed(files, path)}
-    playbook, start = files.playbook, body_of(rows, stored.START)
-    first = counties.by_same(start.get("county", ""))
+    playbook = bundled(chosen) if (chosen := chosen_playbook(files, rows)) else files.playbook
+    first = counties.by_same(body_of(rows, stored.START).get("county", ""))
     home = [county for code in edits.get("area.counties", ()) if (county := counties.by_same(code))]
     if home and not is_fixed(files, "state"):
         edits["state"] = home[0].state
@@ -98,7 +101,12 @@ def settings_from(files: Filed, rows: Rows, keys: Keys) -> Settings:
         values = stored.unsealed(keys, rows, key)
         if values is None:
             found.problems.append(error("secret-key", key, _LOCKED))
-        return nested(fields_of(model), values) if values and model else values or None
+        try:
+            return nested(fields_of(model), values) if values and model else values or None
+        except Exception:
+            # A newer version of a channel's package may take them in another shape.
+            found.problems.append(error("settings", key, "Its saved settings no longer fit. Enter them again."))
+            return None
 
     mail = files.site.mail
     if mail is None and (saved := read(stored.MAIL, SmtpSettings)):

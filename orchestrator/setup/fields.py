@@ -49,8 +49,9 @@ class Field:
         return self.name in labels.RARE and not self.required
 
     @property
-    def is_group(self) -> bool:
-        return self.shape == "group"
+    def place(self) -> int:
+        """On the form, boxes to type in come first and groups last."""
+        return {"choice": 1, "check": 2, "group": 3}.get(self.shape, 0)
 
     @property
     def usual(self) -> str:

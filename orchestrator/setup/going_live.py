@@ -30,7 +30,7 @@ class Check:
     """An error keeps live mode off."""
     said: str
     page: str
-    """The admin page where it is put right."""
+    """The admin page where it is fixed."""
 
 
 def checks(engine: Engine) -> list[Check]:

@@ -99,7 +99,7 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
     "SiteOptions": {
         "public_url": ("Public address", "Where residents and other offices reach Tocsin. Links in warnings use it."),
         "console_url": ("Staff address", "Where your staff sign in. Pages link to it."),
-        "codes": ("One of the state's authentication codes serves", ""),
+        "codes": ("Each authentication code is good for", "If the state gives you a code list."),
     },
 }
 CHOICES = {"starttls": "STARTTLS", "tls": "TLS", "single-use": "One request", "per-period": "Its whole period"}

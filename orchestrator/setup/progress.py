@@ -38,8 +38,8 @@ class Progress:
     @property
     def next(self) -> Step | None:
         """None once the drill has been run, or put off."""
-        last = self.steps[-1]
-        return None if last.done or last.passed else next(step for step in self.steps if not step.passed)
+        left = [step for step in self.steps if not (step.done or step.passed)]
+        return left[0] if self.steps[-1] in left else None
 
 
 def progress_of(engine: Engine) -> Progress | None:

@@ -8,8 +8,9 @@ from typing import Any
 
 from orchestrator.engine.core import Engine
 from orchestrator.setup import in_use, stored
-from orchestrator.setup.current import is_fixed, playbook_with
-from orchestrator.setup.saving import IN_PLAYBOOK, saving
+from orchestrator.setup.current import chosen_playbook, is_fixed, playbook_with
+from orchestrator.setup.saving import IN_PLAYBOOK, outranked, saving
+from orchestrator.store.settings import SettingRow
 from workflows.geography import counties
 from workflows.geography.counties import County
 from workflows.playbook import Playbook
@@ -34,6 +35,15 @@ TIME_ZONES = {
     "Pacific/Guam": "Chamorro",
     "Pacific/Pago_Pago": "Samoa",
 }
+WAYS = {
+    "us-generic": ("We send everything through IPAWS ourselves", "The weather office backs up TV and radio."),
+    "wake-county": ("The state sends TV and radio alerts for us", "We alert phones, and the state is our backup."),
+    "minnesota-county": (
+        "We send through IPAWS, and a partner dispatch center is our backup",
+        "In Minnesota, this also follows the state's EAS plan.",
+    ),
+}
+"""The bundled playbooks, by what sets each apart."""
 
 
 def zone_words(name: str) -> str:
@@ -155,6 +165,29 @@ def save_rules(engine: Engine, given: Given, seen: int | None, by: str) -> None:
         version = stored.version_of(rows, stored.RULES) if seen is None else seen
         stored.put(change, stored.RULES, seen=version, body=earlier | edits)
         change.record(stored.SETTINGS, f"{by} changed the rules. {'. '.join(said)}.", setting=stored.RULES, edits=edits)
+
+
+def choose_way(engine: Engine, name: str, by: str) -> None:
+    """Start from another bundled playbook. What was set on screen carries over."""
+    rows = stored.rows_of(engine)
+    if not (before := chosen_playbook(engine.filed, rows)):
+        raise outranked()
+    if name not in WAYS:
+        raise refusal("invalid", "playbook", "Choose one of these.")
+    if name == before:
+        return
+    start = stored.body_of(rows, stored.START) | {"playbook": name}
+    trial = {**rows, stored.START: SettingRow(**rows[stored.START].model_dump() | {"body": start})}
+    # A county's own playbook may let one person send, which must not come about as a side effect.
+    edits = stored.body_of(rows, stored.RULES) | {"approval.people": engine.playbook.approval.people}
+    if lost := engine.filed.site.channels.keys() - playbook_with(engine.filed, trial, edits).channels.keys():
+        raise refusal("fixed", "playbook", f"The site file sets up {min(lost)}, which this way of sending lacks.")
+    with saving(engine, by) as change:
+        for mode in (Mode.LIVE, Mode.LAB):
+            in_use.refuse_if_under_way(change.session, mode, change.now, "How you send cannot be changed")
+        stored.put(change, stored.START, seen=stored.version_of(rows, stored.START), body=start)
+        stored.put(change, stored.RULES, seen=stored.version_of(rows, stored.RULES), body=edits)
+        change.record(stored.SETTINGS, f"{by} changed how the site sends: {WAYS[name][0]}.", playbook=name)
 
 
 def _edits(engine: Engine, given: Given, rules: Mapping[str, Rule]) -> Edits:

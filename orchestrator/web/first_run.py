@@ -16,7 +16,7 @@ from channels.transports.network import is_loopback
 from orchestrator import wiring
 from orchestrator.access import accounts, sessions
 from orchestrator.setup import first_run
-from orchestrator.setup.rule_edits import TIME_ZONES, county_named, zone_words
+from orchestrator.setup.rule_edits import TIME_ZONES, WAYS, county_named, zone_words
 from orchestrator.web.allowances import ANONYMOUS_BYTES
 from orchestrator.web.app import mount_static
 from orchestrator.web.middleware import HEADERS, SESSION_COOKIE, address_of, content_policy
@@ -25,14 +25,10 @@ from orchestrator.web.permissions import Posted
 from orchestrator.web.settings_forms import text_in
 from workflows.geography import counties
 from workflows.problems import Problem, Refusal, error
+from workflows.rules.everyday import GENERIC
 
 FIRST_STEP = "/admin/map"
 _BOXES = ("county", "agency", "timezone", "playbook", "full_name", "title", "phone", "name")
-_PLAYBOOKS = (
-    ("us-generic", "We send everything through IPAWS ourselves", "The weather office backs up TV and radio."),
-    ("wake-county", "The state sends TV and radio alerts for us", "We alert phones, and the state is our backup."),
-    ("minnesota-county", "We send through IPAWS, and a partner dispatch center is our backup", "As in Minnesota."),
-)
 _WRONG_KEY = "That is not the key. Tocsin prints a new one each time it starts: use the latest."
 
 
@@ -77,7 +73,7 @@ class FirstRun:
 
     def _ask(self, key: str = "") -> Response:
         if self._fits(key):
-            return self._page({"playbook": _PLAYBOOKS[0][0]}, [])
+            return self._page({"playbook": GENERIC}, [])
         return self._page(None, [error("key", "key", _WRONG_KEY)] if key else [], 403 if key else 200)
 
     def _about_county(self, key: str = "", name: str = "") -> Response:
@@ -128,7 +124,7 @@ class FirstRun:
             problems=problems,
             counties=sorted(county.label for county in counties.every_county()) if typed else [],
             zones=TIME_ZONES,
-            playbooks=_PLAYBOOKS,
+            ways=WAYS,
             folder=self._path.resolve().parent,
         )
         return HTMLResponse(text, status)

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from channels.base import Reading
 from channels.transports.mail import SmtpSettings
 from orchestrator.setup import channel_edits, pagers, rule_edits, stored
-from orchestrator.setup.current import is_fixed
+from orchestrator.setup.current import chosen_playbook, is_fixed
 from orchestrator.setup.fields import borrowed
 from orchestrator.setup.saving import IN_SITE_FILE
 from orchestrator.web.pages import page
@@ -23,8 +23,16 @@ MAIL, PAGING = "/admin/mail", "/admin/paging"
 
 
 @router.get("/admin/channels")
-def channels_page(request: Request, engine: TheEngine, who: Admin) -> Response:
-    return page(request, "admin/channels.html", groups=channel_lines.grouped(engine, stored.rows_of(engine)))
+def channels_page(request: Request, engine: TheEngine, who: Admin, saved: bool = False) -> Response:
+    rows = stored.rows_of(engine)
+    groups, way = channel_lines.grouped(engine, rows), chosen_playbook(engine.filed, rows)
+    return page(request, "admin/channels.html", groups=groups, way=way, ways=rule_edits.WAYS, saved=saved)
+
+
+@router.post("/admin/channels")
+def choose_way(request: Request, engine: TheEngine, who: Admin, posted: Posted) -> Response:
+    rule_edits.choose_way(engine, text_in(posted, "playbook"), who.name)
+    return saved_at(request, "/admin/channels")
 
 
 @router.get("/admin/channels/{name}")

@@ -54,7 +54,7 @@ def _job(playbook: Playbook, name: str) -> str:
     first = [medium for medium, ladder in playbook.ladders.items() if name in ladder[0]]
     backup = [medium for medium, ladder in playbook.ladders.items() if any(name in rung for rung in ladder[1:])]
     copied = [medium for medium, names in playbook.copies.items() if name in names]
-    jobs = (("Carries", first), ("Backup for", backup), ("Is told of warnings by", copied))
+    jobs = (("Carries", first), ("Backup for", backup), ("Gets a copy of what goes to", copied))
     return " ".join(f"{job}: {labels(media)}." for job, media in jobs if media)
 
 

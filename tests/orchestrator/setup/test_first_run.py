@@ -16,8 +16,9 @@ from orchestrator.site import SITE_FILE, load_site
 from orchestrator.web.app import create_app
 from orchestrator.web.first_run import FirstRun
 from orchestrator.web.server import listen, serving, url_of
-from orchestrator.wiring import open_engine
+from orchestrator.wiring import open_engine, running
 from tests.orchestrator.web.steps import words
+from tests.servers import wait_for
 from workflows import playbook as playbooks
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
@@ -129,6 +130,20 @@ def test_commands_and_backups_see_what_was_set_on_screen(engine, tocsin, folder)
     assert tocsin("restore", "copy", "--site", "new/tocsin.yaml")[0] == 0
     with closing(open_engine(load_site(Path("new/tocsin.yaml")))) as restored:
         assert (restored.playbook, restored.site.channels) == (engine.playbook, engine.site.channels)
+
+
+def test_a_county_that_chose_the_wrong_way_of_sending_changes_its_mind(engine):
+    assert engine.playbook.ladders["wea"][1] == ("state",)
+    rule_edits.choose_way(engine, "minnesota-county", "chief")
+    playbook = engine.playbook
+    assert (playbook.ladders["wea"][1], playbook.approval.people, playbook.area_code) == (("dispatch",), 2, "303")
+    assert engine.outlets(Mode.DRILL).channel("dispatch").contact() == "303-555-0100"
+
+
+def test_a_running_process_takes_up_what_another_saved(engine):
+    with closing(open_engine(load_site())) as other, running(other):
+        rule_edits.save_rules(engine, {"agency": ["Boulder OEM"]}, None, "chief")
+        wait_for(lambda: other.playbook.agency == "Boulder OEM", "the new rules")
 
 
 def test_a_playbook_file_outranks_the_screen_where_it_speaks(engine):
