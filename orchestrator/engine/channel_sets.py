@@ -175,7 +175,7 @@ class DrillOutlets(Outlets):
             return self._stand_ins[name][0]
 
     def set_fault(self, name: str, fault: Fault | None, length: timedelta | None = None) -> None:
-        """Break a stand-in, for good or for `length` on the clock. With no fault, mend it."""
+        """Break a stand-in, for good or for `length` on the clock. With no fault, fix it."""
         self.stand_in(name).set_fault(fault)
         if length is not None:
             self.stand_in(name).mend_after(length)

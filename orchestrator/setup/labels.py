@@ -38,7 +38,10 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
     "EasRequestSettings": {
         "code_on_paper": ("Put the authentication code on the fax and email", "If not, it is given by phone.")
     },
-    "PressSettings": {"media_list": ("Newsrooms that get the release", _LINES)},
+    "PressSettings": {
+        "media_list": ("Newsrooms that get the release", _LINES),
+        "media_contact": ("Whom reporters should call", "One line, published on each release."),
+    },
     "NewsroomsSettings": {"email": ("Email addresses", _LINES)},
     "FaxSettings": {
         "number": ("Their fax number", ""),
