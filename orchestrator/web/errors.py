@@ -36,7 +36,9 @@ def refused(request: Request, problem: Exception) -> Response:
     assert isinstance(problem, Refusal)
     status = status_of(problem)
     if status == 401 and not wants_json(request):
-        back = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
+        # A draft is posted to its own page, so that is where signing in leads back to.
+        is_a_page = request.method == "GET" or request.url.path.startswith("/drafts/")
+        back = f"{request.url.path}?{request.url.query}".rstrip("?") if is_a_page else "/"
         return go_to("/sign-in" if back == "/" else f"/sign-in?{urlencode({'next': back})}")
     if status == 403 or (status == 401 and "authorization" in request.headers):
         _audit(request, problem)

@@ -14,14 +14,14 @@ from orchestrator.engine import drafts, site_wording
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.store.access import Worksheet
-from orchestrator.store.tables import IncidentRow, MessageRow
+from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.commands import content_of
 from orchestrator.web.form.fields import blanks_from, form_from, ring_text, typed
 from workflows.incident import language_of
 from workflows.playbook import Playbook
 from workflows.problems import Refusal, refusal
 from workflows.reading.shapes import read_shapes_with_notes
-from workflows.vocabulary import Medium, Mode
+from workflows.vocabulary import Medium, MessageKind, Mode
 from workflows.wording import overrides, templates
 from workflows.wording.defaults import with_template
 from workflows.wording.phrasebook import HazardTemplate, Phrasebook, bundled_phrasebook
@@ -46,6 +46,11 @@ class Draft:
     sheet: Worksheet
 
     @property
+    def stored(self) -> bool:
+        """A template that was only opened has no incident yet."""
+        return bool(self.incident.id)
+
+    @property
     def template(self) -> Template | None:
         """The one whose texts were pasted into the form, as release 0.1.0 did."""
         with suppress(Refusal):
@@ -66,7 +71,7 @@ def template_named(key: str) -> Template:
 
 def first_form(template: HazardTemplate | None, playbook: Playbook) -> dict[str, Any]:
     form: dict[str, Any] = {"template": template.key, "media": template.media} if template else UNTEMPLATED
-    return form | {"media": [str(name) for name in form["media"] if name in playbook.ladders], "send_as_is": False}
+    return form | {"media": list(map(str, playbook.starting_media(form["media"]))), "send_as_is": False}
 
 
 def as_posted(engine: Engine, draft: Draft, posted: FormData) -> dict[str, Any]:
@@ -90,6 +95,42 @@ def load(engine: Engine, message_id: str) -> Draft:
         row = found(session.get(MessageRow, message_id), message_id)
         incident = found(session.get(IncidentRow, row.incident_id), row.incident_id)
         return Draft(incident, row, session.get(Worksheet, message_id) or Worksheet(message_id=message_id))
+
+
+def load_or_open(engine: Engine, message_id: str, mode: Mode | None, key: str, by: str) -> Draft:
+    """With a mode, an id that no draft has gives the template's empty form, which is stored by its first save."""
+    with engine.database.read() as session:
+        stored = session.get(MessageRow, message_id) is not None
+        book = site_wording.phrasebook_of(session)
+    if stored or mode is None:
+        return load(engine, message_id)
+    engine.outlets(mode)
+    form, now = {"area": {}} | first_form(book.template(key) if key else None, engine.playbook), engine.clock()
+    incident = IncidentRow(id="", mode=mode, playbook=engine.playbook.name, opened_by=by, opened_at=now)
+    row = MessageRow(
+        id=message_id, incident_id="", kind=MessageKind.ALERT, status=Status.DRAFT, form=form, author=by, edited_at=now
+    )
+    return Draft(incident, row, Worksheet(message_id=message_id))
+
+
+def is_only_a_template(form: Mapping[str, Any], book: Phrasebook, playbook: Playbook) -> bool:
+    given = {name: value for name, value in form.items() if any(value.values() if isinstance(value, dict) else [value])}
+    return given.keys() == {"template", "media"} and _has_usual_media(form, book, playbook)
+
+
+def with_usual_media(
+    form: dict[str, Any], before: Mapping[str, Any], book: Phrasebook, playbook: Playbook
+) -> dict[str, Any]:
+    """A notice that becomes a warning goes to phones, and the other way round, unless the officer chose otherwise."""
+    if form.get("template") in (None, before.get("template")) or not _has_usual_media(before, book, playbook):
+        return form
+    return form | {"media": first_form(book.template(form["template"]), playbook)["media"]}
+
+
+def _has_usual_media(form: Mapping[str, Any], book: Phrasebook, playbook: Playbook) -> bool:
+    with suppress(Refusal):
+        return set(form["media"]) == set(first_form(book.template(form.get("template", "")), playbook)["media"])
+    return False
 
 
 def start(engine: Engine, mode: Mode, form: Mapping[str, Any], by: str, sheet: Worksheet) -> MessageRow:
@@ -116,6 +157,9 @@ def save(engine: Engine, draft: Draft, form: dict[str, Any], posted: FormData, b
     ours = current == typed(posted, "revision") or draft.sheet.saved_from == f"{page} {current}"
     if not (ours or form == draft.row.form or typed(posted, "do") == "overwrite"):
         raise refusal("stale", "conflict", "Someone else has changed this draft since you opened it.")
+    if not draft.stored:
+        start(engine, draft.incident.mode, draft.row.form, by, draft.sheet)
+        draft.incident = load(engine, draft.row.id).incident
     draft.row = drafts.save_draft(engine, draft.row.id, form, by)
     draft.sheet.saved_from = f"{page} {revision_of(draft.row.form)}"
     keep(engine, draft.sheet)
@@ -147,7 +191,7 @@ def reworked(
             zones, notes = read_shapes_with_notes(content_of(file), getattr(file, "filename", ""))
             names = ", ".join(zone.name for zone in zones[:8]) + (f" and {len(zones) - 8} more" if zones[8:] else "")
             sheet.notes = [f"The area is now all that the file holds: {names}.", *(note.message for note in notes)]
-            area = {name: value for name, value in form["area"].items() if name not in ("zones", "circles")}
+            area = {name: value for name, value in form["area"].items() if name not in ("zones", "circles", "named")}
             return form | {"area": area | {"polygons": [ring_text(ring) for zone in zones for ring in zone.polygons]}}
         case "cap":
             imported = import_alert(content_of(posted.get("cap_file")))

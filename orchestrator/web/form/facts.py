@@ -25,7 +25,7 @@ class Asked:
     retired: bool = False
     blanks: tuple[Blank, ...] = ()
     actions: list[HazardTemplate] = field(default_factory=list)
-    """The hazard's other templates. For pasted texts, their own too."""
+    """The hazard's templates, its own among them."""
     events: dict[str, str] = field(default_factory=dict)
     defaults: dict[str, str] = field(default_factory=dict)
     """What the template gives each code that is left empty."""
@@ -44,7 +44,7 @@ def asked_of(engine: Engine, draft: Draft, form: Mapping[str, Any]) -> Asked:
     except Refusal:
         return asked
     offered = book.offered(allowed)
-    asked.actions = [other for other in (template, *book.other_actions(template.key)) if other in offered]
+    asked.actions = [other for other in offered if other.hazard == template.hazard]
     if not fields["template"]:
         unfilled = BLANK.findall(json.dumps(form))
         asked.blanks = tuple(blank for blank in book.blanks_of(template) if blank.key in unfilled)
@@ -52,7 +52,6 @@ def asked_of(engine: Engine, draft: Draft, form: Mapping[str, Any]) -> Asked:
         return asked
 
     asked.template, asked.retired, asked.blanks = template, template.key in book.retired, book.blanks_of(template)
-    asked.actions = [other for other in asked.actions if other.key != template.key]
     asked.events = {code: f"{event_codes.NAMES[code]} ({code})" for code in template.events if code in allowed}
     event = template.event_among(allowed)
     asked.defaults = {

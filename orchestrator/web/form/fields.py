@@ -21,7 +21,12 @@ PLAIN = (
     *("duration", "onset", "send_at", "blackout_override", "source", "requested_at", "more_info", "sign"),
     *("wea_class", "sound_again", "next_update"),
 )
-NESTED = ("area.description", "area.annexed", "requested_by.name", "requested_by.agency", "requested_by.phone")
+NESTED = (
+    *("area.description", "area.annexed", "area.named"),
+    *("requested_by.name", "requested_by.agency", "requested_by.phone"),
+)
+FLAGS = ("wrong_place", "speech", "public_test")
+"""The form has no control for these, and keeps them through a save."""
 BILINGUAL = ("go_to", "route", "roads_closed", "extra")
 MOST_LANGUAGES = 30
 _LEAST = {"event": "CEM", "urgency": "Unknown", "severity": "Unknown", "certainty": "Unknown", "area": {}, "media": []}
@@ -65,11 +70,10 @@ def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
         "template": template,
         "blanks": english if template else {},
         "lifts": _all(posted, "lifts"),
-        "speech": bool(typed(posted, "speech")),
+        **{name: bool(typed(posted, name)) for name in FLAGS},
         "area": _given(area),
         "requested_by": _given(form["requested_by"]),
         "lists": _all(posted, "lists"),
-        "wrong_place": bool(typed(posted, "wrong_place")),
         "checklist": {key: answer == "yes" for key, answer in answers.items() if answer},
         "text": {
             language: _given({name: filled(f"text.{language}.{name}") for name in TEXT_FIELDS})
@@ -105,7 +109,7 @@ def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
     fields |= {f"blank.{key}": value for key, value in fields["blanks"].items()}
     return fields | {
         "languages": languages,
-        "wrong_place": form.get("wrong_place") is True,
+        "flags": [name for name in FLAGS if form.get(name) is True],
         "media": list(map(str, _list(form.get("media")))),
         "lists": list(map(str, _list(form.get("lists")))),
         "area.counties": [_code(str(name), playbook) for name in _list(area.get("counties"))],
@@ -129,7 +133,6 @@ def _facts(form: Mapping[str, Any]) -> dict[str, Any]:
         **{f"{name}.{tag}": _text(_mapping(form.get(name)).get(tag)) for name in BILINGUAL for tag in ("en", "es")},
         "until_further_notice": "yes" if (template if until is None else until) else "no",
         "lifts": list(map(str, _list(form.get("lifts")))),
-        "speech": form.get("speech") is True,
         "send_as_is": form.get("send_as_is") is True,
     }
 

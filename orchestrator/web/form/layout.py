@@ -12,13 +12,14 @@ from orchestrator.engine import site_wording
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import ZoneRow
 from orchestrator.web.form.fields import BILINGUAL, fields_of
+from orchestrator.web.form.plain import plain_words
 from workflows import event_codes, incident
 from workflows.geography import counties
 from workflows.message import HEADLINE_LIMIT, WEA_LIMITS, Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem
 from workflows.vocabulary import Medium
-from workflows.wording.phrasebook import Blank
+from workflows.wording.phrasebook import Blank, HazardTemplate
 from workflows.wording.templates import BLANK, Template
 from workflows.wording.texts import Elements
 
@@ -105,10 +106,11 @@ def by_place(
     blanks = {blank.key: blank for blank in asked or (template.blanks if template else ())}
     shown = {*blanks, *(f"{key}_es" for key, blank in blanks.items() if blank.needs_spanish)}
     places: dict[str, list[Problem]] = defaultdict(list)
-    for problem in map(_in_the_forms_words, problems):
-        unfilled = BLANK.search(problem.message) if problem.rule == "blank-unfilled" else None
+    for raised in problems:
+        problem = _in_the_forms_words(raised)
+        unfilled = BLANK.search(raised.message) if problem.rule == "blank-unfilled" else None
         if unfilled and unfilled[1] in blanks:
-            said = f"Fill in the blank: {blanks[unfilled[1]].label}."
+            said = f"Fill in “{blanks[unfilled[1]].label}”."
             places[f"blank.{unfilled[1]}"] = [problem.model_copy(update={"message": said})]
             continue
         group, _, part = problem.field.partition(".")
@@ -120,18 +122,27 @@ def by_place(
         elif group not in (*_GROUPS[:-1], "template") and isinstance(fields.get(problem.field), str):
             places[problem.field].append(_keeping_time(problem, fields[problem.field], message))
         else:
-            said = problem.message.removesuffix(" In a file, write `checklist: confirmed`.")
             has_a_place = group in (*_GROUPS, "conflict") or isinstance(fields.get(group), str)
             place = group if has_a_place and group != "template" else "form"
-            places[place].append(problem.model_copy(update={"message": said, "fix": None}))
-    return dict(sorted(places.items(), key=lambda place: not place[0].startswith("blank.")))
+            places[place].append(problem.model_copy(update={"fix": None}))
+    if any(problem.rule == "area" for problem in places.get("area", ())):
+        # The area may yet bring its own words.
+        places["blank.place"] = [one for one in places["blank.place"] if one.rule != "blank-unfilled"]
+    ordered = sorted(places.items(), key=lambda place: (place[0] != "area", not place[0].startswith("blank.")))
+    return {place: found for place, found in ordered if found}
+
+
+def hazards_of(templates: Iterable[HazardTemplate]) -> dict[str, list[HazardTemplate]]:
+    """By the hazard's name. They are in alphabetical order, so that one can be found without reading the rest."""
+    groups: dict[str, list[HazardTemplate]] = defaultdict(list)
+    for template in templates:
+        groups[template.hazard[:1].upper() + template.hazard[1:]].append(template)
+    return dict(sorted(groups.items(), key=lambda group: (group[0].startswith("Other "), group[0])))
 
 
 def _in_the_forms_words(problem: Problem) -> Problem:
-    if problem.rule != "text-outdated":
-        return problem
-    said = problem.message.replace(f"`{problem.field}` was", "This was", 1).replace("confirm it or", "keep it or")
-    return problem.model_copy(update={"message": said})
+    said = problem.message.replace(f"`{problem.field}` was written", "This was written", 1)
+    return problem.model_copy(update={"message": plain_words(said, problem.field)})
 
 
 def _keeping_time(problem: Problem, typed: str, message: Message | None) -> Problem:

@@ -31,6 +31,11 @@ _LANGUAGES = {"en": "English", "es": "Spanish"}
 _FIELD = re.compile(r"[a-z_]+(\.[\w-]+)*")
 # What a person typed is quoted too, and may happen to be one of the keys that are ordinary words.
 _KEY_EVEN_ALONE = {"template", "source", "onset", "lifts", "annexed", "blanks", "media"}
+_FOR_A_FILE = (
+    (r" In a file, write .*", ""),
+    (r"with one unit: `radius_miles.*", "with its unit, such as 1.5 miles."),
+    (r"Write it like \d{4}-\d\d-\d\d \d\d:\d\d or .*", "Give the date and the time."),
+)
 _REWORDED: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"No medium is ticked\. Choose at least one, such as wea\.", "Check at least one box under Send by."),
     (r"^There is no area\..*", "Choose the area: search for a place, or use the tools above the map."),
@@ -61,7 +66,9 @@ def label_of(field: str) -> str:
 
 def plain_words(message: str, field: str = "") -> str:
     """Keys become labels, and quoted words stay as they are, in quotation marks. `field` is the problem's own."""
-    parts = re.split(r"`([^`]*)`", message.partition(" In a file, write ")[0])
+    for pattern, instead in _FOR_A_FILE:
+        message = re.sub(pattern, instead, message)
+    parts = re.split(r"`([^`]*)`", message)
     said = "".join(_quoted(part, field) if index % 2 else _reworded(part) for index, part in enumerate(parts))
     return said[:1].upper() + said[1:]
 

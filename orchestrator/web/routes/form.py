@@ -1,8 +1,9 @@
 """The one form, in the console."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
+from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Request, Response
@@ -16,15 +17,17 @@ from orchestrator.store.tables import Status
 from orchestrator.web.commands import content_of
 from orchestrator.web.errors import status_of
 from orchestrator.web.form import editing, layout
+from orchestrator.web.form.consequence import outcome_of
 from orchestrator.web.form.facts import asked_of
 from orchestrator.web.form.fields import typed
+from orchestrator.web.form.plain import label_of, plain_words
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Drafter, Posted, TheEngine, check
 from orchestrator.web.views import proposals
 from workflows import event_codes
-from workflows.problems import Problem, Refusal
+from workflows.problems import Problem, Refusal, error
 from workflows.reading.spelling import squeeze
-from workflows.vocabulary import Mode
+from workflows.vocabulary import MessageKind, Mode
 from workflows.wording import overrides
 from workflows.wording.phrasebook import Phrasebook
 
@@ -58,41 +61,81 @@ def start_draft(request: Request, engine: TheEngine, who: Drafter, mode: Mode, p
 
 
 @router.get("/drafts/{message_id}")
-def form_page(request: Request, engine: TheEngine, who: Drafter, message_id: str) -> Response:
-    draft = editing.load(engine, message_id)
+def form_page(
+    request: Request, engine: TheEngine, who: Drafter, message_id: str, mode: Mode | None = None, template: str = ""
+) -> Response:
+    draft = editing.load_or_open(engine, message_id, mode, template, who.name)
     if draft.row.status in (Status.APPROVED, Status.DISCARDED):
         return go_to(f"/messages/{message_id}")
-    return _form_page(request, engine, draft, draft.row.form, drafts.new_id(), editing.revision_of(draft.row.form))
+    return _form_page(request, engine, draft, draft.row.form, {"revision": editing.revision_of(draft.row.form)})
 
 
 @router.post("/drafts/{message_id}")
-def post_form(request: Request, engine: TheEngine, who: Drafter, message_id: str, posted: Posted) -> Response:
+def post_form(
+    request: Request,
+    engine: TheEngine,
+    who: Drafter,
+    message_id: str,
+    posted: Posted,
+    mode: Mode | None = None,
+    template: str = "",
+) -> Response:
     """Every button saves the form first. The page's script posts it as it is typed, and shows what comes back."""
-    draft, do = editing.load(engine, message_id), typed(posted, "do")
-    form, problems = editing.as_posted(engine, draft, posted), list[Problem]()
+    draft, do = editing.load_or_open(engine, message_id, mode, template, who.name), typed(posted, "do")
+    if do == "discard":
+        if draft.stored:
+            drafts.discard(engine, message_id, who.name)
+        return _onward(request, f"/incidents/{draft.incident.id}" if draft.incident.latest_id else "/")
+    form, problems, book = editing.as_posted(engine, draft, posted), list[Problem](), _phrasebook(engine)
+    if who.token_id:
+        # Only a person who has read the words may overrule the check.
+        form["send_as_is"] = False
     if do == "submit":
         check(who, Scope.SUBMIT)
         if draft.row.status is Status.APPROVED and form == draft.row.form:
-            return go_to(f"/messages/{message_id}")
+            return _onward(request, f"/messages/{message_id}")
     try:
-        form = editing.reworked(form, posted, draft.sheet, _phrasebook(engine))
+        form, before = editing.reworked(form, posted, draft.sheet, book), form
+        if draft.row.kind is MessageKind.ALERT and do.startswith("action:"):
+            form = editing.with_usual_media(form, before, book, engine.playbook)
+        if (
+            not draft.stored
+            and form.get("template") != template
+            and editing.is_only_a_template(before, book, engine.playbook)
+        ):
+            return _onward(request, f"/drafts/{message_id}?{urlencode({'mode': mode, 'template': form['template']})}")
     except Refusal as refused:
         problems += [problem.model_copy(update={"field": "form"}) for problem in refused.problems]
-    page_id, revision = typed(posted, "page"), typed(posted, "revision")
+    kept = {name: typed(posted, name) for name in ("page", "revision", "place_unchecked")}
     try:
         editing.save(engine, draft, form, posted, who.name)
     except Refusal as refused:
-        return _form_page(request, engine, draft, form, page_id, revision, refused.problems, status_of(refused))
+        return _form_page(request, engine, draft, form, kept, refused.problems, status_of(refused))
     form = draft.row.form
     if do == "submit":
         try:
-            return go_to(f"/messages/{drafts.submit(engine, message_id, who.name).id}")
+            if unchecked := _place_unchecked(form, kept):
+                raise Refusal(*unchecked)
+            return _onward(request, f"/messages/{drafts.submit(engine, message_id, who.name).id}")
         except Refusal as refused:
-            problems += refused.problems
-            return _form_page(request, engine, draft, form, page_id, revision, problems, status_of(refused))
+            return _form_page(request, engine, draft, form, kept, problems + refused.problems, status_of(refused))
     if problems or do == "autosave":
-        return _form_page(request, engine, draft, form, page_id, revision, problems, 422 if problems else 200)
-    return go_to(f"/drafts/{message_id}{_landing(do)}")
+        return _form_page(request, engine, draft, form, kept, problems, 422 if problems else 200)
+    return _onward(request, f"/drafts/{message_id}{_landing(do)}")
+
+
+def _onward(request: Request, address: str) -> Response:
+    """The page's script leaves only once it knows that the post arrived, so it is told where to go."""
+    return (
+        Response(status_code=204, headers={"Location": address}) if "x-refresh" in request.headers else go_to(address)
+    )
+
+
+def _place_unchecked(form: Mapping[str, Any], kept: Mapping[str, str]) -> list[Problem]:
+    """The page knows when the area was changed under a place that was typed for the one before."""
+    place = form.get("blanks", {}).get("place") or form.get("location") if kept.get("place_unchecked") else ""
+    said = f"The area has changed, and the words still say “{place}”. Do they fit the new area?"
+    return [error("place-unchecked", "blanks.place" if form.get("template") else "location", said)] if place else []
 
 
 def _landing(do: str) -> str:
@@ -115,7 +158,7 @@ def _new_page(request: Request, engine: Engine, mode: Mode | None, refused: Refu
         status_of(refused) if refused else 200,
         mode=mode,
         modes=list(engine.outlets_by_mode),
-        templates=_phrasebook(engine).offered(engine.playbook.events.allowed),
+        hazards=layout.hazards_of(_phrasebook(engine).offered(engine.playbook.events.allowed)),
         page_id=drafts.new_id(),
         problems=refused.problems if refused else [],
     )
@@ -126,19 +169,23 @@ def _form_page(
     engine: Engine,
     draft: editing.Draft,
     form: dict[str, Any],
-    page_id: str,
-    revision: str,
+    kept: Mapping[str, str],
     refused: Sequence[Problem] = (),
     status: int = 200,
 ) -> Response:
+    """`kept` is what the page carries from one save to the next."""
     asked = asked_of(engine, draft, form)
     fields = asked.fields
     # A draft from elsewhere is checked as it will be once this page has saved it.
     checked = form if "sendasis" in map(squeeze, form) else form | {"send_as_is": False}
+    if fields["template"] and not (form.get("area") or fields["location"] or fields["blanks"].get("place")):
+        # The words are shown before there is an area, and must not name the whole county meanwhile.
+        checked = checked | {"blanks": fields["blanks"] | {"place": "[[place]]"}}
     preview = proposals.of_form(engine, checked, draft.incident, draft.row.kind)
     message = preview.proposal.message if preview.proposal else None
     with engine.database.read() as session:
         sent_back = proposals.sent_back(session, draft.row)
+    problems = dict.fromkeys([*refused, *_place_unchecked(form, kept), *preview.problems])
     return page(
         request,
         "form/page.html",
@@ -147,8 +194,9 @@ def _form_page(
         zone=ZoneInfo(message.timezone) if message else engine.playbook.zone,
         site=engine.site,
         draft=draft,
-        page_id=page_id,
-        revision=revision,
+        address=f"{request.url.path}?{request.url.query}".rstrip("?"),
+        kept={"page": drafts.new_id(), "place_unchecked": ""} | dict(kept),
+        outcome=outcome_of(engine, preview, form, draft.incident),
         fields=fields,
         choices=layout.choices(engine, fields),
         asked=asked,
@@ -156,7 +204,9 @@ def _form_page(
         fingerprint=overrides.fingerprint(form),
         wea_classes=event_codes.wea_classes(message.event if message else fields["event"]),
         counts=layout.counts_of(fields, message),
-        problems=layout.by_place(dict.fromkeys([*refused, *preview.problems]), fields, None, message, asked.blanks),
+        problems=layout.by_place(problems, fields, None, message, asked.blanks),
+        label_of=label_of,
+        notes=[plain_words(note) for note in draft.sheet.notes],
         preview=preview,
         sent_back=sent_back,
         refused=bool(refused),

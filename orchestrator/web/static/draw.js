@@ -1,131 +1,302 @@
-// Drawing the area. The shapes live in the form's two text boxes, so the keyboard and the map edit the same thing.
+// The area editor. Every tool writes the form's own fields, so the keyboard and the map edit the same thing.
 /* global L */
-import { areaLayer, makeMap, show } from "./map.js";
+import { NOTHING, areaOf, circleOf, isEmpty, ringOf, written } from "./draw-area.js";
+import { ask, element, offerMatches } from "./draw-find.js";
+import { startHazmat } from "./draw-hazmat.js";
+import { startPin } from "./draw-pin.js";
+import { areaLayer, makeMap } from "./map.js";
 
-const HINTS = {
-  polygon: "Click each corner, then Finish. By keyboard: move the map with the arrows, and press Enter for a corner.",
-  circle: "Click the centre, then the edge. By keyboard: move the map with the arrows, and press Enter for each.",
-};
 const SKETCH = { className: "sketch", interactive: false };
-
+const CLOSE_UP = 15;
 const byId = (id) => document.getElementById(id);
-const lines = (box) => box.value.split("\n").filter((line) => line.trim());
-const numbers = (line) => (line.match(/-?\d+(\.\d+)?/g) ?? []).map(Number);
-const pairs = (values) => values.flatMap((value, index) => (index % 2 ? [[values[index - 1], value]] : []));
-const written = ({ lat, lng }) => `${lat.toFixed(4)},${lng.toFixed(4)}`;
+const value = (id) => byId(id).value.trim();
 
-export async function startDrawing(form) {
+// `place` is the box for the place's words. With `adds`, a warning is in force, so zones and shapes never replace it.
+export async function startEditor(form, { place = null, adds = false } = {}) {
+  const root = byId("area");
   const holder = byId("editor-map");
-  const boxes = { polygon: byId("area.polygons"), circle: byId("area.circles") };
-  const { map, zones } = await makeMap(holder);
+  const { map, zones, reloadZones } = await makeMap(holder);
   const sketches = L.featureGroup().addTo(map);
-  const added = [];
-  let area = null;
+  let served = L.featureGroup();
   let shown = null;
-  let tool = null;
+
+  function frame(bounds = sketches.getBounds()) {
+    map.invalidateSize({ animate: false });
+    const top = byId("map-hint").offsetHeight + 24;
+    const options = { maxZoom: 16, animate: false, paddingTopLeft: [40, top], paddingBottomRight: [40, 48] };
+    if (bounds.isValid()) map.fitBounds(bounds, options);
+  }
+
+  // The server's picture is the truth: it has the zones, the counties and any enlargement.
+  function showServed() {
+    const features = byId("overlaps")?.dataset.area ?? "[]";
+    if (features === shown) return;
+    const first = shown === null;
+    shown = features;
+    served.remove();
+    served = areaLayer(JSON.parse(features)).addTo(map);
+    const bounds = served.getBounds();
+    if (bounds.isValid() && (first || (!holder.classList.contains("drawing") && !map.getBounds().contains(bounds)))) frame(bounds);
+  }
+
+  form.addEventListener("previewed", showServed);
+  if ("fixed" in root.dataset) {
+    showServed();
+    holder.dataset.ready = "";
+    return null;
+  }
+
+  const area = areaOf(form, place);
+  const editor = { form, map, area, adds, tool: "", frame, say, fail, work, use, take, changed };
+  const pin = startPin(editor);
+  const hazmat = byId("use-hazmat") && startHazmat(editor, pin);
   let corners = [];
+  let working = null;
+  let drawn = false;
+  let unused = "";
+
+  function say(words, offers = {}, tone = "") {
+    const buttons = Object.entries(offers).map(([name, onclick]) => element("button", { type: "button", className: "small", onclick }, name));
+    byId("map-hint").className = tone;
+    byId("map-hint").replaceChildren(...(words ? [element("p", {}, words), ...buttons] : []));
+  }
+
+  function fail(words) {
+    say(words, {}, "bad");
+  }
 
   function sketch(pointer) {
+    const now = area.read();
     sketches.clearLayers();
-    for (const line of lines(boxes.polygon)) L.polygon(pairs(numbers(line)), SKETCH).addTo(sketches);
-    for (const [lat, lng, km] of lines(boxes.circle).map(numbers)) {
-      if (km) L.circle([lat, lng], { ...SKETCH, radius: km * 1000 }).addTo(sketches);
-    }
-    if (tool === "polygon") L.polygon([...corners, ...(pointer ? [pointer] : [])], SKETCH).addTo(sketches);
-    if (tool === "circle" && corners.length && pointer) {
-      L.circle(corners[0], { ...SKETCH, radius: corners[0].distanceTo(pointer) }).addTo(sketches);
-    }
-    for (const corner of corners) {
-      L.circleMarker(corner, { className: "corner", radius: 5, interactive: false }).addTo(sketches);
-    }
-    byId("finish").hidden = tool !== "polygon";
-    byId("finish").disabled = corners.length < 3;
-    byId("undo").disabled = !corners.length && !lines(boxes.polygon).length && !lines(boxes.circle).length;
+    for (const line of now.polygons) L.polygon(ringOf(line), SKETCH).addTo(sketches);
+    for (const circle of now.circles.map(circleOf).filter(Boolean)) L.circle(circle.center, { ...SKETCH, radius: circle.meters }).addTo(sketches);
+    zones.eachLayer((zone) => now.zones.includes(zone.feature.properties.name) && L.geoJSON(zone.feature, SKETCH).addTo(sketches));
+    if (corners.length) L.polygon([...corners, ...(pointer ? [pointer] : [])], SKETCH).addTo(sketches);
+    for (const corner of corners) L.circleMarker(corner, { className: "corner", radius: 5, interactive: false }).addTo(sketches);
   }
 
-  function choose(next) {
-    tool = next;
-    corners = [];
-    for (const button of form.querySelectorAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
-    holder.classList.toggle("drawing", Boolean(tool));
-    map.doubleClickZoom[tool ? "disable" : "enable"]();
-    byId("map-hint").textContent = HINTS[tool] ?? "";
+  function changed() {
     sketch();
+    pin.show();
+    byId("finish").disabled = corners.length < 3;
+    byId("undo").hidden = !corners.length && !area.canUndo();
+    for (const id of ["clear", "as-zone"]) if (byId(id)) byId(id).hidden = isEmpty(area.read());
+    form.dispatchEvent(new Event("area-state"));
   }
 
-  function write(box, shapes) {
-    box.value = shapes.join("\n");
-    box.dispatchEvent(new Event("input", { bubbles: true }));
+  function choose(tool) {
+    if (editor.tool !== tool) {
+      corners = [];
+      unused = "";
+      hazmat?.clear();
+      say("");
+    }
+    editor.tool = tool;
+    for (const button of root.querySelectorAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
+    for (const panel of root.querySelectorAll("[data-panel]")) panel.classList.toggle("shown", panel.dataset.panel === tool);
+    holder.classList.toggle("drawing", tool === "draw");
+    holder.classList.toggle("pinning", ["within", "hazmat"].includes(tool));
+    map.doubleClickZoom[tool === "draw" ? "disable" : "enable"]();
+    if (tool === "hazmat") hazmat.open();
+    changed();
+  }
+
+  async function work(asked) {
+    const mine = (working = ask("/map/area", form.elements.csrf.value, asked).catch((failure) => fail(failure.message)));
+    const found = await mine;
+    if (working !== mine) return null;
+    working = null;
+    return found;
+  }
+
+  async function use(asked, options = {}) {
+    const found = await work(asked);
+    if (found) take(found, options);
+  }
+
+  // A tool's area replaces the one before, and brings its own words. Both are said, and can be undone.
+  function take(found, { moved = false, keeps = false, before } = {}) {
+    const was = area.read();
+    before?.();
+    unused = "";
+    drawn = false;
+    if (!keeps) hazmat?.clear();
+    const label = found.words?.en.label ?? "";
+    const typedFirst = was.place && isEmpty(was);
+    const words = label && !typedFirst ? { place: place?.name === "location" ? label : "", spanish: "", unchecked: "" } : {};
+    area.change({ ...NOTHING, ...found.area, ...words, ...(typedFirst ? { unchecked: "yes" } : {}) });
+    tell(was, found.notes, !moved);
+    frame();
+  }
+
+  function tell(was, notes = [], replaced = true) {
+    if (!replaced || isEmpty(was)) return say(notes.join(" "));
+    say(["This replaced the area that was there.", ...notes].join(" "), {
+      "Keep both": () => {
+        const now = area.read();
+        const both = ["polygons", "circles", "zones"].map((part) => [part, [...new Set([...was[part], ...now[part]])]]);
+        area.change(Object.fromEntries(both));
+        say("");
+        frame();
+      },
+    });
+  }
+
+  function add(part, items, was = area.read()) {
+    const alike = part === "zones" ? was.zones.length : drawn || !was.named;
+    if (adds || alike || isEmpty(was)) {
+      area.change({ [part]: items }, was);
+      say("");
+      return part === "zones" && isEmpty(was) && frame(sketches.getBounds().pad(1));
+    }
+    area.change({ ...NOTHING, [part]: items.filter((item) => !was[part].includes(item)) }, was);
+    tell(was);
   }
 
   function finish() {
-    let shape = null;
-    if (tool === "polygon" && corners.length >= 3) shape = corners.map(written).join(" ");
-    if (tool === "circle" && corners.length === 2) {
-      shape = `${written(corners[0])} ${(corners[0].distanceTo(corners[1]) / 1000).toFixed(2)}`;
-    }
-    if (!shape) return;
-    added.push(boxes[tool]);
-    write(boxes[tool], [...lines(boxes[tool]), shape]);
-    choose(null);
+    if (corners.length < 3) return;
+    const ring = corners.map(written).join(" ");
+    corners = [];
+    add("polygons", [...area.read().polygons, ring]);
+    drawn = true;
   }
 
-  function place(at) {
+  function pointAt(at) {
+    if (["within", "hazmat"].includes(editor.tool)) return hazmat?.clear(), pin.place(at);
+    if (editor.tool !== "draw") return;
     const near = (corner) => map.latLngToContainerPoint(corner).distanceTo(map.latLngToContainerPoint(at)) < 8;
     // The first corner again, or a double click on the last, closes the shape.
     if (corners.length && (near(corners[0]) || near(corners.at(-1)))) return finish();
     corners.push(at);
-    if (tool === "circle") finish();
-    sketch();
+    changed();
   }
 
-  function showArea() {
-    const features = byId("preview").dataset.area;
-    if (features === shown) return;
-    const first = shown === null;
-    shown = features;
-    area?.remove();
-    area = areaLayer(JSON.parse(features)).addTo(map);
-    const bounds = area.getBounds();
-    if (bounds.isValid() && !tool && (first || !map.getBounds().contains(bounds))) show(map, area);
+  const zoneBox = (name) => [...form.querySelectorAll("[name='area.zones']")].find((box) => box.value === name);
+
+  function found(match) {
+    const at = [match.lat, match.lon];
+    if (match.kind === "zone" && zoneBox(match.name)) {
+      choose("zones");
+      if (!zoneBox(match.name).checked) zoneBox(match.name).click();
+      return frame();
+    }
+    if (editor.tool === "draw") return map.setView(at, CLOSE_UP, { animate: false });
+    if (editor.tool !== "hazmat") choose("within");
+    hazmat?.clear();
+    map.setView(at, ["town", "zip"].includes(match.kind) ? 12 : CLOSE_UP, { animate: false });
+    if (match.kind !== "town") return pin.place(at, match.name);
+    pin.drop();
+    choose("town");
+    byId("town").value = match.name;
+    unused = "town";
+    byId("use-town").focus();
+    changed();
   }
 
-  map.on("click", ({ latlng }) => tool && place(latlng));
-  map.on("mousemove", ({ latlng }) => corners.length && sketch(latlng));
-  zones.on("click", ({ propagatedFrom }) => {
-    const { name } = propagatedFrom.feature.properties;
-    if (!tool) [...form.querySelectorAll("[name='area.zones']")].find((box) => box.value === name)?.click();
+  function unfinished() {
+    if (corners.length) return "A shape is half drawn. Finish it, or press Undo.";
+    const button = unused && byId(`use-${unused}`);
+    return (button && `What you typed is not used yet. Press “${button.textContent}”.`) || hazmat?.unfinished() || pin.unfinished();
+  }
+
+  const press = (id, act) => byId(id)?.addEventListener("click", act);
+  const roads = () => [1, 2, 3, 4].map((number) => value(`road-${number}`)).filter(Boolean);
+  // A pin settles which place is meant, where the same names meet in several.
+  const near = () => (pin.spot() ? { near: [pin.spot().at.lat, pin.spot().at.lng] } : {});
+  press("use-between", () => use({ tool: "between", roads: roads(), ...near() }));
+  press("use-along", () => {
+    const given = ["road", "from", "to", "width"].map((part) => [part, value(`along-${part}`)]);
+    use({ tool: "along", ...Object.fromEntries(given), ...near() });
   });
-  holder.addEventListener("keydown", ({ key, target }) => {
-    if (tool && key === "Enter" && target === holder) place(map.getCenter());
-    if (key === "Escape") choose(null);
+  press("use-town", () => use({ tool: "town", town: value("town") }));
+  press("finish", finish);
+  press("undo", () => {
+    if (!corners.pop()) area.undo();
+    hazmat?.clear();
+    pin.drop();
+    if (!corners.length) frame();
+    if (byId("undo").hidden) holder.focus();
   });
-  for (const button of form.querySelectorAll("[data-tool]")) {
+  press("clear", () => {
+    area.change(NOTHING);
+    hazmat?.clear();
+    pin.drop();
+    byId("undo").focus();
+  });
+  press("save-zone", async () => {
+    finish();
+    const { polygons, circles, zones: parts } = area.read();
+    const name = value("zone-name");
+    try {
+      if (!name) throw new Error("Give the zone a name.");
+      const { said } = await ask(form.dataset.zones ?? "/zones", form.elements.csrf.value, { name, polygons, circles, zones: parts });
+      if (byId("as-zone")) byId("as-zone").open = false;
+      say(said.join(" "));
+      reloadZones();
+      form.dispatchEvent(new Event("zone-saved"));
+    } catch (failure) {
+      fail(failure.message);
+    }
+  });
+  for (const button of root.querySelectorAll("[data-tool]")) {
     button.addEventListener("click", () => {
-      choose(tool === button.dataset.tool ? null : button.dataset.tool);
-      if (tool) holder.focus();
+      choose(button.dataset.tool);
+      const first = root.querySelector(".panel.shown .finder input");
+      (editor.tool === "draw" ? holder : first)?.focus();
     });
   }
-  byId("finish").addEventListener("click", finish);
-  byId("undo").addEventListener("click", () => {
-    if (!corners.pop()) {
-      const box = added.pop() ?? (lines(boxes.circle).length ? boxes.circle : boxes.polygon);
-      write(box, lines(box).slice(0, -1));
-    }
-    sketch();
-  });
-  for (const box of Object.values(boxes)) box.addEventListener("input", () => sketch());
-  form.addEventListener("previewed", showArea);
-  // Corners on the screen must not be left out of what is submitted.
-  form.addEventListener("submit", (event) => {
-    finish();
-    if (!corners.length || event.submitter?.value !== "submit") return;
+  offerMatches(byId("find"), found);
+  for (const box of root.querySelectorAll("[data-finds]")) offerMatches(box, () => {}, box.dataset.finds);
+
+  map.on("click", ({ latlng }) => pointAt(latlng));
+  map.on("mousemove", ({ latlng }) => corners.length && sketch(latlng));
+  zones.on("click", ({ propagatedFrom }) => editor.tool === "zones" && zoneBox(propagatedFrom.feature.properties.name)?.click());
+  root.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    if (key !== "Enter" || event.defaultPrevented) return;
+    if (target === holder) return pointAt(map.getCenter());
+    if (!target.matches("input:not([name])")) return;
     event.preventDefault();
-    event.stopImmediatePropagation();
-    byId("map-hint").textContent = "A shape is half drawn. Finish it or undo it, then submit.";
-    holder.scrollIntoView({ block: "center" });
-  }, { capture: true });
-  sketch();
-  showArea();
+    target.closest("[data-panel], [data-tool-box]")?.querySelector("[data-apply]")?.click();
+  });
+  root.addEventListener("input", ({ target }) => {
+    if (target.id === "zone-filter") {
+      for (const choice of root.querySelectorAll("#zones .choice")) {
+        choice.hidden = !choice.control.checked && !choice.textContent.toLowerCase().includes(target.value.toLowerCase());
+      }
+    } else if (target.name === "area.zones") add("zones", area.read().zones, area.before());
+    else if (target.name === "area.named") changed();
+    else if (target.name) {
+      if (/polygons|circles|counties/.test(target.name)) area.typed();
+      changed();
+    } else {
+      const panel = target.closest("[data-panel]");
+      if (["between", "along", "town"].includes(panel?.dataset.panel)) unused = panel.dataset.panel;
+      form.dispatchEvent(new Event("area-state"));
+    }
+  });
+
+  const start = area.read();
+  const whole = start.counties.length && !start.polygons.length && !start.circles.length;
+  choose(start.zones.length ? "zones" : whole ? "more" : "within");
+  showServed();
   holder.dataset.ready = "";
+  return {
+    area,
+    unfinished,
+    // Whatever is on the screen must not be left out of what is submitted.
+    async settle() {
+      await working;
+      await new Promise((next) => setTimeout(next));
+      finish();
+      const why = unfinished();
+      if (!why) return true;
+      for (const drawer of form.querySelectorAll(".drawer[open]")) drawer.open = false;
+      const offers = [...byId("map-hint").querySelectorAll("button")];
+      say(why, unused ? { "Leave it out": () => ((unused = ""), say(""), changed()) } : {}, "bad");
+      if (!unused) byId("map-hint").append(...offers);
+      byId("map-hint").scrollIntoView({ block: "nearest" });
+      return false;
+    },
+  };
 }

@@ -1,158 +1,218 @@
-// The form saves itself as it is typed, and shows the counts, problems and preview that come back.
-import { startDrawing } from "./draw.js";
-import { morph, parse } from "./morph.js";
+// The form saves itself as it is typed. The page is never left until the server has what is on it.
+import { startEditor } from "./draw.js";
+import { goTo, show } from "./form-preview.js";
+import { storeFor } from "./form-store.js";
+import { parse } from "./morph.js";
 
-const PAUSE = 350;
+const PAUSE = 300;
 const RETRY = 3_000;
 const PATIENCE = 20_000;
 const form = document.getElementById("draft");
 const status = document.getElementById("saved");
+const store = storeFor(form);
+const place = form.elements["blank.place"] ?? form.elements.location;
 
-let unsaved = form.hasAttribute("data-unsaved");
-let saving = null;
+let edits = form.hasAttribute("data-unsaved") ? 1 : 0;
+let savedEdits = 0;
+let safe = true;
+let trouble = false;
+let busy = Promise.resolve();
 let timer = null;
 let leaving = false;
+let editor = null;
+let verdict = document.getElementById("readiness")?.cloneNode(true);
 
-const squeezed = (text) => text.trim().replace(/\s+/g, " ");
+class Unsaved extends Error {}
 
-function report(words, trouble = false) {
-  status.textContent = words;
+const element = (tag, values) => Object.assign(document.createElement(tag), values);
+
+// "Ready" is the server's word on what it has, so it is off while the page holds anything else.
+function showReadiness() {
+  const unsaved = edits !== savedEdits;
+  const words = trouble ? "Not saved" : unsaved ? "Saving" : editor?.unfinished() ? "The area is not finished" : "";
+  const chip = element("span", { className: `state ${trouble ? "bad" : "quiet"}`, textContent: words });
+  document.getElementById("readiness")?.replaceChildren(...(words ? [chip] : (verdict?.cloneNode(true).childNodes ?? [])));
+  form.classList.toggle("stale", unsaved || trouble);
+}
+
+function report(failure, ...more) {
+  trouble = Boolean(failure);
   status.classList.toggle("trouble", trouble);
+  const offline = "Not saved: no connection. It is kept in this browser, and saves when the connection is back.";
+  const words = failure ? (failure instanceof Unsaved ? failure.message : offline) : edits === savedEdits ? "Saved" : "";
+  if (status.firstChild?.textContent !== words) status.replaceChildren(words, ...(failure?.cause ? [" ", failure.cause] : more));
+  showReadiness();
 }
 
-function show(fresh) {
-  for (const part of fresh.querySelectorAll("[data-live]")) {
-    const old = document.getElementById(part.id);
-    if (!old) continue;
-    const hadError = old.querySelector(".problem.bad");
-    morph(old, part);
-    if (!hadError && old.querySelector(".problem.bad")) unfold(old);
-  }
-  for (const field of form.querySelectorAll("[aria-invalid]")) {
-    field.ariaInvalid = fresh.getElementById(field.id)?.getAttribute("aria-invalid") ?? "false";
-  }
-  showBuilt(fresh);
-  form.dispatchEvent(new Event("previewed"));
-}
-
-// A box follows the facts until someone changes it. Its hidden twin tells the server which it is.
-function showBuilt(fresh) {
-  for (const twin of form.querySelectorAll("[data-built]")) {
-    const box = document.getElementById(twin.dataset.built);
-    const untouched = box.value.trim() ? squeezed(box.value) === squeezed(twin.value) : box !== document.activeElement;
-    const built = fresh.getElementById(twin.id)?.value ?? "";
-    if (!untouched) continue;
-    twin.value = built;
-    if (box.value !== built) box.value = built;
-  }
-}
-
-function unfold(part) {
-  for (let fold = part.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-}
-
-async function post() {
-  const body = new FormData(form);
-  for (const file of form.querySelectorAll("[type=file]")) body.delete(file.name);
-  body.set("do", "autosave");
+async function send(body, again = true) {
   const options = { method: "POST", body, headers: { "X-Refresh": "1" }, signal: AbortSignal.timeout(PATIENCE) };
+  body.set("csrf", form.elements.csrf.value);
   const response = await fetch(form.getAttribute("action"), options);
+  if (response.redirected) {
+    const href = `/sign-in?${new URLSearchParams({ next: form.getAttribute("action") })}`;
+    const cause = element("a", { href, textContent: "Sign in and come back" });
+    throw new Unsaved("Not saved: you are signed out. It is kept in this browser.", { cause });
+  }
+  if (response.status === 204) return { onward: response.headers.get("Location") };
+  if (response.status === 403 && again && (await renewToken())) return send(body, false);
   const fresh = parse(await response.text());
-  if (response.redirected) throw new Error("Not saved: you are signed out. Sign in from another tab, and come back.");
-  if (response.status === 403) await renewToken();
-  const theirs = fresh.getElementById("draft");
-  if (!theirs) throw new Error(`Not saved. ${fresh.querySelector("[role=alert] .notice")?.textContent.trim() ?? ""}`);
-  show(fresh);
-  return !theirs.hasAttribute("data-unsaved");
+  if (fresh.getElementById("draft")) return { fresh, stored: !fresh.querySelector("#draft[data-unsaved]") };
+  throw new Unsaved(`Not saved. ${fresh.querySelector("main [role=alert] .notice")?.textContent.trim() ?? ""}`);
 }
 
 // After a new sign-in the page's CSRF token is stale, and what was typed is still worth saving.
 async function renewToken() {
   const token = parse(await (await fetch("/account")).text()).querySelector("[name=csrf]");
   for (const field of token ? document.querySelectorAll("[name=csrf]") : []) field.value = token.value;
+  return token;
 }
 
-async function save() {
-  if (saving || leaving) return;
-  const edits = timer;
+function leave(address) {
+  leaving = true;
+  store.forget();
+  const next = new URL(address, location.href);
+  if (next.pathname !== location.pathname) return location.assign(next);
+  // Going to another part of the same address would not load it again.
+  history.replaceState(null, "", next);
+  location.reload();
+}
+
+async function post(action) {
+  if (leaving) return;
+  const sent = edits;
+  const body = new FormData(form);
+  body.set("do", action);
+  if (action === "autosave") for (const file of form.querySelectorAll("[type=file]")) body.delete(file.name);
   try {
-    const stored = await (saving = post());
-    if (timer === edits) {
-      unsaved = !stored;
-      report(stored ? "Saved" : "");
-    } else later(0);
+    const { onward, fresh, stored } = await send(body);
+    if (onward) return leave(onward);
+    verdict = fresh.getElementById("readiness")?.cloneNode(true);
+    show(form, fresh);
+    if (stored) savedEdits = sent;
+    if (edits === savedEdits) store.forget();
+    report(null);
+    if (action !== "autosave") document.querySelector("#verdict .standing > a:not(.whole)")?.click();
   } catch (failure) {
-    report(failure.name === "Error" ? failure.message : "Not saved: no connection. Trying again.", true);
+    report(failure);
     later(RETRY);
   }
-  saving = null;
 }
+
+// One at a time, or a save that was still on its way could arrive after the submission, and void it.
+const queue = (action) => (busy = busy.then(() => post(action)));
 
 function later(wait) {
   clearTimeout(timer);
-  timer = setTimeout(save, wait);
+  timer = setTimeout(() => queue("autosave"), wait);
+}
+
+function edited() {
+  edits += 1;
+  safe = store.keep();
+  if (trouble) showReadiness();
+  else report(null);
+  later(PAUSE);
+}
+
+// What an earlier page could not save is posted as that page had it, so a conflict is still caught.
+async function restore(entries) {
+  const body = new FormData();
+  for (const entry of [...entries, ["do", "save"]]) body.append(...entry);
+  form.inert = true;
+  try {
+    const { onward } = await send(body);
+    if (onward) return leave(onward);
+    const copy = element("form", { method: "post", action: form.getAttribute("action"), hidden: true });
+    copy.append(...[...body].map(([name, value]) => element("input", { type: "hidden", name, value })));
+    document.body.append(copy);
+    copy.submit();
+  } catch {
+    form.inert = false;
+    offerToRestore(entries);
+  }
+}
+
+function offerToRestore(entries) {
+  const button = element("button", { type: "button", className: "small", textContent: "Put them back" });
+  button.addEventListener("click", () => restore(entries));
+  status.replaceChildren("This browser has changes that were never saved. ", button);
 }
 
 function showForMedia() {
-  const ticked = new FormData(form).getAll("media");
+  const checked = new FormData(form).getAll("media");
   for (const part of form.querySelectorAll("[data-for-media]")) {
-    part.hidden = !part.dataset.forMedia.split(" ").some((medium) => ticked.includes(medium));
+    part.hidden = !part.dataset.forMedia.split(" ").some((medium) => checked.includes(medium));
   }
 }
 
 form.addEventListener("input", ({ target }) => {
-  if (target.id === "zone-filter") {
-    for (const choice of form.querySelectorAll("#zones .choice")) {
-      choice.hidden = !choice.control.checked && !choice.textContent.toLowerCase().includes(target.value.toLowerCase());
-    }
-  }
   if (!target.name || target.type === "file" || ["template", "language"].includes(target.name)) return;
   const feed = form.querySelector("[name=media][value=feed]");
   if (feed && target.name === "media" && target.value === "wea") feed.checked = target.checked;
-  unsaved = true;
-  if (!status.classList.contains("trouble")) report("Saving");
+  if (target === place) form.elements.place_unchecked.value = "";
   showForMedia();
-  later(PAUSE);
+  if (target.name === "media") form.querySelector(`.checklist[data-for-media~='${CSS.escape(target.value)}']`)?.scrollIntoView({ block: "nearest" });
+  edited();
 });
 
 // A text that was emptied is built again, once the officer has left it.
 form.addEventListener("focusout", ({ target }) => {
-  if (target.name?.startsWith("text.") && !target.value.trim() && !leaving) later(PAUSE);
+  if (target.name?.startsWith("text.") && !target.value.trim() && edits) later(PAUSE);
 });
 
-form.addEventListener("click", ({ target }) => {
-  const fix = target.closest("[data-fix]");
-  if (fix) {
-    const field = document.getElementById(fix.dataset.field);
-    field.value = fix.dataset.fix;
-    field.dispatchEvent(new Event("input", { bubbles: true }));
-    field.focus();
+form.addEventListener("click", (event) => {
+  const { fix, field, place: answer, close, forget } = event.target.closest("button, a")?.dataset ?? {};
+  if (fix !== undefined || answer) {
+    const box = answer ? place : document.getElementById(field);
+    if (answer !== "keep") box.value = fix ?? "";
+    if (answer === "drop" && form.elements["blank.place_es"]) form.elements["blank.place_es"].value = "";
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+    box.focus();
   }
-  const link = target.closest("a[href^='#']");
-  if (link) unfold(document.getElementById(link.hash.slice(1)));
+  if (close !== undefined) shut(event.target.closest("details"));
+  if (forget !== undefined) store.forget();
+  const link = event.target.closest("a[href^='#']");
+  if (!link) return;
+  event.preventDefault();
+  goTo(link.hash.slice(1));
+});
+
+function shut(fold) {
+  fold.open = false;
+  fold.querySelector("summary").focus();
+}
+
+form.addEventListener("keydown", ({ key, target }) => {
+  const fold = key === "Escape" && target.closest(".pop[open], .drawer[open]");
+  if (fold) shut(fold);
 });
 
 form.addEventListener("submit", async (event) => {
-  const button = event.submitter;
-  if (button?.id === "save") {
-    event.preventDefault();
-    return later(0);
+  event.preventDefault();
+  const action = event.submitter?.id === "save" ? "autosave" : (event.submitter?.value ?? "autosave");
+  if (form.ariaBusy === "true" || (action === "autosave" && !edits)) return;
+  form.ariaBusy = "true";
+  if (action !== "submit" || !editor || (await editor.settle())) {
+    clearTimeout(timer);
+    await queue(action);
   }
-  // A save that is still on its way would arrive after the submission, and void it.
-  clearTimeout(timer);
-  leaving = true;
-  if (saving) {
-    event.preventDefault();
-    await saving.catch(() => {});
-    setTimeout(() => form.requestSubmit(button));
-  }
+  form.ariaBusy = leaving ? "true" : null;
 });
 
-window.addEventListener("beforeunload", (event) => unsaved && !leaving && event.preventDefault());
-window.addEventListener("pageshow", () => (leaving = false));
+form.addEventListener("area-state", showReadiness);
+window.addEventListener("online", () => trouble && later(0));
+window.addEventListener("beforeunload", (event) => edits !== savedEdits && !safe && !leaving && event.preventDefault());
+window.addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 showForMedia();
-if (location.hash === "#duration") document.getElementById("duration").select();
-startDrawing(form).catch(() => {
-  document.getElementById("map-hint").textContent = "The map could not be loaded. Pick zones or counties, or type coordinates.";
-});
+const kept = !edits && store.kept();
+// Putting them back would withdraw a submission, so that is the officer's choice.
+if (kept) (form.dataset.status === "draft" ? restore : offerToRestore)(kept);
+goTo(location.hash.slice(1));
+startEditor(form, { place, adds: form.dataset.kind === "update" }).then(
+  (started) => (editor = started),
+  () => {
+    document.getElementById("map-hint").textContent = "The map could not be loaded. Pick zones or counties, or type coordinates.";
+    for (const panel of form.querySelectorAll("[data-panel]:not(.scripted)")) panel.classList.add("shown");
+  },
+);

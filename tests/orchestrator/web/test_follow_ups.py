@@ -55,8 +55,8 @@ def test_the_approver_sees_whether_phones_will_sound(console, officer, kind, typ
 def test_an_update_shows_the_schedule_that_it_inherits_and_keeps_it(console, officer):
     address = draft_of(officer, under_way(console, media=["wea", "web"], send_at="2026-12-19 09:00"), "update")
     shown = officer.get(address)
-    assert "This goes at 9:00 AM EST, Dec 19, 2026" in words(shown, "scheduled")
-    assert words(shown, "sound").startswith("Phones will not sound until 9:00 AM")
+    assert "This goes at Dec 19, 9:00 AM" in words(shown, "scheduled")
+    assert words(shown, "sound").startswith("Phones wait until Dec 19, 9:00 AM")
     assert post_form(officer, address, "submit").is_redirect
     assert message_of(row_at(console, address)).send_at.isoformat() == "2026-12-19T14:00:00+00:00"
 

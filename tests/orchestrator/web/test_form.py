@@ -1,6 +1,7 @@
 import json
 import math
 import re
+from urllib.parse import urlencode
 
 import pytest
 
@@ -21,6 +22,7 @@ from tests.orchestrator.web.steps import (
     tree,
     words,
 )
+from tests.stories.person import jargon_in
 from tests.support import form
 from workflows.incident import Incident
 from workflows.reading.documents import validate
@@ -52,7 +54,7 @@ def test_a_template_is_refused_until_its_blanks_are_filled_and_needs_no_script(c
 
 
 def button(response, place, label):
-    (do,) = tree(response).xpath("//*[@id=$id]//button[.=$label]/@value", id=place, label=label)
+    (do,) = tree(response).xpath("//*[@id=$id]//button[normalize-space()=$label]/@value", id=place, label=label)
     return do
 
 
@@ -88,7 +90,7 @@ def test_a_fixed_text_remembers_its_facts_until_it_is_kept_or_dropped(console, o
     (fix,) = tree(shown).xpath('//button[@title="Gas in Apex. Don\'t go."]/@value')
     assert post_form(officer, address, fix).headers["location"] == f"{address}#{field}"
     refused = post_form(officer, address, "submit", {place: "Cary"})
-    assert "the place was `Apex` and is now `Cary`" in words(refused, f"about-{field}")
+    assert "the place was “Apex” and is now “Cary”" in words(refused, f"about-{field}")
     assert "as they were" in words(post_form(officer, address, fix), "about-form")
     post_form(officer, address, button(refused, f"about-{field}", choice))
     assert post_form(officer, address, "submit").is_redirect
@@ -101,7 +103,7 @@ def test_an_update_changes_the_action_in_one_click(console, officer):
     post_form(officer, address, "submit", FILLED)
     console.desk.approve(row := row_at(console, address))
     update = officer.post(f"/incidents/{row.incident_id}/follow-ups", data={"kind": "update"}).headers["location"]
-    post_form(officer, update, button(officer.get(update), "actions", "Chemical leak: evacuate"))
+    post_form(officer, update, button(officer.get(update), "actions", "Chemical leak: Evacuate"))
     assert post_form(officer, update, "submit").is_redirect
     said = message_of(row_at(console, update))
     assert (said.event, said.responses, "wea" in said.media) == ("EVI", ("Evacuate",), True)
@@ -155,6 +157,49 @@ def test_a_draft_with_pasted_texts_keeps_its_words_until_it_is_rebuilt(console, 
     post_form(officer, address, "action:chemical-shelter")
     assert post_form(officer, address, "submit").is_redirect
     assert "Toxic chlorine in Cary" in message_of(row_at(console, address)).plain().wea_90
+
+
+def test_a_template_is_stored_by_its_first_save_and_not_by_being_opened(console, officer):
+    (address,) = tree(officer.get("/new?mode=drill")).xpath("//button[@value='road-closure']/@formaction")
+    opened = f"{address}?mode=drill&template=road-closure"
+    assert "Wake County" not in words(officer.get(opened), "preview").replace("Wake County:", "")
+    other = post_form(officer, opened, "action:blocked-road").headers["location"]
+    assert "wea" in fields_on(officer.get(other))["media"]
+    assert post_form(officer, other, "discard").is_redirect
+    assert console.desk.rows(IncidentRow) == []
+    assert console.anonymous().post(opened).headers["location"] == f"/sign-in?{urlencode({'next': opened})}"
+    post_form(officer, opened, "save", FILLED)
+    post_form(officer, opened, "action:blocked-road")
+    form = row_at(console, address).form
+    assert (form["template"], form["blanks"]["place"], "wea" in form["media"]) == (
+        "blocked-road",
+        "downtown Apex",
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({}, r"Shelter about [\d,]+ people\. Phones will sound\."),
+        ({"media": ["wea", "eas"]}, r"Shelter about .* Phones wait for the state, up to 5 minutes\."),
+        ({"send_at": "2026-12-19T09:00"}, r"Shelter about .* Phones wait until Dec 19, 9:00 AM\."),
+        ({"media": ["web"]}, r"Send it only to the web\. Phones will not sound\."),
+        ({"area.zones": [], "area.counties": ["037183"]}, r"Shelter all of Wake County.*"),
+    ],
+)
+def test_the_bar_states_the_consequence(console, officer, practice_map, changes, said):
+    console.engine.map.fallback = practice_map
+    shown = post_form(officer, start_draft(officer), "autosave", FILLED | changes)
+    assert re.fullmatch(said, words(shown, "consequence"))
+
+
+def test_no_problem_is_shown_in_the_words_of_a_file(officer):
+    wrong = dict.fromkeys(("duration", "area.circles", "area.polygons", "send_at", "more_info"), "1 2 x")
+    unfit = {"text.en.wea_90": "x" * 95, "blank.place": "the long road " * 9, "urgency": "Past", "source": "Apex"}
+    for changes in (wrong, unfit, {"media": []}, {"blank.substance": "", "media": ["eas"], "extra.en": "Bring pets"}):
+        shown = words(post_form(officer, start_draft(officer), "autosave", FILLED | changes), "verdict")
+        assert ("to fix" in shown, jargon_in(shown)) == (True, [])
 
 
 def test_a_second_click_on_a_template_opens_the_same_draft(console, officer):

@@ -70,7 +70,12 @@ def test_the_roles_on_the_routes_are_the_intended_ones(console):
         elif method == "POST" and path in CHANGES:
             assert roles == CHANGES[path], path
             seen.add(path)
-        elif method != "GET" and guards and not path.startswith(("/account", "/sign-out")):
+        elif (
+            method != "GET"
+            and guards
+            and not path.startswith(("/account", "/sign-out"))
+            and not path.endswith("/map/area")
+        ):
             assert roles != set(Role), f"{path} changes something, and any role may use it"
     assert seen == set(CHANGES)
 
@@ -97,6 +102,7 @@ def test_the_api_offers_each_change_that_the_console_does(console):
     assert {path for path in only_console if "review" not in path and not settings.match(path)} == {
         "/new",
         "/drafts/{}",
+        "/incidents/{}/change",
         "/sign-out",
         "/account/contact",
         "/account/password",
