@@ -24,7 +24,7 @@ from orchestrator.store.timeline import SITE
 from workflows.geography.counties import County
 from workflows.playbook import bundled, bundled_names
 from workflows.problems import Problem, Refusal, error, refusal
-from workflows.rules.everyday import GENERIC
+from workflows.rules.everyday import GENERIC, usual_agency
 
 _SITE_FILE = """\
 ## Tocsin's site file. This site's settings are made on its admin pages, and kept in its database.
@@ -75,7 +75,9 @@ def read_answers(typed: Mapping[str, str]) -> Answers:
         raise Refusal(*problems)
     if code := re.match(r"1?([2-9][0-9]{2})", re.sub(r"[^0-9]", "", contact.phone)):
         rules["area_code"] = code[1]
-    chosen = {path: value for path, value in rules.items() if value}
+    # What only follows from the county is not stored, so that it follows again if the county is corrected.
+    usual = (None, "", usual_agency(county), county.timezone)
+    chosen = {path: value for path, value in rules.items() if value not in usual}
     return Answers(county, playbook or nearest_playbook(county), chosen, account)
 
 

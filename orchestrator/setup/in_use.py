@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
-from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Status, Transport
+from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow, Status, Transport
 from workflows.problems import refusal
 from workflows.vocabulary import Mode, State
 
@@ -18,6 +18,9 @@ def under_way(session: Session, mode: Mode, now: datetime, channel: str | None =
     """Incidents that are in force, wait for approval, or still have something to send. Each may need the channel."""
     waiting = col(IncidentRow.id).in_(select(MessageRow.incident_id).filter_by(status=Status.SUBMITTED))
     sending = col(IncidentRow.id).in_(select(Transport.incident_id).where(_UNFINISHED))
+    # An all-clear has ended its incident, and may still need a backup.
+    timed = or_(col(Goal.deadline).is_not(None), col(Goal.due_at).is_not(None))
+    sending |= col(IncidentRow.id).in_(select(Goal.incident_id).where(timed))
     recent = col(IncidentRow.expires_at) > now
     query = select(IncidentRow).filter_by(mode=mode)
     found = session.exec(query.where(or_(waiting, sending, recent & col(IncidentRow.ended).is_(None)))).all()

@@ -25,7 +25,7 @@ from orchestrator.web.permissions import Posted
 from orchestrator.web.settings_forms import text_in
 from workflows.geography import counties
 from workflows.problems import Problem, Refusal, error
-from workflows.rules.everyday import GENERIC
+from workflows.rules.everyday import GENERIC, usual_agency
 
 FIRST_STEP = "/admin/map"
 _BOXES = ("county", "agency", "timezone", "playbook", "full_name", "title", "phone", "name")
@@ -83,7 +83,7 @@ class FirstRun:
             county = county_named(name[:100])
         except ValueError:
             return JSONResponse({})
-        agency, playbook = f"{county.full_name} Emergency Management", first_run.nearest_playbook(county)
+        agency, playbook = usual_agency(county), first_run.nearest_playbook(county)
         zone = zone_words(county.timezone)
         return JSONResponse({"label": county.label, "agency": agency, "zone": zone, "playbook": playbook})
 

@@ -21,6 +21,10 @@ _STATE = "state"
 _OFFICES = {"eas-request": "State operations center", "nwem-request": "National Weather Service forecast office"}
 
 
+def usual_agency(county: County) -> str:
+    return f"{county.full_name} Emergency Management"
+
+
 def for_counties(playbook: Playbook, home: Sequence[County], *, rename: bool = False) -> Playbook:
     """A bundled playbook's way of sending, with nothing left of the county that it was written for.
 
@@ -39,7 +43,7 @@ def for_counties(playbook: Playbook, home: Sequence[County], *, rename: bool = F
     data["area"].setdefault("outside", {"source": OWN_RULES, "instead": "Ask that county, or the state, to send it."})
     data |= {
         "name": re.sub(r"\W+", "-", county.label.lower()),
-        "agency": f"{county.full_name} Emergency Management",
+        "agency": usual_agency(county),
         "short_name": county.full_name,
         "state": county.state,
         "timezone": county.timezone,

@@ -149,6 +149,18 @@ def test_a_warning_in_force_keeps_its_channels_and_a_wrong_address_can_be_fixed_
     assert office.engine.outlets(Mode.LIVE).channel("ipaws") is ipaws
 
 
+def test_live_mode_stays_on_until_an_all_clear_has_got_out(office):
+    office.save("channels/ncem", {"phone": "555-555-0100"})
+    office.go_live("ipaws")
+    office.desk.launch(mode=Mode.LIVE, media="wea")
+    office.desk.run(seconds=5)
+    office.desk.follow_up("all-clear")
+    office.desk.run(seconds=5, people=False)
+    assert "under way" in office.faults("live", {"word": "OFF", "current": PASSWORD})[""]
+    office.desk.run(minutes=3)
+    office.save("live", {"word": "OFF", "current": PASSWORD})
+
+
 def test_a_request_that_may_have_arrived_is_followed_up_at_the_same_address(office):
     office.go_live("mastodon")
     office.desk.launch(mode=Mode.LIVE, media="social")

@@ -26,6 +26,7 @@ from workflows.vocabulary import Mode
 PASSWORD = "a few plain words"
 ANSWERS = {
     "county": "boulder",
+    "agency": "Boulder County Emergency Management",
     "playbook": "wake-county",
     "full_name": "Duty Chief",
     "title": "Director",
@@ -132,12 +133,15 @@ def test_commands_and_backups_see_what_was_set_on_screen(engine, tocsin, folder)
         assert (restored.playbook, restored.site.channels) == (engine.playbook, engine.site.channels)
 
 
-def test_a_county_that_chose_the_wrong_way_of_sending_changes_its_mind(engine):
+def test_a_county_that_chose_wrongly_changes_its_mind(engine):
     assert engine.playbook.ladders["wea"][1] == ("state",)
     rule_edits.choose_way(engine, "minnesota-county", "chief")
     playbook = engine.playbook
     assert (playbook.ladders["wea"][1], playbook.approval.people, playbook.area_code) == (("dispatch",), 2, "303")
     assert engine.outlets(Mode.DRILL).channel("dispatch").contact() == "303-555-0100"
+    rule_edits.save_rules(engine, {"area.counties": ["Multnomah"]}, None, "chief")
+    playbook = engine.playbook
+    assert (playbook.agency, playbook.timezone) == ("Multnomah County Emergency Management", "America/Los_Angeles")
 
 
 def test_a_running_process_takes_up_what_another_saved(engine):
