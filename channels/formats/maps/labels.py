@@ -30,6 +30,7 @@ class Labeler:
         self._taken = np.ones((int(height / CELL) + 2 * _RIM, int(width / CELL) + 2 * _RIM), bool)
         self._taken[self._span(EDGE + CELL, EDGE + CELL, width - EDGE - CELL, height - EDGE - CELL)] = False
         self._placed: dict[str, list[tuple[float, float]]] = {}
+        self._last = 0.0, 0.0, 0.0, 0.0
 
     def keep_clear(self, left: float, top: float, right: float, bottom: float) -> None:
         self._taken[self._span(left, top, right, bottom)] = True
@@ -63,12 +64,18 @@ class Labeler:
         width, height = extent(lines)
         if not self.take(x, y, width, height):
             return False
+        self._last = x - width / 2, y - height / 2, x + width / 2, y + height / 2
         y -= height / 2 - 1
         for text, type in lines:
             left = x - width_of(text, type.face, type.size, type.spacing) / 2
             self.drawing.write(text, type, left, y + type.size * LEADING / 2)
             y += type.size * LEADING
         return True
+
+    def set_apart(self, by: float) -> None:
+        """The last level label, so that no other reads as its second line."""
+        left, top, right, bottom = self._last
+        self.keep_clear(left - by / 2, top - by, right + by / 2, bottom + by)
 
     def beside(self, lines: Sequence[tuple[str, Type]], x: float, y: float, gap: float) -> bool:
         width, height = extent(lines)

@@ -55,6 +55,8 @@ class Marks:
         type = look.zone_name._replace(size=11.5, color=shading_of(mark.shade, look.color).edge, spacing=0.4)
         status = word(mark.shade, self._language).upper() if mark.shade in STATUSES else ""
         forms = [*name, *folded(status, type, 200)], [*name, *folded(status, type, 70)], name
-        if not any(labeler.within(lines, shape) for lines in forms):
+        if any(labeler.within(lines, shape) for lines in forms):
+            labeler.set_apart(look.zone_name.size)
+        else:
             west, north, east, south = shape.bounds
             labeler.beside(name, (west + east) / 2, (north + south) / 2, max(east - west, south - north, 18) / 2 + 4)

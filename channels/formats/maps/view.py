@@ -38,7 +38,8 @@ def view(
     labeler.keep_clear(frame.width - 330, frame.height - 18, frame.width, frame.height)
     marks.name(labeler)
     for name, geometry in sorted(zones, key=lambda zone: -zone[1].area)[:MOST_PLACES]:
-        if (placed := frame.ground(geometry)).area > 250 and (lines := folded(name, COLOR.zone_name)):
-            labeler.within(lines, placed)
+        placed, lines = frame.ground(geometry), folded(name, COLOR.zone_name)
+        if placed.area > 250 and lines and labeler.within(lines, placed):
+            labeler.set_apart(COLOR.zone_name.size / 2)
     ground.name(labeler, facilities=facilities, edge=marks.edge)
     return drawing

@@ -33,6 +33,8 @@ from channels.formats.paper.layout import LEFT, PAGE, WIDTH, Layout
 from workflows.geography import counties
 from workflows.geography.area import Circle
 from workflows.geography.atlas import NO_MAP, HouseNumbers, Line, LineKind, MemoryAtlas
+from workflows.reading.layers.layer import read_layers
+from workflows.reading.layers.model import Choices
 
 APEX = 35.7327, -78.8503
 MILE = Circle(center=APEX, radius_km=1.609).geometry()
@@ -70,6 +72,17 @@ def test_names_never_touch_leave_the_window_or_stand_on_their_heads(practice_map
     drawing = view(Frame(lat, lon, zoom, 700, 500), practice_map, zones=[("Downtown", MILE)])
     assert len(drawing.labels) > 1
     assert_legible(drawing)
+
+
+def test_a_real_county_is_legible_from_the_whole_to_one_block(outside):
+    name = "tl_2020_37143_edges.zip"
+    with (outside / "geo" / name).open("rb") as file:
+        (layer,) = read_layers(file, name, [counties.by_same("037143")], Choices())
+    atlas = MemoryAtlas("real", all_lines=tuple(layer.items))
+    for zoom, names in ((10.5, {"PERQUIMANS"}), (13, {"17", "Ocean Hwy N"}), (15, {"Dobbs St"}), (18, {"Market St"})):
+        drawing = view(Frame(36.1891, -76.4668, zoom, 700, 500), atlas)
+        assert names <= set(texts(drawing)), zoom
+        assert_legible(drawing)
 
 
 def test_a_name_lies_on_its_own_street(practice_map):
