@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
+from itertools import product
 from typing import Any
 
 DECIMALS = 4
@@ -15,6 +17,7 @@ _KM_IN = {
     **dict.fromkeys(("ft", "foot", "feet"), 0.0003048),
     **dict.fromkeys(("yd", "yard", "yards"), 0.0009144),
 }
+_SPOKEN = {"half an?|(?:a |one )?half": "1/2", "(?:a |one )?quarter(?: of a)?": "1/4", "a|one": "1", "two": "2"}
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _LENGTH = re.compile(rf"(\d+/[1-9]\d*|[1-9]\d{{0,2}}(?:,\d{{3}})+|{_NUMBER}) ?([a-z]*)\.?")
 _ANGLE = rf"[+-]?(?:\d+ ){{0,2}}{_NUMBER}"
@@ -41,7 +44,7 @@ def read_point(text: str) -> tuple[float, float]:
     plain = " ".join(re.sub(r"""[°º˚'’′"”″:()\[\]]|DEG[A-Z]*""", " ", re.sub("[;/]", ",", plain)).split())
     found = next(filter(None, (pair.fullmatch(plain) for pair in _PAIRS)), None)
     if not found or len(text) > _LONGEST:
-        address = "Tocsin cannot look up an address or a place name: give its coordinates. "
+        address = "Tocsin cannot look up an address or a place name here: give its coordinates. "
         raise ValueError(f"This is not a point. {address if re.search('[A-Z]{3}| ST$| RD$', plain) else ''}{_FORMS}")
     first, second = _degrees(found["a"], found["x"]), _degrees(found["b"], found["y"])
     if found["x"] and (found["x"] in "NS") == (found["y"] in "NS"):
@@ -59,6 +62,38 @@ def with_radius_km(circle: Mapping[Any, Any]) -> dict[Any, Any]:
     unit = re.sub("[^a-z]", "", str(keys[0]).lower()).removeprefix("radius")
     rest = {key: value for key, value in circle.items() if key != keys[0]}
     return rest | {"radius_km": _kilometers(str(circle[keys[0]]), unit)}
+
+
+def read_length(text: str) -> float:
+    """In kilometers, from `1 mile`, `1/2 mi`, `1 1/2 miles`, `half a mile` or `1,500 ft`."""
+    plain = " ".join(
+        text[: _LONGEST + 1].lower().replace("½", " 1/2").replace("¼", " 1/4").replace("¾", " 3/4").split()
+    )
+    for words, number in _SPOKEN.items():
+        plain = re.sub(rf"^(?:{words})[ -]", f"{number} ", plain)
+    if mixed := re.fullmatch(r"(\d{1,3}) (\d)/([1-9])(.*)", plain):
+        plain = f"{int(mixed[1]) + int(mixed[2]) / int(mixed[3]):f}{mixed[4]}"
+    try:
+        return _kilometers(plain, "")
+    except ValueError:
+        raise ValueError("Give a distance with its unit, such as 1 mile, 0.5 miles or 500 feet.") from None
+
+
+@lru_cache(maxsize=4)
+def grid_zones_near(bounds: tuple[float, float, float, float]) -> dict[str, set[str]]:
+    """The US National Grid's zones over some ground, such as `17S`, each with the letters of its squares there."""
+    from pyproj import Proj
+
+    west, south, east, north = bounds
+    zones: dict[str, set[str]] = {}
+    steps = [step / 8 for step in range(9)]
+    for lon, lat in product([west + (east - west) * x for x in steps], [south + (north - south) * y for y in steps]):
+        zone, band = int((lon + 180) // 6) % 60 + 1, _BANDS[min(int((lat + 80) // 8), len(_BANDS) - 1)]
+        easting, northing = Proj(proj="utm", zone=zone, south=lat < 0, ellps="WGS84")(lon, lat)
+        column = _COLUMNS[(zone - 1) % 3][int(easting // 100_000) - 1]
+        row = _ROWS[(int(northing // 100_000) + (0 if zone % 2 else 5)) % 20]
+        zones.setdefault(f"{zone}{band}", set()).add(column + row)
+    return zones
 
 
 def _kilometers(text: str, unit_of_key: str) -> float:
