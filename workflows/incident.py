@@ -9,6 +9,7 @@ from pydantic_core import PydanticKnownError
 
 from workflows.event_codes import WEA_CLASSES
 from workflows.geography.area import Circle, Ring
+from workflows.geography.naming import read_naming
 from workflows.reading.documents import load_yaml, validate
 from workflows.reading.fields import Duration, Media, Moment, Names, as_list, one_of, one_or_many
 from workflows.reading.spelling import choose, parse_event
@@ -100,6 +101,16 @@ class AreaInput(Frozen):
     description: Line = ""
     annexed: Line = ""
     """The town, where the area is a part of it that lies in a neighbouring county."""
+    named: Annotated[Text, AfterValidator(lambda text: text if read_naming(text) else "")] = ""
+    """What a tool of the map calls the polygons and circles."""
+
+    @property
+    def all_polygons(self) -> tuple[Ring, ...]:
+        return (*filter(None, [self.polygon]), *self.polygons)
+
+    @property
+    def all_circles(self) -> tuple[Circle, ...]:
+        return (*filter(None, [self.circle]), *self.circles)
 
 
 class Origin(Frozen):

@@ -1,7 +1,7 @@
 """`check`, `render` and `drill`: commands on an incident file. None of them loads a credential."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -28,6 +28,7 @@ from orchestrator.cli.output import (
 from orchestrator.cli.site_setting import Borrowed, borrow
 from orchestrator.engine import directory
 from orchestrator.engine.links import page_link
+from orchestrator.engine.placing import checked_on_map
 from orchestrator.engine.proposals import Proposal, Setting, propose
 from orchestrator.review import write_report
 from orchestrator.runners.simulated import SimulatedClock
@@ -35,12 +36,17 @@ from orchestrator.site import Site, load_playbook, read_file
 from orchestrator.wiring import drill_outlets, real_time
 from workflows.directory import PRACTICE_PARTNERS
 from workflows.geography.area import Area, square_km
+from workflows.geography.atlas import Atlas
+from workflows.geography.people import People, people_in
+from workflows.incident import Incident
 from workflows.message import full_time
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook
 from workflows.problems import Problem, Refusal, errors_in, refusal
-from workflows.reading.documents import load_yaml
+from workflows.reading.documents import load_yaml, validate
 from workflows.reading.shapes import read_shapes_with_notes
 from workflows.reading.spelling import choose, parse_duration, parse_time
+from workflows.rules.centers import with_centers
+from workflows.rules.locate import locate
 from workflows.vocabulary import Medium, Mode, Reach, State
 
 app = typer.Typer()
@@ -53,7 +59,7 @@ PlaybookName = Annotated[
     ),
 ]
 OfSite = Annotated[
-    Path | None, typer.Option("--site", metavar="FILE", help="Use this site's playbook, zones and templates.")
+    Path | None, typer.Option("--site", metavar="FILE", help="Use this site's playbook, map, zones and templates.")
 ]
 At = Annotated[str | None, typer.Option(metavar="TIME", help="Pretend it is then: ISO 8601 with an offset.")]
 Zones = Annotated[Path | None, typer.Option(metavar="FILE", help="A map file of the zones that the incident names.")]
@@ -77,12 +83,15 @@ def check(
 ) -> None:
     """Apply the live rules, and print the problems and the plan. Nothing is sent."""
     with _refusals(as_json):
-        setting = _setting(playbook, at, zones, Mode.LIVE, site)
-        proposal = propose(load_yaml(read_file(file)), setting)
+        setting, atlas = _setting(playbook, at, zones, Mode.LIVE, site)
+        form = _form(file, setting, atlas)
+        proposal = checked_on_map(propose(form, setting), form, atlas, setting.playbook)
+    asked = locate(validate(Incident, form).area, "", setting.playbook, setting.zones)
+    people = people_in(asked.geometry(), atlas)
     if as_json:
-        show_json(_checked(list(proposal.problems), proposal))
+        show_json(_checked(list(proposal.problems), proposal, people))
     else:
-        _show_check(proposal, setting.playbook)
+        _show_check(proposal, setting.playbook, people)
     raise typer.Exit(0 if proposal.ok else 1)
 
 
@@ -97,8 +106,8 @@ def render(
     site: OfSite = None,
 ) -> None:
     """Print what one channel would send, marked as a drill."""
-    setting = _setting(playbook, at, zones, Mode.DRILL, site)
-    proposal = propose(load_yaml(read_file(file)), setting)
+    setting, atlas = _setting(playbook, at, zones, Mode.DRILL, site)
+    proposal = propose(_form(file, setting, atlas), setting)
     if not proposal.ok:
         raise Refusal(*errors_in(proposal.problems))
     names = _channels(channel, setting.playbook, "--channel")
@@ -128,7 +137,7 @@ def run_drill(
         list[str] | None,
         typer.Option(
             metavar="CHANNEL=FAULT",
-            help=f"Break a channel: {', '.join(Fault)}. Add a length to mend it later, as in ipaws=down:90s.",
+            help=f"Break a channel: {', '.join(Fault)}. Add a length to fix it later, as in ipaws=down:90s.",
         ),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the report, and what arrived.")] = None,
@@ -140,12 +149,12 @@ def run_drill(
 ) -> None:
     """Approve the incident and run it against local stand-ins, on a simulated clock."""
     with _refusals(as_json):
-        setting = _setting(playbook, at, zones, Mode.DRILL, site)
+        setting, atlas = _setting(playbook, at, zones, Mode.DRILL, site)
         broken = [each for given in fail or () for each in _faults(given, setting.playbook)]
         faults, lengths = {name: fault for name, fault, _ in broken}, {name: length for name, _, length in broken}
-        form, clock = load_yaml(read_file(file)), SimulatedClock(setting.now)
+        form, clock = _form(file, setting, atlas), SimulatedClock(setting.now)
         with drill.drill_engine(setting.playbook, clock) as engine:
-            engine.phrasebook = setting.phrasebook
+            engine.phrasebook, engine.map.fallback = setting.phrasebook, atlas
             directory.save_zones(engine, setting.zones, drill.OFFICER)
             drill.break_channels(drill_outlets(engine), faults, lengths)
             result = drill.result_of(engine, drill.run_drill(engine, clock, form))
@@ -159,13 +168,21 @@ def run_drill(
         _show_drill(result, setting.playbook)
 
 
-def _setting(playbook_name: str | None, at: str | None, zones: Path | None, mode: Mode, site: Path | None) -> Setting:
+def _form(file: Path, setting: Setting, atlas: Atlas) -> Mapping[str, Any]:
+    return with_centers(load_yaml(read_file(file)), atlas, setting.playbook.home)
+
+
+def _setting(
+    playbook_name: str | None, at: str | None, zones: Path | None, mode: Mode, site: Path | None
+) -> tuple[Setting, Atlas]:
     lent = borrow(site) if site else Borrowed(Site())
-    playbook = load_playbook(lent.site.playbook if playbook_name is None else playbook_name)
+    playbook = (
+        (lent.playbook or load_playbook(lent.site.playbook)) if playbook_name is None else load_playbook(playbook_name)
+    )
     saved, notes = read_shapes_with_notes(read_file(zones), zones.name) if zones else ([], [])
     show_problems(notes, stderr())
     named = {zone.name for zone in saved}
-    return Setting(
+    setting = Setting(
         playbook,
         mode,
         _moment(at),
@@ -175,6 +192,7 @@ def _setting(playbook_name: str | None, at: str | None, zones: Path | None, mode
         phrasebook=lent.phrasebook,
         link=page_link(lent.site, playbook, mode, None),
     )
+    return setting, lent.atlas
 
 
 def _moment(at: str | None) -> datetime:
@@ -232,7 +250,7 @@ def _refusals(as_json: bool) -> Iterator[None]:
         raise typer.Exit(1) from None
 
 
-def _checked(problems: list[Problem], proposal: Proposal | None) -> dict[str, Any]:
+def _checked(problems: list[Problem], proposal: Proposal | None, people: People | None = None) -> dict[str, Any]:
     plan = [
         entry.model_dump(mode="json")
         | {"due": entry.due and proposal.message.local(entry.due).isoformat(timespec="seconds")}
@@ -244,22 +262,25 @@ def _checked(problems: list[Problem], proposal: Proposal | None) -> dict[str, An
         "problems": [p.model_dump(exclude_none=True) for p in problems],
         "plan": plan,
         "texts": {name: dict(text) for name, text in proposal.message.texts.items()} if proposal else {},
-        "area": _area(proposal.message.area) if proposal else None,
+        "area": _area(proposal.message.area, people) if proposal else None,
     }
 
 
-def _area(area: Area) -> dict[str, Any]:
+def _area(area: Area, people: People | None) -> dict[str, Any]:
     return {
         "counties": [county.same for county in area.counties],
         "square_miles": round(square_km(area.geometry()) / _SQUARE_KM_IN_A_MILE, 2),
-        "population": None,
+        "population": people.rounded if people else None,
     }
 
 
-def _show_check(proposal: Proposal, playbook: Playbook) -> None:
+def _show_check(proposal: Proposal, playbook: Playbook, people: People | None) -> None:
     message, console = proposal.message, stdout()
     console.print(plain(f"{message.event} {message.event_name}: {message.hazard}, {message.location}".strip(), "bold"))
     console.print(plain(f"Playbook {playbook.name}. Expires {full_time(message.local(message.expires))}.\n"))
+    if people:
+        held = " ".join(filter(None, (people.words, people.facility_words and f"with {people.facility_words}")))
+        console.print(plain(f"In the area: {held}. {people.note}\n"))
     if Medium.WEA in message.media:
         rows = [(language, text.wea_90, text.wea_360) for language, text in message.texts.items()]
         show_table("On phones", ("Language", "Short", "Long"), rows)
@@ -267,7 +288,7 @@ def _show_check(proposal: Proposal, playbook: Playbook) -> None:
     show_table("Plan", ("Action", "Channel", "Media", "Why"), plan)
     show_problems(proposal.problems, console)
     errors = len(errors_in(proposal.problems))
-    closing = f"Refused: {errors} to mend." if errors else "Ready to approve."
+    closing = f"Refused: {errors} to fix." if errors else "Ready to approve."
     console.print(plain(f"\n{closing} Nothing was sent.", "bold"))
 
 

@@ -16,6 +16,7 @@ from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
 from orchestrator.engine.links import page_link
 from orchestrator.engine.overtaken import NO_LONGER_TRUE, other_warnings, speaks_falsely
+from orchestrator.engine.placing import checked_on_map
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.public_tests import check_tests_left
 from orchestrator.engine.redaction import own_words
@@ -28,6 +29,7 @@ from workflows.directory import PRACTICE_PARTNERS
 from workflows.message import Message
 from workflows.problems import Refusal, errors_in, refusal
 from workflows.rules.audiences import NOTICES
+from workflows.rules.centers import with_centers, with_centers_if_found
 from workflows.rules.follow_ups import why_outdated
 from workflows.vocabulary import MessageKind, Mode, labels
 from workflows.wording import overrides
@@ -53,6 +55,7 @@ def open_incident(
     message_id = message_id or new_id()
     if not re.fullmatch(r"[A-Za-z0-9_-]{8,64}", message_id):
         raise refusal("id", "id", "A draft's id is 8 to 64 letters, digits and hyphens.")
+    form = with_centers_if_found(form, engine.atlas(), engine.playbook.home)
     day = engine.clock().astimezone(engine.playbook.zone)
     incident_id = f"{day:%Y%m%d}-{''.join(secrets.choice(_EASY_TO_READ_OUT) for _ in range(6))}"
     try:
@@ -88,6 +91,7 @@ def add_draft(change: Change, kind: MessageKind, form: Mapping[str, Any], messag
 
 def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str) -> MessageRow:
     """Keep the form as typed, valid or not. Any edit voids a submission."""
+    form = with_centers_if_found(form, engine.atlas(), engine.playbook.home)
     with _unapproved(engine, message_id, by) as (change, row):
         # Saving it unchanged must not void a submission, whatever there is to remember.
         if row.form != form and row.form != (form := overrides.remember(form, row.form)):
@@ -136,9 +140,10 @@ def preview(
     incident_id: str | None = None,
 ) -> Proposal:
     """What the form would send now. Nothing is stored."""
+    form = with_centers(form, engine.atlas(), engine.playbook.home)
     with engine.database.read() as session:
         setting = setting_for(engine, session, mode, kind, incident_id)
-    proposal = propose(form, setting)
+    proposal = checked_on_map(propose(form, setting), form, engine.atlas(), engine.playbook)
     if not proposal.message.public_test:
         return proposal
     with engine.database.read() as session:
@@ -156,8 +161,9 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
         return seen
     refuse_if_ended(incident, seen.kind)
     # Rendering is slow next to a transaction, so it is done first and checked to be still current.
-    proposal = preview(engine, seen.form, incident.mode, seen.kind, incident.id)
-    counts = people.rows_for(engine, message_id, proposal, seen.form)
+    form = with_centers(seen.form, engine.atlas(), engine.playbook.home)
+    proposal = preview(engine, form, incident.mode, seen.kind, incident.id)
+    counts = people.rows_for(engine, message_id, proposal, form)
     with _unapproved(engine, message_id, by) as (change, row):
         if row.status is Status.SUBMITTED:
             return row
@@ -165,6 +171,8 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
             raise refusal("stale", "form", "The incident changed just now. Read the form again, and submit it.")
         _refuse_if_outdated(change, row, proposal.message)
         fix(change, row, proposal)
+        # Updates begin from this form, and no later map may move their area.
+        row.form = dict(form)
         for count in counts:
             change.session.merge(count)
         rule = engine.playbook.approval

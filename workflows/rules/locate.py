@@ -25,8 +25,7 @@ from workflows.reading.spelling import choose
 def locate(given: AreaInput, location: str, playbook: Playbook, zones: Sequence[Zone]) -> Area:
     """Raises `Refusal` where the file does not settle on one area."""
     picked = [_zone(name, zones) for name in given.zones]
-    drawn = (*filter(None, [given.polygon]), *given.polygons)
-    circles = (*filter(None, [given.circle]), *given.circles)
+    drawn, circles = given.all_polygons, given.all_circles
     polygons = (*drawn, *(ring for zone in picked for ring in zone.polygons))
     for ring in drawn:
         if not polygon_of(ring).is_valid:

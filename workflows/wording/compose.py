@@ -23,6 +23,7 @@ from workflows.vocabulary import Medium, MessageKind, Mode, in_order
 from workflows.wording import limits
 from workflows.wording.advice.timing import check_schedule, check_times
 from workflows.wording.agreement import check_agreement
+from workflows.wording.area_words import with_location
 from workflows.wording.defaults import disagreements, with_defaults
 from workflows.wording.from_template import word
 from workflows.wording.gathering import gather, phrase_of
@@ -57,6 +58,8 @@ def compose(
         book = phrasebook or bundled_phrasebook()
         template = book.template(incident.template)
         incident = with_defaults(incident, template, playbook, keeps_expiry=expires is not None)
+    else:
+        incident = with_location(incident)
     media = in_order(incident.media)
     asked = locate(incident.area, incident.location, playbook, zones)
     problems = check_against_map(asked)

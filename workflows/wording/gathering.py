@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from workflows.facts import PlaceWords
 from workflows.geography.area import Area, Zone
+from workflows.geography.naming import read_naming
 from workflows.incident import Incident
 from workflows.problems import Problem, error, warning
 from workflows.reading.spelling import closest, squeeze
-from workflows.wording import places, spanish
+from workflows.wording import area_words, places, spanish
 from workflows.wording.phrasebook import LANGUAGES, Blank, Glossary, HazardTemplate, Phrasebook
 from workflows.wording.places import Places, within_a_sentence
 
@@ -65,6 +66,7 @@ def gather(
     problems += _english_left("extra.es", spanish.english_in(incident.extra.get("es", "")))
 
     placed = _place(incident, template, area, glossary)
+    problems += _against_its_name(incident, template, glossary)
     if typed := place_typed_in(incident):
         problems += _english_left(
             "blanks.place_es", _left(within_a_sentence(typed), given.get("place_es", ""), placed["es"].label)
@@ -94,13 +96,47 @@ def phrase_of(typed: str) -> str:
 
 
 def _place(incident: Incident, template: HazardTemplate, area: Area | None, glossary: Glossary) -> Places:
-    if typed := place_typed_in(incident):
-        radius = places.radius_of(area) if area and not template.spot else None
-        return places.typed_place(typed, blanks_in(incident).get("place_es", ""), glossary, radius)
+    given, typed = incident.area, place_typed_in(incident)
+    spanish_typed = blanks_in(incident).get("place_es", "")
+    place = area_words.own_place(given, glossary, spot=template.spot) if _takes_its_name(incident) else None
+    if typed and not place:
+        alone = len(given.all_circles) == 1 and not given.all_polygons and area and not template.spot
+        place = places.typed_place(typed, spanish_typed, glossary, given.all_circles[0].radius_km if alone else None)
+        # Any other typed place is the officer's name for the whole area, its zones included.
+        if not place["en"].nearby:
+            return place
+    if place and area and given.zones and not template.spot:
+        return area_words.with_zones(place, places.zones_place(area.zones, glossary))
+    if place:
+        return place
     return (area and places.area_place(area, glossary)) or {
         language: PlaceWords(label="[[place]]", where=f"{preposition} [[place]]", area="[[place]]")
         for language, preposition in (("en", "in"), ("es", "en"))
     }
+
+
+def _takes_its_name(incident: Incident) -> bool:
+    """A typed place comes first, unless it is only the place that a tool began from."""
+    typed, naming = place_typed_in(incident), area_words.naming_of(incident.area)
+    began_from = naming.names[0] if naming and naming.kind in ("along", "downwind") else ""
+    return squeeze(typed) in ("", squeeze(began_from))
+
+
+def _against_its_name(incident: Incident, template: HazardTemplate, glossary: Glossary) -> Iterator[Problem]:
+    given, typed = incident.area, place_typed_in(incident)
+    if not (was := read_naming(given.named)) or not (given.all_polygons or given.all_circles):
+        return
+    if not (own := area_words.own_place(given, glossary, spot=template.spot)):
+        if not typed:
+            said = (
+                f"The area has changed, so the texts no longer name {was.names[0]}. Type the place, or find it again."
+            )
+            yield warning("place-and-area", "blanks.place", said)
+        return
+    # A circle may well be named for the plant or the neighborhood at its center. `check_center` finds another address.
+    if not _takes_its_name(incident) and was.kind != "around" and squeeze(typed) != squeeze(own["en"].label):
+        said = f"The texts say “{typed}”, and the map's area is “{own['en'].label}”. Clear the place to use the map's."
+        yield warning("place-and-area", "blanks.place", said)
 
 
 def _blank(blank: Blank, given: dict[str, str], glossary: Glossary) -> tuple[str, str, list[str]]:

@@ -12,7 +12,9 @@ from workflows.prose import listed
 from workflows.reading.documents import validate
 from workflows.reading.spelling import squeeze
 from workflows.wording import gsm
+from workflows.wording.area_words import own_place
 from workflows.wording.gathering import DIRECTIONS, blanks_in, place_typed_in
+from workflows.wording.phrasebook import bundled_glossary
 from workflows.wording.places import distance
 from workflows.wording.texts import Elements, filled_in
 
@@ -30,8 +32,9 @@ _LEAST = {"urgency": "Unknown", "severity": "Unknown", "certainty": "Unknown", "
 def stated(incident: Incident) -> dict[str, str]:
     """Each fact as the form gives it. A Spanish one is named `<fact>_es`."""
     area, typed = incident.area, place_typed_in(incident)
-    circles = (*filter(None, [area.circle]), *area.circles)
-    facts = {"place": typed}
+    circles = area.all_circles
+    own = None if typed else own_place(area, bundled_glossary())
+    facts = {"place": own["en"].label if own else typed}
     if incident.template or not typed:
         facts["zones"] = ", ".join(sorted(area.zones))
         facts["counties"] = "" if typed or area.zones else ", ".join(sorted(area.counties))
@@ -233,7 +236,7 @@ def _path(field: str) -> list[str]:
 
 
 def _put(mapping: object, path: Sequence[str], value: object) -> dict[str, Any]:
-    """A copy with the value at that path, or with none. Keys may be spelt in any way that a file can."""
+    """A copy with the value at that path, or with none. Keys may be spelled in any way that a file can."""
     held = {"en": mapping} if isinstance(mapping, str) else dict(mapping) if isinstance(mapping, Mapping) else {}
     key = next((key for key in held if _same_key(str(key), path[0])), path[0])
     inner = _put(held.get(key), path[1:], value) if path[1:] else value

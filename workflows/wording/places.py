@@ -45,7 +45,7 @@ def typed_place(english: str, spanish: str, glossary: Glossary, radius_km: float
     if STARTS_WITH_PREPOSITION.match(spanish):
         spanish = _small(spanish)
     if radius_km and not _STARTS_WITH_PREPOSITION.match(name) and (is_point(name) or is_site(name)):
-        return _around(name, spanish, radius_km, glossary)
+        return around(name, spanish, radius_km, glossary)
 
     if _STARTS_WITH_PREPOSITION.match(english):
         area = name if re.match(r"(?:in|at|on) (?!front of)", english) else f"the area {english}"
@@ -62,9 +62,9 @@ def zones_place(names: Sequence[str], glossary: Glossary) -> Places:
     coded = [code != name or bool(_CODE.fullmatch(name)) for name, code in zip(names, codes, strict=True)]
     if all(coded):
         s = "s" if names[1:] else ""
-        return _named(f"Zone{s} {listed(codes)}", f"la{s} zona{s} {listed_in_spanish(codes)}")
+        return named(f"Zone{s} {listed(codes)}", f"la{s} zona{s} {listed_in_spanish(codes)}")
     each = [f"Zone {code}" if is_code else code for code, is_code in zip(codes, coded, strict=True)]
-    return _named(listed(each), listed_in_spanish([place_in_spanish(name, glossary) for name in each]))
+    return named(listed(each), listed_in_spanish([place_in_spanish(name, glossary) for name in each]))
 
 
 def area_place(area: Area, glossary: Glossary) -> Places | None:
@@ -76,8 +76,8 @@ def area_place(area: Area, glossary: Glossary) -> Places | None:
     names = [county.full_name for county in area.counties]
     if names[1:] and all(name.endswith(" County") for name in names):
         bare = [county.name for county in area.counties]
-        return _named(f"{listed(bare)} counties", f"los condados de {listed_in_spanish(bare)}")
-    return _named(listed(names), listed_in_spanish([place_in_spanish(name, glossary) for name in names]))
+        return named(f"{listed(bare)} counties", f"los condados de {listed_in_spanish(bare)}")
+    return named(listed(names), listed_in_spanish([place_in_spanish(name, glossary) for name in names]))
 
 
 def together(places: Sequence[Places]) -> Places:
@@ -110,7 +110,7 @@ def distance(km: float) -> str:
     return {0.25: "a quarter mile", 0.5: "half a mile", 1: "1 mile"}.get(rounded, f"{rounded:g} miles")
 
 
-def _around(name: str, spanish: str, radius_km: float, glossary: Glossary) -> Places:
+def around(name: str, spanish: str, radius_km: float, glossary: Glossary) -> Places:
     if pointing := _POINTING_ES.match(spanish):
         spanish = spanish[pointing.end() :]
     if not spanish or STARTS_WITH_PREPOSITION.match(spanish):
@@ -132,7 +132,7 @@ def _spanish(text: str, point: bool) -> PlaceWords:
     return PlaceWords(label=text, where=where, area=f"la zona {where}" if point else text)
 
 
-def _named(english: str, spanish: str) -> Places:
+def named(english: str, spanish: str) -> Places:
     return {"en": PlaceWords(label=english, where=f"in {english}", area=english), "es": _spanish(spanish, point=False)}
 
 

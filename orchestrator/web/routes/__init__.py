@@ -16,6 +16,7 @@ from orchestrator.web.routes import (
     maps,
     operations,
     partner_form,
+    places,
     public,
     readiness,
     relay,
@@ -28,7 +29,10 @@ from orchestrator.web.routes import (
     wording,
 )
 
-_IN_BOTH = (board, watch, approval, deliveries, follow_ups, drill, readiness, lists, map_admin, wording, accounts)
+_IN_BOTH = (
+    *(board, watch, approval, deliveries, follow_ups, drill, readiness),
+    *(lists, places, map_admin, wording, accounts),
+)
 
 CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
 CONSOLE += [module.router for module in (channel_settings, partner_form, site_settings)]

@@ -1,0 +1,48 @@
+"""Places on the site's map: finding one, and checking the one that a form names."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from orchestrator.engine.core import Engine
+from orchestrator.engine.proposals import Proposal
+from orchestrator.engine.zone_edits import zone_names, zones_called
+from workflows.geography.atlas import Atlas
+from workflows.geography.search import LONGEST, Found, find, zones_meant
+from workflows.incident import AreaInput, Incident
+from workflows.playbook import Playbook
+from workflows.reading.documents import validate
+from workflows.rules.centers import check_center, with_centers
+from workflows.vocabulary import Frozen
+from workflows.wording.gathering import place_typed_in
+
+
+class _AreaAlone(Frozen):
+    area: AreaInput
+
+
+def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: Atlas, playbook: Playbook) -> Proposal:
+    """With a warning if the place that the words name is somewhere else."""
+    message = proposal.message
+    if not (message.warns and message.area.circles and atlas.version):
+        return proposal
+    place, field = place_typed_in(validate(Incident, form)), "blanks.place" if message.facts else "location"
+    problems = tuple(check_center(place, field, message.area, atlas, playbook.home))
+    return proposal.model_copy(update={"problems": proposal.problems + problems}) if problems else proposal
+
+
+def read_area(engine: Engine, area: Mapping[str, Any]) -> dict[str, Any]:
+    """An `area` that comes alone, as an update's does, with any address looked up. Raises `Refusal`."""
+    given = validate(_AreaAlone, with_centers({"area": area}, engine.atlas(), engine.playbook.home)).area
+    return given.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def places_found(engine: Engine, text: str, *, typing: bool = False) -> list[Found]:
+    with engine.database.read() as session:
+        zones = zones_called(session, zones_meant(text[:LONGEST], zone_names(session)))
+    return find(text, engine.atlas(), engine.playbook.home, zones, typing=typing)
+
+
+def as_json(found: Found) -> dict[str, Any]:
+    point = {"lat": round(found.lat, 6), "lon": round(found.lon, 6)}
+    match = {"kind": found.kind.value, "exact": found.exact, "note": found.note}
+    return {"label": found.label, **point, "name": found.name, **match}

@@ -1,0 +1,115 @@
+"""A circle's center given as an address, and a typed address that is not where the circle is."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from workflows.geography.area import Area, Circle, Point
+from workflows.geography.area_tools.spots import rounded
+from workflows.geography.atlas import Atlas
+from workflows.geography.counties import County
+from workflows.geography.naming import Naming
+from workflows.geography.search import Found, Kind, find
+from workflows.geography.search.found import km_between
+from workflows.problems import Problem, Refusal, refusal, warning
+from workflows.reading.spelling import squeeze
+
+MOST_ADDRESSES = 20
+
+_POINT: TypeAdapter[tuple[float, float]] = TypeAdapter(Point)
+_WITH_RADIUS = re.compile(r"(.{1,200}?),? ([\d.,/]+ ?[a-zA-Z]+\.?)")
+
+
+def with_centers(form: Mapping[str, Any], atlas: Atlas, home: Sequence[County]) -> Mapping[str, Any]:
+    """The form with coordinates for each address, which then names the area. It need not be valid otherwise.
+
+    Raises `Refusal` unless each address has one exact match.
+    """
+    if not isinstance(area := form.get(area_key := _key(form, "area")), Mapping):
+        return form
+    names: list[str] = []
+
+    def centered(circle: Any, field: str) -> Any:
+        if isinstance(circle, str) and (parts := _WITH_RADIUS.fullmatch(circle.strip())):
+            found = _spot(parts[1], field, atlas, home, len(names))
+            circle = {"center": parts[1], "radius": parts[2]} if found else circle
+        elif isinstance(circle, Mapping):
+            found = _spot(circle.get(_key(circle, "center")), field, atlas, home, len(names))
+        else:
+            return circle
+        if not found:
+            return circle
+        names.append(found.name)
+        return {**circle, _key(circle, "center"): list(rounded((found.lat, found.lon)))}
+
+    settled, circles = dict(area), []
+    for key in (_key(area, "circle"), _key(area, "circles")):
+        if given := area.get(key):
+            each = [centered(one, f"area.{key}") for one in (given if isinstance(given, list) else [given])]
+            settled[key], circles = each if isinstance(given, list) else each[0], circles + each
+    if not names:
+        return form
+    if len(circles) == 1 and names[0]:
+        # The name is tied to the center alone, and the radius may not be readable yet.
+        spot = Circle(center=circles[0][_key(circles[0], "center")], radius_km=1)
+        settled[_key(area, "named")] = Naming(kind="around", names=(names[0][:200],)).text_for((), [spot])
+    return {**form, area_key: settled}
+
+
+def with_centers_if_found(form: Mapping[str, Any], atlas: Atlas, home: Sequence[County]) -> Mapping[str, Any]:
+    """For a draft, which is kept whatever is wrong with it."""
+    try:
+        return with_centers(form, atlas, home)
+    except Refusal:
+        return form
+
+
+def check_center(place: str, field: str, area: Area, atlas: Atlas, home: Sequence[County]) -> Iterator[Problem]:
+    """The words give a distance from the typed place, so that must be the circle's center."""
+    if len(area.circles) != 1 or area.polygons or not place or not atlas.version:
+        return
+    circle = area.circles[0]
+    spots = [one for one in find(place, atlas, home) if one.exact and one.kind in (Kind.ADDRESS, Kind.JUNCTION)]
+    away = [km_between(circle.center, (one.lat, one.lon)) - one.error_m / 1000 for one in spots]
+    if away and min(away) > max(circle.radius_km / 5, 0.1):
+        miles = km_between(circle.center, (spots[0].lat, spots[0].lon)) / 1.609344
+        said = f"On the map, {spots[0].label} is {miles:.1f} miles from the circle's center. Change one of them."
+        yield warning("place-and-area", field, said)
+
+
+def _spot(center: object, field: str, atlas: Atlas, home: Sequence[County], already: int) -> Found | None:
+    """None for coordinates, and for what is no address either, which validation then reports."""
+    if isinstance(center, list) and all(isinstance(part, str) for part in center):
+        center = ", ".join(center)
+    if not isinstance(center, str) or _is_point(center):
+        return None
+    if already >= MOST_ADDRESSES:
+        raise refusal("center", field, f"Give at most {MOST_ADDRESSES} centers as addresses, and the rest as points.")
+    found, typed = find(center, atlas, home), " ".join(center.split())[:100]
+    if len(found) == 1 and found[0].exact and found[0].kind.is_spot:
+        return found[0]
+    if not found and not re.search(r"(?i)[a-z]{3}| (?:st|rd|dr)$", re.sub("(?i)north|south|east|west|usng", "", typed)):
+        return None
+    if found:
+        what = "has several matches" if found[1:] else "is too large for a center" if found[0].exact else "is not exact"
+        each = (f"{one.label} ({one.lat:.4f}, {one.lon:.4f}). {one.note}".strip() for one in found)
+        said = f"“{typed}” {what}: {' '.join(each)} Give the whole address with its town, or the coordinates."
+    elif atlas.version:
+        said = f"The site's map does not have “{typed}”. Check the spelling, or give the coordinates."
+    else:
+        said = f"With no map loaded, Tocsin cannot look up an address such as “{typed}”. Give its coordinates."
+    raise refusal("center", f"{field}.center", said)
+
+
+def _is_point(text: str) -> bool:
+    try:
+        _POINT.validate_python(text)
+    except ValidationError:
+        return False
+    return True
+
+
+def _key(mapping: Mapping[Any, Any], name: str) -> Any:
+    return next((key for key in mapping if squeeze(str(key)) == name), name)
