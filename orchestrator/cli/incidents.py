@@ -30,6 +30,7 @@ from orchestrator.engine import directory
 from orchestrator.engine.links import page_link
 from orchestrator.engine.placing import checked_on_map
 from orchestrator.engine.proposals import Proposal, Setting, propose
+from orchestrator.engine.sheet_maps import plain_drawer
 from orchestrator.review import write_report
 from orchestrator.runners.simulated import SimulatedClock
 from orchestrator.site import Site, load_playbook, read_file
@@ -85,7 +86,7 @@ def check(
     with _refusals(as_json):
         setting, atlas = _setting(playbook, at, zones, Mode.LIVE, site)
         form = _form(file, setting, atlas)
-        proposal = checked_on_map(propose(form, setting), form, atlas, setting.playbook)
+        proposal = checked_on_map(propose(form, setting), form, lambda: atlas, setting.playbook)
     asked = locate(validate(Incident, form).area, "", setting.playbook, setting.zones)
     people = people_in(asked.geometry(), atlas)
     if as_json:
@@ -120,6 +121,7 @@ def render(
         first, spec = next(p for p in parcels if p.entry.channel == name), setting.playbook.channels[name]
         for rendering in first.renderings:
             job = Job(proposal.message, rendering, first.entry.media, first.entry.due or proposal.message.issued)
+            job.draw_map = plain_drawer(atlas, proposal.message, setting.zones)
             shown.append((f"{spec.title}: {rendering.destination}", kind_named(spec.kind).show(spec, job)))
             papers.append(kind_named(spec.kind).paper(spec, job) if pdf else None)
     show_document(shown[0][1] if len(shown) == 1 else "\n\n".join(f"--- {to}\n{text}" for to, text in shown))
@@ -169,7 +171,7 @@ def run_drill(
 
 
 def _form(file: Path, setting: Setting, atlas: Atlas) -> Mapping[str, Any]:
-    return with_centers(load_yaml(read_file(file)), atlas, setting.playbook.home)
+    return with_centers(load_yaml(read_file(file)), lambda: atlas, setting.playbook.home)
 
 
 def _setting(

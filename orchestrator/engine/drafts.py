@@ -55,7 +55,7 @@ def open_incident(
     message_id = message_id or new_id()
     if not re.fullmatch(r"[A-Za-z0-9_-]{8,64}", message_id):
         raise refusal("id", "id", "A draft's id is 8 to 64 letters, digits and hyphens.")
-    form = with_centers_if_found(form, engine.atlas(), engine.playbook.home)
+    form = with_centers_if_found(form, engine.atlas, engine.playbook.home)
     day = engine.clock().astimezone(engine.playbook.zone)
     incident_id = f"{day:%Y%m%d}-{''.join(secrets.choice(_EASY_TO_READ_OUT) for _ in range(6))}"
     try:
@@ -91,7 +91,7 @@ def add_draft(change: Change, kind: MessageKind, form: Mapping[str, Any], messag
 
 def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str) -> MessageRow:
     """Keep the form as typed, valid or not. Any edit voids a submission."""
-    form = with_centers_if_found(form, engine.atlas(), engine.playbook.home)
+    form = with_centers_if_found(form, engine.atlas, engine.playbook.home)
     with _unapproved(engine, message_id, by) as (change, row):
         # Saving it unchanged must not void a submission, whatever there is to remember.
         if row.form != form and row.form != (form := overrides.remember(form, row.form)):
@@ -140,10 +140,10 @@ def preview(
     incident_id: str | None = None,
 ) -> Proposal:
     """What the form would send now. Nothing is stored."""
-    form = with_centers(form, engine.atlas(), engine.playbook.home)
+    form = with_centers(form, engine.atlas, engine.playbook.home)
     with engine.database.read() as session:
         setting = setting_for(engine, session, mode, kind, incident_id)
-    proposal = checked_on_map(propose(form, setting), form, engine.atlas(), engine.playbook)
+    proposal = checked_on_map(propose(form, setting), form, engine.atlas, engine.playbook)
     if not proposal.message.public_test:
         return proposal
     with engine.database.read() as session:
@@ -161,7 +161,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
         return seen
     refuse_if_ended(incident, seen.kind)
     # Rendering is slow next to a transaction, so it is done first and checked to be still current.
-    form = with_centers(seen.form, engine.atlas(), engine.playbook.home)
+    form = with_centers(seen.form, engine.atlas, engine.playbook.home)
     proposal = preview(engine, form, incident.mode, seen.kind, incident.id)
     counts = people.rows_for(engine, message_id, proposal, form)
     with _unapproved(engine, message_id, by) as (change, row):

@@ -1,38 +1,45 @@
 """Places on the site's map: finding one, and checking the one that a form names."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.zone_edits import zone_names, zones_called
-from workflows.geography.atlas import Atlas
 from workflows.geography.search import LONGEST, Found, find, zones_meant
 from workflows.incident import AreaInput, Incident
 from workflows.playbook import Playbook
 from workflows.reading.documents import validate
-from workflows.rules.centers import check_center, with_centers
+from workflows.rules.centers import OpenMap, check_center, with_centers
 from workflows.vocabulary import Frozen
 from workflows.wording.gathering import place_typed_in
+from workflows.wording.place_kinds import is_point
+
+log = logging.getLogger(__name__)
 
 
 class _AreaAlone(Frozen):
     area: AreaInput
 
 
-def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: Atlas, playbook: Playbook) -> Proposal:
-    """With a warning if the place that the words name is somewhere else."""
+def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: OpenMap, playbook: Playbook) -> Proposal:
+    """With a warning if the address that the words name is somewhere else. It is advice, so it never raises."""
     message = proposal.message
-    if not (message.warns and message.area.circles and atlas.version):
+    if not (message.warns and message.area.circles and is_point(place := place_typed_in(validate(Incident, form)))):
         return proposal
-    place, field = place_typed_in(validate(Incident, form)), "blanks.place" if message.facts else "location"
-    problems = tuple(check_center(place, field, message.area, atlas, playbook.home))
+    field = "blanks.place" if message.facts else "location"
+    try:
+        problems = tuple(check_center(place, field, message.area, atlas(), playbook.home))
+    except Exception:
+        log.exception("The place could not be checked against the map")
+        return proposal
     return proposal.model_copy(update={"problems": proposal.problems + problems}) if problems else proposal
 
 
 def read_area(engine: Engine, area: Mapping[str, Any]) -> dict[str, Any]:
     """An `area` that comes alone, as an update's does, with any address looked up. Raises `Refusal`."""
-    given = validate(_AreaAlone, with_centers({"area": area}, engine.atlas(), engine.playbook.home)).area
+    given = validate(_AreaAlone, with_centers({"area": area}, engine.atlas, engine.playbook.home)).area
     return given.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
 

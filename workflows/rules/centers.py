@@ -1,7 +1,7 @@
 """A circle's center given as an address, and a typed address that is not where the circle is."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -18,11 +18,14 @@ from workflows.reading.spelling import squeeze
 
 MOST_ADDRESSES = 20
 
+OpenMap = Callable[[], Atlas]
+"""Called only for an address, so that no other warning waits for a map to open."""
+
 _POINT: TypeAdapter[tuple[float, float]] = TypeAdapter(Point)
 _WITH_RADIUS = re.compile(r"(.{1,200}?),? ([\d.,/]+ ?[a-zA-Z]+\.?)")
 
 
-def with_centers(form: Mapping[str, Any], atlas: Atlas, home: Sequence[County]) -> Mapping[str, Any]:
+def with_centers(form: Mapping[str, Any], atlas: OpenMap, home: Sequence[County]) -> Mapping[str, Any]:
     """The form with coordinates for each address, which then names the area. It need not be valid otherwise.
 
     Raises `Refusal` unless each address has one exact match.
@@ -58,7 +61,7 @@ def with_centers(form: Mapping[str, Any], atlas: Atlas, home: Sequence[County]) 
     return {**form, area_key: settled}
 
 
-def with_centers_if_found(form: Mapping[str, Any], atlas: Atlas, home: Sequence[County]) -> Mapping[str, Any]:
+def with_centers_if_found(form: Mapping[str, Any], atlas: OpenMap, home: Sequence[County]) -> Mapping[str, Any]:
     """For a draft, which is kept whatever is wrong with it."""
     try:
         return with_centers(form, atlas, home)
@@ -79,7 +82,7 @@ def check_center(place: str, field: str, area: Area, atlas: Atlas, home: Sequenc
         yield warning("place-and-area", field, said)
 
 
-def _spot(center: object, field: str, atlas: Atlas, home: Sequence[County], already: int) -> Found | None:
+def _spot(center: object, field: str, atlas: OpenMap, home: Sequence[County], already: int) -> Found | None:
     """None for coordinates, and for what is no address either, which validation then reports."""
     if isinstance(center, list) and all(isinstance(part, str) for part in center):
         center = ", ".join(center)
@@ -87,7 +90,7 @@ def _spot(center: object, field: str, atlas: Atlas, home: Sequence[County], alre
         return None
     if already >= MOST_ADDRESSES:
         raise refusal("center", field, f"Give at most {MOST_ADDRESSES} centers as addresses, and the rest as points.")
-    found, typed = find(center, atlas, home), " ".join(center.split())[:100]
+    found, typed = find(center, atlas(), home), " ".join(center.split())[:100]
     if len(found) == 1 and found[0].exact and found[0].kind.is_spot:
         return found[0]
     if not found and not re.search(r"(?i)[a-z]{3}| (?:st|rd|dr)$", re.sub("(?i)north|south|east|west|usng", "", typed)):
@@ -96,7 +99,7 @@ def _spot(center: object, field: str, atlas: Atlas, home: Sequence[County], alre
         what = "has several matches" if found[1:] else "is too large for a center" if found[0].exact else "is not exact"
         each = (f"{one.label} ({one.lat:.4f}, {one.lon:.4f}). {one.note}".strip() for one in found)
         said = f"“{typed}” {what}: {' '.join(each)} Give the whole address with its town, or the coordinates."
-    elif atlas.version:
+    elif atlas().version:
         said = f"The site's map does not have “{typed}”. Check the spelling, or give the coordinates."
     else:
         said = f"With no map loaded, Tocsin cannot look up an address such as “{typed}”. Give its coordinates."
