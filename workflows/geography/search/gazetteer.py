@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import product
 
+from workflows.geography.atlas import Bounds
 from workflows.geography.search.found import km_between
 
 _CELLS = 4
@@ -33,6 +34,14 @@ def named(key: str) -> list[Entry]:
 def nearest(lat: float, lon: float) -> Entry | None:
     """None where there is no town for some 15 miles."""
     return min(_around(*_cell(lat, lon), 1), key=lambda at: km_between((lat, lon), (at.lat, at.lon)), default=None)
+
+
+def towns_in(bounds: Bounds) -> list[Entry]:
+    west, south, east, north = bounds
+    (low, left), (high, right) = _cell(south, west), _cell(north, east)
+    cells = product(range(low, high + 1), range(left, right + 1))
+    towns = (_entry(line) for cell in cells for line in _grid().get(cell, ()))
+    return [town for town in towns if west <= town.lon <= east and south <= town.lat <= north]
 
 
 @lru_cache(maxsize=4)
