@@ -99,7 +99,8 @@ class _Load:
 
     def _work(self) -> list[Summary]:
         with _work_folder(self._engine) as folder:
-            sources = self._order.files or list(self._fetched(folder))
+            # A county's streets come first, so that a state's file keeps that county.
+            sources = sorted(self._order.files or self._fetched(folder), key=lambda each: "edges" not in each.name)
             start = 0.45 if self._downloads else 0
 
             def advance(index: int, share: float) -> None:
@@ -107,8 +108,9 @@ class _Load:
                 self._turn.advance(f"Reading {sources[index].name}", start + (0.9 - start) * done)
 
             advance(0, 0)
-            packed = read_apart(sources, self._order.choices, self._home, folder, advance)
-            packed = self._latest(packed)
+            with self._engine.database.read() as session:
+                mapped = [county for old in stored.layers(session) if old.summary for county in old.summary.streets_of]
+            packed = self._latest(read_apart(sources, self._order.choices, self._home, mapped, folder, advance))
             if not self._order.dry_run:
                 self._store(packed)
                 self._engine.map.atlas(wait=True)

@@ -181,7 +181,7 @@ def _ranked(sheets: Sequence[BlockSheet]) -> list[_Blocks]:
     ranked: list[_Blocks] = []
     taken: BaseGeometry = shapely.Polygon()
     for sheet in sorted(sheets, key=lambda sheet: sheet.summary.coarse):
-        counted = ~shapely.intersects_xy(taken, *sheet.places(slice(None)).T)
+        counted = ~np.asarray(shapely.intersects_xy(taken, *sheet.places(slice(None)).T))
         census = Census(sheet.summary.source, sheet.summary.coarse, sheet.covers.difference(taken))
         ranked.append(_Blocks(sheet, counted, census))
         taken = taken.union(sheet.covers)

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from orchestrator.maps.packing import pack
-from workflows.geography import counties
+from workflows.geography.counties import County
 from workflows.problems import Problem, Refusal, error, refusal
 from workflows.reading.layers.model import Choices, Reading, Summary, Unread
 from workflows.vocabulary import Frozen
@@ -36,7 +36,8 @@ class Packed(Frozen):
 class _Job(Frozen):
     sources: tuple[Source, ...]
     choices: Choices
-    home: tuple[str, ...]
+    home: tuple[County, ...]
+    mapped: tuple[County, ...]
     folder: Path
 
 
@@ -53,12 +54,13 @@ class _News(Frozen):
 def read_apart(
     sources: Sequence[Source],
     choices: Choices,
-    home: Sequence[counties.County],
+    home: Sequence[County],
+    mapped: Sequence[County],
     folder: Path,
     advance: Callable[[int, float], None],
 ) -> list[Packed]:
     """`advance` is given a source's place in the list and the share of it that is read."""
-    job = _Job(sources=tuple(sources), choices=choices, home=tuple(county.same for county in home), folder=folder)
+    job = _Job(sources=tuple(sources), choices=choices, home=tuple(home), mapped=tuple(mapped), folder=folder)
     environment = {name: value for name, value in os.environ.items() if not name.startswith("TOCSIN_")}
     environment |= {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1", "TMPDIR": str(folder)}
     command, packed = [sys.executable, "-P", "-m", __name__], []
@@ -85,9 +87,10 @@ def read_apart(
 
 
 def _work(job: _Job) -> None:
+    # Imported here, since the server has no use for the readers.
     from workflows.reading.layers.layer import read_layers
 
-    home = [county for code in job.home if (county := counties.by_same(code))]
+    mapped = list(job.mapped)
     for index, source in enumerate(job.sources):
         digest = ""
 
@@ -97,7 +100,8 @@ def _work(job: _Job) -> None:
         try:
             with source.path.open("rb") as file:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()
-                for number, layer in enumerate(read_layers(file, source.name, home, job.choices, advance)):
+                for number, layer in enumerate(read_layers(file, source.name, job.home, job.choices, advance, mapped)):
+                    mapped += layer.summary.streets_of
                     with (path := job.folder / f"layer-{index}-{number}").open("wb") as out:
                         summary = layer.summary.model_copy(update={"memory": pack(layer, out), "file": digest})
                     _tell(_News(source=index, share=1, packed=Packed(summary=summary, path=path)))

@@ -38,7 +38,7 @@ def layers(session: Session) -> list[StoredLayer]:
 
 def read(session: Session, layer_id: str) -> bytes:
     query = select(LayerPart.data).where(LayerPart.layer_id == layer_id).order_by(col(LayerPart.number))
-    return b"".join(session.exec(query))
+    return b"".join(part for part in session.exec(query))
 
 
 def write(database: Database, layer_id: str, packed: Path, advance: Callable[[int], None]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from shapely import from_wkb, intersects_xy, prepare, union_all
 from shapely.geometry.base import BaseGeometry
 
+from workflows.geography.area import square_km
 from workflows.geography.atlas import Atlas, Census, Facility, FacilityKind
 from workflows.prose import listed
 from workflows.vocabulary import Frozen
@@ -14,6 +15,8 @@ from workflows.vocabulary import Frozen
 NOT_LOADED = "No population is loaded, so people are not counted."
 UNCOVERED_SHARE = 0.02
 """County outlines are simplified, so an area that follows one may seem to run a little past it."""
+SMALLEST_COARSE_KM2 = 1.3
+"""Half a square mile. In less, a count from block groups is as often double or nothing as it is right."""
 
 _FACILITY_WORDS = {
     FacilityKind.SCHOOL: ("school", "schools"),
@@ -46,8 +49,7 @@ class People(Frozen):
             return "people not counted"
         if not self.rounded:
             return "few or no people"
-        how = "at least" if self.partial else "roughly" if self.coarse else "about"
-        return f"{how} {self.rounded:,} people"
+        return f"{'roughly' if self.coarse else 'about'} {self.rounded:,} people{' or more' if self.partial else ''}"
 
     @property
     def note(self) -> str:
@@ -58,7 +60,7 @@ class People(Frozen):
         if self.partial:
             said.append("Part of the area is outside the loaded population, and is not counted.")
         if self.coarse:
-            said.append("That data is too coarse for a small area.")
+            said.append("That data is coarse." if self.residents else "That data is too coarse for so small an area.")
         elif self.residents == 0:
             said.append("Each block is counted at its center, so a small area can miss people who live in it.")
         return " ".join(said)
@@ -111,6 +113,8 @@ def people_in(geometry: BaseGeometry, atlas: Atlas) -> People | None:
     censuses = [census for census, _ in counts]
     total = sum(count for _, count in counts)
     coarse = any(census.coarse for census in censuses)
+    if all(census.coarse for census in censuses) and square_km(shape) < SMALLEST_COARSE_KM2:
+        total = 0
     partial = _runs_past(shape, censuses)
     return People(
         residents=total if total or not (coarse or partial) else None,

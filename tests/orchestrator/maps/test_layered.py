@@ -124,6 +124,6 @@ def test_counts_from_the_leon_county_blocks_equal_an_independent_sum(outside):
     assert len(set(totals)) > 30
 
     everyone = people_in(box(-85, 30, -83.5, 31), atlas)
-    assert (everyone.residents, everyone.words) == (sum(block[2] for block in blocks), "at least 280,000 people")
+    assert (everyone.residents, everyone.words) == (sum(block[2] for block in blocks), "about 280,000 people or more")
     assert not people_in(Circle(center=(30.44, -84.28), radius_km=5).geometry(), atlas).partial
     assert people_in(Point(-84.58, 30.6).buffer(0.02), atlas).words == "people not counted"

@@ -156,6 +156,7 @@ def test_a_site_with_no_county_must_name_one_to_download(make_desk):
         ({"name": "centerlines.zip", "kind": "streets"}, {"name": "railroads.zip"}, False),
         ({"name": "county.zip", "kind": "addresses"}, {"name": "apex.zip", "bounds": (0, 0, 0.2, 0.2)}, False),
         ({"name": "streets.zip", "kind": "streets"}, {"counties": ("Lee",), "bounds": (1, 0, 2, 1)}, False),
+        ({"name": "tl_2023_37_place.zip", "kind": "towns"}, {"name": "tl_2024_37_place.zip", "counties": ()}, True),
         ({"name": "blocks.csv", "kind": "population"}, {"name": "groups.csv", "coarse": True}, False),
     ],
 )

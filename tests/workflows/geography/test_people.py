@@ -31,12 +31,13 @@ def test_coarse_data_never_says_nobody():
     people = people_in(EMPTY, atlas(coarse=True))
     assert (people.rounded, people.words) == (None, "people not counted")
     assert "too coarse" in people.note
+    assert people_in(Point(0.5, 0.5).buffer(0.003), atlas(coarse=True)).rounded is None
     assert people_in(EMPTY, atlas()).words == "few or no people"
 
 
 def test_an_area_that_runs_past_the_data_says_so():
     people = people_in(box(-1, 0, 1, 1), atlas())
-    assert people.words == "at least 4,200 people"
+    assert people.words == "about 4,200 people or more"
     assert "Part of the area is outside" in people.note
     assert people_in(box(1, 0, 3, 1), atlas()).rounded is None
     assert people_in(box(5, 5, 6, 6), atlas()).note == "The loaded population does not cover this area."

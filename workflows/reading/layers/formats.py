@@ -95,6 +95,7 @@ def _zipped(file: IO[bytes], name: str, size: int) -> Iterator[Table]:
     limits.check_unpacked(sum(each.file_size for each in members.values()), size, limits.UNZIPPED_BYTES)
     found = [path for path in members if path.endswith(".shp")]
     found = found or [path for path in members if path.endswith((".geojson", ".csv"))]
+    found = found or [path for path in members if path.endswith(".json")]
     if not found:
         held = "a file geodatabase" if any(".gdb/" in path for path in members) else "no .shp, .geojson or .csv file"
         raise bad(f"The zip holds {held}. {_WANTED}")

@@ -12,7 +12,7 @@ from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography import counties
-from workflows.geography.area import KM_PER_DEGREE, shape_of_counties
+from workflows.geography.area import KM_PER_DEGREE
 from workflows.geography.counties import County
 from workflows.problems import Refusal, refusal
 from workflows.prose import listed
@@ -40,15 +40,18 @@ class Ground:
     note: str
 
 
-def ground_of(places: Places, home: Sequence[County], outlines: Sequence[BaseGeometry] = ()) -> Ground:
-    """`outlines` are the rows' own, where one may reach the site from afar."""
+def ground_of(
+    places: Places, home: Sequence[County], mapped: Sequence[County], outlines: Sequence[BaseGeometry]
+) -> Ground:
+    """`mapped` are counties whose streets the site has. `outlines` are the rows' own, which may reach in from afar."""
     codes, near = _county_codes(places)
     if near.sum() * 2 <= len(places):
         raise _nowhere(places)
     chief, ours = _chief(codes), listed([county.label for county in home])
     if not home:
         return Ground(near, ~near, chief, None, "")
-    region = _with_margin(shape_of_counties([county.same for county in home]))
+    wanted = list(dict.fromkeys([*home, *mapped]))
+    region = shapely.union_all([_with_margin(counties.shape(county)) for county in wanted])
     shapely.prepare(region)
     inside = np.asarray(shapely.intersects(region, outlines) if outlines else shapely.intersects_xy(region, *places.T))
     where = listed([county.label for county in chief[:LOCAL_COUNTIES]])
@@ -60,6 +63,7 @@ def ground_of(places: Places, home: Sequence[County], outlines: Sequence[BaseGeo
         states = listed(list(dict.fromkeys(county.state for county in chief))[:5])
         said = f"It covers {states}, and has nothing in or near {ours}. Load the file for your own state."
         raise refusal("outside-site", "file", said)
+    ours = listed([county.label for county in wanted])
     note = f"Cut to {ours} and {MARGIN_MILES} miles around: {inside.sum():,} of {len(places):,} are kept."
     kept_counties = sorted(_chief(codes[inside]), key=lambda county: county not in home)
     return Ground(inside, np.zeros(len(places), dtype=bool), kept_counties, region, note if not inside.all() else "")
@@ -67,13 +71,13 @@ def ground_of(places: Places, home: Sequence[County], outlines: Sequence[BaseGeo
 
 def covered_by(places: Places, named: Collection[str], coarse: bool, region: BaseGeometry | None) -> BaseGeometry:
     """Where a population counted: its counties, as far as its points reach. `named` are codes that its rows gave."""
-    reach = shapely.multipoints(places).convex_hull.buffer(0.5 if coarse else 0.05, quad_segs=2)
+    reach = shapely.LineString(np.vstack([places, places[:1]])).convex_hull.buffer(0.5 if coarse else 0.05, quad_segs=2)
     reach = reach if region is None else reach.intersection(region)
     under = counties.touching(reach)
     if not any(county.same in named for county in under):
         # Outlines are simplified, so a few of a county's points fall just inside its neighbors'.
         inner = [counties.shape(county).buffer(-0.004, quad_segs=1) for county in under]
-        held = shapely.STRtree(shapely.points(places)).query(inner, "intersects")[0]
+        held = shapely.STRtree(np.asarray(shapely.points(places))).query(inner, "intersects")[0]
         named = {under[index].same for index in set(held.tolist())} or {county.same for county in under}
     shapes = [counties.shape(county) for county in under if county.same in named]
     # Widening closes the slivers between neighbors.
@@ -111,6 +115,8 @@ def _chief(codes: NDArray[np.str_]) -> list[County]:
 
 
 def _with_margin(shape: BaseGeometry) -> BaseGeometry:
+    if shape.is_empty:
+        return shape
     squash = math.cos(math.radians(shape.centroid.y))
     level = affinity.scale(shape, xfact=squash, origin=(0, 0))
     return affinity.scale(level.buffer(MARGIN_MILES * 1.609344 / KM_PER_DEGREE), xfact=1 / squash, origin=(0, 0))

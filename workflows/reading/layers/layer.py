@@ -46,8 +46,13 @@ def read_layers(
     home: Sequence[County] = (),
     choices: Choices = GUESSED,
     advance: Callable[[float], None] = lambda share: None,
+    mapped: Sequence[County] = (),
 ) -> Iterator[Layer]:
-    """A state's or the nation's rows are cut to `home` and a margin. Every refusal begins with the file's name."""
+    """Every refusal begins with the file's name.
+
+    A state's or the nation's rows are cut to `home`, any other counties whose streets are `mapped`, and a margin.
+    With no `home`, all are kept.
+    """
     name = cell(name)[-limits.NAME_CHARACTERS :]
     with _naming(name):
         for table in tables_in(file, name):
@@ -60,7 +65,7 @@ def read_layers(
                 found = columns.guess_columns(table, kind, choices.columns) if kind else {}
                 reading = reading.model_copy(update={"choices": reading.choices.model_copy(update={"columns": found})})
                 columns.check(table, reading.choices)
-                layer = _layer(table, reading, home, advance)
+                layer = _layer(table, reading, home, mapped, advance)
             except Refusal as refused:
                 if refused.problems[0].rule in ("map-file", "too-large"):
                     raise
@@ -79,12 +84,14 @@ def _naming(name: str) -> Iterator[None]:
         raise
 
 
-def _layer(table: Table, reading: Reading, home: Sequence[County], advance: Callable[[float], None]) -> Layer:
+def _layer(
+    table: Table, reading: Reading, home: Sequence[County], mapped: Sequence[County], advance: Callable[[float], None]
+) -> Layer:
     kind = reading.choices.kind
     assert kind
     read = _gather(table, reading.choices, advance)
     places = np.array(read.places)
-    ground = ground_of(places, home, [item.geometry for item in read.items if isinstance(item, Outline)])
+    ground = ground_of(places, home, mapped, [item.geometry for item in read.items if isinstance(item, Outline)])
     if strays := list(compress(read.rows, ground.strays)):
         read.skipped["a place far from any US county"] = strays
     items, keys = list(compress(read.items, ground.kept)), list(compress(read.keys, ground.kept))
@@ -105,7 +112,7 @@ def _layer(table: Table, reading: Reading, home: Sequence[County], advance: Call
         **dict(reading),
         kind=kind,
         count=len(items),
-        bounds=tuple(bounds),  # type: ignore[arg-type]
+        bounds=tuple(bounds),
         counties=tuple(county.label for county in ground.counties[:4]),
         from_census=from_census,
         source=source,

@@ -9,6 +9,7 @@ from shapely import box
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography.atlas import Address, Block, Bounds, Facility, FacilityKind, Line, Outline
+from workflows.geography.counties import County, candidates
 from workflows.problems import Problem, Refusal
 from workflows.vocabulary import Frozen
 
@@ -74,11 +75,17 @@ class Summary(Reading):
     def where(self) -> str:
         return "; ".join(self.counties) if len(self.counties) <= 3 else f"{self.counties[0]} and others"
 
+    @property
+    def streets_of(self) -> list[County]:
+        return [county for label in self.counties if self.kind is Kind.STREETS for county in candidates(label)]
+
     def replaces(self, old: "Summary") -> bool:
         if (self.file, self.name) == (old.file, old.name):
             return True
         if (self.kind, self.from_census, self.coarse) != (old.kind, old.from_census, old.coarse):
             return False
+        if self.name.startswith("tl_") and self.name[7:] == old.name[7:]:
+            return True
         same_county = self.counties[:1] == old.counties[:1]
         if same_county and _undated(self.name) == _undated(old.name):
             return True

@@ -159,6 +159,8 @@ def test_a_states_file_is_cut_to_the_site_refused_elsewhere_and_whole_with_no_ho
     assert Block(35.95, -78.9, 1000) in cut.items
     assert cut.summary.notes[0].startswith("Cut to Wake County, NC and 10 miles around")
     assert not cut.covers.intersects(Point(-78.3, 36.4))
+    (wider,) = read_layers(io.BytesIO(state), "state", WAKE, mapped=[counties.by_same("037143")])
+    assert wider.covers.contains(Point(-76.468, 36.19))
     assert read(state, home=[]).summary.count == 101
     with pytest.raises(Refusal, match="covers NC, and has nothing in or near Aitkin County, MN"):
         read(state, home=[counties.by_same("027001")])
