@@ -11,6 +11,7 @@ from channels.stand_ins.stage import Stage
 from orchestrator.cli import main
 from orchestrator.maps import census
 from tests.desk import Desk
+from tests.map_files import no_mirror
 from tests.support import OUTSIDE, MovableClock, Rig, bundled
 from workflows.geography.practice import practice_atlas
 
@@ -41,7 +42,7 @@ def outside():
 
 @pytest.fixture(scope="session", autouse=True)
 def _downloads_stay_on_loopback():
-    """A site's `census_url` is the real one unless a test names a mirror."""
+    """Left alone, `census_url` is the real one, both in a site file and in a `Site` that a test builds."""
     fetch = census.fetch
 
     def fenced(base, *arguments):
@@ -49,6 +50,7 @@ def _downloads_stay_on_loopback():
         return fetch(base, *arguments)
 
     with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TOCSIN_CENSUS_URL", no_mirror())
         patch.setattr(census, "fetch", fenced)
         yield
 

@@ -19,6 +19,7 @@ from orchestrator.keys import new_secret
 from orchestrator.review.integrity.verify import verify_database
 from orchestrator.site import load_playbook, load_site
 from orchestrator.wiring import open_engine, real_time
+from tests.map_files import no_mirror
 from tests.servers import HOST, Program, free_port
 from tests.support import form
 from workflows.directory import CodeEntry
@@ -31,9 +32,10 @@ MEDIA = "wea, nwr, subscribers, social"
 
 def clean_environment():
     """Without settings or proxies from the shell, which could point a process somewhere else."""
-    return {
+    kept = {
         key: value for key, value in os.environ.items() if not key.startswith("TOCSIN_") and "proxy" not in key.lower()
     }
+    return kept | {"TOCSIN_CENSUS_URL": no_mirror()}
 
 
 def case(number, media=MEDIA):

@@ -2,6 +2,7 @@
 
 import io
 import math
+import socket
 import threading
 import zipfile
 from contextlib import contextmanager
@@ -114,6 +115,17 @@ def census_files(county="37183", west=WEST, south=SOUTH, town_name="Apex", year=
         f"/TIGER{year}/{name.partition('_')[2].upper()}/tl_{year}_{name}.zip": shapefile_zip(rows)
         for name, rows in layers.items()
     }
+
+
+@cache
+def _deaf_socket():
+    (held := socket.socket()).bind(("127.0.0.1", 0))
+    return held
+
+
+def no_mirror():
+    """A `census_url` that refuses every connection: this process holds the port, and does not listen on it."""
+    return f"http://127.0.0.1:{_deaf_socket().getsockname()[1]}"
 
 
 @contextmanager

@@ -104,6 +104,13 @@ def test_a_download_that_goes_wrong_says_how(make_desk, answer, said):
     assert not list((desk.site.data_dir / "map-work").iterdir())
 
 
+def test_a_download_with_no_connection_says_so(tocsin, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tocsin("init")
+    code, said = tocsin("map", "load")
+    assert (code, "did not come from 127.0.0.1: there was no connection" in said) == (1, True)
+
+
 def test_a_warning_goes_while_a_load_is_stuck_and_a_second_load_waits(make_desk):
     stuck, go_on = threading.Event(), threading.Event()
 
