@@ -10,6 +10,7 @@ import typer
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn
 from rich.progress import Progress as Bar
 
+from orchestrator.cli.find import find
 from orchestrator.cli.options import AsJson, SiteFile, operator, site_engine
 from orchestrator.cli.output import plain, show_json, show_problems, show_table, stderr, stdout
 from orchestrator.engine import map_loads
@@ -23,6 +24,8 @@ from workflows.reading.layers.columns import ROLES_OF
 from workflows.reading.layers.model import Choices, Kind, Reading
 
 app = typer.Typer(name="map", help="Load the site's map, and find places on it.", no_args_is_help=True)
+# A longitude begins with a minus sign, and is no option.
+app.command("find", context_settings={"ignore_unknown_options": True})(find)
 
 
 @app.command()

@@ -15,6 +15,7 @@ from orchestrator.store.maps import HeadcountRow
 from workflows.geography.people import Headcount, headcount
 from workflows.incident import Incident
 from workflows.reading.documents import validate
+from workflows.rules.centers import with_centers_if_found
 from workflows.rules.locate import locate
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,8 @@ def count(engine: Engine, proposal: Proposal, form: Mapping[str, Any]) -> Headco
             return headcount(alerted, None, atlas)
         with engine.database.read() as session:
             zones = directory.zones(session)
-        return headcount(locate(validate(Incident, form).area, "", engine.playbook, zones).geometry(), alerted, atlas)
+        given = validate(Incident, with_centers_if_found(form, engine.atlas, engine.playbook.home)).area
+        return headcount(locate(given, "", engine.playbook, zones).geometry(), alerted, atlas)
     except Exception:
         log.exception("The people in the area could not be counted")
         return None

@@ -5,6 +5,7 @@ import logging
 from orchestrator.engine import drafts
 from orchestrator.engine.core import Engine
 from workflows.geography import counties
+from workflows.geography.search.index import index_of
 from workflows.vocabulary import Mode
 
 log = logging.getLogger(__name__)
@@ -16,6 +17,11 @@ def warm_up(engine: Engine) -> None:
         _preview(engine)
     except Exception:
         log.exception("Warming up failed, so the first preview will be slower")
+
+
+def warm_map(engine: Engine) -> None:
+    """Open the map and arrange its names for search, if it has changed."""
+    index_of(engine.atlas())
 
 
 def _preview(engine: Engine) -> None:
