@@ -12,7 +12,7 @@ from orchestrator.site import read_file
 from orchestrator.web.views import lists
 from workflows.reading.code_lists import read_codes
 from workflows.reading.partner_lists import read_partners
-from workflows.reading.shapes import read_shapes_with_notes
+from workflows.reading.shapes import read_zone_file
 
 app = typer.Typer()
 zones_app = typer.Typer(name="zones", help="Manage the saved zones.", no_args_is_help=True)
@@ -26,13 +26,25 @@ Name = Annotated[str, typer.Argument(metavar="NAME")]
 
 
 @zones_app.command("import")
-def import_zones(file: File, site: SiteFile = None) -> None:
-    """Save the zones of a GeoJSON, KML, KMZ or zipped shapefile. One of the same name is replaced."""
-    zones, notes = read_shapes_with_notes(read_file(file), file.name)
-    with site_engine(site) as engine:
-        directory.save_zones(engine, zones, operator())
-    show_problems(notes, stdout())
-    typer.echo(f"Zones saved: {len(zones)}.")
+def import_zones(
+    file: File,
+    site: SiteFile = None,
+    name_column: Annotated[str, typer.Option(metavar="COLUMN", help="The column that names the zones.")] = "",
+    preview: Annotated[bool, typer.Option("--preview", help="Show each column's names, and save nothing.")] = False,
+) -> None:
+    """Save the zones of a GeoJSON, Esri JSON, TopoJSON, KML, KMZ, GeoPackage or zipped shapefile.
+
+    One of the same name is replaced.
+    """
+    read = read_zone_file(read_file(file), file.name, name_column)
+    if not preview:
+        with site_engine(site) as engine:
+            directory.save_zones(engine, read.zones, operator())
+    show_problems(read.notes, stdout())
+    typer.echo(read.named_from)
+    if preview and read.other_columns:
+        typer.echo("\n  ".join(["For other names, give --name-column with one of these:", *read.other_columns]))
+    typer.echo(f"Zones found: {len(read.zones)}. Nothing was saved." if preview else f"Zones saved: {len(read.zones)}.")
 
 
 @zones_app.command("list")

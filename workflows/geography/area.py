@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from shapely import Point as ShapelyPoint
 from shapely import Polygon, affinity, make_valid, union_all
@@ -14,6 +15,7 @@ from workflows.geography.coordinates import read_point, with_radius_km
 from workflows.vocabulary import Frozen
 
 KM_PER_DEGREE = 111.195
+KM_PER_MILE = 1.609344
 CROSSED = "The polygon's edges cross, or it has no area. List its corners in order around the edge."
 
 
@@ -144,7 +146,7 @@ class Area(Frozen):
 
 
 def polygon_of(ring: tuple[tuple[float, float], ...]) -> Polygon:
-    return Polygon([(longitude, latitude) for latitude, longitude in ring])
+    return Polygon(np.array(ring)[:, ::-1])
 
 
 def shape_of(polygons: tuple[Ring, ...], circles: tuple[Circle, ...] = ()) -> BaseGeometry:

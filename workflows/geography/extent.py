@@ -4,9 +4,9 @@ from shapely import Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography import counties
-from workflows.geography.area import KM_PER_DEGREE, Area, Circle, Ring, square_km
+from workflows.geography.area import KM_PER_DEGREE, KM_PER_MILE, Area, Circle, Ring, shape_of_counties, square_km
 from workflows.geography.counties import County
-from workflows.geography.covering import cover
+from workflows.geography.covering import cover, thinned
 from workflows.problems import Problem, error, warning
 from workflows.prose import listed
 
@@ -24,15 +24,19 @@ def counties_under(shape: BaseGeometry) -> list[County]:
 
 def check_against_map(area: Area) -> list[Problem]:
     """A shape that misses its counties is an error. One that only spills over is for the playbook to judge."""
+    return check_shape(area.geometry(), area) if area.has_shape else []
+
+
+def check_shape(shape: BaseGeometry, area: Area, offshore: float = BORDER_TOLERANCE) -> list[Problem]:
+    """`offshore` is how far from the area's counties, in degrees, it may lie where it is in no county at all."""
     known = [county for place in area.counties if (county := counties.by_same(place.same))]
     known = [county for county in known if not counties.shape(county).is_empty]
-    if not area.has_shape or not known:
+    if not known or any(counties.shape(county).intersects(shape) for county in known):
         return []
-    shape = area.geometry()
-    if any(shape.distance(counties.shape(county)) <= BORDER_TOLERANCE for county in known):
+    if (away := min(shape.distance(counties.shape(county)) for county in known)) <= BORDER_TOLERANCE:
         return []
     if not (under := counties_under(shape)):
-        return [off_the_map(shape)]
+        return [] if away <= offshore else [off_the_map(shape)]
     said = (
         f"The shape lies in {listed([county.label for county in under[:3]])}, outside "
         f"{listed([county.label for county in known])}. Correct the shape or the counties."
@@ -52,21 +56,42 @@ def unnamed_counties(area: Area) -> list[County]:
     ]
 
 
-def fit(area: Area, max_points: int, max_shapes: int, circles_allowed: bool) -> tuple[Area, list[Problem]]:
-    """Simplify a shape that IPAWS would refuse, so that it still covers the original, and say what that adds."""
+def fit(
+    area: Area, max_points: int, max_shapes: int, circles_allowed: bool, medium: str = ""
+) -> tuple[Area, list[Problem]]:
+    """Simplify a shape that IPAWS would refuse, so that it still covers the original, and say what that adds.
+
+    It stays inside the area's counties where it can. `medium` names the one medium that the shape is for.
+    """
     shapes = len(area.polygons) + len(area.circles)
     if area.point_count <= max_points and shapes <= max_shapes and (circles_allowed or not area.circles):
         return area, []
-    covering = cover([*area.polygons, *map(_ring_around, area.circles)], max_points, max_shapes)
+    ground = shape_of_counties([place.same for place in area.counties])
+    within = None if ground.is_empty else ground.buffer(BORDER_TOLERANCE / 2, quad_segs=2)
+    covering = cover([*area.polygons, *map(_ring_around, area.circles)], max_points, max_shapes, within)
     fitted = area.model_copy(update={"polygons": tuple(tuple(ring) for ring in covering.polygons), "circles": ()})
     before = square_km(area.geometry())
     added = max(square_km(fitted.geometry()) - before, 0)
+    limit = f"IPAWS takes at most {max_points} points {f'for {medium}' if medium else 'here'}"
     said = (
-        f"IPAWS takes at most {max_points} points here{'' if circles_allowed else ', and no circle'}, so the area is "
-        f"simplified. It still covers all of the original, and adds {added:.2f} square km ({added / before:.0%}). "
-        "Check it on the map."
+        f"{limit}{'' if circles_allowed else ', and no circle'}, so the area is simplified"
+        f"{f' for {medium} alone' if medium else ''}. It still covers all of the original, and adds "
+        f"{added / KM_PER_MILE**2:,.2f} square miles ({added / before:.0%})."
     )
-    return fitted, [warning("area-simplified", "area", said)]
+    asked = unnamed_counties(area)
+    if entered := [county.full_name for county in unnamed_counties(fitted) if county not in asked]:
+        said += f" No such shape was found that stays out of {listed(entered)}, so it reaches a little into it."
+    if medium:
+        return fitted, [warning("area-simplified-for-one", "area", said)]
+    return fitted, [warning("area-simplified", "area", f"{said} Check it on the map.")]
+
+
+def workable(area: Area) -> tuple[Area, list[Problem]]:
+    """No medium has a use for an outline of many thousand points, and every step after this would be slow with it."""
+    if (polygons := thinned(area.polygons)) is area.polygons:
+        return area, []
+    said = f"The area has {area.point_count:,} points, so a simpler outline that covers all of it is sent."
+    return area.model_copy(update={"polygons": polygons}), [warning("area-simplified", "area", said)]
 
 
 def _ring_around(circle: Circle) -> Ring:

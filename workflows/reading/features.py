@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyproj import CRS, Transformer, network
+from pyproj.exceptions import ProjError
 
-from workflows.problems import refusal
+from workflows.problems import Refusal, refusal
 from workflows.reading import bounds
 
 Outline = list[tuple[float, float]]
@@ -19,6 +21,24 @@ class Feature:
     attributes: Mapping[str, object]
     polygons: list[list[Outline]]
     """Each is its edge and then its holes. A point or a line has none."""
+    folders: tuple[str, ...] = ()
+    """Where the file keeps it, from the outside in."""
+
+
+def bad_map(said: str) -> Refusal:
+    return refusal("map-file", "file", said)
+
+
+def too_large() -> Refusal:
+    said = f"The file is over the limit of {bounds.ZONES:,} areas or {bounds.SHAPE_POINTS:,} points."
+    return refusal("too-large", "file", f"{said} Export only the areas that you need.")
+
+
+def system_numbered(number: str) -> CRS | None:
+    for authority in ("EPSG", "ESRI"):
+        with suppress(ProjError):
+            return CRS.from_authority(authority, number)
+    return None
 
 
 def outline(points: Iterable[Any]) -> Outline:
@@ -32,23 +52,26 @@ def outline(points: Iterable[Any]) -> Outline:
 
 
 def check_count(features: list[Feature]) -> None:
-    points = sum(len(ring) for feature in features for polygon in feature.polygons for ring in polygon)
+    # A ring's closing point is no point of its own.
+    points = sum(max(len(ring) - 1, 1) for feature in features for polygon in feature.polygons for ring in polygon)
     if points > bounds.SHAPE_POINTS or sum(bool(feature.polygons) for feature in features) > bounds.ZONES:
-        said = f"The file is over the limit of {bounds.ZONES:,} areas or {bounds.SHAPE_POINTS:,} points."
-        raise refusal("too-large", "file", f"{said} Export only the areas that you need.")
+        raise too_large()
 
 
 def to_degrees(features: list[Feature], system: CRS) -> list[Feature]:
     check_count(features)
     # PROJ would otherwise fetch datum grids where its environment allows that.
     network.set_network_enabled(False)  # type: ignore[attr-defined]
-    transformer = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    try:
+        transformer = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    except ProjError:
+        raise bad_map("The file's projection is not one of the Earth. Export it in WGS 84 (EPSG:4326).") from None
 
     def moved(ring: Outline) -> Outline:
         return list(zip(*transformer.transform([x for x, _ in ring], [y for _, y in ring]), strict=True))
 
     return [
-        Feature(feature.attributes, [[moved(ring) for ring in polygon] for polygon in feature.polygons])
+        replace(feature, polygons=[[moved(ring) for ring in polygon] for polygon in feature.polygons])
         for feature in features
     ]
 

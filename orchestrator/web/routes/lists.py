@@ -13,7 +13,7 @@ from orchestrator.web.permissions import Admin, Reader, TheEngine
 from orchestrator.web.views import lists
 from workflows.reading.code_lists import read_codes
 from workflows.reading.partner_lists import read_partners
-from workflows.reading.shapes import read_shapes_with_notes
+from workflows.reading.shapes import read_zone_file
 
 router, api = APIRouter(), APIRouter(tags=["lists"])
 offer = offering(router, api)
@@ -33,11 +33,27 @@ def list_zones(engine: TheEngine, who: Reader) -> list[dict[str, Any]]:
 
 @router.post("/admin/zones")
 @api.post("/admin/zones")
-def import_zones(request: Request, engine: TheEngine, who: Admin, file: UploadFile) -> Response:
-    """From GeoJSON, KML, KMZ or a zipped shapefile. A zone of the same name is replaced."""
-    zones, notes = read_shapes_with_notes(content_of(file), file.filename or "")
-    directory.save_zones(engine, zones, who.name)
-    return answer(request, Done("/admin/zones", [f"Zones saved: {len(zones)}.", *(note.message for note in notes)]))
+def import_zones(
+    request: Request,
+    engine: TheEngine,
+    who: Admin,
+    file: UploadFile,
+    name_column: Annotated[str, Form()] = "",
+    preview: Annotated[bool, Form()] = False,
+) -> Response:
+    """From GeoJSON, Esri JSON, TopoJSON, KML, KMZ, a GeoPackage or a zipped shapefile.
+
+    A zone of the same name is replaced. `name_column` names the zones. With `preview`, nothing is saved.
+    """
+    read = read_zone_file(content_of(file), file.filename or "", name_column.strip())
+    said = [f"Zones saved: {len(read.zones)}.", read.named_from, *(note.message for note in read.notes)]
+    if preview:
+        said[0] = f"Zones found: {len(read.zones)}. Nothing was saved."
+        said += [f"Names from the column {other}." for other in read.other_columns]
+    else:
+        directory.save_zones(engine, read.zones, who.name)
+    facts = {"names": [zone.name for zone in read.zones], "name_columns": read.name_columns}
+    return answer(request, Done("/admin/zones", said, data=facts))
 
 
 @offer("/admin/zones/remove", Scope.ADMIN)
