@@ -17,6 +17,7 @@ from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine import actions
 from orchestrator.engine.change import found, incident_of
 from orchestrator.engine.core import Engine
+from orchestrator.engine.people import counted
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.middleware import identify
@@ -24,6 +25,9 @@ from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import drill, incidents
 from orchestrator.web.views.board import board_of
+from orchestrator.web.views.cards import cards_of, confirmed_of
+from orchestrator.web.views.verdict import verdict_of
+from orchestrator.web.views.watch import latest_calls
 from workflows.vocabulary import Medium, Mode
 
 router, api = APIRouter(), APIRouter(tags=["incidents"])
@@ -63,6 +67,9 @@ def board_page(request: Request, engine: TheEngine, who: Reader, incident_id: st
         if found(session.get(IncidentRow, incident_id), incident_id).latest_id is None:
             return go_to(f"/messages/{session.exec(select(MessageRow.id).filter_by(incident_id=incident_id)).first()}")
     board = board_of(engine, incident_id, message)
+    with engine.database.read() as session:
+        people = counted(session, board.row.id)
+        calls = latest_calls(session, incident_id)
     trains = board.incident.mode is Mode.DRILL and who.can(Scope.OPERATE)
     return page(
         request,
@@ -70,6 +77,11 @@ def board_page(request: Request, engine: TheEngine, who: Reader, incident_id: st
         mode=board.incident.mode,
         zone=ZoneInfo(board.message.timezone),
         board=board,
+        verdict=verdict_of(board, engine.clock()),
+        cards=cards_of(board),
+        confirmed=confirmed_of(board),
+        people=people and people.area,
+        calls=calls,
         overrides=may_override(who, board.row, engine.playbook.approval),
         panel=drill.panel_of(engine, board.incident.opened_at) if trains else None,
         faults=drill.FAULTS,

@@ -16,6 +16,7 @@ from orchestrator.web.form.editing import load
 from orchestrator.web.pages import download, page
 from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import deliveries
+from orchestrator.web.views.cards import Card
 from workflows.problems import refusal
 from workflows.vocabulary import Frozen, State
 
@@ -65,6 +66,8 @@ def delivery_page(request: Request, engine: TheEngine, who: Reader, delivery_id:
         mode=detail.incident.mode,
         zone=ZoneInfo(message_of(detail.row).timezone),
         detail=detail,
+        work=Card([detail.line]),
+        recall=Card([detail.line], stands_down=True),
         overrides=may_override(who, detail.row, engine.playbook.approval),
     )
 
@@ -94,7 +97,8 @@ class Confirm(Command):
     who: str = ""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
-        actions.confirm(engine, key, who.name, self.steps, self.who.strip())
+        # One button can stand for several steps.
+        actions.confirm(engine, key, who.name, " ".join(self.steps).split(), self.who.strip())
         return _back(engine, key)
 
 
@@ -111,10 +115,27 @@ class Undo(Command):
 
 @offer("/deliveries/{id}/stood-down", Scope.OPERATE)
 class StoodDown(Command):
-    """The other office has been told not to act on its request. If it had already, confirm those steps instead."""
+    """The other office has been told not to act on its request. If it had already, confirm those steps instead.
+
+    `also` names the other deliveries that the same call covered, such as the rest of the crews' tasks.
+    """
+
+    also: tuple[str, ...] = ()
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         actions.stood_down(engine, key, who.name)
+        for other in self.also:
+            if deliveries.detail_of(engine, other).line.delivery.to_stand_down:
+                actions.stood_down(engine, other, who.name)
+        return _back(engine, key)
+
+
+@offer("/deliveries/{id}/no-answer", Scope.OPERATE)
+class ReportNoAnswer(Command):
+    """A call to the other office went unanswered. Its request and its deadline stand."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        actions.report_no_answer(engine, key, who.name)
         return _back(engine, key)
 
 

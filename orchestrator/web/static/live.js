@@ -99,12 +99,18 @@ function connect() {
   stream.onerror = refresh;
 }
 
+function lasting(milliseconds) {
+  const seconds = Math.max(Math.floor(milliseconds / 1000), 0);
+  const minutes = Math.floor(seconds / 60);
+  if (minutes >= 60) return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return minutes ? `${minutes} min ${seconds % 60} s` : `${seconds} s`;
+}
+
 function tick() {
-  for (const clock of document.querySelectorAll("time[data-until]")) {
-    const left = Math.max(Math.floor((Date.parse(clock.dataset.until) - Date.now() - serverAhead) / 1000), 0);
-    const minutes = Math.floor(left / 60);
-    const short = minutes ? `${minutes} min ${left % 60} s` : `${left} s`;
-    clock.textContent = minutes >= 60 ? `${Math.floor(minutes / 60)} h ${minutes % 60} min` : short;
+  const now = Date.now() + serverAhead;
+  for (const clock of document.querySelectorAll("time[data-until], time[data-since]")) {
+    const { until, since } = clock.dataset;
+    clock.textContent = lasting(until ? Date.parse(until) - now : now - Date.parse(since));
   }
 }
 

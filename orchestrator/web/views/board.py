@@ -17,6 +17,7 @@ from orchestrator.store.tables import STAND_DOWN, Delivery, Event, IncidentRow, 
 from orchestrator.web.views import incidents
 from orchestrator.web.views.deliveries import Line, goals_of, lines_of
 from orchestrator.web.views.targets import Target, target_of
+from orchestrator.web.views.titles import incident_title
 from workflows.message import Message
 from workflows.problems import refusal
 from workflows.rules.follow_ups import narrowed_from
@@ -85,11 +86,7 @@ class Board:
     events: list[Event]
     lifts: list[Lift] = field(default_factory=list)
     zone_status: dict[str, ZoneStatus] = field(default_factory=dict)
-
-    @property
-    def liftable(self) -> list[str]:
-        standing = [zone for zone, status in self.zone_status.items() if status is not ZoneStatus.LIFTED]
-        return standing if len(standing) > 1 and message_of(self.messages[-1]).area.from_zones else []
+    title: str = ""
 
     @property
     def current(self) -> bool:
@@ -106,6 +103,12 @@ class Board:
     @property
     def unreached(self) -> list[Target]:
         return [target for target in self.targets if target.reach is not Reach.FULL and not target.short.not_needed]
+
+    @property
+    def short(self) -> list[Target]:
+        """All that has yet to arrive: the warning's own, a silent Cancel's, and those of all-clears for some zones."""
+        every = (*self.targets, *self.cancels, *(target for lift in self.lifts for target in lift.targets))
+        return [target for target in every if target.reach is not Reach.FULL and not target.short.not_needed]
 
     @property
     def lines(self) -> list[Line]:
@@ -214,6 +217,7 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
             lifts=lifts,
             zone_status=zone_statuses(sent),
+            title=incident_title(session, incident),
         )
 
 

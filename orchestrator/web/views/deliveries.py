@@ -9,6 +9,8 @@ from sqlmodel import Session, col, select
 
 from channels.base import AnyChannel, Job
 from channels.registry import kind_named
+from channels.relays.assignments import ASSIGNMENTS
+from channels.relays.base import Relay
 from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.change import found, message_of
@@ -59,6 +61,23 @@ class Line:
     @property
     def is_task(self) -> bool:
         return "task" in self.rendering.data
+
+    @property
+    def for_crews(self) -> bool:
+        task = ASSIGNMENTS.get(self.rendering.data.get("task", ""))
+        return task is not None and task.medium is Medium.FIELD
+
+    @property
+    def unanswered_at(self) -> datetime | None:
+        at = self.delivery.evidence.get(actions.NO_ANSWER)
+        return datetime.fromisoformat(at) if at else None
+
+    @property
+    def proof(self) -> tuple[Step, ...]:
+        """The fewest steps that say that all which is still asked for went out."""
+        left = tuple(step for step in self.steps if step.key not in self.delivery.steps)
+        own = tuple(step for step in left if step.reaches)
+        return own if own and len(own) == len(self.asked.wanted) else left
 
     @property
     def carries(self) -> str:
@@ -143,7 +162,12 @@ def detail_of(engine: Engine, delivery_id: str) -> Detail:
 
 def sheet_of(engine: Engine, detail: Detail) -> bytes:
     spec = engine.playbook.channels.get(detail.line.delivery.channel)
-    paper = spec and kind_named(spec.kind).paper(spec, job_of(engine, detail.row, detail.line))
+    channel = channel_of(engine, detail.incident.mode, detail.line.delivery.channel)
+    job = job_of(engine, detail.row, detail.line)
+    # Only the channel itself knows the duty officer's number.
+    if isinstance(channel, Relay) and detail.line.has_sheet:
+        return channel.printed_copy(job)
+    paper = spec and kind_named(spec.kind).paper(spec, job)
     if not paper:
         raise refusal("not-found", "delivery", "This delivery has no printable sheet.")
     return paper

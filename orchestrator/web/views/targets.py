@@ -18,7 +18,7 @@ Tone = Literal["good", "wait", "bad", "quiet"]
 
 _NOT_OUT = {
     Medium.WEA: "No phone alert has gone out.",
-    Medium.EAS: "Nothing has aired on radio or TV.",
+    Medium.EAS: "Nothing has aired on TV or radio.",
     Medium.NWR: "Nothing has aired on weather radio.",
     Medium.SUBSCRIBERS: "No subscriber has had a call or a text.",
     Medium.SOCIAL: "Nothing is posted on social media.",

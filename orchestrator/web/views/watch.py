@@ -87,9 +87,15 @@ class Unanswered:
         for event in session.exec(query):
             if event.kind == Kind.ACKNOWLEDGED:
                 calls = tuple(call for call in calls if call.number > event.data["through"])
-            elif event.data["audience"] == "sdo":
+            elif event.data.get("audience") == "sdo":
                 calls = (*calls, Call.of(event))
         return length, calls
+
+
+def latest_calls(session: Session, incident_id: str, most: int = 20) -> list[Call]:
+    """Newest first, answered or not."""
+    query = select(Event).filter_by(chain_id=incident_id, kind=Kind.PAGE).order_by(col(Event.number).desc())
+    return [Call.of(event) for event in session.exec(query.limit(most)) if event.data.get("audience") == "sdo"]
 
 
 def watch_of(engine: Engine, unanswered: Unanswered, who: Caller) -> Watch:

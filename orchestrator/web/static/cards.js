@@ -1,0 +1,23 @@
+// Which of the board's cards is open: the first, unless the officer is at work in another.
+let chosen = null;
+let hadFocus = false;
+
+const cardOf = ({ target }) => target.closest?.("details.work");
+
+for (const use of ["click", "input"]) {
+  document.addEventListener(use, (event) => (chosen = cardOf(event) ?? chosen));
+}
+document.addEventListener("focusin", (event) => (hadFocus = Boolean(cardOf(event))));
+document.addEventListener("submit", ({ submitter }) => submitter?.hasAttribute("data-moves-on") && (chosen = null));
+
+document.addEventListener("refreshed", () => {
+  if (chosen?.isConnected) return;
+  const first = document.querySelector("details.work:not(.outdated)");
+  if (!first || first.open) return;
+  for (const card of document.querySelectorAll("details.work")) card.open = card === first;
+});
+
+// Focus that went with its card goes to the heading, where a key that is still held down does nothing.
+document.addEventListener("refreshed", () => {
+  if (hadFocus && document.activeElement === document.body) document.getElementById("next")?.focus({ preventScroll: true });
+});
