@@ -11,12 +11,15 @@ from orchestrator.engine import approval, drafts
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
+from orchestrator.store.access import official_named
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.form.editing import load
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Reader, TheEngine
-from orchestrator.web.views import areas, drill, incidents, proposals
+from orchestrator.web.views import drill, incidents, proposals
+from orchestrator.web.views.comparison import comparison_of
+from orchestrator.web.views.consequences import Situation, consequences_of, other_notes
 from workflows.problems import refusal
 from workflows.vocabulary import Mode
 
@@ -35,23 +38,31 @@ def approval_page(
         length = incidents.length_of(session, incident.id)
         unpaged = proposals.nobody_paged(session, row)
         sent_back = proposals.sent_back(session, row) if row.status is Status.DRAFT else None
+        rule = approval.rule_for(engine, session, incident.mode, who.name, row)
+        submitter = official_named(session, row.submitted_by or row.author)
+        comparison = proposal and comparison_of(session, row, proposal.message, engine.clock())
     if row.status is Status.APPROVED and not record:
         return go_to(f"/incidents/{incident.id}")
     values = {"mode": incident.mode, "incident": incident, "row": row, "length": length, "sent_back": sent_back}
-    if proposal is None:
+    if proposal is None or comparison is None:
         return page(request, "unsubmitted.html", **values)
     trains = incident.mode is Mode.DRILL and who.can(Scope.OPERATE) and not record
+    preview, holds = proposals.of_proposal(engine, proposal, incident.id), proposals.held_now(engine, proposal)
+    situation = Situation(engine.playbook, engine.clock(), holds, comparison.new.people, incident.halted_by == row.id)
     return page(
         request,
         "approval.html",
         **values,
         zone=ZoneInfo(proposal.message.timezone),
         site=engine.site,
-        preview=proposals.of_proposal(engine, proposal, incident.id),
-        simplified=areas.simplified(proposal),
-        holds=proposals.held_now(engine, proposal),
+        preview=preview,
+        comparison=comparison,
+        consequences=consequences_of(preview, situation) if row.status is Status.SUBMITTED else [],
+        notes=other_notes(proposal),
+        submitter=submitter,
+        holds=holds,
         may_approve=may_approve(who, row),
-        alone=engine.playbook.approval.people == 2 and who.name == row.submitted_by,
+        alone=rule.people == 2 and who.name == row.submitted_by,
         alone_from=proposals.alone_from(engine, row, proposal),
         whole=whole,
         unpaged=unpaged,

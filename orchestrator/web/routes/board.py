@@ -78,7 +78,7 @@ def board_page(request: Request, engine: TheEngine, who: Reader, incident_id: st
         zone=ZoneInfo(board.message.timezone),
         board=board,
         verdict=verdict_of(board, engine.clock()),
-        cards=cards_of(board),
+        cards=cards_of(board, engine.clock()),
         confirmed=confirmed_of(board),
         people=people and people.area,
         calls=calls,

@@ -7,6 +7,11 @@ const cardOf = ({ target }) => target.closest?.("details.work");
 for (const use of ["click", "input"]) {
   document.addEventListener(use, (event) => (chosen = cardOf(event) ?? chosen));
 }
+// The card above closes as this one opens, which can take its heading out of sight.
+document.addEventListener("click", ({ target }) => {
+  const heading = target.closest("details.work > summary");
+  if (heading) requestAnimationFrame(() => heading.parentElement.scrollIntoView({ block: "nearest" }));
+});
 document.addEventListener("focusin", (event) => (hadFocus = Boolean(cardOf(event))));
 document.addEventListener("submit", ({ submitter }) => submitter?.hasAttribute("data-moves-on") && (chosen = null));
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import IntEnum
 
 from orchestrator.store.tables import STAND_DOWN, Progress
@@ -11,17 +11,20 @@ from orchestrator.web.views.deliveries import Line
 from orchestrator.web.views.targets import Target
 from workflows.vocabulary import WAKING_MEDIA, State
 
+CALL_AGAIN_AFTER = timedelta(minutes=2)
+
 
 class Rank(IntEnum):
     STAND_DOWN = 0
     """An office may be about to send what is wrong by now, or what people have had."""
     WAKES = 1
     STOP_GAP = 2
-    RECALL_CREWS = 3
-    QUIET = 4
-    CALL_AGAIN = 5
-    PAUSED = 6
-    FOR_THE_RECORD = 7
+    CALL_AGAIN = 3
+    RECALL_CREWS = 4
+    QUIET = 5
+    JUST_CALLED = 6
+    PAUSED = 7
+    FOR_THE_RECORD = 8
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,14 @@ class Card:
                 waiting.setdefault(target.rung, []).append(target)
         return {} if self.line.halted else waiting
 
+    def rank(self, now: datetime) -> Rank:
+        """A call that went unanswered gives way to the other work, and comes up again after a while."""
+        if not self.unanswered_at or self.backups:
+            return self._worth
+        return max(self._worth, Rank.CALL_AGAIN if now - self.unanswered_at >= CALL_AGAIN_AFTER else Rank.JUST_CALLED)
+
     @property
-    def rank(self) -> Rank:
-        if self.unanswered_at and not self.backups:
-            return Rank.CALL_AGAIN
+    def _worth(self) -> Rank:
         if self.stands_down:
             return Rank.RECALL_CREWS if self.line.is_task else Rank.STAND_DOWN
         if not self.targets:
@@ -92,13 +99,13 @@ class Card:
         return shared
 
 
-def cards_of(board: Board) -> list[Card]:
+def cards_of(board: Board, now: datetime) -> list[Card]:
     def card(lines: Sequence[Line]) -> Card:
         wanted = {(line.delivery.message_id, medium) for line in lines for medium in line.asked.wanted}
         return Card(lines, targets=[one for one in board.short if (one.message_id, one.medium) in wanted])
 
     cards = [*(Card(lines, stands_down=True) for lines in _grouped(board.stand_down)), *map(card, _grouped(board.to_do))]
-    return sorted(cards, key=lambda one: one.rank)
+    return sorted(cards, key=lambda one: one.rank(now))
 
 
 def confirmed_of(board: Board) -> list[Line]:
