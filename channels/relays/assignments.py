@@ -169,7 +169,7 @@ def _signs(message: Message, sign: signs.Sign) -> Orders:
     whole = signs.phases_of(message, sign)
     phases = signs.marked(message, whole, sign)
     markup = signs.multi(phases, sign)
-    how = f"Ask the road agency to show this, centred, for {sign.seconds:g} seconds a phase, with no flashing."
+    how = f"Ask the road agency to show this, centered, for {sign.seconds:g} seconds a phase, with no flashing."
     # A cancel lasts as long as the warning would have, which is too long for a sign.
     until = "after an hour" if message.kind is MessageKind.CANCEL else f"at {full_time(message.local(message.expires))}"
     how += f" Take it down {until}."
@@ -214,7 +214,7 @@ ASSIGNMENTS = {
         "Media briefing", "Briefing held (stations may not have aired it)", _media_briefing, medium=Medium.PRESS
     ),
     "neighbourhood-lists": Assignment(
-        "Neighbourhood lists", "Pasted to the lists", _paste("into each email list and group that serves the area")
+        "Neighborhood lists", "Pasted to the lists", _paste("into each email list and group that serves the area")
     ),
     "nextdoor": Assignment(
         "Nextdoor", "Posted on Nextdoor", _paste("into the agency's Nextdoor page for the area"), medium=Medium.SOCIAL

@@ -19,7 +19,7 @@ channels:
   x: {kind: x, title: X}
   facebook: {kind: facebook, title: Facebook}
   bluesky: {kind: bluesky, title: Bluesky}
-  neighbourhoods: {kind: task, title: Neighbourhood lists, deadline: 15m, options: {tasks: [neighbourhood-lists]}}
+  neighbourhoods: {kind: task, title: Neighborhood lists, deadline: 15m, options: {tasks: [neighbourhood-lists]}}
   web: {kind: alert-page, title: Alert page}
   wordpress: {kind: wordpress, title: County web site}
   press: {kind: press, title: Public Information Officer, deadline: 15m}

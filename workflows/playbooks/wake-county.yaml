@@ -61,7 +61,7 @@ channels:
   facebook: {kind: facebook, title: Facebook}
   bluesky: {kind: bluesky, title: Bluesky}
   nextdoor: {kind: task, title: Nextdoor, deadline: 15m, options: {tasks: [nextdoor]}}
-  neighbourhoods: {kind: task, title: Neighbourhood lists, deadline: 15m, options: {tasks: [neighbourhood-lists]}}
+  neighbourhoods: {kind: task, title: Neighborhood lists, deadline: 15m, options: {tasks: [neighbourhood-lists]}}
   web: {kind: alert-page, title: Alert page}
   wordpress: {kind: wordpress, title: County web site}
   press: {kind: press, title: Communications Office, deadline: 15m}

@@ -90,6 +90,7 @@ function fillBand(alarms) {
     band.classList.toggle("answered", !alarms.length);
     answer.hidden = !alarms.length;
     bandWords.replaceChildren(...shown.map(line));
+    document.documentElement.style.setProperty("--alarm", `${band.offsetHeight}px`);
   });
 }
 

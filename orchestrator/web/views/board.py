@@ -167,7 +167,9 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
         rows = {row.id: row for row in approved_messages(session, incident_id)}
         if not (messages := list(rows.values())):
             raise refusal("state", "incident", "Nothing has been approved for this incident yet.")
-        row = found(rows.get(message_id), message_id) if message_id else messages[-1]
+        row = (
+            found(rows.get(message_id), message_id) if message_id else rows.get(incident.latest_id or "", messages[-1])
+        )
         standing = [] if message_id else [goal for goal in every if goal.replaced_at is None]
         lifted = lifts_among(messages)
         if row.superseded_at is None and row.id not in lifted:
@@ -213,7 +215,7 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             to_do=_to_do([line for lane in lanes for line in lane.lines], [*targets, *cancels, *of_lifts]),
             zones=_zones(session, engine, rows, [one for one in lanes if message_id or one.message_id not in lifted]),
             narrowed=not incident.ended and narrowed_from(sent) is not None and not _told_outside(session, incident_id),
-            right_place=session.get(MessageRow, draft_for_right_place(messages[-1])),
+            right_place=session.get(MessageRow, draft_for_right_place(rows.get(incident.latest_id or "", row))),
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
             lifts=lifts,
             zone_status=zone_statuses(sent),

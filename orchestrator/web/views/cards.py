@@ -104,7 +104,10 @@ def cards_of(board: Board, now: datetime) -> list[Card]:
         wanted = {(line.delivery.message_id, medium) for line in lines for medium in line.asked.wanted}
         return Card(lines, targets=[one for one in board.short if (one.message_id, one.medium) in wanted])
 
-    cards = [*(Card(lines, stands_down=True) for lines in _grouped(board.stand_down)), *map(card, _grouped(board.to_do))]
+    cards = [
+        *(Card(lines, stands_down=True) for lines in _grouped(board.stand_down)),
+        *map(card, _grouped(board.to_do)),
+    ]
     return sorted(cards, key=lambda one: one.rank(now))
 
 
@@ -113,7 +116,9 @@ def confirmed_of(board: Board) -> list[Line]:
 
     def when(line: Line) -> str:
         settled = line.delivery.settled_at
-        return max((step["at"] for step in line.delivery.steps.values()), default=settled.isoformat() if settled else "")
+        return max(
+            (step["at"] for step in line.delivery.steps.values()), default=settled.isoformat() if settled else ""
+        )
 
     return sorted((line for line in board.lines if line.can_undo), key=when, reverse=True)
 
@@ -122,5 +127,7 @@ def _grouped(lines: Sequence[Line]) -> list[list[Line]]:
     groups: dict[tuple[str, ...], list[Line]] = {}
     for line in lines:
         delivery = line.delivery
-        groups.setdefault((delivery.message_id, delivery.channel) if line.for_crews else (delivery.id,), []).append(line)
+        groups.setdefault((delivery.message_id, delivery.channel) if line.for_crews else (delivery.id,), []).append(
+            line
+        )
     return list(groups.values())

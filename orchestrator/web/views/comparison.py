@@ -17,6 +17,8 @@ from workflows.message import Message, time_and_day
 from workflows.prose import capitalized
 from workflows.vocabulary import Medium, MessageKind
 
+MOSTLY_THE_SAME = 0.7
+SHORT_ACTION = 40
 _ENDINGS = {
     MessageKind.ALL_CLEAR: "All clear",
     MessageKind.CANCEL: "Cancel the warning",
@@ -33,7 +35,8 @@ class Version:
     @property
     def action(self) -> str:
         message = self.message
-        return _ENDINGS.get(message.kind) or order_of(message) or ("Notice" if message.advisory else "Warning")
+        own = message.action if not message.facts and len(message.action) <= SHORT_ACTION else ""
+        return _ENDINGS.get(message.kind) or order_of(message) or own or ("Notice" if message.advisory else "Warning")
 
     @property
     def place(self) -> str:
@@ -78,7 +81,7 @@ class Comparison:
         before = self.old.reads(language, on_phones=self.on_phones) if self.old else ""
         words = text.split(" ")
         matcher = SequenceMatcher(None, before.split(" "), words, autojunk=False)
-        if matcher.ratio() < 0.5:
+        if matcher.ratio() < MOSTLY_THE_SAME:
             return [(text, False)]
         return [(" ".join(words[i:j]), how != "equal") for how, _, _, i, j in matcher.get_opcodes() if j > i]
 
@@ -101,7 +104,11 @@ def _facts(old: Version, new: Version, now: datetime) -> list[Fact]:
         until = time_and_day(message.local(message.expires), now)
         return {"Danger": capitalized(message.hazard), "Until": until} | directions
 
-    facts = [Fact("Action", old.action, new.action), Fact("Where", old.place, new.place), Fact("Who", old.size, new.size)]
+    facts = [
+        Fact("Action", old.action, new.action),
+        Fact("Where", old.place, new.place),
+        Fact("Who", old.size, new.size),
+    ]
     before, after = others(old.message), others(new.message)
     for label in dict.fromkeys([*after, *before]) if new.message.warns else ():
         if before.get(label, "") != after.get(label, ""):

@@ -66,7 +66,11 @@ def consequences_of(preview: Preview, situation: Situation) -> list[Consequence]
     delays = list(_delays(proposal, situation))
     found = [
         Consequence("words", "bad" if doubted else "wait", " ".join([*doubted, *_advice(proposal, _OF_WORDS)])),
-        Consequence("timing", "wait" if delays else "quiet", " ".join([*delays, *_sound(preview, situation)])),
+        Consequence(
+            "timing",
+            "wait" if delays else "quiet",
+            " ".join([*delays, *_sound(preview, situation, delayed=bool(delays))]),
+        ),
         Consequence("reach", "wait", " ".join(_reach(proposal, preview, situation))),
     ]
     return sorted((one for one in found if one.words), key=lambda one: ("bad", "wait", "quiet").index(one.tone))
@@ -119,17 +123,17 @@ def _waiting_for_an_office(proposal: Proposal, playbook: Playbook) -> Iterator[s
         yield f"Phones wait for {office}{limit}."
 
 
-def _sound(preview: Preview, situation: Situation) -> Iterator[str]:
+def _sound(preview: Preview, situation: Situation, *, delayed: bool) -> Iterator[str]:
     assert preview.proposal
     assert preview.sound
     message, sound = preview.proposal.message, preview.sound
     if message.kind is MessageKind.CANCEL:
         yield "A cancel only stops the warning from repeating. Phones show nothing."
     elif Medium.WEA in situation.holds or (Medium.WEA in message.media and message.send_at):
-        yield from ["A silent Cancel stops the warning on phones at once."] if preview.proposal.silence else []
+        yield from ["A silent Cancel goes now, to stop the warning on phones."] if preview.proposal.silence else []
     elif message.sound_again:
         yield f"{sound.verdict} {sentence(sound.why)}" if sound.why else sound.verdict
-    else:
+    elif not (delayed and sound.sounds and message.kind is MessageKind.ALERT):
         yield sound.verdict
 
 
@@ -141,7 +145,9 @@ def _reach(proposal: Proposal, preview: Preview, situation: Situation) -> Iterat
         yield f"The warning stays in force for {rest.message.location}{again}."
     if not message.area.has_shape:
         yield f"This goes to ALL of {counties}."
-    elif aired := names_of({Medium.EAS, Medium.NWR} & {*message.media}) if message.kind is not MessageKind.CANCEL else "":
+    elif (
+        aired := names_of({Medium.EAS, Medium.NWR} & {*message.media}) if message.kind is not MessageKind.CANCEL else ""
+    ):
         yield sentence(f"{aired} {'reaches' if Medium.EAS not in message.media else 'reach'} all of {counties}")
     if "area-simplified" in rules:
         more = situation.people and situation.people.enlarged

@@ -60,7 +60,11 @@ def verdict_of(board: Board, now: datetime) -> Verdict:
 
 def _is_phone_alert(target: Target) -> bool:
     out = target.reach is Reach.PARTIAL
-    return (target.medium, target.kind) == (Medium.WEA, MessageKind.ALERT) and target.live and not (out or target.held_until)
+    return (
+        (target.medium, target.kind) == (Medium.WEA, MessageKind.ALERT)
+        and target.live
+        and not (out or target.held_until)
+    )
 
 
 def _phones(board: Board, live: Sequence[Target]) -> list[str]:
@@ -131,7 +135,9 @@ def _obstacles(board: Board, live: Sequence[Target]) -> list[Line]:
         if not mine or target.medium in delivery.reached or line.is_stop_gap or delivery.retried:
             return False
         overdue = delivery.relay and line.current and line.can_confirm and delivery.channel not in target.trying
-        failing = delivery.state in (State.DUE, State.PAUSED, State.SENDING) and bool(delivery.detail and delivery.attempts)
+        failing = delivery.state in (State.DUE, State.PAUSED, State.SENDING) and bool(
+            delivery.detail and delivery.attempts
+        )
         stuck = delivery.state in (State.FAILED, State.UNKNOWN, State.HELD)
         return stuck or failing or overdue or bool(line.current and line.unanswered_at)
 

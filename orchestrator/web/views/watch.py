@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import Session, col, select
 
-from orchestrator.access.roles import Caller, Role, Scope
+from orchestrator.access.roles import Caller, Role
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Chain, Event, IncidentRow, MessageRow, Status
 from orchestrator.store.timeline import SITE, Kind
@@ -108,7 +108,7 @@ def watch_of(engine: Engine, unanswered: Unanswered, who: Caller) -> Watch:
                 incidents=incidents.in_force(session, engine.clock()),
                 approvals=approvals,
                 mine=[item for item in approvals if asked and item.by != who.name],
-                troubles=_troubles(engine, session, unanswered, who) if who.can(Scope.OPERATE) else (),
+                troubles=_troubles(engine, session, unanswered, who) if Role.OFFICER in who.roles else (),
             )
     except SQLAlchemyError:
         return Watch(unread=True)
