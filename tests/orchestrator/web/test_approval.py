@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from math import cos, pi, sin
 
 import pytest
 
@@ -99,6 +100,32 @@ def test_only_an_approver_releases_a_hold_that_two_people_approved(make_console)
     assert rule_of(officer.post(address, json={"reason": "Now"})) == (403, "forbidden")
     assert approver.post(address, json={"reason": "Now"}).is_success
     assert console.desk.rows(Delivery, state="held") == []
+
+
+def test_at_most_three_consequences_hide_nothing_that_the_approver_must_know(make_console):
+    console = make_console(at=NIGHT)
+    ring = [(35.73 + 0.02 * sin(n * pi / 150), -78.83 + 0.02 * cos(n * pi / 150)) for n in range(300)]
+    row = console.desk.submit(
+        media=["wea", "eas"],
+        checklist="confirmed",
+        area={"polygon": ring},
+        text={"en": {"wea_90": "Leave now. Evacuate downtown Apex."}},
+        send_as_is=True,
+        blackout_override="The plume is moving",
+    )
+    shown = console.client("approver").get(f"/messages/{row.id}")
+    said = [" ".join(one.text_content().split()) for one in tree(shown).xpath("//*[@id='consequences']/li")]
+    assert said == [
+        "The words may say the opposite of the action, and the writer chose to send them as is. "
+        "“Leave now. Evacuate downtown Apex.”",
+        "This overrides the night's blackout, in your name: The plume is moving. Phones wait for the state, up to 5 min.",
+        "TV and radio reach all of Wake County. The area is enlarged to fit IPAWS.",
+    ]
+
+    held = console.desk.submit(**QUIET | {"area": {"counties": ["Wake"]}})
+    assert words(console.client("approver").get(f"/messages/{held.id}"), "consequences") == (
+        "Held for the night, until 7:00 AM: subscribers. Phones will not sound. This goes to ALL of Wake County."
+    )
 
 
 def test_a_message_that_is_sent_back_shows_the_reason_on_the_form(console, officer):

@@ -29,12 +29,13 @@ def officer(console):
 
 def test_the_board_leads_with_what_is_unreached_and_a_request_is_never_shown_as_sent(console, officer):
     board = officer.get(under_way(console, **EAS))
-    assert words(board, "reach-heading") == "Not yet reached: 2 of 3"
-    assert words(board, "to-do").startswith("Do this now Call NCEM")
+    assert words(board, "reach-heading") == "No phone alert has gone out yet."
+    assert words(board, "also") == "The alert has not reached TV and radio."
+    assert words(board, "to-do").startswith("Next Call NCEM")
     ncem = console.desk.delivery("ncem").id
     assert words(board, f"line-{ncem}").startswith("Not confirmed")
     officer.post(f"/deliveries/{ncem}/confirm", data={"steps": "wea_sent", "who": "Watch officer"})
-    assert words(officer.get(board.url), "unreached").startswith("Radio and TV (EAS)")
+    assert words(officer.get(board.url), "unreached").startswith("TV and radio")
 
 
 def test_the_code_shows_only_on_a_logged_click(console, officer):
@@ -72,7 +73,7 @@ def test_a_refusal_a_retry_and_an_unknown_are_each_handled_from_the_board(consol
     desk.run(seconds=30, people=False)
     unknown, failed = desk.delivery("newsrooms"), desk.delivery("wordpress")
     assert "may have gone out" in words(officer.get(board), f"work-{unknown.id}")
-    assert "Retry now" in words(officer.get(board), f"line-{failed.id}")
+    assert "Try again" in words(officer.get(board), f"obstacle-{failed.id}")
     mended = officer.post("/drill/faults", data={"channel": "wordpress", "incident": console.desk.incident})
     assert mended.headers["location"] == f"/incidents/{console.desk.incident}"
     officer.post(f"/deliveries/{unknown.id}/settle", data={"went_out": "false", "reason": "I phoned them"})
@@ -91,7 +92,7 @@ def test_tasks_are_assigned_and_zones_are_covered_as_they_are_confirmed(console,
     assert "assigned to Engine 3" in words(officer.get(board), f"work-{south[0]}")
     for task in south:
         officer.post(f"/deliveries/{task}/confirm")
-    assert words(officer.get(board), "zones") == f"Zones covered Apex downtown0 of {len(south)} doneApex southCovered"
+    assert words(officer.get(board), "zones") == f"Apex downtown0 of {len(south)} doneApex southCovered"
 
 
 def test_a_partner_acknowledges_by_its_link(console, officer):
@@ -108,7 +109,7 @@ def test_a_partner_acknowledges_by_its_link(console, officer):
 def test_the_communications_office_edits_and_releases(console):
     under_way(console, media=["press"])
     office, address = console.client("communications"), f"/deliveries/{console.desk.delivery('press').id}"
-    draft = tree(office.get(address)).xpath("//textarea[@name='text']")[0].value
+    draft = office.get(f"/api/v1{address}").json()["press_draft"]
     sent = [office.post(f"{address}/release-press", data={"text": f"{draft}\nBriefing at five."}) for _ in range(2)]
     console.desk.run(seconds=2, people=False)
     assert [response.status_code for response in sent] == [303, 409]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.orchestrator.web.steps import has, press, relay_link, rule_of, tree, under_way, words
+from tests.orchestrator.web.steps import has, press, relay_link, rule_of, save_zones, tree, under_way, words
 
 EAS = {"media": ["wea", "eas"], "checklist": "confirmed"}
 
@@ -23,14 +23,14 @@ def overtaken(console):
 def test_an_overtaken_office_gets_a_stand_down_card_and_a_script_without_that_medium(console, officer, overtaken):
     board, ncem = overtaken
     shown = officer.get(board)
-    assert words(shown, "columns").startswith("Do this first Call NCEM 24-hour Operations Center to stand down")
-    assert "not to send the alert on: Phones (WEA)." in words(shown, "stand-down")
-    assert "still needed for: Radio and TV (EAS)." in words(shown, "stand-down")
+    assert words(shown, "to-do").startswith("Next Call NCEM 24-hour Operations Center to stand down")
+    assert "not to send the alert on: Phones (WEA)." in words(shown, f"stand-down-{ncem}")
+    assert "still needed for: Radio and TV (EAS)." in words(shown, f"stand-down-{ncem}")
     script = words(shown, f"script-{ncem}")
     assert ("activate Radio and TV" in script, "WEA" in script) == (True, False)
     assert words(shown, f"late-{ncem}").endswith("Confirm: WEA sent")
-    assert words(shown, f"paused-{ncem}").startswith("Paused for Radio and TV (EAS): National Weather Service")
-    assert words(shown, "to-do").startswith("Do this now Call National Weather Service")
+    assert words(shown, f"paused-{ncem}").startswith("Paused for TV and radio: National Weather Service")
+    assert "Then Call National Weather Service" in words(shown, "to-do")
 
     link = console.anonymous().get(relay_link(console.desk, "ncem"))
     assert "Do not send this on: Phones (WEA)." in words(link, "standing")
@@ -40,7 +40,7 @@ def test_an_overtaken_office_gets_a_stand_down_card_and_a_script_without_that_me
     api = console.api("officer", "read", "operate")
     assert [(one["id"], one["to_stand_down"]) for one in api.get(board).json()["stand_down"]] == [(ncem, ["wea"])]
     assert press(officer, shown, f"told-{ncem}").is_redirect
-    assert not has(officer.get(board), "stand-down")
+    assert not has(officer.get(board), f"stand-down-{ncem}")
     assert "Stood downPhones (WEA), by officer" in words(officer.get(f"/deliveries/{ncem}"), "evidence")
     assert rule_of(api.post(f"/deliveries/{ncem}/stood-down")) == (409, "state")
 
@@ -49,7 +49,7 @@ def test_an_office_that_had_already_sent_it_is_confirmed_for_that_medium_alone(c
     board, ncem = overtaken
     press(officer, officer.get(board), f"already-{ncem}", who="Watch officer")
     console.desk.run(seconds=1, people=False)
-    assert (console.desk.delivery("ncem").reached, has(officer.get(board), "stand-down")) == (("wea",), False)
+    assert (console.desk.delivery("ncem").reached, has(officer.get(board), f"stand-down-{ncem}")) == (("wea",), False)
     assert "people had it twice" in console.desk.pages()[-1]
 
 
@@ -97,9 +97,9 @@ def test_a_confirmation_by_link_pages_and_can_be_taken_back_with_a_reason(consol
 
     api = console.api("officer", "operate")
     assert api.post(f"/deliveries/{ncem}/undo").status_code == 422
-    assert press(officer, officer.get(board), f"line-undo-{ncem}", reason="Nobody there did.").is_redirect
+    assert press(officer, officer.get(board), f"confirmed-undo-{ncem}", reason="Nobody there did.").is_redirect
     shown = officer.get(board)
-    assert (words(shown, "reach-heading"), has(shown, f"work-{ncem}")) == ("Not yet reached: 2 of 2", True)
+    assert (words(shown, "reach-heading"), has(shown, f"work-{ncem}")) == ("No phone alert has gone out yet.", True)
     assert rule_of(api.post(f"/deliveries/{ncem}/undo", json={"reason": "Again"})) == (409, "state")
 
 
@@ -111,10 +111,10 @@ def test_a_paused_delivery_can_be_retried_and_the_answer_names_whom_to_stand_dow
     ipaws = desk.delivery("ipaws").id
     assert words(officer.get(board), f"line-{ipaws}").startswith("Paused")
     desk.fail(ipaws=None)
-    answer = press(officer, officer.get(board), f"line-retry-{ipaws}")
+    answer = press(officer, officer.get(board), f"obstacle-retry-{ipaws}")
     assert "NCEM 24-hour Operations Center has been asked too" in words(answer)
     desk.run(seconds=1, people=False)
-    assert "Call NCEM" in words(officer.get(board), "stand-down")
+    assert words(officer.get(board), "to-do").startswith("Next Call NCEM 24-hour Operations Center to stand down")
 
 
 def test_a_waiting_cancel_pauses_the_card_and_the_link(console, officer):
@@ -124,3 +124,67 @@ def test_a_waiting_cancel_pauses_the_card_and_the_link(console, officer):
     card = words(officer.get(board), f"work-{ncem}")
     assert ("a cancel is waiting" in card, "Please activate" in card) == (True, False)
     assert words(console.anonymous().get(relay_link(console.desk, "ncem")), "standing").startswith("Wait.")
+
+
+def cards(response):
+    return [
+        " ".join(one.text_content().split()) for one in tree(response).xpath("//details[@name='card']/summary//strong")
+    ]
+
+
+def test_no_answer_is_recorded_offers_the_backup_and_gives_way_until_it_is_time_to_call_again(console, officer):
+    desk = console.desk
+    desk.fail(ipaws="down")
+    board, ncem = under_way(console, **EAS | {"media": ["wea", "eas", "press"]}), desk.delivery("ncem").id
+    deadline = desk.goals()["wea"].deadline
+    press(officer, officer.get(board), f"no-answer-work-{ncem}")
+    assert desk.events("no-answer")[0].text == "officer called NCEM 24-hour Operations Center, and got no answer."
+    assert (desk.delivery("ncem").state, desk.goals()["wea"].deadline) == ("awaiting", deadline)
+    press(officer, officer.get(board), f"instead-work-{ncem}-0")
+    assert [desk.goals()[medium].channels for medium in ("wea", "eas")] == [["ipaws"], ["nws"]]
+
+    desk.run(seconds=65, people=False)
+    state, weather, crews, office = (
+        f"Call {name}"
+        for name in (
+            "NCEM 24-hour Operations Center",
+            "National Weather Service Raleigh",
+            "incident command about crews",
+            "Communications Office",
+        )
+    )
+    assert cards(officer.get(board)) == [weather, crews, office, state]
+    desk.run(seconds=60, people=False)
+    assert cards(officer.get(board)) == [weather, crews, state, office]
+    machine = desk.delivery("ipaws").id
+    assert rule_of(console.api("officer", "operate").post(f"/deliveries/{machine}/no-answer")) == (409, "state")
+
+
+def test_they_sent_it_confirms_what_the_button_named_and_no_other_step(console, officer):
+    board, ncem = under_way(console, **EAS), console.desk.delivery("ncem").id
+    (button,) = tree(officer.get(board)).xpath("//button[contains(., 'They sent it')]")
+    assert "to phones, and TV and radio" in button.text_content()
+    officer.post(f"/deliveries/{ncem}/confirm", data={"steps": button.get("value")})
+    assert set(console.desk.delivery("ncem").steps) == {"eas_broadcast", "wea_sent"}
+    assert words(officer.get(board), "reach-heading") == "The alert has gone out to phones, and TV and radio."
+
+
+def test_crews_work_is_one_card_and_one_call_stands_them_all_down(make_console):
+    console = make_console("us-generic")
+    desk, officer = console.desk, console.client("officer")
+    save_zones(console)
+    desk.fail(ipaws="down")
+    board = under_way(console, "garner-evacuation", media=["wea"], area={"zones": ["Apex downtown", "Apex south"]})
+    desk.run(seconds=65, people=False)
+    shown, tasks = officer.get(board), desk.deliveries("field")
+    assert cards(shown) == ["Call incident command about crews"]
+    assert (words(shown, "to-do").count("HAZARD"), len(tasks)) == (1, 5)
+    assert all(has(shown, f"confirm-{task.id}") for task in tasks)
+
+    desk.fail(ipaws=None)
+    desk.run(minutes=1, people=False)
+    shown = officer.get(board)
+    assert cards(shown) == ["Call incident command to stand the crews down"]
+    assert "good" not in tree(shown).get_element_by_id("verdict").classes
+    press(officer, shown, f"told-{tasks[0].id}")
+    assert (cards(officer.get(board)), len(desk.events("stood-down"))) == ([], 5)

@@ -2,11 +2,12 @@
 
 from sqlalchemy import event
 
-from orchestrator.engine import actions, directory
+from orchestrator.engine import actions, directory, drafts, follow_ups
 from orchestrator.engine.timers import run_timers
 from tests.orchestrator.web.steps import has, press, save_zones, tree, under_way, words
 from tests.support import NIGHT
 from workflows.directory import DirectoryEntry, Partner, PartnerAddress
+from workflows.vocabulary import MessageKind, Mode
 
 ZONES = {"zones": ["Apex downtown", "Apex south"]}
 
@@ -39,7 +40,7 @@ def test_a_medium_is_amber_on_time_red_once_late_and_a_stop_gap_is_never_green(m
 
     desk.fail(ipaws=None)
     desk.run(minutes=1, people=False)
-    assert words(officer.get(board), "reach-heading") == "Every medium is reached"
+    assert words(officer.get(board), "reach-heading") == "The alert has gone out to phones and the web."
 
 
 def test_a_partial_medium_names_who_is_left(make_console):
@@ -66,7 +67,7 @@ def test_a_quiet_update_leaves_the_alerts_tile_backup_and_card_on_the_board(cons
     }
     assert "Please activate Radio and TV (EAS)" in words(shown, f"work-{ncem.id}")
     assert "1 of 2 reached" in words(officer.get("/"), "in-force")
-    assert "still the one for: Radio and TV (EAS)" in words(officer.get(f"{board}?message={ncem.message_id}"), "older")
+    assert "still the one for: TV and radio" in words(officer.get(f"{board}?message={ncem.message_id}"), "older")
     link = console.engine.links.confirm_url(ncem.id, desk.clock())
     assert "Do not act" not in words(console.anonymous().get(link))
     assert press(officer, shown, "target-eas").is_redirect
@@ -94,12 +95,12 @@ def test_a_waiting_cancel_shows_the_pause_and_can_be_discarded_from_the_board(ma
     cancel, ipaws = desk.submit_follow_up("cancel"), desk.delivery("ipaws")
     shown = officer.get(board)
     assert "The warning is paused" in words(shown, f"pending-{cancel.id}")
-    assert words(shown, "target-wea") == "Phones (WEA) Paused: a cancel is waiting"
+    assert words(shown, "target-wea") == "Phones Paused: a cancel is waiting"
     assert words(shown, f"line-{ipaws.id}").startswith("Paused")
-    assert "Retry now" not in words(shown)
+    assert "Try again" not in words(shown)
     assert officer.get(f"/api/v1{board}").json()["halted_by"] == cancel.id
     assert "Paused: a cancel" in words(officer.get("/"), "in-force")
-    assert "The warning is paused" in words(officer.get(f"/messages/{cancel.id}"), "halted")
+    assert "The warning is paused" in words(officer.get(f"/messages/{cancel.id}"), "consequences")
     assert has(officer.get(f"/messages/{ipaws.message_id}/deliveries?state=paused"), f"line-{ipaws.id}")
     press(officer, shown, f"pending-{cancel.id}")
     assert desk.states("ipaws") == {"due"}
@@ -113,9 +114,9 @@ def test_a_cancel_says_that_phones_show_nothing_and_an_all_clear_may_follow(make
     desk.run(seconds=2, people=False)
     shown = officer.get(board)
     assert "Repeating stopped by IPAWS. Phones show nothing." in words(shown, "reached-wea")
-    assert "send an All-clear" in words(shown, "canceled")
-    assert tree(shown).xpath("//*[@id='follow-ups']//button/@value") == ["all-clear"]
-    assert press(officer, shown, "follow-ups", kind="all-clear").headers["location"].startswith("/drafts/")
+    assert "send an all-clear" in words(shown, "canceled")
+    assert words(shown, "reach-heading") == "The warning is stopped wherever it went."
+    assert tree(shown).get_element_by_id("change").get("href") == f"{board}/change"
 
 
 def test_the_nights_silent_cancel_is_approved_in_sight_and_has_its_tile_and_card(make_console):
@@ -130,6 +131,8 @@ def test_the_nights_silent_cancel_is_approved_in_sight_and_has_its_tile_and_card
     desk.run(seconds=2, people=False)
 
     shown, read = officer.get(board), officer.get(f"/api/v1{board}").json()
+    assert words(shown, "reach-heading") == "The warning has not been stopped on phones."
+    assert words(shown, "also") == "The all-clear is held until 7:00 AM for phones."
     (cancel,), (request,) = read["cancels"], read["to_do"]
     assert "Held until 7:00 AM" in words(shown, "target-wea")
     assert "Waiting on NCEM" in words(shown, "cancel-wea")
@@ -139,7 +142,7 @@ def test_the_nights_silent_cancel_is_approved_in_sight_and_has_its_tile_and_card
     officer.post(f"/deliveries/{request}/confirm")
     assert "Phones show nothing" in words(officer.get(board), "cancel-wea")
     for path in (f"{board}?message={cancel['message_id']}", f"/messages/{cancel['message_id']}?record=1"):
-        assert "silent Cancel" in words(officer.get(path))
+        assert "silent cancel" in words(officer.get(path)).lower()
 
 
 def test_a_wide_medium_counts_what_is_unwritten_and_loads_no_row_for_each(console):
@@ -156,3 +159,35 @@ def test_a_wide_medium_counts_what_is_unwritten_and_loads_no_row_for_each(consol
     wide = media(officer, board)["partners"]
     assert (wide["reach"], wide["left_count"], len(wide["left"])) == ("none", 150, 5)
     assert [query for query in asked if "delivery.dropped" in query and "rendering" not in query] == []
+
+
+def test_the_first_line_claims_no_more_than_is_known_and_says_when_the_warning_has_expired(make_console):
+    console = make_console("us-generic")
+    desk, officer = console.desk, console.client("officer")
+    desk.fail(ipaws="refuse")
+    board = under_way(console, media=["wea", "web"], duration="10m")
+    assert words(officer.get(board), "reach-heading") == "No phone alert has gone out."
+    desk.run(minutes=11, people=False)
+    shown = officer.get(board)
+    assert words(shown, "reach-heading") == "This warning expired at 2:10 PM."
+    assert words(shown, "also") == "The alert never reached phones."
+
+
+def test_an_all_clear_for_some_zones_that_has_not_gone_keeps_the_board_and_the_strip_from_green(console):
+    desk, officer = console.desk, console.client("officer")
+    save_zones(console)
+    form = {"template": "evacuation", "blanks": {"danger": "wildfire"}, "area": ZONES, "media": ["wea"]}
+    draft = drafts.open_incident(desk.engine, Mode.DRILL, form, "officer")
+    desk.incident = draft.incident_id
+    desk.approve(drafts.submit(desk.engine, draft.id, "officer"))
+    desk.run(seconds=2, people=False)
+    lift = follow_ups.open_follow_up(desk.engine, desk.incident, MessageKind.ALL_CLEAR, "officer", zones=["Apex south"])
+    lift = drafts.submit(desk.engine, lift.id, "officer")
+    approval = officer.get(f"/messages/{lift.id}")
+    assert "Apex south only" in words(approval, "changes")
+    assert "stays in force for Apex downtown, where phones sound again." in words(approval, "consequences")
+    desk.approve(lift)
+    desk.run(seconds=2, people=False)
+    shown = officer.get(f"/incidents/{desk.incident}")
+    assert words(shown, "reach-heading") == "The all-clear for Apex south has not reached phones."
+    assert words(shown, "watched") == "Evacuate: Wildfire, Apex downtown An ending has not gone out everywhere"

@@ -156,7 +156,7 @@ def test_one_zone_goes_home_and_the_rest_stay_in_force(start):
         assert "In effect now" in page
         assert "<dt>Zone 1</dt><dd><strong>Lifted" in page
     console = shift.console.client("officer")
-    assert "Lift some zones" in console.get(f"/incidents/{shift.desk.incident}").text
+    assert "Change this warning" in console.get(f"/incidents/{shift.desk.incident}").text
     assert "silent Cancel" not in console.get(f"/incidents/{shift.desk.incident}/review").raise_for_status().text
 
     sent = shift.send(shift.follow_up("all-clear", zones=["Zone 2", "Zone 3"]))
