@@ -51,7 +51,7 @@ def test_all_that_the_decision_needs_is_on_one_screen_and_a_change_shows_old_bes
     old, new = page.locator("#changes .old"), page.locator("#changes .new")
     expect(old).to_contain_text(["Shelter in place", "Within 1 mile", "people", "Not given"])
     expect(new).to_contain_text(["Evacuate", "Within 2 miles", "people", "Garner High School"])
-    approver.sees("Area before", "Leave now", "Phones wait for the state, up to 5 min.", "reach all of Wake County")
+    approver.sees("Area before", "Leave now", "Phones will sound.", "reach all of Wake County")
     approver.sees(*map(page.locator, ("#changes", ".map[data-drawn]", "#reads", "#consequences", "#approve")))
     approver.check_page()
     approver.click("Before")

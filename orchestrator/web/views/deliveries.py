@@ -16,6 +16,7 @@ from orchestrator.engine import actions
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import earlier_than
+from orchestrator.engine.sheet_maps import PRINTING, map_drawer
 from orchestrator.engine.standing import climb_of
 from orchestrator.review.analysis.reach import kind_of, name_of
 from orchestrator.store.access import official_named
@@ -253,6 +254,7 @@ def job_of(engine: Engine, row: MessageRow, line: Line) -> Job:
         tried=line.tried,
         earlier=earlier,
         official=official,
+        draw_map=map_drawer(engine, message_of(row), PRINTING),
     )
 
 

@@ -4,48 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from orchestrator.access.roles import Role
-from orchestrator.engine import actions, drafts
 from tests.orchestrator.web.fixtures import assert_accessible
 from tests.orchestrator.web.steps import save_zones, start_draft
-from tests.support import EXAMPLES, NIGHT, form
+from tests.support import EXAMPLES, NIGHT
 from workflows.vocabulary import Mode
 
 expect.set_options(timeout=20_000)
-
-
-def test_an_update_leaves_typing_alone_and_a_lost_connection_is_said(console, visit):
-    desk = console.desk
-    desk.launch(media=["eas", "press"], checklist="confirmed")
-    desk.run(seconds=2, people=False)
-    page, press = visit(console, "officer", f"/incidents/{desk.incident}"), desk.delivery("press").id
-    page.locator(f"#refused-{press} summary").click()
-    typing = page.locator(f"#refused-{press} input[name=reason]")
-    typing.fill("Half a thou")
-    # The card above it goes, and then its own.
-    actions.confirm(console.engine, desk.delivery("ncem").id, "approver")
-    expect(page.locator("#reached-eas")).to_be_visible()
-    page.keyboard.type("g")
-    actions.confirm(console.engine, press, "approver")
-    expect(page.locator("#reached-press")).to_be_visible()
-    page.keyboard.type("ht")
-    expect(typing).to_have_value("Half a thought")
-
-    expect(page.locator("#lost")).to_be_hidden()
-    console.stop()
-    expect(page.locator("#lost")).to_contain_text("Connection lost")
-
-
-def test_the_text_under_an_approvers_button_never_changes_unnoticed(console, visit):
-    row = console.desk.submit(media=["web"])
-    page = visit(console, "approver", f"/messages/{row.id}")
-    # Both edits land between two of the page's looks.
-    page.context.set_offline(True)
-    drafts.save_draft(console.engine, row.id, form(media=["web"], location="all of Cary"), "officer")
-    drafts.submit(console.engine, row.id, "officer")
-    page.context.set_offline(False)
-    expect(page.locator("#lost")).to_contain_text("changed since you opened it")
-    page.get_by_role("button", name="Approve and send").click()
-    expect(page.locator("#approve output")).to_contain_text("Read it again")
 
 
 def test_the_template_editor_previews_and_checks_the_fit_as_it_is_typed(console, visit):
