@@ -111,14 +111,14 @@ def test_at_most_three_consequences_hide_nothing_that_the_approver_must_know(mak
         area={"polygon": ring},
         text={"en": {"wea_90": "Leave now. Evacuate downtown Apex."}},
         send_as_is=True,
-        blackout_override="The plume is moving",
+        blackout_override="It is moving",
     )
     shown = console.client("approver").get(f"/messages/{row.id}")
     said = [" ".join(one.text_content().split()) for one in tree(shown).xpath("//*[@id='consequences']/li")]
     assert said == [
         "The words may say the opposite of the action, and the writer chose to send them as is. "
         "“Leave now. Evacuate downtown Apex.”",
-        "This overrides the night's blackout, in your name: The plume is moving. Phones wait for the state, up to 5 min.",
+        "This overrides the night's blackout, in your name: It is moving. Phones wait for the state, up to 5 min.",
         "TV and radio reach all of Wake County. The area is enlarged to fit IPAWS.",
     ]
 
