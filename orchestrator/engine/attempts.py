@@ -1,6 +1,7 @@
 """Making a claimed attempt, outside any transaction, and recording how it ended."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -11,12 +12,14 @@ from sqlmodel import col
 from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_exponential
 
 from channels.base import Job, make_move
+from channels.formats.maps.right_of_way import right_of_way
 from channels.transports.deadline import Deadline
 from orchestrator.engine import deliveries, ladders, trouble
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import Claim, Engine
 from orchestrator.engine.gates import leave_for
 from orchestrator.engine.redaction import blank
+from orchestrator.engine.sheet_maps import map_drawer
 from orchestrator.engine.tickets import set_aside_alone
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Attempt, Delivery, Transport
@@ -38,10 +41,12 @@ def attempt(engine: Engine, claim: Claim) -> Outcome:
     last_start = claim.lease_until - timedelta(seconds=channel.settings.timeout)
     claim.job.leased = lambda: engine.clock() < last_start
     claim.job.save_memo = lambda memo: _save_memo(engine, claim, memo)
+    claim.job.draw_map = map_drawer(engine, claim.job.message)
     if not claim.job.leased():
         return (NotSent if claim.move is Move.SEND else Unknown)("The runner's lease ran out before it could start.")
+    hurried = claim.ticket.urgent and not claim.job.rendering.relay
     # Each request has its own deadline. This one is for an attempt of many, which must end within its lease.
-    with Deadline(3 * channel.settings.timeout + 1):
+    with right_of_way() if hurried else nullcontext(), Deadline(3 * channel.settings.timeout + 1):
         return make_move(channel, claim.move, claim.job)
 
 
@@ -68,7 +73,7 @@ def _blanked(engine: Engine, claim: Claim, outcome: Outcome) -> tuple[Claim, Out
     return claim, outcome, blank([asdict(exchange) for exchange in claim.job.transcript], secrets)
 
 
-# What was learnt is worth waiting for the database for: without it, the attempt can only count as unknown.
+# What was learned is worth waiting for the database for: without it, the attempt can only count as unknown.
 @retry(
     retry=retry_if_exception_type(DBAPIError), wait=wait_exponential(0.1, 2), stop=stop_after_delay(60), reraise=True
 )

@@ -45,12 +45,12 @@ _easel = Easel(12 * MEGABYTE, most_waiting=64)
 _begun: dict[object, float] = {}
 
 
-def map_drawer(engine: Engine, message: Message, patience: float = SENDING) -> DrawMap:
-    """For `Job.draw_map`. It never raises, and gives None for a map that is late or broken."""
+def map_drawer(engine: Engine, message: Message, patience: float | None = None) -> DrawMap:
+    """For `Job.draw_map`. It never raises, and gives None for a map that is broken, or later than a send can wait."""
 
     def draw(block: AreaMap, height: int) -> str | None:
         stuck = time.monotonic() - min(_begun.copy().values(), default=time.monotonic()) > STUCK_AFTER
-        wait = _A_GLANCE if stuck and patience < PRINTING else patience
+        wait = patience or (_A_GLANCE if stuck else SENDING)
         done: Future[bytes] = Future()
         try:
             # Even finding the map reads the database, so that too is left to a thread that can be given up on.
