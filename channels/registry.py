@@ -31,7 +31,7 @@ def check_channels(playbook: Playbook, *, installed_only: bool = False) -> None:
             problems += refused.problems
     if not problems:
         problems = [
-            error("ladder", f"{where}.{medium}", f"`{name}` cannot carry {medium}. Take it off this ladder.")
+            error("ladder", f"{where}.{medium}", f"`{name}` cannot carry {medium}. Take it off this list.")
             for where, medium, names in playbook.uses()
             for name in names
             if where != "copies" and name in checked and medium not in kind_named(checked[name].kind).media

@@ -211,7 +211,7 @@ class Playbook(Frozen):
                     f"The channels are: {', '.join(self.channels)}."
                 )
             if len(set(names)) < len(names):
-                raise ValueError(f"{where}.{medium} names a channel twice. A channel may stand on one rung only.")
+                raise ValueError(f"{where}.{medium} names a channel twice. List each channel once.")
         for name in (*self.area.counties, *(county for town in self.area.annexed.values() for county in town)):
             self.county(name)
         return self

@@ -11,7 +11,7 @@ from workflows.vocabulary import MessageKind
 
 _ENDINGS = {
     MessageKind.ALL_CLEAR: "Warning ended",
-    MessageKind.CANCEL: "Cancelled",
+    MessageKind.CANCEL: "Canceled",
     MessageKind.RETRACTION: "FALSE, alerted in error",
 }
 _NOTICE_ENDINGS = _ENDINGS | {MessageKind.ALL_CLEAR: "Notice ended", MessageKind.RETRACTION: "Notice sent in error"}

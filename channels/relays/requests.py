@@ -147,7 +147,7 @@ def caution_part(message: Message, on_air: bool) -> Part:
 
 def asked_part(office: str, kind: MessageKind = MessageKind.ALERT) -> Part:
     what = "stop the earlier message on" if kind is MessageKind.CANCEL else "activate only"
-    return Part(blocks=(Heading(f"Request for {office} to {what} what is ticked", 13),), slot="asked")
+    return Part(blocks=(Heading(f"Request for {office} to {what} what is checked", 13),), slot="asked")
 
 
 def airing_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:

@@ -32,7 +32,7 @@ def manual_pdf(engine: Engine) -> bytes:
         rules.append(f"Before {media}, each answer must be yes: {' '.join(questions)}")
     blocks: list[Block] = [
         Heading("If Tocsin is down: warning the public by hand", 20),
-        Text(f"{playbook.agency.replace('{county}', 'County')}. Printed {today:%Y-%m-%d}.", SIZE),
+        Text(f"{playbook.agency.replace('{county}', 'County')}. Printed {today:%b} {today.day}, {today.year}.", SIZE),
         Text("\n".join(steps), SIZE),
         Table(("To reach", "Try in this order"), _ladders(playbook), (1, 3.4), SIZE),
         Text("\n".join(f"- {rule}" for rule in rules), SIZE),

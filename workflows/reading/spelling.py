@@ -49,9 +49,9 @@ _EVENT_HINTS = {
     r"all.?clear|lifted|cancel": "To end a warning, send an all-clear from its incident.",
     r"evac|level 3": "Did you mean `EVI`, to leave now? To get ready, use `CEM` with the response Prepare.",
     r"shoot|attack|lock.?down|police|armed|bomb": "Use `LEW` (Law Enforcement Warning) or `CDW` (Civil Danger).",
-    r"boil|water|road|outage": "Use `CEM` for a danger to life, or else `LAE`. Only IPAWS's media need a code.",
+    r"boil|water|road|outage": "Use `CEM` for a danger to life, or else `LAE`. Only IPAWS needs a code.",
     r"gas|chemical|spill": "Use `HMW` (Hazardous Materials Warning), or `SPW` or `EVI` to order shelter or evacuation.",
-    r"silver|missing": "Use `MEP` (Missing and Endangered Persons). Only IPAWS's media need a code.",
+    r"silver|missing": "Use `MEP` (Missing and Endangered Persons). Only IPAWS needs a code.",
 }
 """For names that have no one code, where the nearest spelling would be another hazard."""
 _KIND_OF_EVENT = re.compile(r" (warning|watch|statement|emergency|message|alert|advisory|order)$", re.IGNORECASE)

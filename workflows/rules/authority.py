@@ -17,7 +17,7 @@ def check_event(message: Message, playbook: Playbook) -> Iterator[Problem]:
     if not (coded := [medium for medium in message.media if medium.needs_code]):
         return
     if not event:
-        said = f"{labels(coded)} cannot go without an event code. Give one, such as CEM, or use only other media."
+        said = f"{labels(coded)} cannot go without an event code. Give one, such as CEM, or send it only in other ways."
         yield error("missing", "event", said)
         return
     if event in rules.allowed or event in _follow_up_codes(message.kind, playbook):
@@ -56,7 +56,7 @@ def check_area(message: Message, playbook: Playbook) -> Iterator[Problem]:
         said = f"The area reaches into {foreign} ({outside.source}). {outside.instead} Coordinate with {foreign}."
         yield error("area-several-counties", "area", said)
     elif unnamed and len(message.area.counties) == 1:
-        # Naming the neighbour changes who sends the alert, so the officer has to choose.
+        # Naming the neighbor changes who sends the alert, so the officer has to choose.
         fix = "Add it to the counties, or draw the shape smaller."
         town = " For an annexed part of a town, give `area.annexed`." if playbook.area.annexed else ""
         yield error("polygon-spills", "area.counties", f"{spills} {fix}{town} ({outside.source})")
@@ -79,7 +79,7 @@ def check_checklist(incident: Incident, message: Message, playbook: Playbook) ->
     for key, question in checklist.questions.items():
         if answers.get(key) is False:
             said = f'The answer to "{question}" is no, so {labels(media)} may not be used ({checklist.source}).'
-            yield error("checklist", f"checklist.{key}", f"{said} Untick it, and use the other media.")
+            yield error("checklist", f"checklist.{key}", f"{said} Uncheck it, and use the other ways to send it.")
     if unanswered := [f"{key}: {question}" for key, question in checklist.questions.items() if key not in answers]:
         said = f"{labels(media)} needs a yes to each question ({checklist.source}). {' '.join(unanswered)}"
         yield error("checklist", "checklist", f"{said} In a file, write `checklist: confirmed`.")
@@ -105,7 +105,7 @@ def _check_annexed(message: Message, playbook: Playbook, foreign: set[str]) -> I
         )
     elif not message.area.has_shape:
         yield error(
-            "area-annexed", "area.polygon", f"Draw the part of {town}, or the whole neighbouring county is alerted."
+            "area-annexed", "area.polygon", f"Draw the part of {town}, or the whole neighboring county is alerted."
         )
     elif foreign - {playbook.county(name).same[1:] for name in towns[town.casefold()]}:
         said = f"{town} reaches only into {listed(towns[town.casefold()])}. Correct the area, or take `annexed` out."

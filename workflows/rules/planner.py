@@ -131,7 +131,7 @@ def check_plan(message: Message, planned: Plan, now: datetime) -> Iterator[Probl
     for medium in (medium for medium, ladder in planned.ladders.items() if not ladder):
         why = "no partner serves this area" if medium is Medium.PARTNERS else "no channel for it is set up in this mode"
         yield level(
-            "no-channel", "media", f"{medium.label} will not be reached: {why}. Untick it, or reach it by hand."
+            "no-channel", "media", f"{medium.label} will not be reached: {why}. Uncheck it, or reach it by hand."
         )
 
 
@@ -162,7 +162,7 @@ def _schedule(message: Message, now: datetime) -> Hold | None:
 
 def _first(name: str, media: list[Medium], hold: Hold | None, routing: Routing, now: datetime) -> Entry:
     special = dict.fromkeys(routing.reasons[medium] for medium in media if medium in routing.reasons)
-    usual = "First choice." if media else "A courtesy copy, which counts toward no medium."
+    usual = "First choice." if media else "A courtesy copy. It does not count as reaching anyone."
     return Entry(
         channel=name,
         media=in_order(media),

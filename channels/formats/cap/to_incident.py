@@ -134,7 +134,7 @@ def _times(alert: Alert, info: Info, notes: list[str]) -> dict[str, str]:
 def _media(alert: Alert, info: Info, notes: list[str]) -> list[str]:
     """IPAWS sends an alert on each channel that is not blocked, if the alert has what that channel needs."""
     if alert.scope.lower() != "public":
-        notes.append(f"CAUTION: its scope was {alert.scope or 'missing'}, not Public, so no medium is ticked.")
+        notes.append(f"CAUTION: its scope was {alert.scope or 'missing'}, not Public, so no way to send it is chosen.")
         return []
     for_broadcast = bool(info.parameter("EAS-ORG"))
     asked = {
@@ -144,7 +144,7 @@ def _media(alert: Alert, info: Info, notes: list[str]) -> list[str]:
         "feed": not info.blocks("PUBLIC"),
     }
     if not any(asked.values()):
-        notes.append("It asked for no public medium, so none is ticked.")
+        notes.append("It asked for no way to reach the public, so none is chosen.")
     return [medium for medium, wanted in asked.items() if wanted]
 
 
