@@ -18,6 +18,7 @@ from channels.formats.maps.right_of_way import give_way
 from channels.formats.maps.shields import Route, put_shield, route_of
 from workflows.geography import counties
 from workflows.geography.atlas import Atlas, FacilityKind, Line, LineKind, OutlineKind
+from workflows.geography.search.gazetteer import towns_in
 
 MOST_LINES = 12_000
 """Of one kind, in a window of the usual size. Beyond this they are a smear, and the kind is left out whole."""
@@ -30,7 +31,7 @@ MOST_PLACES = 60
 FACILITIES_FROM = 13.0
 COAST_TO = 14.5
 """Closer than this, a county's outline is too rough to say where the water begins."""
-TOWNS_NAMED_TO = 15.5
+TOWN_POINTS_FROM, TOWNS_NAMED_TO = 8.0, 15.5
 NUMBERED_FROM = 16.75
 SMALLEST_TYPE = 10
 NAMES_APART, SHIELDS_APART = 300, 190
@@ -143,20 +144,22 @@ class Ground:
             self._drawing.add(joined, inside)
         self._drawing.add(self._joined(LineKind.RAIL), *look.inks(LineKind.RAIL, zoom))
 
-    def name(self, labeler: Labeler, *, facilities: bool, edge: BaseGeometry | None = None) -> None:
+    def name(self, labeler: Labeler, *, facilities: bool, edge: BaseGeometry | None = None, towns: bool = True) -> None:
         """The roads along `edge` are named first, and beside it: they are how people know where an area ends."""
         roads, routes = self._roads()
         bounding = _running_along(roads, edge) if edge and not edge.is_empty else []
         self._name_roads(labeler, bounding, beside=True)
         if self._frame.zoom <= TOWNS_NAMED_TO:
-            towns = sorted(self._outlines[OutlineKind.TOWN], key=lambda town: -town[1].area)
-            for name, placed in towns[:MOST_PLACES]:
+            largest = sorted(self._outlines[OutlineKind.TOWN], key=lambda town: -town[1].area)
+            for name, placed in largest[:MOST_PLACES]:
                 self._name_town(labeler, tidy(name), placed)
         self._sign_routes(labeler, routes)
         if facilities and self._frame.zoom >= FACILITIES_FROM:
             self._mark_facilities(labeler)
         if self._frame.zoom < 12.5 or len(self._counties) > 1 or not self.has_roads:
             self._name_counties(labeler)
+        if towns and not self._outlines[OutlineKind.TOWN] and TOWN_POINTS_FROM <= self._frame.zoom <= TOWNS_NAMED_TO:
+            self._mark_towns(labeler, edge)
         waters = sorted(self._outlines[OutlineKind.WATER], key=lambda water: -water[1].area)
         for name, placed in waters[:MOST_PLACES]:
             name = tidy(name)
@@ -277,6 +280,19 @@ class Ground:
         lines = [(name, type if placed.area > 2500 else type._replace(size=type.size - 2.5))]
         if name and not labeler.within(lines, placed) and placed.area < 2500:
             labeler.beside(lines, placed.centroid.x, placed.centroid.y, 5)
+
+    def _mark_towns(self, labeler: Labeler, edge: BaseGeometry | None) -> None:
+        """From the bundled list, where no outlines are loaded. It has no sizes, so those near the area come first."""
+        frame, type = self._frame, self._look.town_name._replace(size=12.5)
+        towns = [(frame.at(town.lat, town.lon), town.name) for town in towns_in(frame.bounds)]
+        near = edge or shapely.Point(frame.width / 2, frame.height / 2)
+        towns.sort(key=lambda town: near.distance(shapely.Point(town[0])))
+        for (x, y), name in towns[:MOST_PLACES]:
+            give_way()
+            shows = labeler.is_free(x, y, 5, 5) or (edge and edge.distance(shapely.Point(x, y)) < 8)
+            if shows and any(labeler.beside([(name, type)], x, y, gap) for gap in (3, 14)):
+                labeler.keep_clear(x - 2, y - 2, x + 2, y + 2)
+                self._drawing.add(shapely.Point(x, y).buffer(2.2, quad_segs=3), Ink(type.color))
 
     def _name_counties(self, labeler: Labeler) -> None:
         type = self._look.county_name

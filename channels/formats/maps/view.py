@@ -41,5 +41,5 @@ def view(
         placed, lines = frame.ground(geometry), folded(name, COLOR.zone_name)
         if placed.area > 250 and lines and labeler.within(lines, placed):
             labeler.set_apart(COLOR.zone_name.size / 2)
-    ground.name(labeler, facilities=facilities, edge=marks.edge)
+    ground.name(labeler, facilities=facilities, edge=marks.edge, towns=land)
     return drawing

@@ -126,7 +126,7 @@ def test_route_numbers_become_shields(name, route):
 def test_a_highway_has_its_shield_and_its_own_name():
     road = Line(LineKind.HIGHWAY, "US Hwy 17", shapely.LineString([(-78.9, 35.73), (-78.8, 35.73)]), (), ("Ocean Hwy",))
     drawn = texts(view(Frame(35.73, -78.85, 14, 700, 400), MemoryAtlas("1", all_lines=(road,))))
-    assert set(drawn) == {"17", "Ocean Hwy"}
+    assert {"17", "Ocean Hwy", "US Hwy 17"} & set(drawn) == {"17", "Ocean Hwy"}
 
 
 def test_house_numbers_are_at_their_own_end_and_side_of_the_block():
@@ -176,9 +176,9 @@ def test_no_two_statuses_differ_by_color_alone():
     assert len({(each.dash, each.hatch, each.dotted) for each in shadings}) == len(statuses)
 
 
-def test_with_no_map_it_shows_the_counties_and_says_so():
+def test_with_no_map_it_shows_counties_and_towns_and_says_so():
     drawn = texts(picture(SHELTER, NO_MAP, 560, 400))
-    assert {"WAKE", "JOHNSTON"} <= set(drawn)
+    assert {"WAKE", "JOHNSTON", "Apex", "Garner"} <= set(drawn)
     assert drawn[-1].startswith("No streets are loaded.")
 
 

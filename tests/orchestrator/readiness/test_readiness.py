@@ -44,7 +44,7 @@ def test_probes_run_each_hour_and_page_only_when_an_answer_changes(make_desk):
     assert "EVI" in page
     assert not pages_after_an_hour()
     desk.fail(mastodon=None)
-    assert "mended" in pages_after_an_hour()[0]
+    assert "fixed" in pages_after_an_hour()[0]
     assert {item.channel for item in desk.received()} == {"pager"}
 
 
