@@ -128,8 +128,8 @@ def _made(engine: Engine, saved: Saved, values: Values | None) -> Iterator[SiteO
         if values is not None:
             accounts = [name for name, spec in engine.playbook.channels.items() if spec.kind == "ipaws"]
             ipaws = next((site.channels.get(name) for name in accounts if name not in engine.filed.site.channels), None)
-            shared = {SmtpSettings: site.mail, IpawsSettings: ipaws if isinstance(ipaws, dict) else None}
-            given = lent_to(saved.model, shared) | nested(saved.fields, values)
+            lent = lent_to(saved.model, site.mail, ipaws if isinstance(ipaws, dict) else None)
+            given = lent | nested(saved.fields, values)
         alone = site.model_copy(update={section: {saved.name: given}})
         with closing(SiteOutlets(saved.mode, engine.playbook, engine.clock, alone)) as outlets:
             if isinstance(settings := outlets.channel(saved.name).settings, IpawsSettings):

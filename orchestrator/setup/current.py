@@ -112,20 +112,20 @@ def settings_from(files: Filed, rows: Rows, keys: Keys) -> Settings:
     if mail is None and (saved := read(stored.MAIL, SmtpSettings)):
         mail = validate(SmtpSettings, saved)
     channels, lab = dict(found.site.channels), dict(files.site.lab)
-    shared: dict[type[BaseModel], Any] = {SmtpSettings: mail}
+    ipaws = None
     models = {name: model for name in found.playbook.channels if (model := settings_class(found.playbook, name))}
     for name, model in models.items():
         if name not in channels and (saved := read(channel_key(Mode.LIVE, name), model)):
             channels[name] = saved
             if model is IpawsSettings:
-                shared[IpawsSettings] = saved
+                ipaws = ipaws or saved
         key = channel_key(Mode.LAB, name)
         wanted = model is IpawsSettings and name not in lab and not body_of(rows, key).get("off")
         if wanted and (saved := read(key, model)):
             lab[name] = saved
     for name, model in models.items():
         given, ready = channels.get(name), not kind_named(found.playbook.channels[name].kind).needs_settings
-        lent = lent_to(model, shared if name not in files.site.channels else {SmtpSettings: mail})
+        lent = lent_to(model, mail, None if name in files.site.channels else ipaws)
         if lent and not isinstance(given, str) and (name in channels or ready):
             channels[name] = lent | (given or {})
     paging = _paging(files.site.paging, read(stored.PAGING) or {}, mail)
@@ -141,8 +141,9 @@ def settings_class(playbook: Playbook, name: str) -> type[ChannelSettings] | Non
         return None
 
 
-def lent_to(model: type[BaseModel], shared: Mapping[type[BaseModel], Any]) -> dict[str, Any]:
-    return {name: value for kind, value in shared.items() if value for name in borrowed(model, kind)}
+def lent_to(model: type[BaseModel], mail: SmtpSettings | None, ipaws: Mapping[str, Any] | None) -> dict[str, Any]:
+    shared = ((SmtpSettings, mail), (IpawsSettings, ipaws))
+    return {name: value for kind, value in shared if value for name in borrowed(model, kind)}
 
 
 def pager_url(pager: Mapping[str, str], mail: SmtpSettings | None) -> str | None:

@@ -20,10 +20,10 @@ def under_way(session: Session, mode: Mode, now: datetime, channel: str | None =
     sending = col(IncidentRow.id).in_(select(Transport.incident_id).where(_UNFINISHED))
     # An all-clear has ended its incident, and may still need a backup.
     timed = or_(col(Goal.deadline).is_not(None), col(Goal.due_at).is_not(None))
-    sending |= col(IncidentRow.id).in_(select(Goal.incident_id).where(timed))
+    climbing = col(IncidentRow.id).in_(select(Goal.incident_id).where(timed))
     recent = col(IncidentRow.expires_at) > now
     query = select(IncidentRow).filter_by(mode=mode)
-    found = session.exec(query.where(or_(waiting, sending, recent & col(IncidentRow.ended).is_(None)))).all()
+    found = session.exec(query.where(or_(waiting, sending, climbing, recent & col(IncidentRow.ended).is_(None)))).all()
     if channel is None:
         return list(found)
     deliveries = select(Delivery.id).filter_by(channel=channel).limit(1)

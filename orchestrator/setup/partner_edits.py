@@ -62,7 +62,7 @@ def _kept(engine: Engine, row: PartnerRow, cells: Mapping[str, str]) -> dict[str
 def _check_address(entry: DirectoryEntry) -> None:
     try:
         if check := {"webhook": secure_url, "apprise": check_url}.get(entry.partner.via):
-            check(entry.address.address.get_secret_value())  # type: ignore[operator]
+            check(entry.address.address.get_secret_value())
     except ValueError as mistake:
         raise refusal("invalid", "address", str(mistake).replace("`", "")) from None
 

@@ -35,6 +35,9 @@ class Step:
 class Progress:
     steps: tuple[Step, ...]
 
+    def at(self, page: str) -> Step | None:
+        return next((step for step in self.steps if f"{page}/".startswith(f"{step.page}/")), None)
+
     @property
     def next(self) -> Step | None:
         """None once the drill has been run, or put off."""

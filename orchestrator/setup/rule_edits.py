@@ -16,7 +16,7 @@ from workflows.geography.counties import County
 from workflows.playbook import Playbook
 from workflows.problems import Problem, Refusal, error, refusal
 from workflows.reading.spelling import format_duration, parse_clock_time, parse_duration
-from workflows.rules.everyday import Edits, edited, value_at
+from workflows.rules.everyday import edited, value_at
 from workflows.vocabulary import Mode, labels
 
 Given = Mapping[str, Sequence[str]]
@@ -190,7 +190,7 @@ def choose_way(engine: Engine, name: str, by: str) -> None:
         change.record(stored.SETTINGS, f"{by} changed how the site sends: {WAYS[name][0]}.", playbook=name)
 
 
-def _edits(engine: Engine, given: Given, rules: Mapping[str, Rule]) -> Edits:
+def _edits(engine: Engine, given: Given, rules: Mapping[str, Rule]) -> dict[str, Any]:
     playbook, edits = engine.playbook, {}
     problems: list[Problem] = []
     for path in (path for path in rules if path in given):

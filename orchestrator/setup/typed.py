@@ -15,7 +15,8 @@ Typed = Mapping[str, Any]
 
 _STEERS_NOTHING = frozenset(
     {"timeout", "email", "phone", "number", "from_number", "media_list", "code_on_paper", "block_public"}
-    | {"sender", "sender_name", "reply_to", "repeat_after_lost_reply"}
+    | {"sender", "sender_name", "reply_to", "repeat_after_lost_reply", "connections", "per_minute"}
+    | {"title", "fax", "media_contact", "resident_paths"}
     | {"caller_id", "groups", "paths", "email_paths", "categories"}
 )
 """Any other setting might decide where a secret goes. That cannot be known of a third party's, so it is assumed."""
@@ -38,10 +39,10 @@ def merged(fields: Sequence[Field], stored: Values, typed: Typed) -> dict[str, A
         except ValueError as mistake:
             problems.append(error("invalid", field.path, str(mistake)))
     moved = [field for field in changed(fields, stored, values) if _steers(field)]
-    for field in (field for field in kept if field.name not in _NOT_SECRET_ALONE):
-        if cause := next((one for one in moved if field.path.startswith(one.path.removesuffix(one.name))), None):
+    for field in kept:
+        if moved and field.name not in _NOT_SECRET_ALONE:
             again = "Choose this file" if field.shape == "file" else "Type this"
-            said = f"{again} again, since “{cause.label}” has changed. A saved secret is never sent to a new place."
+            said = f"{again} again, since “{moved[0].label}” has changed. A saved secret never goes to a new place."
             problems.append(error("type-again", field.path, said))
     if problems:
         raise Refusal(*problems)

@@ -224,7 +224,7 @@ def test_a_third_party_s_settings_get_a_form_and_any_of_them_may_steer_a_secret(
     saved = merged(fields, {}, plain | {"depot.key": "k", "account": ("a.json", b"{}"), "spare_keys": '{"a": "b"}'})
     made = validate(ThirdParty, nested(fields, merged(fields, saved, plain)))
     assert (made.boards, made.account.read_text(), made.spare_keys["a"].get_secret_value()) == ([4, 7], "{}", "b")
-    for change, again in (({"tenant": "two"}, "depot.key account spare_keys"), ({"depot.region": "west"}, "depot.key")):
+    for change in ({"tenant": "two"}, {"depot.region": "west"}):
         with pytest.raises(Refusal) as refused:
             merged(fields, saved, plain | change)
-        assert [problem.field for problem in refused.value.problems] == again.split()
+        assert [problem.field for problem in refused.value.problems] == ["depot.key", "account", "spare_keys"]
