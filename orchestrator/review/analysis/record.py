@@ -224,4 +224,4 @@ def record_in(session: Session, engine: Engine, incident_id: str) -> Record:
         )
         for row in approved_messages(session, incident_id)
     ]
-    return Record(incident, sent, evidence, engine.playbook, engine.keys.public_key, engine.clock())
+    return Record(incident, sent, evidence, engine.playbook, engine.keys.public_key, engine.clock(), engine.atlas())

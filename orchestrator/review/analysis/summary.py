@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import UTC, date
 from functools import cached_property
 
+from shapely import union_all
+
 from orchestrator.review.analysis.figures import Figures, figures_of
 from orchestrator.review.analysis.findings import Finding, doubted, findings_of, strengths_of
 from orchestrator.review.analysis.record import Record, Sent
@@ -13,6 +15,7 @@ from orchestrator.review.analysis.remarks import Remarks, remarks_of
 from orchestrator.review.analysis.repeats import Point, numbered, said_once
 from orchestrator.review.formatting import Wall, count, span
 from orchestrator.review.integrity.verify import Verdict, check
+from workflows.geography.people import NOT_LOADED, People, people_in
 from workflows.prose import listed
 from workflows.vocabulary import Medium, MessageKind, Mode, Reach, State, labels
 
@@ -65,6 +68,12 @@ class Review:
     def points(self) -> list[Point]:
         """The findings, each thing said once."""
         return said_once(self.findings)
+
+    @cached_property
+    def people(self) -> People | None:
+        """On all the ground that was ever warned, each counted once."""
+        warned = [sent.message.area.geometry() for sent in self.record.sent if sent.message.warns]
+        return people_in(union_all(warned), self.record.atlas)
 
     def label_of(self, key: str) -> str:
         """`F3`. A finding that a later entry has cleared, such as a corrected request time, has none."""
@@ -153,7 +162,7 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
     through = f", by {review.record.title(lead.channel or '')} as a backup" if lead.by_backup else ""
     through += {Reach.PARTIAL: ", in part", Reach.STOP_GAP: ": only a stop-gap delivered"}.get(lead.reach, "")
     serious = sum(finding.level == "serious" for finding in review.points)
-    return [
+    figures = [
         (span(took), f"from {start} to approval{late}", (took or 0) > alert.approval_target),
         (
             span(lead.approval_to_reached, "Not reached"),
@@ -163,6 +172,22 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
         (f"{reached} of {len(alert.media)}", "ways of warning carried the alert in full", reached < len(alert.media)),
         (f"{serious}", f"serious, of {count(len(review.points), 'finding')}", serious > 0),
     ]
+    if review.people and review.people.rounded:
+        figures.append((review.people.words.removesuffix(" people").capitalize(), "people live in the area", False))
+    return figures
+
+
+def residents(people: People | None) -> str:
+    """Who lives in an area. Nothing that Tocsin knows says how many of them had the warning."""
+    if people is None or people.rounded is None:
+        return people.note if people else NOT_LOADED
+    beside = f", and it has {people.facility_words}" if people.facilities else ""
+    return f"{people.words.capitalize()} live in the area{beside}. {people.note}"
+
+
+def people_line(review: Review) -> str:
+    counted = review.people and review.people.rounded
+    return residents(review.people) + (" How many of them saw the warning is not known." if counted else "")
 
 
 def story(review: Review) -> list[str]:

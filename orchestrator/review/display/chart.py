@@ -44,7 +44,7 @@ def _cross(size: float) -> list[list[Point]]:
     return [[(-size, -size), (size, size)], [(-size, size), (size, -size)]]
 
 
-# Each differs in shape as well as colour, for a reader who sees no colour or a printer that has none.
+# Each differs in shape as well as color, for a reader who sees no color or a printer that has none.
 _SYMBOLS: dict[str, list[Path]] = {
     "step": [Path([_ring(16, 4)], Ink(d.WHITE, d.NAVY, 1.4))],
     "approved": [Path([_ring(4, 6.5, 0.5)], Ink(d.NAVY))],

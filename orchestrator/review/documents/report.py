@@ -7,11 +7,12 @@ from itertools import accumulate
 
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
+from orchestrator.review.analysis.record import Sent
 from orchestrator.review.analysis.repeats import Point, numbered
 from orchestrator.review.analysis.setbacks import is_setback
-from orchestrator.review.analysis.summary import MODE_NOTES, Review, bottom_line, headlines, story
+from orchestrator.review.analysis.summary import MODE_NOTES, Review, bottom_line, headlines, people_line, story
 from orchestrator.review.display import drawing as d
-from orchestrator.review.display.area_map import area_map, describe, new_areas
+from orchestrator.review.display.area_map import area_flowable, describe, new_areas
 from orchestrator.review.display.chart import chart
 from orchestrator.review.display.overview import overview_of
 from orchestrator.review.display.passages import chapters_of
@@ -21,6 +22,7 @@ from orchestrator.review.documents.sheets import notable
 from orchestrator.review.documents.typeset import (
     HEIGHT,
     TINT,
+    WIDTH,
     Bookmark,
     Contents,
     Picture,
@@ -34,6 +36,7 @@ from orchestrator.review.documents.typeset import (
 from orchestrator.review.formatting import cited, count, day
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.store.timeline import Kind
+from workflows.geography.people import people_in
 from workflows.message import TEST_MARK
 from workflows.vocabulary import Mode
 
@@ -91,10 +94,18 @@ def _summary(review: Review) -> Parts:
     edge += [("LINEBEFORE", (0, 0), (0, 0), 3, d.RED if bad else d.GREEN), ("LEFTPADDING", (0, 0), (-1, -1), 9)]
     yield grid([[para(words, "verdict", d.RED if bad else d.NAVY)]], [1], [*edge, ("TOPPADDING", (0, 0), (-1, -1), 6)])
     if figures := headlines(review):
-        cells = [[para(value, "figure", d.RED if bad else d.NAVY), para(what, "cell")] for value, what, bad in figures]
+        cells = [
+            [
+                para(value, "figure" if len(figures) < 5 else "tight figure", d.RED if bad else d.NAVY),
+                para(what, "cell"),
+            ]
+            for value, what, bad in figures
+        ]
         looks = [("BACKGROUND", (0, 0), (-1, -1), d.SHADE), ("LINEAFTER", (0, 0), (-2, -1), 5, d.WHITE)]
         padding = [(f"{side}PADDING", (0, 0), (-1, -1), 8) for side in ("LEFT", "TOP", "BOTTOM")]
         yield from (Spacer(0, 5), grid([cells], [1] * len(cells), [*looks, *padding]))
+    if record.sent:
+        yield para(people_line(review), "small")
     yield heading("What happened")
     paragraphs = story(review)
     fitting = max(1, sum(length <= STORY_ROOM for length in accumulate(map(len, paragraphs))))
@@ -130,13 +141,24 @@ def _in_brief(review: Review, failures: Sequence[Point]) -> Parts:
 
 
 def _warning(review: Review) -> Parts:
-    for sent in new_areas(review.record.sent):
-        if sent.row.number > 1:
-            yield heading(f"The area as changed by message {sent.row.number}", "h3")
-        if picture := area_map(sent.message.area, PICTURE_WIDTH, 290):
-            yield Picture(picture)
-        yield para(f"{describe(sent.message.area)} North is up. County lines: US Census Bureau.", "small")
+    atlas, (first, *later) = review.record.atlas, new_areas(review.record.sent)
+    yield from area_flowable(first.message, atlas, WIDTH, 230)
+    yield para(describe(first.message.area) + (f" {_count_in(review, first)}" if later else ""), "small")
+    for pair in (later[start : start + 2] for start in range(0, len(later), 2)):
+        cells = [
+            [
+                *area_flowable(sent.message, atlas, WIDTH / 2 - 8, 170),
+                para(f"{describe(sent.message.area)} {_count_in(review, sent)}", "small", lead=f"{sent.label}."),
+            ]
+            for sent in pair
+        ]
+        yield grid([[*cells, ""][:2]], [1, 1], [])
     yield from table(brief_words(review))
+
+
+def _count_in(review: Review, sent: Sent) -> str:
+    people = people_in(sent.message.area.geometry(), review.record.atlas)
+    return f"{people.words.capitalize()} live there." if people and people.rounded else ""
 
 
 def _messages(review: Review) -> Parts:

@@ -140,6 +140,7 @@ def review_data(review: Review) -> dict[str, Any]:
         "timezone": record.zone.key,
         "made_at": record.read_at,
         "bottom_line": bottom_line(review)[0],
+        "residents": review.people.rounded if review.people else None,
         "summary": story(review),
         "strengths": review.strengths,
         "findings": [asdict(finding) | {"label": review.label_of(finding.key)} for finding in review.findings],

@@ -43,6 +43,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "kicker": {"fontName": BOLD, "fontSize": 11, "leading": 14, "textColor": HexColor(d.MUTED), "spaceAfter": 3},
     "title": {"fontName": BOLD, "fontSize": 23, "leading": 26, "textColor": HexColor(d.NAVY), "spaceAfter": 5},
     "figure": {"fontName": BOLD, "fontSize": 18, "leading": 21},
+    "tight figure": {"fontName": BOLD, "fontSize": 14, "leading": 18},
     "verdict": {"fontName": BOLD, "fontSize": 12.5, "leading": 16},
     "h1": {"fontName": BOLD, "fontSize": 15, "leading": 18, "spaceBefore": 16, "spaceAfter": 6},
     "h2": {"fontName": BOLD, "fontSize": 12, "leading": 15, "spaceBefore": 11, "spaceAfter": 4},
@@ -95,7 +96,7 @@ class _Room(CondPageBreak):
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
         *leads, first = (part.wrap(aW, HEIGHT)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in self._run)
-        whole = isinstance(self._run[-1], Picture) or first < 2.4 * START
+        whole = not isinstance(self._run[-1], LongTable | Paragraph) or first < 2.4 * START
         self.height = min(sum(leads) + (first if whole else START), HEIGHT - 1)
         return super().wrap(aW, aH)
 

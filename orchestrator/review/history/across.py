@@ -95,7 +95,7 @@ def statistics(engine: Engine, since: str = "", until: str = "") -> list[Perform
     """Of the deliveries that have ended. One that was stopped counts only if it was failing or late."""
     state, started, settled = col(Delivery.state), col(Delivery.started_at), col(Delivery.settled_at)
     mode, channel = col(IncidentRow.mode), col(Delivery.channel)
-    # The first release marked a relay whose backup had started, and a later message then closed it as cancelled.
+    # The first release marked a relay whose backup had started, and a later message then closed it as canceled.
     failed = or_(state == State.FAILED, and_(state == State.CANCELLED, col(Delivery.stopped) == State.FAILED))
     if engine.database.sqlite:
         took: ColumnElement[Any] = (func.julianday(settled) - func.julianday(started)) * 86400

@@ -145,7 +145,7 @@ def _text_flaws(evidence: Evidence) -> Iterator[Flaw]:
     for key, event in approvals.items():
         body = evidence.proposals.get(key or "")
         if body is None or digest_of(body) != event.data["digest"]:
-            yield Flaw(f"What event {event.number} approved is missing, or no longer matches its digest.", event.number)
+            yield Flaw(f"What event {event.number} approved is missing, or has been changed since.", event.number)
             continue
         proposal = json.loads(body)
         if key in evidence.contents and _parsed(evidence.contents[key]) != proposal["message"]:

@@ -10,8 +10,8 @@ from orchestrator.engine.core import Engine
 from orchestrator.review.analysis import remarks
 from orchestrator.review.analysis.record import read_record
 from orchestrator.review.analysis.setbacks import is_setback
-from orchestrator.review.analysis.summary import Review, bottom_line, headlines, review_of, story
-from orchestrator.review.display.area_map import area_map, describe, new_areas
+from orchestrator.review.analysis.summary import Review, bottom_line, headlines, people_line, review_of, story
+from orchestrator.review.display.area_map import describe, new_areas
 from orchestrator.review.display.chart import chart
 from orchestrator.review.display.overview import overview_of
 from orchestrator.review.display.swim_lanes import lane_table, lanes_of, unused
@@ -136,7 +136,6 @@ def _page(
         status_of(refused) if refused else 200,
         mode=review.record.incident.mode,
         review=review,
-        site=engine.site,
         wall=review.wall,
         utc=utc,
         here=here,
@@ -146,15 +145,8 @@ def _page(
         headlines=headlines(review),
         story=story(review),
         brief=brief_words(review),
-        areas=[
-            (
-                sent,
-                area_map(sent.message.area, 900, 300),
-                area_map(sent.message.area, 340, 250),
-                describe(sent.message.area),
-            )
-            for sent in new_areas(review.record.sent)
-        ],
+        people=people_line(review),
+        areas=[(sent, describe(sent.message.area)) for sent in new_areas(review.record.sent)],
         messages=_messages(review),
         exports=EXPORTS,
         asked=asked,

@@ -66,7 +66,7 @@ def sign_log(
 
 def _log_page(request: Request, engine: Engine, week: str, refused: Refusal | None = None, note: str = "") -> Response:
     start, current = weekly_log.sunday_of(engine, week), weekly_log.sunday_of(engine)
-    # The chosen week stands near the top of its neighbours, so that both earlier and later ones are a click away.
+    # The chosen week stands near the top of its neighbors, so that both earlier and later ones are a click away.
     recent = weekly_log.weeks(engine, max(start, min(current, start + 2 * weekly_log.WEEK)), WEEKS_SHOWN)
     return page(
         request,

@@ -108,10 +108,3 @@ def test_a_program_reads_adds_exports_and_signs(console, here):
     log = api.get("/review/log").json()
     assert api.post("/review/log", json={"week": log["start"], "digest": log["digest"]}).status_code == 201
     assert api.get("/review/log").json()["status"] == "signed"
-
-
-def test_a_site_with_street_tiles_gets_the_consoles_map(make_console):
-    console = make_console(tiles="https://tiles.example.org/{z}/{x}/{y}.png")
-    row, client = console.desk.launch(media="web"), console.client("reviewer")
-    assert f'data-source="/messages/{row.id}/area"' in client.get(f"/incidents/{row.incident_id}/review").text
-    assert client.get(f"/messages/{row.id}/area").status_code == 200
