@@ -1,5 +1,6 @@
 """A news release: drafted for the communications office, which edits it and releases it to the media list."""
 
+import re
 from dataclasses import replace
 from typing import Self
 
@@ -22,11 +23,17 @@ from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode
 
 MEDIA_LIST = "media list"
+CONTACT = "Media contact:"
+_NOTE = re.compile(
+    r"\[+[^\[\]\n]*\]*|\{+[^{}\n]*\}*|<<[^<>\n]*>*|\((?:CHECK|CONFIRM|VERIFY|TODO)[^()\n]*\)?|\b(?:TK|TBD|TODO|XXX+)\b"
+)
 STEPS = (Step(key="released", label="Released to the media", reaches=Medium.PRESS),)
 
 
 class PressSettings(RequestSettings):
     media_list: EmailAddresses = ()
+    media_contact: incident.Line = ""
+    """Whom reporters may call or write to. It is published, so it is never taken from `phone` or `email`."""
 
     @model_validator(mode="after")
     def _list_can_be_mailed(self) -> Self:
@@ -83,11 +90,26 @@ class Press(Relay[PressSettings, NoOptions]):
         return str(rendering.data["release"])
 
     @classmethod
-    def release(cls, spec: ChannelSpec, message: Message, rendering: Rendering, edited_text: str | None) -> Rendering:
+    def is_edit(cls, rendering: Rendering, text: str | None) -> bool:
+        """False for a blank, and for the approved words however they are spaced."""
+        return (text or "").split() not in ([], rendering.text.split(), cls.draft(rendering).split())
+
+    @classmethod
+    def notes_in(cls, rendering: Rendering, text: str | None) -> list[str]:
+        """What looks like a note to oneself, such as `[CHECK: 3 injured?]`, and was not in the approved draft."""
+        approved = set(_NOTE.findall(cls.draft(rendering)))
+        return [note for note in dict.fromkeys(_NOTE.findall(text or "")) if note not in approved]
+
+    @classmethod
+    def release(
+        cls, spec: ChannelSpec, message: Message, rendering: Rendering, edited_text: str | None, contact: str = ""
+    ) -> Rendering:
         """What goes to the media list. Its first line is its headline, and a blank edit releases the draft."""
         words = validate(_Edit, {"release": edited_text or ""}).release
-        if not words or words.split() == rendering.text.split():
+        if not cls.is_edit(rendering, words):
             words = cls.draft(rendering)
+        if contact and not names_a_contact(words):
+            words = f"{words}\n\n{CONTACT} {contact}"
         if message.mode is not Mode.LIVE:
             words = words.removeprefix(TEST_MARK)
         headline = words.partition("\n")[0]
@@ -102,6 +124,10 @@ class Press(Relay[PressSettings, NoOptions]):
             script="",
             data={"release": words},
         )
+
+    def as_released(self, message: Message, rendering: Rendering, edited_text: str | None) -> Rendering:
+        """With this site's media contact. A preview and the release itself both come from here."""
+        return self.release(self.spec, message, rendering, edited_text, self.settings.media_contact)
 
     @property
     def has_media_list(self) -> bool:
@@ -123,7 +149,14 @@ class Press(Relay[PressSettings, NoOptions]):
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         listed = self.mailer.probe(self.settings.media_list) if self.mailer and self.has_media_list else []
-        return super().probe(playbook) + [replace(reading, name=MEDIA_LIST) for reading in listed]
+        readings = super().probe(playbook) + [replace(reading, name=MEDIA_LIST) for reading in listed]
+        if self.has_media_list and not self.settings.media_contact:
+            readings.append(Reading("media contact", "warning", "Set a media contact, so that reporters can call."))
+        return readings
+
+
+def names_a_contact(words: str) -> bool:
+    return re.search(r"(?im)^\s*(?:media |press )?contacts?:\s*\S", words) is not None
 
 
 def _draft(message: Message) -> str:

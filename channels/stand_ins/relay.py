@@ -31,7 +31,7 @@ class OfficeStandIn(InboxStandIn):
 
 class PressStandIn(InboxStandIn):
     def start(self) -> dict[str, Any]:
-        return super().start() | {"media_list": NEWSROOMS}
+        return super().start() | {"media_list": NEWSROOMS, "media_contact": "Public information, news@example.org"}
 
 
 class NewsroomsStandIn(StandIn):

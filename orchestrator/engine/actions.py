@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
 
 from sqlmodel import col, select
 
+from channels.relays.press import Press
 from orchestrator.engine import codes, deliveries, ladders, trouble
 from orchestrator.engine.change import Change, incident_of
 from orchestrator.engine.core import Engine
@@ -15,7 +17,7 @@ from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import STAND_DOWN, Delivery, Event, Goal, MessageRow, Progress
 from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
-from workflows.prose import listed
+from workflows.prose import listed, sentence
 from workflows.rendering import Step
 from workflows.rules.moves import UNDER_WAY
 from workflows.vocabulary import Medium, Reach, State, in_order, labels
@@ -130,7 +132,7 @@ def report_no_answer(engine: Engine, delivery_id: str, by: str) -> None:
         change.record_on(delivery, Kind.NO_ANSWER, f"{by} called {change.name(delivery)}, and got no answer.")
 
 
-def report_refused(engine: Engine, delivery_id: str, by: str, reason: str) -> None:
+def report_refused(engine: Engine, delivery_id: str, by: str, reason: str, *, by_link: bool = False) -> None:
     """The other office will not do it, or cannot. The backup starts at once."""
     with _delivery(engine, delivery_id, by) as (change, delivery):
         _check_asked(delivery)
@@ -140,6 +142,10 @@ def report_refused(engine: Engine, delivery_id: str, by: str, reason: str) -> No
         delivery.may_be_out = bool(delivery.reached)
         deliveries.mark_stand_down(change, delivery, [m for m in delivery.media if m not in delivery.reached], by)
         deliveries.decide(change, delivery, State.DELIVERED if delivery.reached else State.FAILED, said, person=by)
+        if by_link:
+            change.page(
+                f"{change.name(delivery)}: {sentence(said)} Call them to check.", message_id=delivery.message_id
+            )
         ladders.follow_up_on(change, delivery)
 
 
@@ -233,24 +239,43 @@ def reveal_code(engine: Engine, delivery_id: str, by: str) -> tuple[str, str]:
         return code.get_secret_value(), label
 
 
-def release_press(engine: Engine, delivery_id: str, by: str, text: str) -> None:
-    """The communications office sends its edit of the release to the media list. The edit is theirs, on the record."""
+def release_press(engine: Engine, delivery_id: str, by: str, text: str, *, keep_notes: bool = False) -> None:
+    """The communications office sends its edit of the release to the media list. The edit is theirs, on the record.
+
+    `keep_notes` lets through what looks like a note to oneself, such as words in brackets.
+    """
     with _delivery(engine, delivery_id, by) as (change, delivery):
         _check_asked(delivery)
         _check_current(change, delivery.message_id, delivery.media)
         if delivery.state is State.DELIVERED:
             raise refusal("state", "delivery", "This release has gone already.")
         channel = engine.outlets(change.incident.mode).channel(delivery.channel)
-        message = change.message(delivery.message_id)
-        released = channel.release(channel.spec, message, change.rendering(delivery), text)
+        message_id = delivery.message_id
+        message = change.message(message_id)
+        draft, recipients = change.rendering(delivery), list[str]()
+        if isinstance(channel, Press):
+            if not keep_notes and (notes := Press.notes_in(draft, text)):
+                said = f"This looks like a note, and was not sent: {' '.join(notes[:5])[:300]}"
+                raise refusal("press-note", "text", f"{said} Take it out, or keep it from the release's preview.")
+            recipients = list(channel.settings.media_list)
+        release = channel.as_released if isinstance(channel, Press) else partial(channel.release, channel.spec)
+        released = release(message, draft, text)
         if released is None or not channel.has_media_list:
             raise refusal("state", "delivery", "There is no media list to release this to. Send it, then confirm.")
         onward = deliveries.new(
             change, delivery.message_id, delivery.position, delivery.channel, delivery.media, released
         )
         delivery.may_be_out, delivery.retried = True, True
-        said = f"{by} released it to the media list."
-        deliveries.decide(change, delivery, State.DELIVERED, said, person=by, released_text=released.text)
+        edited = Press.is_edit(draft, text) if isinstance(channel, Press) else bool(text.strip())
+        said = f"{by} {'edited it, and ' if edited else ''}released it to the media list."
+        delivery.evidence = delivery.evidence | {"released_as": onward.id, "recipients": recipients}
+        deliveries.decide(
+            change, delivery, State.DELIVERED, said, person=by, released_text=released.text, edited=edited
+        )
+        if edited:
+            change.page(
+                f"{by} changed the words of the news release, and sent it. Read what went.", message_id=message_id
+            )
         deliveries.start(change, onward)
 
 

@@ -17,6 +17,7 @@ from orchestrator.web.routes import (
     operations,
     partner_form,
     places,
+    press,
     public,
     readiness,
     relay,
@@ -30,7 +31,7 @@ from orchestrator.web.routes import (
 )
 
 _IN_BOTH = (
-    *(board, watch, approval, deliveries, follow_ups, drill, readiness),
+    *(board, watch, approval, deliveries, press, follow_ups, drill, readiness),
     *(lists, places, map_admin, wording, accounts),
 )
 

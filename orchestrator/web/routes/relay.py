@@ -1,19 +1,22 @@
-"""Where another office confirms a request, with its link and no account. Opening the link changes nothing."""
+"""Where another office confirms a request, with its link and no account. Opening the link changes nothing.
+
+Whoever is forwarded the email has the link, so it can only answer the request, or release the draft as approved.
+"""
 
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Form, Request, Response
 
+from channels.relays.press import Press
 from orchestrator.engine import actions
-from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
 from orchestrator.web.errors import status_of
-from orchestrator.web.form.editing import load
-from orchestrator.web.pages import go_to, page
+from orchestrator.web.pages import download, go_to, page
 from orchestrator.web.permissions import TheEngine
-from orchestrator.web.routes.deliveries import release_press
-from orchestrator.web.views.deliveries import detail_of
+from orchestrator.web.views.deliveries import Detail, detail_of
+from orchestrator.web.views.offices import office_page, sheet_for
+from orchestrator.web.views.releases import is_release, preview_of, what_went
 from workflows.problems import Refusal, refusal
 from workflows.vocabulary import Frozen
 
@@ -35,6 +38,15 @@ def relay_page(request: Request, engine: TheEngine, token: str, recorded: bool =
     return _page(request, engine, engine.links.delivery_of(token, engine.clock()), Reply(), recorded=recorded)
 
 
+@public.get("/relay/{token}/sheet.pdf")
+def relay_sheet(engine: TheEngine, token: str) -> Response:
+    """Never with the authentication code, and never of a request that no longer stands."""
+    detail = detail_of(engine, engine.links.delivery_of(token, engine.clock()))
+    if _is_stopped(engine, detail) or (sheet := sheet_for(engine, detail)) is None:
+        return go_to(f"/relay/{token}")
+    return download(sheet, "application/pdf", f"{detail.line.delivery.id}.pdf", inline=True)
+
+
 @public.post("/relay/{token}")
 def relay_reply(request: Request, engine: TheEngine, token: str, reply: Annotated[Reply, Form()]) -> Response:
     delivery_id = engine.links.delivery_of(token, engine.clock())
@@ -52,13 +64,29 @@ def _act(engine: Engine, delivery_id: str, reply: Reply) -> None:
     # No account can have this name, so nobody can sign as one of the staff.
     by = f"{name} (by link)"
     if reply.do == "refuse":
-        actions.report_refused(engine, delivery_id, by, reply.reason)
+        if not detail_of(engine, delivery_id).line.current:
+            raise refusal("state", "delivery", "This is confirmed, or no longer asked for. Call the duty officer.")
+        actions.report_refused(engine, delivery_id, by, reply.reason, by_link=True)
     elif reply.do == "release":
-        release_press(engine, delivery_id, by, reply.text)
+        _release(engine, detail_of(engine, delivery_id), by, reply.text)
     elif reply.steps:
         actions.confirm(engine, delivery_id, by, reply.steps, by_link=True)
     else:
-        raise refusal("required", "steps", "Tick what you have done.")
+        raise refusal("required", "steps", "Check the box beside each thing that you have done.")
+
+
+def _release(engine: Engine, detail: Detail, by: str, text: str) -> None:
+    if not detail.line.press_draft:
+        raise refusal("state", "delivery", "This cannot be released: it has gone, or is paused or replaced.")
+    if Press.is_edit(detail.line.rendering, text):
+        said = "Nothing was sent. A link releases only the approved draft. To change its words, sign in to Tocsin."
+        raise refusal("forbidden", "text", said)
+    actions.release_press(engine, detail.line.delivery.id, by, "")
+
+
+def _is_stopped(engine: Engine, detail: Detail) -> bool:
+    line, expired = detail.line, (detail.row.expires_at or engine.clock()) <= engine.clock()
+    return not line.current and bool(line.asked.withdrawn or not line.delivery.media or line.asked.replaced or expired)
 
 
 def _page(
@@ -70,18 +98,23 @@ def _page(
     recorded: bool = False,
 ) -> Response:
     detail = detail_of(engine, delivery_id)
-    message = message_of(detail.row)
-    latest = load(engine, detail.incident.latest_id or detail.row.id).row
+    office, press = office_page(engine, detail), is_release(detail)
+    went = what_went(engine, detail) if press else None
     return page(
         request,
         "public/relay.html",
         status_of(refused) if refused else 200,
         who=None,
         mode=detail.incident.mode,
-        zone=ZoneInfo(message.timezone),
+        zone=ZoneInfo(office.message.timezone),
         detail=detail,
-        message=message,
-        latest=message_of(latest),
+        office=office,
+        # Once its release has gone, nothing more is wanted of an office, and that is no order to stop.
+        stopped=_is_stopped(engine, detail) and (went is None or detail.line.asked.replaced),
+        press=press,
+        preview=preview_of(engine, detail) if press else None,
+        went=went,
+        console_url=(engine.site.console_url or "").rstrip("/"),
         reply=reply,
         problems=refused.problems if refused else [],
         recorded=recorded,
