@@ -18,10 +18,11 @@ from orchestrator.access.roles import Caller
 from orchestrator.access.sessions import MINUTE
 from orchestrator.access.throttle import Throttle
 from orchestrator.engine.core import Engine
-from orchestrator.web import allowances
+from orchestrator.web import allowances, crowd
 from orchestrator.web.errors import refused
 from orchestrator.web.idempotency import once
 from orchestrator.web.permissions import SAFE_METHODS
+from orchestrator.web.public_pages import apology
 from workflows.problems import Refusal, refusal
 
 log = logging.getLogger("tocsin.access")
@@ -55,6 +56,7 @@ class Gate:
         self._tokens = Throttle(allowances.TOKEN_REQUESTS_A_MINUTE, MINUTE, "requests with this token")
         self._posts = Throttle(allowances.ANONYMOUS_POSTS_A_MINUTE, MINUTE, "requests from this address")
         self._lanes: dict[str, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(allowances.ANONYMOUS_AT_ONCE))
+        self._crowd = crowd.Pace()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -67,6 +69,8 @@ class Gate:
                 raise refusal("not-found", "address", "There is no page at this address.")
             if section == "static":
                 return await self.app(scope, receive, send)
+            if scope["path"].startswith(crowd.PATHS):
+                return await self._for_the_crowd(request, send)
             who = await self._admit(request, section)
             body = await _body(request, allowances.SIGNED_IN_BYTES if who else allowances.ANONYMOUS_BYTES)
             if who and who.token_id and request.method not in SAFE_METHODS and "idempotency-key" in request.headers:
@@ -75,9 +79,18 @@ class Gate:
             return None
         except Refusal as problem:
             return await (await run_in_threadpool(refused, request, problem))(scope, receive, send)
-        lane = section if section in ("sign-in", "relay", "alerts", "map") else ""
+        lane = section if section in ("sign-in", "relay", "map") else ""
         async with nullcontext() if who else self._lanes[lane]:
             return await self.app(scope, _again(body, receive), send)
+
+    async def _for_the_crowd(self, request: Request, send: Send) -> None:
+        """Nobody is identified or counted: behind a proxy a whole town has one address, and so has the state."""
+        body = await _body(request, allowances.CROWD_BYTES)
+        try:
+            await self._crowd.turn()
+        except crowd.Busy:
+            return await apology(request)(request.scope, request.receive, send)
+        return await self.app(request.scope, _again(body, request.receive), send)
 
     async def _admit(self, request: Request, section: str) -> Caller | None:
         who = None
@@ -102,6 +115,8 @@ class Gate:
                 headers.setdefault("Content-Security-Policy", "frame-ancestors 'none'" if pdf else self._policy)
                 for name, value in (HEADERS | {"Cache-Control": "no-cache"} if static else HEADERS).items():
                     headers.setdefault(name, value)
+                if path == crowd.BANNER and "frame-ancestors" not in headers["Content-Security-Policy"]:
+                    del headers["X-Frame-Options"]
                 level = logging.DEBUG if static or "x-refresh" in request.headers else logging.INFO
                 log.log(level, "%s %s %s %s", address_of(request), request.method, path, message["status"])
             await send(message)

@@ -12,7 +12,7 @@ from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transport
-from workflows.message import clock_time, full_time
+from workflows.message import Message
 from workflows.rules.zones import ZoneStatus, zone_statuses
 from workflows.vocabulary import MessageKind, Mode, State
 
@@ -37,11 +37,9 @@ class Published:
     def ends(self) -> datetime:
         return min(filter(None, (self.row.superseded_at, self.row.expires_at)))
 
-    def issued(self, now: datetime) -> str:
-        """On the message's own clock, as its texts are: a playbook may have no time zone. Dated unless it is today."""
-        message = message_of(self.row)
-        at = message.local(self.at)
-        return f"{clock_time(at)} {at.tzname()}" if at.date() == message.local(now).date() else full_time(at)
+    @property
+    def message(self) -> Message:
+        return message_of(self.row)
 
     def standing(self, now: datetime) -> str:
         """From the incident itself, so that a retraction shows even before its own page is delivered."""
@@ -75,6 +73,10 @@ class Published:
 
 def public_mode(engine: Engine) -> Mode:
     return Mode.LIVE if engine.site.live else Mode.DRILL
+
+
+def page_channels(engine: Engine) -> list[str]:
+    return [name for name, spec in engine.playbook.channels.items() if spec.kind == "alert-page"]
 
 
 def recent(engine: Engine, session: Session) -> list[Published]:
@@ -121,11 +123,10 @@ def _newest_first(session: Session, query: Select[Delivery, MessageRow, Incident
 
 
 def _published(engine: Engine) -> Select[Delivery, MessageRow, IncidentRow]:
-    channels = [name for name, spec in engine.playbook.channels.items() if spec.kind == "alert-page"]
     return (
         select(Delivery, MessageRow, IncidentRow)
         .join(MessageRow, col(MessageRow.id) == Delivery.message_id)
         .join(IncidentRow, col(IncidentRow.id) == Delivery.incident_id)
-        .where(col(Delivery.channel).in_(channels), Delivery.state == State.DELIVERED)
+        .where(col(Delivery.channel).in_(page_channels(engine)), Delivery.state == State.DELIVERED)
         .where(IncidentRow.mode == public_mode(engine))
     )

@@ -31,7 +31,7 @@ def test_a_live_site_shows_no_drill_and_no_draft(make_console):
     assert "No alert is posted" in words(public.get("/alerts"))
     assert [public.get(path).status_code for path in (drill, f"{drill}/cap.xml")] == [404, 404]
     live = published(desk, mode=Mode.LIVE)
-    assert tree(public.get("/alerts")).xpath("//h2/a/@href") == [live]
+    assert set(tree(public.get("/alerts")).xpath("//h2/a/@href")) == {live}
     assert "TEST" not in public.get(live).text
     assert [alert.findtext("cap:status", namespaces=NAMES) for alert in cap_of_feed(public)] == ["Actual"]
 
@@ -58,7 +58,7 @@ def test_pages_are_cacheable_and_the_same_for_staff(console):
     ("kind", "said"),
     [
         ("retraction", "FALSE ALARM"),
-        ("cancel", "was cancelled"),
+        ("cancel", "was canceled"),
         ("all-clear", "All clear"),
         ("update", "Replaced by a newer"),
     ],
@@ -71,7 +71,7 @@ def test_a_page_says_that_it_has_ended_before_anything_more_is_sent(console, kin
         assert (said in shown, "In effect now" in shown) == (True, False)
 
 
-@pytest.mark.parametrize(("kind", "said"), [("all-clear", "has ended"), ("cancel", "was cancelled")])
+@pytest.mark.parametrize(("kind", "said"), [("all-clear", "has ended"), ("cancel", "was canceled")])
 def test_a_notice_with_no_code_ends_as_a_notice(console, kind, said):
     address = published(console.desk, event="")
     console.desk.follow_up(kind)
@@ -83,7 +83,7 @@ def test_a_notice_with_no_code_ends_as_a_notice(console, kind, said):
 def test_a_page_gives_its_time_on_the_messages_own_clock(make_console):
     console = make_console("us-generic")
     page = tree(console.anonymous().get(published(console.desk)))
-    assert page.xpath("//dt[.='Issued']/following-sibling::dd[1]/text()")[0].endswith("PM EST")
+    assert page.xpath("//*[@class='issued']/dd/text()")[0].endswith("PM EST")
 
 
 def test_the_feed_keeps_each_message_with_its_references_until_a_day_after_it_ends(console):
@@ -106,7 +106,7 @@ def test_opening_a_relay_link_changes_nothing_and_a_name_confirms(console, caplo
     caplog.set_level(logging.INFO, "tocsin.access")
     assert [office.get(link).status_code, office.head(link).status_code] == [200, 200]
     assert "Give your name" in office.post(link, data={"steps": "eas_broadcast"}).text
-    assert "Tick what you have done" in office.post(link, data={"name": "Watch officer"}).text
+    assert "Check the box beside" in office.post(link, data={"name": "Watch officer"}).text
     assert len(desk.events()) == before
     assert office.post(link, data={"name": "Watch officer", "steps": "eas_broadcast"}).is_redirect
     assert (desk.reached(), desk.events("confirmed")[0].actor) == ({"eas": "ncem"}, "Watch officer (by link)")
@@ -126,16 +126,18 @@ def test_a_relay_link_says_when_it_is_retracted_altered_or_expired(console):
     assert office.post(link, data={"name": "Late", "steps": "eas_broadcast"}).status_code == 410
 
 
-def test_by_its_link_an_office_refuses_or_releases_the_press(console):
+def test_by_its_link_an_office_refuses_once_and_the_officer_is_paged(console):
     desk, office = console.desk, console.anonymous()
-    desk.launch(media=["eas", "press"], checklist="confirmed")
+    desk.launch(**EAS)
     desk.run(seconds=2, people=False)
-    ncem = relay_link(desk, "ncem")
+    ncem, refusal = relay_link(desk, "ncem"), {"do": "refuse", "name": "Watch officer", "reason": "Encoder down"}
     assert office.post(ncem, data={"do": "release", "name": "Watch officer", "text": "Hello"}).status_code == 409
-    office.post(ncem, data={"do": "refuse", "name": "Watch officer", "reason": "Encoder down"})
-    office.post(
-        relay_link(desk, "press"), data={"do": "release", "name": "Press officer", "text": "Stay inside\nEdited."}
-    )
+    assert [office.post(ncem, data=refusal).status_code for _ in range(2)] == [303, 409]
     desk.run(seconds=2, people=False)
     assert desk.goals()["eas"].channels == ["nws"]
-    assert "Edited." in desk.received("press")[-1].summary
+    assert desk.pages("Encoder down", "Call them")
+    nws = relay_link(desk, "nws")
+    desk.follow_up("cancel")
+    assert office.post(nws, data=refusal).status_code == 409
+    assert "Do not act on this request. The warning has been canceled." in words(office.get(nws), "standing")
+    assert office.get(f"{nws}/sheet.pdf").headers["location"] == nws

@@ -12,6 +12,8 @@ from orchestrator.web.permissions import Needs
 from tests.orchestrator.web.steps import rule_of
 
 PUBLIC_SIDE = {"/alerts", "/alerts/feed.atom", "/alerts/{reference}", "/alerts/{reference}/cap.xml", "/relay/{token}"}
+PUBLIC_SIDE |= {"/alerts/banner", "/alerts/check", "/alerts/page.{kind}", "/relay/{token}/sheet.pdf"}
+PUBLIC_SIDE |= {"/map/base", "/map/view.svg", "/map/alerts/{delivery_id}", "/map/relay/{token}"}
 OPEN = PUBLIC_SIDE | {"/sign-in", "/healthz", "/readyz"}
 JSON = {"Accept": "application/json"}
 # Written out again, so that loosening a route or a role has to be done twice.
@@ -24,6 +26,7 @@ CHANGES = {
     "/deliveries/{id}/undo": {"officer", "approver"},
     "/deliveries/{id}/stood-down": {"officer", "approver"},
     "/deliveries/{id}/code": {"officer", "approver"},
+    "/deliveries/{delivery_id}/release": {"communications"},
     "/deliveries/{id}/release-press": {"communications"},
     "/incidents/{id}/follow-ups": {"officer"},
     "/incidents/{id}/retract": {"officer"},

@@ -1,0 +1,106 @@
+"""All that is in force for the public at one moment, and a quick way to tell that it has changed."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy import bindparam, func, select
+from sqlmodel import Session, col
+
+from channels.web.feed import KEPT_AFTER_END
+from orchestrator.engine.change import message_of
+from orchestrator.engine.core import Engine
+from orchestrator.engine.history import approved_messages
+from orchestrator.engine.zone_shapes import zone_shapes
+from orchestrator.store.tables import Delivery, IncidentRow
+from orchestrator.web.views import published
+from orchestrator.web.views.published import Published
+from workflows.rules.means_me import Cover, covers_of
+from workflows.rules.zones import ZoneStatus
+from workflows.vocabulary import State
+
+_IS_RECENT = (col(IncidentRow.expires_at) > bindparam("since"), col(IncidentRow.mode) == bindparam("mode"))
+_INCIDENTS = (
+    select(col(IncidentRow.id), col(IncidentRow.latest_id), col(IncidentRow.ended), col(IncidentRow.expires_at))
+    .where(*_IS_RECENT)
+    .order_by(col(IncidentRow.id))
+)
+_PAGES = (
+    select(col(Delivery.id))
+    .where(col(Delivery.incident_id).in_(bindparam("incidents")), col(Delivery.channel).in_(bindparam("channels")))
+    .where(col(Delivery.state) == State.DELIVERED)
+    .order_by(col(Delivery.id))
+)
+_HELD = select(func.count()).where(col(Delivery.message_id).in_(bindparam("ids")), col(Delivery.state) == State.HELD)
+
+
+@dataclass(frozen=True)
+class Post:
+    """An incident's latest page."""
+
+    page: Published
+    zones: dict[str, ZoneStatus]
+
+
+@dataclass(frozen=True)
+class Bulletin:
+    in_force: Sequence[Post]
+    """Threats to life first, then the newest."""
+    ended: Sequence[Post]
+    covers: Sequence[tuple[str, Cover]]
+    """By incident, whether or not it has a page: a warning that went only to phones is in force all the same."""
+
+    @cached_property
+    def edition(self) -> str:
+        """Changes when an answer that a resident already has may no longer hold."""
+        facts = [(key, cover.message.model_dump_json(), cover.lapsed, cover.ground.area) for key, cover in self.covers]
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+
+    @property
+    def has_unposted(self) -> bool:
+        posted = {post.page.incident.id for post in self.in_force}
+        return any(key not in posted and cover.is_for_everyone and not cover.lapsed for key, cover in self.covers)
+
+
+def version_of(engine: Engine) -> Hashable:
+    """Differs whenever anything that the public sees may. Three small queries, all by index."""
+    now, mode = engine.clock(), published.public_mode(engine)
+    with engine.database.pool.connect() as connection:
+        incidents = connection.execute(_INCIDENTS, {"since": now - KEPT_AFTER_END, "mode": mode}).all()
+        asked = {"incidents": [row.id for row in incidents], "channels": published.page_channels(engine)}
+        pages = tuple(connection.execute(_PAGES, asked).scalars()) if incidents else ()
+        # A scheduled message comes into force as its deliveries leave their hold.
+        held = connection.scalar(_HELD, {"ids": [row.latest_id for row in incidents]}) if incidents else 0
+    standing = tuple((row.id, row.latest_id, row.ended, row.expires_at <= now) for row in incidents)
+    # The minute stands for what changes slowly: the date, the agency's name, a saved zone.
+    return mode, standing, pages, held, now.timestamp() // 60, engine.atlas().version
+
+
+def bulletin_of(engine: Engine) -> Bulletin:
+    now = engine.clock()
+    with engine.database.read() as session:
+        pages = published.recent(engine, session)
+        latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
+        posts = [
+            Post(page, published.zones_of(session, page)) for page in pages if latest.get(page.incident.id) is page
+        ]
+        covers = _covers(engine, session)
+    in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
+    return Bulletin(
+        in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
+        ended=[post for post in posts if post.page.standing(now) not in ("active", "replaced")],
+        covers=sorted(covers, key=lambda pair: (pair[1].lapsed, not pair[1].message.threat_to_life)),
+    )
+
+
+def _covers(engine: Engine, session: Session) -> list[tuple[str, Cover]]:
+    now, covers = engine.clock(), list[tuple[str, Cover]]()
+    # The alert that tells those outside a narrowed area so is no warning to them.
+    query = select(col(IncidentRow.id)).where(*_IS_RECENT, col(IncidentRow.about_id).is_(None))
+    asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
+    for key in session.connection().scalars(query.order_by(col(IncidentRow.launched_at).desc()), asked).all():
+        messages = [message_of(row) for row in approved_messages(session, key)]
+        named = {zone for sent in messages for zone in sent.area.zones}
+        covers += [(key, cover) for cover in covers_of(messages, zone_shapes(session, named), now)]
+    return covers
