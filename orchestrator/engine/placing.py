@@ -11,10 +11,9 @@ from workflows.geography.search import LONGEST, Found, find, zones_meant
 from workflows.incident import AreaInput, Incident
 from workflows.playbook import Playbook
 from workflows.reading.documents import validate
-from workflows.rules.centers import OpenMap, check_center, with_centers
+from workflows.rules.centers import OpenMap, check_place, with_centers
 from workflows.vocabulary import Frozen
 from workflows.wording.gathering import place_typed_in
-from workflows.wording.place_kinds import is_point
 
 log = logging.getLogger(__name__)
 
@@ -24,13 +23,13 @@ class _AreaAlone(Frozen):
 
 
 def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: OpenMap, playbook: Playbook) -> Proposal:
-    """With a warning if the address that the words name is somewhere else. It is advice, so it never raises."""
+    """With a warning if the place that the words name is somewhere else. It is advice, so it never raises."""
     message = proposal.message
-    if not (message.warns and message.area.circles and is_point(place := place_typed_in(validate(Incident, form)))):
+    if not (message.warns and (place := place_typed_in(validate(Incident, form)))):
         return proposal
     field = "blanks.place" if message.facts else "location"
     try:
-        problems = tuple(check_center(place, field, message.area, atlas(), playbook.home))
+        problems = tuple(check_place(place, field, message.area, atlas(), playbook.home))
     except Exception:
         log.exception("The place could not be checked against the map")
         return proposal

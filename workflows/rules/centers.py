@@ -1,18 +1,20 @@
-"""A circle's center given as an address, and a typed address that is not where the circle is."""
+"""A circle's center given as an address, and a typed place that is not where the area is."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+import shapely
 from pydantic import TypeAdapter, ValidationError
+from shapely.geometry.base import BaseGeometry
 
 from workflows.geography.area import Area, Circle, Point
+from workflows.geography.area_tools.made import Flat
 from workflows.geography.area_tools.spots import rounded
 from workflows.geography.atlas import Atlas
 from workflows.geography.counties import County
 from workflows.geography.naming import Naming
 from workflows.geography.search import Found, Kind, find
-from workflows.geography.search.found import km_between
 from workflows.problems import Problem, Refusal, refusal, warning
 from workflows.reading.spelling import squeeze
 
@@ -21,6 +23,7 @@ MOST_ADDRESSES = 20
 OpenMap = Callable[[], Atlas]
 """Called only for an address, so that no other warning waits for a map to open."""
 
+_PLAIN = (Kind.ADDRESS, Kind.JUNCTION, Kind.BLOCK)
 _POINT: TypeAdapter[tuple[float, float]] = TypeAdapter(Point)
 _WITH_RADIUS = re.compile(r"(.{1,200}?),? ([\d.,/]+ ?[a-zA-Z]+\.?)")
 
@@ -69,16 +72,24 @@ def with_centers_if_found(form: Mapping[str, Any], atlas: OpenMap, home: Sequenc
         return form
 
 
-def check_center(place: str, field: str, area: Area, atlas: Atlas, home: Sequence[County]) -> Iterator[Problem]:
-    """The words give a distance from the typed place, so that must be the circle's center."""
-    if len(area.circles) != 1 or area.polygons or not place or not atlas.version:
+def check_place(place: str, field: str, area: Area, atlas: Atlas, home: Sequence[County]) -> Iterator[Problem]:
+    """Only where the typed place is plainly one that the map has: an address, a junction or a town."""
+    matches = [one for one in find(place, atlas, home) if one.exact] if atlas.version else []
+    if not matches or not all(one.kind in _PLAIN or (one.kind is Kind.TOWN and one.geometry) for one in matches):
         return
-    circle = area.circles[0]
-    spots = [one for one in find(place, atlas, home) if one.exact and one.kind in (Kind.ADDRESS, Kind.JUNCTION)]
-    away = [km_between(circle.center, (one.lat, one.lon)) - one.error_m / 1000 for one in spots]
-    if away and min(away) > max(circle.radius_km / 5, 0.1):
-        miles = km_between(circle.center, (spots[0].lat, spots[0].lon)) / 1.609344
-        said = f"On the map, {spots[0].label} is {miles:.1f} miles from the circle's center. Change one of them."
+    if len(area.circles) == 1 and not area.polygons and matches[0].kind.is_spot:
+        # The words give a distance from the place, so it must be the center.
+        (lat, lon), slack = area.circles[0].center, max(area.circles[0].radius_km / 5, 0.1)
+        ground: BaseGeometry = shapely.Point(lon, lat)
+        what = "the circle's center"
+    else:
+        ground, what, slack = area.geometry(), "the area", 0.5
+    flat = Flat(matches[0].lat)
+    ground = flat.meters(ground)
+    away = {one: ground.distance(flat.meters(one.geometry or shapely.Point(one.lon, one.lat))) for one in matches}
+    if all(meters - (0 if one.geometry else one.error_m) > slack * 1000 for one, meters in away.items()):
+        nearest = min(away, key=away.__getitem__)
+        said = f"On the map, {nearest.label} is {away[nearest] / 1609.344:.1f} miles from {what}. Change one of them."
         yield warning("place-and-area", field, said)
 
 

@@ -47,7 +47,7 @@ def with_zones(place: Places, zones: Places) -> Places:
             label=area,
             where=f"{listed_zones.where} {alternative} {shape.where}",
             area=area,
-            nearby=shape.nearby and f"{listed_zones.where} {alternative} {shape.nearby}",
+            nearby=shape.nearby and f"{listed_zones.where} {conjunction} {shape.nearby}",
         )
     return both
 
@@ -101,11 +101,13 @@ def _downwind(naming: Naming, circle: Circle, glossary: Glossary) -> Places:
     sides = sorted((toward - 1, (toward + 1) % 8), key=lambda side: side % 4) if toward % 2 else [toward]
     reach, far = places.around(name, nombre, circle.radius_km, glossary), distance(naming.km)
     lejos = place_in_spanish(f"within {far} of X", glossary).removeprefix("a menos de ").removesuffix(" de X")
+    # Phones' short text has room for the direction beside a name of about this length.
+    wide, ancho = (f" and {COMPASS[toward]} of", f" y al {_COMPASS_ES[toward]}") if len(name) <= 24 else ("", "")
     return _phrased(
         f"{reach['en'].where} or up to {far} {' or '.join(COMPASS[side] for side in sides)} of it",
-        f"near or {COMPASS[toward]} of {name}",
+        f"near{wide} {name}",
         f"{reach['es'].where} o hasta {lejos} {' o '.join(f'al {_COMPASS_ES[side]}' for side in sides)}",
-        _es(f"cerca o al {_COMPASS_ES[toward]} de {{0}}", nombre),
+        _es(f"cerca{ancho} de {{0}}", nombre),
     )
 
 

@@ -110,6 +110,9 @@ def test_words_do_not_outlive_their_area(site):
     assert "place-and-area" not in rules(seen(site, warning(circle, **typed)))
     for elsewhere in (moved, strip):
         assert "place-and-area" in rules(seen(site, warning(elsewhere, **typed)))
+    for town, warned in (("Cary", True), ("Garner", False)):
+        proposal = seen(site, warning(strip | {"named": ""}, blanks={"substance": "chlorine", "place": town}))
+        assert ("place-and-area" in rules(proposal)) == warned
 
     launch(site, warning(circle, text={"en": {"headline": "Leave the Salem Street area now"}}))
     with pytest.raises(Refusal, match=r"is now .between Oak St and Pine St"):

@@ -49,6 +49,7 @@ MAP = MemoryAtlas(
     all_addresses=(
         Address(250, "NORTH SALEM STREET", 35.7352, -78.8504, "APEX", "27502"),
         Address(12, "FARM LN", 35.60, -78.70, "WILLOW SPRING"),
+        Address(12, "FARM LN", 35.602, -78.70, "WILLOW SPRING"),
         Address(40, "FARM LN", 35.61, -78.70, "WILLOW SPRING"),
     ),
     all_outlines=(

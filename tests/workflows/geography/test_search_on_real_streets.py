@@ -9,9 +9,12 @@ from pyproj import Geod, Transformer
 from shapely import LineString
 
 from workflows.geography import counties
-from workflows.geography.atlas import HouseNumbers, Line, LineKind, MemoryAtlas
+from workflows.geography.atlas import MemoryAtlas
 from workflows.geography.search import find
+from workflows.reading.layers.layer import read_layers
+from workflows.reading.layers.model import Choices
 
+EDGES = "tl_2020_37143_edges.zip"
 HOME = (counties.by_same("037143"),)
 TO_METERS = Transformer.from_crs(4269, 32618, always_xy=True)
 LONG = {
@@ -27,18 +30,16 @@ ROUTES = {
 
 @pytest.fixture(scope="module")
 def roads(outside):
-    with shapefile.Reader(outside / "geo" / "tl_2020_37143_edges.zip") as reader:
+    with shapefile.Reader(outside / "geo" / EDGES) as reader:
         rows = [(item.record.as_dict(), item.shape.points) for item in reader.iterShapeRecords()]
     return [(row, points) for row, points in rows if row["FULLNAME"] and row["MTFCC"].startswith("S")]
 
 
 @pytest.fixture(scope="module")
-def atlas(roads):
-    def numbers(row):
-        return tuple(HouseNumbers(first, last, side == "L", code) for side, first, last, code in ranges_of(row))
-
-    lines = (Line(LineKind.STREET, row["FULLNAME"], LineString(points), numbers(row)) for row, points in roads)
-    return MemoryAtlas("perquimans", all_lines=tuple(lines))
+def atlas(outside):
+    with (outside / "geo" / EDGES).open("rb") as file:
+        (layer,) = read_layers(file, EDGES, HOME, Choices())
+    return MemoryAtlas("perquimans", all_lines=tuple(layer.items))
 
 
 def ranges_of(row):
@@ -96,6 +97,7 @@ def ranks(atlas, cases):
 def test_addresses_and_junctions_are_found_first(roads, atlas):
     chance = random.Random(13)
     found = list(ranks(atlas, [*addresses(roads, chance, 200), *junctions(roads, chance, 100)]))
+    # Some texts name two places, as when a loop meets its road twice. Both are offered, and one must come second.
     assert [text for text, rank in found if rank is None] == []
     assert sum(rank == 0 for _, rank in found) >= 0.98 * 300
 

@@ -9,6 +9,7 @@ from itertools import product
 import shapely
 
 from workflows.geography.area import KM_PER_DEGREE
+from workflows.geography.atlas import Address
 from workflows.geography.naming import COMPASS
 from workflows.geography.search import gazetteer
 from workflows.geography.search.found import Found, Home, Kind, km_between
@@ -30,8 +31,6 @@ _NOTES = {
     Fit.BEGUN: "Only part of its name was typed.",
 }
 _SAME_TOWN_KM = 5
-_POINT_M = 30
-"""The error of a county's own address point, which is better than a share of the block."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,8 @@ class Hit:
     fit: Fit
     off_by: int = 0
     """House numbers between the one typed and the nearest on the map."""
+    from_range: bool = True
+    """The county's own point for an address is better than a share of the block."""
 
 
 @dataclass(frozen=True)
@@ -92,9 +93,9 @@ class StreetSearch:
     def _address(self, number: int, match: Match) -> Iterator[Hit]:
         street, name = self.index.street(match.name), f"{number} {self._said(match.name)}"
         points = self.index.atlas.addresses(match.name, number)
-        for point in points:
-            found = Found(Kind.ADDRESS, name, name, point.lat, point.lon, "", _POINT_M, None, as_said(point.town))
-            yield _hit(replace(found, zip_code=point.zip_code), match.fit)
+        for point, spread in _buildings(points):
+            found = Found(Kind.ADDRESS, name, name, point.lat, point.lon, "", 30 + spread, town=as_said(point.town))
+            yield replace(_hit(replace(found, zip_code=point.zip_code), match.fit), from_range=False)
         ranges = [one for one in street.ranges_within(number, number) if one.has_side_of(number)]
         for one in ranges:
             at, error = one.point_of(number), max(one.length_m / 2, 50)
@@ -183,8 +184,16 @@ def _hit(found: Found, fit: Fit, off_by: int = 0) -> Hit:
     return Hit(noted(found, _NOTES.get(fit, "")), fit, off_by)
 
 
+def _buildings(points: Sequence[Address]) -> Iterator[tuple[Address, float]]:
+    """An apartment complex has a point for each door. Gives one of them, and the meters to the furthest."""
+    while points:
+        away = [km_between((points[0].lat, points[0].lon), (point.lat, point.lon)) for point in points]
+        yield points[0], 1000 * max(km for km in away if km <= 1)
+        points = [point for point, km in zip(points, away, strict=True) if km > 1]
+
+
 def _rank(hit: Hit) -> tuple[int, ...]:
-    return bool(hit.off_by), hit.fit, hit.found.kind is Kind.STREET, hit.off_by, hit.found.error_m > _POINT_M
+    return bool(hit.off_by), hit.fit, hit.found.kind is Kind.STREET, hit.off_by, hit.from_range
 
 
 def _told_apart(found: Sequence[Found]) -> list[Found]:
@@ -207,7 +216,8 @@ def _hides(better: Hit, other: Hit) -> bool:
         return km <= _SAME_TOWN_KM
     if one.kind is not two.kind:
         return False
-    if one.kind is Kind.JUNCTION:
+    # One road may have several names.
+    if one.kind is Kind.JUNCTION or (km <= 0.01 and one.kind.is_spot):
         return km <= 0.05
-    loose = one.kind is Kind.BLOCK or one.error_m <= _POINT_M < two.error_m
+    loose = one.kind is Kind.BLOCK or not better.from_range
     return km <= (_SAME_TOWN_KM if other.off_by else 2 if loose else 0.1) and key_of(one.name) == key_of(two.name)
