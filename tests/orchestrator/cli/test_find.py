@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.desk import SECRET
 from tests.map_files import census_files, word
 from tests.support import AFTERNOON
 
@@ -18,7 +19,7 @@ area:
 
 def test_the_commands_find_an_address_on_the_sites_map_and_count_its_people(tocsin, make_desk, tmp_path):
     site = tmp_path / "site.yaml"
-    site.write_text(f"data_dir: {make_desk().engine.site.data_dir}\n")
+    site.write_text(f"data_dir: {make_desk().engine.site.data_dir}\nsecret_key: {SECRET}\n")
     files = {tmp_path / path.rpartition("/")[2]: content for path, content in census_files().items()}
     for path, content in files.items():
         path.write_bytes(content)
