@@ -90,7 +90,8 @@ def _hazmat(asked: AreaRequest, atlas: Atlas, home: Sequence[County]) -> Made:
     else:
         said = "Look this substance up in Table 1 of the Emergency Response Guidebook, and type its two distances."
         typed = {name: _given(getattr(asked, name), name, said) for name in ("isolate", "downwind")}
-        apart, notes = hazmat.Distances(*(_read(read_length, text, name) for name, text in typed.items())), []
+        isolate_km, downwind_km = (_read(read_length, text, name) for name, text in typed.items())
+        apart, notes = hazmat.Distances(isolate_km, downwind_km), []
         if max(apart.isolate_km, apart.downwind_km) > _FURTHEST_KM:
             field = "isolate" if apart.isolate_km > _FURTHEST_KM else "downwind"
             raise refusal("map", field, "That is over 50 miles, far more than the book gives. Check the unit.")

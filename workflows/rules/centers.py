@@ -50,7 +50,7 @@ def with_centers(form: Mapping[str, Any], atlas: OpenMap, home: Sequence[County]
         names.append(found.name)
         return {**circle, _key(circle, "center"): list(rounded((found.lat, found.lon)))}
 
-    settled, circles = dict(area), []
+    settled, circles = dict(area), list[Any]()
     for key in (_key(area, "circle"), _key(area, "circles")):
         if given := area.get(key):
             each = [centered(one, f"area.{key}") for one in (given if isinstance(given, list) else [given])]

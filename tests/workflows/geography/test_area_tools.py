@@ -77,6 +77,13 @@ def test_where_several_areas_lie_between_the_roads_a_pin_must_choose():
     assert square_km(shape_of(wedge.polygons)) == pytest.approx(3 * 3 / 2, rel=0.06)
 
 
+def test_a_highways_median_is_not_what_lies_between_it_and_a_road_across_it():
+    divided = line("US Hwy 1", (0, 0), (3, 0), (3.1, 0.03), (3, 0.06), (0, 0.06), (-0.1, 0.03), (0, 0))
+    atlas = MemoryAtlas("divided", all_lines=(divided, line("Elm St", (1, -1), (1, 3))))
+    made = area_tools.between(["US 1", "Elm"], "", atlas, WAKE, near=at(1.5, 0.5))
+    assert square_km(shape_of(made.polygons)) > 2
+
+
 def test_along_a_creek_runs_between_the_crossings_and_bridges_a_gap():
     made = area_tools.along("swift creek", ["Elm St", "Maple St"], 0.2, GRID, WAKE)
     shape = shape_of(made.polygons)

@@ -22,8 +22,10 @@ def enclosed(roads: Sequence[BaseGeometry], closing: Sequence[BaseGeometry] = ()
     """Each piece of ground that has every road along its edge."""
     lines = [part for road in (*roads, *closing) for part in shapely.get_parts(road)]
     noded = shapely.union_all([*lines, *_short_gaps(roads)], grid_size=1)
-    faces = polygons_in(shapely.polygonize(shapely.get_parts(noded)))
-    return [face for face in faces if _is_ground(face) and all(_runs_along(road, face) for road in roads)]
+    faces = polygons_in(shapely.polygonize(list(shapely.get_parts(noded))))
+    # A road that crosses a wide median closes it off, and that is not what lies between the two.
+    share = 0 if roads[2:] else 0.1
+    return [face for face in faces if _is_ground(face) and all(_runs_along(road, face, share) for road in roads)]
 
 
 def open_ended(roads: Sequence[Sequence[BaseGeometry]]) -> list[BaseGeometry]:
@@ -64,7 +66,8 @@ def _between(one: BaseGeometry, other: BaseGeometry) -> list[BaseGeometry]:
 
 def _facing(line: LineString, other: BaseGeometry) -> BaseGeometry:
     """The part of a line that lies across from another, running the same way."""
-    return substring(line, *(line.project(Point(other.coords[end])) for end in (0, -1)))
+    start, end = (line.project(Point(other.coords[at])) for at in (0, -1))
+    return substring(line, start, end)
 
 
 def _arms(line: LineString, meeting: Point) -> list[BaseGeometry]:
@@ -105,5 +108,5 @@ def _is_ground(piece: BaseGeometry) -> bool:
     return not piece.buffer(-_NARROWEST).is_empty
 
 
-def _runs_along(road: BaseGeometry, face: Polygon) -> bool:
-    return road.intersection(face.exterior.buffer(3)).length >= _SHORTEST_SIDE
+def _runs_along(road: BaseGeometry, face: Polygon, share: float) -> bool:
+    return road.intersection(face.exterior.buffer(3)).length >= max(_SHORTEST_SIDE, share * face.length)

@@ -117,8 +117,8 @@ def between(
     if pieces[1:]:
         raise refusal("map", "roads", f"{len(pieces)} areas lie between {said}. Add a road or the town, or {_PIN}.")
     ground = shapely.union_all(polygons_in(pieces[0]))
-    inside = place.name if place and limits else _town_around(flat.degrees(ground), atlas)
-    naming = Naming(kind="between", names=tuple(road.name for road in roads), town=inside)
+    in_town = place.name if place and limits else _town_around(flat.degrees(ground), atlas)
+    naming = Naming(kind="between", names=tuple(road.name for road in roads), town=in_town)
     return Made(flat.rings(ground), naming=naming, notes=tuple(notes))
 
 

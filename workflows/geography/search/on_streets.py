@@ -64,7 +64,7 @@ class StreetSearch:
     def labeled(self, found: Found) -> Found:
         town = found.town or self.index.town_at(found.lat, found.lon)
         near = None if town else gazetteer.nearest(found.lat, found.lon)
-        where = " ".join(filter(None, (town or (near and f"near {near.name}"), found.zip_code)))
+        where = " ".join(filter(None, (f"near {near.name}" if near else town, found.zip_code)))
         return replace(found, town=town, label=f"{found.label}, {where}" if where else found.label)
 
     def _hits(self, text: str, misspelled: bool) -> Iterator[Hit]:
