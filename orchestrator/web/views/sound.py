@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from orchestrator.engine.proposals import Proposal, stop_gaps_in
-from workflows.message import clock_time, full_time
+from workflows.message import time_and_day
 from workflows.playbook import Playbook
 from workflows.rules.follow_ups import Proviso
 from workflows.rules.planner import hold_on
@@ -28,7 +28,7 @@ def sound_of(proposal: Proposal, playbook: Playbook, now: datetime) -> Sound:
     """As it would be if it were approved now."""
     message = proposal.message
     if Medium.WEA not in message.media:
-        why = {MessageKind.ALERT: "They are not ticked.", MessageKind.UPDATE: "They keep any words that they had."}
+        why = {MessageKind.ALERT: "They are not checked.", MessageKind.UPDATE: "They keep any words that they had."}
         return Sound(False, _SILENT, _STOPPED if proposal.silence else why.get(message.kind, ""))
     if message.kind is MessageKind.CANCEL:
         said = "A Cancel only stops the warning from repeating, and shows nothing. To tell people, send an all-clear."
@@ -42,8 +42,7 @@ def sound_of(proposal: Proposal, playbook: Playbook, now: datetime) -> Sound:
     if not message.warns and all(entry.action == "standby" for entry in own):
         return Sound(False, _SILENT, "They have not had the warning. If it turns out that they did, they get this too.")
     if hold := hold_on(message, Medium.WEA, playbook, now):
-        until = message.local(hold.until)
-        when = clock_time(until) if until.date() == message.local(now).date() else full_time(until)
+        when = time_and_day(message.local(hold.until), now)
         return Sound(False, f"Phones will not sound until {when}.", _STOPPED if proposal.silence else "")
     if proviso := proposal.provisos.get(Medium.WEA):
         return Sound(True, "Phones may sound.", _PROVISOS[proviso])
