@@ -52,7 +52,8 @@ def take(page: Page, name: str) -> None:
 
 def fill_the_form(page: Page) -> None:
     page.get_by_role("link", name="Start a warning").click()
-    page.get_by_role("link", name="Chemical leak: shelter in place").click()
+    page.get_by_role("button", name="Chemical leak: shelter in place").click()
+    page.wait_for_selector("[data-ready]")
     page.get_by_role("combobox", name="Where").fill("200 N Salem St")
     page.get_by_role("option", name="200 N Salem St, Apex").click()
     page.get_by_role("button", name="1 mile", exact=True).click()
