@@ -12,6 +12,11 @@ document.addEventListener("click", ({ target }) => {
   const heading = target.closest("details.work > summary");
   if (heading) requestAnimationFrame(() => heading.parentElement.scrollIntoView({ block: "nearest" }));
 });
+// A fold that asks one question is opened in order to answer it.
+document.addEventListener("click", ({ target }) => {
+  const fold = target.closest("summary")?.parentElement;
+  if (fold && !fold.open) setTimeout(() => fold.querySelector(":scope > form > .field input")?.focus());
+});
 document.addEventListener("focusin", (event) => (hadFocus = Boolean(cardOf(event))));
 document.addEventListener("submit", ({ submitter }) => submitter?.hasAttribute("data-moves-on") && (chosen = null));
 

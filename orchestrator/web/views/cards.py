@@ -83,7 +83,7 @@ class Card:
     @property
     def tone(self) -> str:
         failed = any(line.delivery.state in (State.UNKNOWN, State.FAILED) for line in self.lines)
-        if self.stands_down or failed or any(target.tone == "bad" for target in self.targets):
+        if self.stands_down or failed or any(one.tone == "bad" and one.medium in WAKING_MEDIA for one in self.targets):
             return "bad"
         return "wait" if self.targets else "quiet"
 

@@ -12,7 +12,7 @@ from orchestrator.engine.change import found, message_of
 from orchestrator.engine.history import lifts_among
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.web.views.targets import Tone, is_late
-from orchestrator.web.views.titles import incident_title, name_of, title_of
+from orchestrator.web.views.titles import heading_of, incident_title, title_of
 from workflows.prose import capitalized, listed
 from workflows.vocabulary import Medium, MessageKind, Mode, Reach, in_order
 
@@ -50,7 +50,7 @@ class Listed:
         first = (missed or short)[0]
         how = "only partly reached" if not missed else "not reached" if self.late else "not reached yet"
         more = f", and {len(short) - 1} more" if short[1:] else ""
-        return capitalized(f"{name_of(first)} {how}{more}")
+        return f"{heading_of(first)} {how}{more}"
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,10 @@ def name_of(medium: str) -> str:
     return _NAMES.get(Medium(medium)) or Medium(medium).label.lower()
 
 
+def heading_of(medium: str) -> str:
+    return capitalized(name_of(medium).removeprefix("the "))
+
+
 def names_of(media: Iterable[str], joint: str = "and") -> str:
     """`phones, TV and radio, and the web`."""
     names = [name_of(medium) for medium in in_order(media)]

@@ -164,6 +164,7 @@ def test_they_sent_it_confirms_what_the_button_named_and_no_other_step(console, 
     board, ncem = under_way(console, **EAS), console.desk.delivery("ncem").id
     (button,) = tree(officer.get(board)).xpath("//button[contains(., 'They sent it')]")
     assert "to phones, and TV and radio" in button.text_content()
+    assert "WEA, English" in words(officer.get(board), f"dictation-{ncem}")
     officer.post(f"/deliveries/{ncem}/confirm", data={"steps": button.get("value")})
     assert set(console.desk.delivery("ncem").steps) == {"eas_broadcast", "wea_sent"}
     assert words(officer.get(board), "reach-heading") == "The alert has gone out to phones, and TV and radio."
