@@ -4,6 +4,7 @@ A large file takes a minute of Python and much memory. In the server's own inter
 """
 
 import hashlib
+import logging
 import os
 import resource
 import signal
@@ -136,4 +137,6 @@ def _keep_within_limits() -> None:
 
 if __name__ == "__main__":
     _keep_within_limits()
+    # pyshp logs a paragraph for each ring that is drawn the wrong way around, and reads it rightly all the same.
+    logging.disable(logging.WARNING)
     _work(_Job.model_validate_json(sys.stdin.buffer.read()))
