@@ -1,5 +1,6 @@
-"""Everbridge's REST API for one organisation."""
+"""Everbridge's REST API for one organization."""
 
+import secrets
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -15,6 +16,9 @@ from workflows.outcomes import NotSent, Unknown
 from workflows.vocabulary import Frozen
 
 MOST_PAGES = 100
+MOST_COUNTED = 20_000
+"""Contacts. Everbridge shows progress only by listing them all, in one reply of about 600 bytes each."""
+_OVER = ("Completed", "Stopped")
 
 
 class DeliveryPath(Frozen):
@@ -33,9 +37,11 @@ class EverbridgeSettings(ChannelSettings):
     groups: dict[str, int] = Field(default_factory=dict)
     """Ids by name. A group that is not given here is found by its name, which takes more requests."""
     paths: tuple[DeliveryPath, ...] = ()
-    """Left out, all of the organisation's paths are used."""
+    """Left out, all of the organization's paths are used."""
     email_paths: tuple[DeliveryPath, ...] = ()
     """The paths that are email, for use during the blackout. Never guessed, since a mistake would ring phones."""
+    resident_paths: tuple[DeliveryPath, ...] = ()
+    """The paths of bought-in phone listings. With these, a search by shape also calls homes and businesses."""
 
 
 class Api:
@@ -46,7 +52,9 @@ class Api:
 
     def create_event(self, job: Job, name: str) -> int:
         url = self._url("notificationEvents")
-        reply = self._succeeded(self._http.before_sending(job, "POST", url, auth=self._auth, json={"name": name}))
+        # Names must be unique, and an earlier try whose reply was lost may have taken one. A spare event is harmless.
+        event = {"name": f"{name} {secrets.token_hex(3)}"}
+        reply = self._succeeded(self._http.before_sending(job, "POST", url, auth=self._auth, json=event))
         if not field(reply, "id").isdigit():
             raise Ended(NotSent("Everbridge gave no id for the event."))
         return int(field(reply, "id"))
@@ -61,14 +69,23 @@ class Api:
 
     def counts(self, job: Job, notification: int) -> Counts:
         counts: Counts = json_of(self.status(job, notification), lambda body: Counts.of(body["result"]))
+        if 0 < counts.total <= MOST_COUNTED:
+            # With no job, since the reply names residents and must stay off the record.
+            listed = self._request(None, "GET", self._url("notifications", notification), params={"verbose": "true"})
+            counts = json_of(self._succeeded(listed), lambda body: Counts.of(body["result"]))
         return counts
 
     def stop(self, job: Job, notification: int) -> None:
-        stopped = {"notificationStatus": "Stopped"}
-        reply = self._request(job, "PUT", self._url("notifications", notification), json=stopped)
-        if reply.status_code == 400:
-            status = field(self.status(job, notification), "result", "notificationStatus")
-            if status in ("Completed", "Stopped"):
+        """The specification shows a body of the status alone. A county reports that only the whole object is taken."""
+        whole = json_of(self.status(job, notification), lambda body: dict(body["result"]))
+        if whole.get("notificationStatus") in _OVER:
+            return
+        url, stopped = self._url("notifications", notification), {"notificationStatus": "Stopped"}
+        for body in (whole | stopped, stopped):
+            if (reply := self._request(job, "PUT", url, json=body)).status_code != 400:
+                break
+        else:
+            if field(self.status(job, notification), "result", "notificationStatus") in _OVER:
                 return
         self._succeeded(reply)
 

@@ -6,9 +6,9 @@ from datetime import timedelta
 from typing import Any
 
 from channels.base import Ended, Job, Reading
-from channels.everbridge.api import Api, DeliveryPath, EverbridgeSettings
+from channels.everbridge.api import MOST_COUNTED, Api, DeliveryPath, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
-from channels.everbridge.counts import judge, judge_emails
+from channels.everbridge.counts import judge, judge_emails, judge_launch
 from channels.everbridge.doubles import WATCH, Kept, keep_one
 from channels.everbridge.night import BY_EMAIL, NO_EMAIL_PATHS, needs_email_form
 from channels.everbridge.notification import LIMIT, sms_of, text_of
@@ -101,13 +101,20 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         evidence["earlier_stopped"] = not trouble
         age = self.clock() - job.stamped
         limit = self.options(self.spec).unreachable_limit
-        outcome = judge(counts, limit, age, evidence) if job.rendering.wakes else judge_emails(counts, age, evidence)
+        # The list of contacts can come back empty once a notification has ended.
+        counts = replace(counts, reached=max(counts.reached, job.memo.get("reached", 0)))
+        if counts.total > MOST_COUNTED:
+            outcome = judge_launch(counts, limit if job.rendering.wakes else 1, evidence)
+        elif job.rendering.wakes:
+            outcome = judge(counts, limit, age, evidence)
+        else:
+            outcome = judge_emails(counts, age, evidence)
         if isinstance(outcome, Accepted | Pending) and kept.unsettled and age < WATCH:
             return Pending(f"{outcome.detail} Watching for a second notification.", outcome.evidence, FIRST_POLL)
         if isinstance(outcome, Accepted) and (missing := job.memo.get("missing")):
             outcome = Refused(f"{_no_such_group(missing)} Of the others: {outcome.detail}", outcome.evidence, True)
         if isinstance(outcome, Accepted):
-            return replace(outcome, notice=f"{trouble} {kept.notice}".strip())
+            return replace(outcome, notice=" ".join(filter(None, (outcome.notice, trouble, kept.notice))))
         return replace(outcome, detail=f"{outcome.detail} {kept.notice}".strip())
 
     def probe(self, playbook: Playbook) -> list[Reading]:
@@ -116,13 +123,13 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
     def _readings(self) -> list[Reading]:
         reply, groups, paths = self._api.page("notifications"), self._api.groups(), self._api.path_names()
         self._groups, self._paths = groups | self.settings.groups, self.settings.paths or tuple(paths)
-        readings = [Reading("credentials", "ok", f"Signed in. The organisation has {len(groups)} groups.")]
+        readings = [Reading("credentials", "ok", f"Signed in. The organization has {len(groups)} groups.")]
         if missing := [
             name for name in self.options(self.spec).groups if self._groups.get(name) not in groups.values()
         ]:
             readings.append(Reading("groups", "error", _no_such_group(missing)))
         if not self._paths or set(self._paths) - set(paths):
-            said = "The organisation lacks a delivery path that is needed. Correct `paths`, or leave it out."
+            said = "The organization lacks a delivery path that is needed. Correct `paths`, or leave it out."
             readings.append(Reading("paths", "error", said))
         return readings + self._email_readings(paths) + self.http.drift(reply)
 
@@ -173,16 +180,23 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
                 for ring in data["shapes"]
             ]
         paths = self._paths if job.rendering.wakes else self.settings.email_paths
+        listings = self.settings.resident_paths if job.rendering.wakes and data["shapes"] else ()
+        for shape in contacts["searchShapes"] if listings else ():
+            shape["residentContactTypes"] = ["RESIDENTIAL", "BUSINESS"]
         caller = {"callerId": self.settings.caller_id, "countryCode": "US", "countryName": "United States"}
         return {
             "type": "Standard",
             "launchtype": "SendNow",
             "priority": "Priority",
             "notificationEventId": job.memo["event"],
+            "enableLifeSafety": job.rendering.wakes and job.message.threat_to_life,
             "message": message,
             "broadcastContacts": contacts,
             "broadcastSettings": {
-                "deliverPaths": [{"id": path.id, "pathId": path.path_id} for path in paths],
+                "deliverPaths": _numbered(paths),
+                **({"residentConnectionDeliveryPaths": _numbered(listings)} if listings else {}),
+                # The playbook's blackout has already decided what may wake people.
+                "quietTimeOverride": True,
                 # Asking for confirmation would take 61 characters of the SMS.
                 "confirm": False,
                 "language": "en_US",
@@ -239,6 +253,10 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
                 if not isinstance(ended.outcome, Refused):
                     break
         return trouble
+
+
+def _numbered(paths: tuple[DeliveryPath, ...]) -> list[dict[str, int]]:
+    return [{"id": path.id, "pathId": path.path_id} for path in paths]
 
 
 def _launches(memo: dict[str, Any]) -> int:

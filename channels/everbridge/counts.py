@@ -9,22 +9,40 @@ from workflows.outcomes import Accepted, Outcome, Pending, Refused
 FINDING_CONTACTS = timedelta(seconds=15)
 """How long a total of nobody may still mean that Everbridge is working out the audience."""
 POLL_AFTER = timedelta(seconds=15)
+_GOT_THROUGH = ("sent", "delivered", "confirmed")
 
 
 @dataclass(frozen=True)
 class Counts:
     total: int
     reached: int
-    """Tried on some path and not found unreachable, whether or not they confirmed."""
+    """Those to whom some path got through. No total shows this: "not confirmed" includes everyone not yet tried."""
     unreachable: int
+    """Those who have none of the notification's paths."""
     running: bool
 
     @classmethod
     def of(cls, notification: dict[str, Any]) -> "Counts":
         result = notification.get("notificationResult") or {}
-        reached = sum(int(result.get(f"{name}Count", 0)) for name in ("confirmed", "confirmedLate", "notConfirmed"))
+        confirmed = sum(int(result.get(f"{name}Count", 0)) for name in ("confirmed", "confirmedLate"))
+        reached = max(confirmed, sum(map(_got_through, result.get("allDetails") or ())))
         running = notification["notificationStatus"] not in ("Completed", "Stopped")
         return cls(int(result.get("totalCount", 0)), reached, int(result.get("unreachableCount", 0)), running)
+
+
+def _got_through(contact: dict[str, Any]) -> bool:
+    results = (str(path.get("callResult", "")).lower() for path in contact.get("callResultByPaths") or ())
+    return any(result.startswith(_GOT_THROUGH) for result in results)
+
+
+def judge_launch(counts: Counts, limit: float, evidence: dict[str, Any]) -> Outcome:
+    """For a list too long to count contact by contact. It claims only the launch."""
+    evidence = evidence | {"total": counts.total, "unreachable": counts.unreachable}
+    said = f"Launched to {counts.total:,} contacts, of whom {counts.unreachable:,} have no way to be reached."
+    if counts.unreachable / counts.total > limit:
+        return Refused(f"{said} The playbook allows {limit:.0%}.", evidence, counts.unreachable < counts.total)
+    look = "The list is too long for Tocsin to count who has been called. Watch its progress in Everbridge."
+    return Accepted(f"{said} How many have it is not known.", evidence, notice=look)
 
 
 def judge_emails(counts: Counts, age: timedelta, evidence: dict[str, Any]) -> Outcome:
@@ -56,4 +74,4 @@ def judge(counts: Counts, limit: float, age: timedelta, evidence: dict[str, Any]
         return Accepted(said, evidence)
     if counts.running:
         return Pending(said, evidence, POLL_AFTER)
-    return Refused(f"{said} The notification ended before the rest were tried.", evidence, counts.reached > 0)
+    return Refused(f"{said} The notification ended without reaching the rest.", evidence, counts.reached > 0)

@@ -64,13 +64,15 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
         return timedelta(days=31)
 
     def send(self, job: Job) -> Outcome:
-        record = {
+        record: dict[str, Any] = {
             "$type": COLLECTION,
             "text": job.rendering.text,
             "createdAt": f"{job.stamped.astimezone(UTC):%Y-%m-%dT%H:%M:%S}.000Z",
             "langs": [job.rendering.data["language"]],
             "facets": link_facets(job.rendering.text),
         }
+        for parent in self.corrected(job)[-1:]:
+            record |= self._under(job, parent)
         post = {"repo": self._signed_in().did, "collection": COLLECTION, "rkey": record_key(job), "record": record}
         reply = self._call(job, "POST", "repo.createRecord", json=post)
         if reply.is_success:
@@ -101,6 +103,16 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
             return [Reading("credentials", "error", "The account is suspended or deactivated.")]
         return [Reading("credentials", "ok", f"Signed in as @{field(reply, 'handle')}."), *self.http.drift(reply)]
 
+    def _under(self, job: Job, uri: str) -> dict[str, Any]:
+        """What makes a post a reply to that one. Nothing where it cannot be read, since a correction must go."""
+        query = {"repo": self._signed_in().did, "collection": COLLECTION, "rkey": uri.rpartition("/")[2]}
+        try:
+            found = self._call(job, "GET", "repo.getRecord", params=query)
+            parent, thread = json_of(found, lambda post: ({"uri": uri, "cid": post["cid"]}, post["value"].get("reply")))
+        except Ended:
+            return {}
+        return {"reply": {"root": thread["root"] if thread else parent, "parent": parent}}
+
     def _found(self, reply: httpx.Response) -> Outcome:
         uri, parts = json_of(reply, lambda body: (body["uri"], body["uri"].split("/")))
         return self.posted(uri, f"https://bsky.app/profile/{parts[2]}/post/{parts[-1]}")
@@ -130,7 +142,8 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
             url = self._url("server.refreshSession")
             reply = self.http.before_sending(None, "POST", url, headers=_bearer(old.refresh))
         if reply is None or not reply.is_success:
-            account = {"identifier": self.settings.handle, "password": self.settings.app_password.get_secret_value()}
+            handle = self.settings.handle.strip().removeprefix("@")
+            account = {"identifier": handle, "password": self.settings.app_password.get_secret_value()}
             reply = self.http.before_sending(None, "POST", self._url("server.createSession"), json=account)
         if not reply.is_success:
             raise Ended(self._failure(reply))
@@ -162,9 +175,10 @@ def link_facets(text: str) -> list[dict[str, Any]]:
     return [
         {
             "index": {"byteStart": len(text[: link.start()].encode()), "byteEnd": len(text[: link.end()].encode())},
-            "features": [{"$type": "app.bsky.richtext.facet#link", "uri": link[0]}],
+            "features": [{"$type": "app.bsky.richtext.facet#link", "uri": "https://" * bool(link["ending"]) + link[0]}],
         }
-        for link in counting.LINK.finditer(text)
+        for link in counting.LINK_OR_DOMAIN.finditer(text)
+        if not link["ending"] or link["ending"].lower() in counting.SURE_ENDINGS | {"us"}
     ]
 
 

@@ -13,7 +13,7 @@ LINK_OR_DOMAIN = regex.compile(
     rf"{LINK.pattern}|(?<![\w@.-])(?:[a-z0-9][a-z0-9-]*\.)+(?P<ending>[a-z]{{2,}})(?![\w@])(?:/(?:{_END})?)?",
     regex.IGNORECASE,
 )
-_SURE_ENDINGS = {"com", "edu", "gov", "info", "mil", "net", "org"}
+SURE_ENDINGS = {"com", "edu", "gov", "info", "mil", "net", "org"}
 _LIGHT = regex.compile("[\u0000-\u10ff\u2000-\u200d\u2010-\u201f\u2032-\u2037]")
 _EMOJI = regex.compile(r"\p{Emoji_Presentation}|\p{Emoji}[\ufe0f\u20e3\p{Emoji_Modifier}]")
 _REMOTE_MENTION = regex.compile(r"(?<![\w/])(@\w+)@[\w.-]*\w")
@@ -33,7 +33,7 @@ def on_x(text: str) -> int:
     length = _weight(LINK_OR_DOMAIN.sub("", text))
     for link in LINK_OR_DOMAIN.finditer(text):
         # X links a bare name only where it knows the ending. In doubt, take whichever count is the greater.
-        sure = link["ending"] is None or link["ending"].lower() in _SURE_ENDINGS
+        sure = link["ending"] is None or link["ending"].lower() in SURE_ENDINGS
         length += LINK_LENGTH if sure else max(LINK_LENGTH, _weight(link[0]))
     return length
 

@@ -1,6 +1,7 @@
 """A Facebook Page, through the Graph API."""
 
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import httpx
@@ -11,12 +12,16 @@ from channels.social.network import Network, Post, over
 from channels.stand_ins.social.facebook import FacebookServer
 from channels.transports.http import SecureUrl, json_of
 from channels.transports.json_replies import field
-from workflows.outcomes import NotSent, Outcome, Unknown
+from workflows.outcomes import Accepted, NotSent, Outcome, Unknown
+from workflows.prose import listed
 
 LIMIT = 63_206
 DUPLICATE = "506"
 TEMPORARY = {"1", "2"}
 RATE_LIMITED = {"4", "17", "32", "341", "613", "80001"}
+SCOPES = ("pages_manage_posts", "pages_read_engagement", "pages_manage_engagement")
+"""To post, to look a post up, and to comment on one."""
+RENEW_BEFORE = timedelta(days=30)
 
 
 class FacebookSettings(ChannelSettings):
@@ -43,10 +48,11 @@ class Facebook(Network[FacebookSettings, NoOptions]):
         if field(reply, "error", "code") == DUPLICATE:
             return self.after_duplicate(lambda: self._search(job, min(job.message.issued, job.stamped)))
         post_id = json_of(self._succeeded(reply), lambda body: body["id"])
-        return self.checked(job, self.posted(post_id, _link(post_id)), self._search)
+        return self._commented(job, self.checked(job, self.posted(post_id, _link(post_id)), self._search))
 
     def look_up(self, job: Job) -> Outcome:
-        return self.searched(job, self._search)
+        found = self.searched(job, self._search)
+        return self._commented(job, found) if isinstance(found, Accepted) else found
 
     def readings(self) -> list[Reading]:
         reply = self._succeeded(self._request(None, "GET", "me", params={"fields": "id,name"}))
@@ -55,7 +61,34 @@ class Facebook(Network[FacebookSettings, NoOptions]):
             said = f"The token belongs to {name}, and not to the Page in `page_id`. Use the Page's own access token."
             return [Reading("credentials", "error", said)]
         self._feed(1)
-        return [Reading("credentials", "ok", f"Signed in as the Page {name}."), *self.http.drift(reply)]
+        said = f"Signed in as the Page {name}. Posts are public only if the app is in Live mode, which Facebook hides."
+        return [Reading("credentials", "ok", said), *self._token_readings(), *self.http.drift(reply)]
+
+    def _token_readings(self) -> list[Reading]:
+        query = {"input_token": self.settings.token.get_secret_value()}
+        try:
+            reply = self._succeeded(self._request(None, "GET", "debug_token", params=query))
+            scopes, ends = json_of(reply, lambda body: (set(body["data"]["scopes"]), int(body["data"]["expires_at"])))
+        except Ended:
+            return [Reading("token", "warning", "Facebook did not say what the token may do, or when it expires.")]
+        readings = []
+        if missing := [scope for scope in SCOPES if scope not in scopes]:
+            said = f"The token lacks {listed(missing)}. Make a new one with that permission."
+            readings.append(Reading("permission", "error" if SCOPES[0] in missing else "warning", said))
+        if ends and (expires := datetime.fromtimestamp(ends, UTC)) - self.clock() < RENEW_BEFORE:
+            readings.append(Reading("token", "warning", f"The token expires on {expires:%Y-%m-%d}. Make a new one."))
+        return readings
+
+    def _commented(self, job: Job, posted: Accepted) -> Accepted:
+        """A post cannot be a reply here, so the same words also go as a comment on each post that it ends."""
+        failed = []
+        for post_id in self.corrected(job):
+            try:
+                self._succeeded(self._request(job, "POST", f"{post_id}/comments", json={"message": job.rendering.text}))
+            except Ended:
+                failed.append(_link(post_id))
+        said = f"The correction may not be under {listed(failed)}. Add it there as a comment." if failed else ""
+        return replace(posted, notice=f"{posted.notice} {said}".strip())
 
     def _search(self, job: Job, since: datetime) -> Outcome:
         reply = self._feed(100)

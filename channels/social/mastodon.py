@@ -3,6 +3,7 @@
 import html
 import re
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import httpx
@@ -48,7 +49,8 @@ class Mastodon(Network[MastodonSettings, MastodonOptions]):
     def send(self, job: Job) -> Outcome:
         language = job.rendering.data["language"].partition("-")[0]
         status = {"status": job.rendering.text, "visibility": "public", "language": language}
-        reply = self._call(job, "POST", "v1/statuses", {"Idempotency-Key": job.key}, json=status)
+        post = partial(self._call, job, "POST", "v1/statuses", {"Idempotency-Key": job.key})
+        reply = self.as_reply(job, lambda parent: post(json=status | ({"in_reply_to_id": parent} if parent else {})))
         posted = self.posted(*json_of(reply, lambda post: (str(post["id"]), post["url"])))
         return self.checked(job, posted, self._search)
 
@@ -63,6 +65,11 @@ class Mastodon(Network[MastodonSettings, MastodonOptions]):
         if limit < self.options(self.spec).limit:
             said = f"The server takes {limit} characters. Set the channel's `limit` option in the playbook to that."
             readings.append(Reading("length", "error", said))
+        # Servers before 4.3 do not list the scopes.
+        scopes = json_of(self._call(None, "GET", "v1/apps/verify_credentials"), lambda app: app.get("scopes"))
+        if scopes is not None and not {"write", "write:statuses"} & set(scopes):
+            said = "The token may not post. Give its application the write:statuses scope, then make a new token."
+            readings.append(Reading("permission", "error", said))
         return readings + self.http.drift(reply)
 
     def _search(self, job: Job, since: datetime) -> Outcome:

@@ -82,6 +82,24 @@ class Network(HttpChannel[S, P]):
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self.readings)
 
+    def corrected(self, job: Job) -> list[str]:
+        """The ids of the posts that this one ends, oldest first. Whoever is shown one should find this under it.
+
+        An update is no reply, since a reply is shown beneath the order that it changes.
+        """
+        ends = not job.message.warns and not job.message.lifts
+        return [earlier.evidence["id"] for earlier in job.earlier if ends and "id" in earlier.evidence]
+
+    def as_reply(self, job: Job, post: Callable[[str | None], httpx.Response]) -> httpx.Response:
+        """Post under the last that this one ends. Where that is refused, say since it was deleted, post it alone."""
+        for parent in self.corrected(job)[-1:]:
+            try:
+                return post(parent)
+            except Ended as ended:
+                if not isinstance(ended.outcome, Refused):
+                    raise
+        return post(None)
+
     def posted(self, post_id: str, link: str) -> Accepted:
         return Accepted(f"Posted on {self.network}: {link}", {"id": post_id, "link": link})
 

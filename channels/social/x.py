@@ -3,6 +3,7 @@
 import html
 import logging
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Any, Literal
 from urllib.parse import urlencode
 
@@ -19,6 +20,7 @@ from channels.transports.json_replies import field, until_reset
 from workflows.outcomes import Outcome
 
 LIMIT = 280
+ID_EPOCH = datetime(2010, 11, 4, 1, 42, 54, 657_000, UTC)
 
 # oauthlib logs tokens and signatures at DEBUG.
 logging.getLogger("oauthlib").setLevel(logging.WARNING)
@@ -43,10 +45,10 @@ class X(Network[XSettings, NoOptions]):
         return over(counting.on_x(text), LIMIT)
 
     def send(self, job: Job) -> Outcome:
-        reply = self._request(job, "POST", "tweets", json={"text": job.rendering.text})
-        if reply.status_code == 403 and "duplicate" in field(reply, "detail"):
+        reply = self.as_reply(job, partial(self._publish, job))
+        if not reply.is_success:
             return self.after_duplicate(lambda: self._search(job, min(job.message.issued, job.stamped)))
-        post_id = json_of(self._succeeded(reply), lambda body: body["data"]["id"])
+        post_id = json_of(reply, lambda body: body["data"]["id"])
         return self.checked(job, self.posted(post_id, _link(post_id)), self._search)
 
     def look_up(self, job: Job) -> Outcome:
@@ -60,12 +62,16 @@ class X(Network[XSettings, NoOptions]):
             readings.append(Reading("permission", "error", said))
         return readings + self.http.drift(reply)
 
+    def _publish(self, job: Job, parent: str | None) -> httpx.Response:
+        """The reply is a success, or says that the words are a duplicate."""
+        post = {"text": job.rendering.text} | ({"reply": {"in_reply_to_tweet_id": parent}} if parent else {})
+        reply = self._request(job, "POST", "tweets", json=post)
+        return reply if reply.status_code == 403 and "duplicate" in field(reply, "detail") else self._succeeded(reply)
+
     def _search(self, job: Job, since: datetime) -> Outcome:
         account = json_of(self._me(), lambda me: me["data"]["id"])
         start = (since - timedelta(minutes=10)).astimezone(UTC)
-        query = urlencode(
-            {"start_time": f"{start:%Y-%m-%dT%H:%M:%SZ}", "max_results": 100, "tweet.fields": "created_at"}
-        )
+        query = urlencode({"start_time": f"{start:%Y-%m-%dT%H:%M:%SZ}", "max_results": 100})
         reply = self._succeeded(self._request(job, "GET", f"users/{account}/tweets?{query}"))
         # With no posts there is no `data`. An error can also come as HTTP 200, but then has no `meta`.
         posts, more = json_of(
@@ -100,7 +106,9 @@ class X(Network[XSettings, NoOptions]):
 
 
 def _post(post: dict[str, Any]) -> Post:
-    return Post(post["id"], html.unescape(post["text"]), datetime.fromisoformat(post["created_at"]), _link(post["id"]))
+    # The id holds the time. X's own documents disagree on how to ask for it as a field.
+    created = ID_EPOCH + timedelta(milliseconds=int(post["id"]) >> 22)
+    return Post(post["id"], html.unescape(post["text"]), created, _link(post["id"]))
 
 
 def _link(post_id: str) -> str:

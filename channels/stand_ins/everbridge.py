@@ -1,4 +1,4 @@
-"""Plays Everbridge's REST API for one organisation."""
+"""Plays Everbridge's REST API for one organization."""
 
 import base64
 import itertools
@@ -30,7 +30,13 @@ class EverbridgeServer(StandIn):
     """How many are unreachable when a notification goes by email alone."""
     untried = 0
     """How many are still in the queue."""
+    undelivered = 0
+    """How many were tried on every path in vain."""
+    quiet_time = False
+    """Every contact has asked not to be called at this hour."""
     ignores_filters = False
+    stops_by = "whole"
+    """Sources disagree on whether a stop sends the `whole` notification back, or only its `status`."""
 
     def start(self) -> dict[str, Any]:
         password = secrets.token_urlsafe(16)
@@ -64,7 +70,9 @@ class EverbridgeServer(StandIn):
             case "rest", "GET", "contactPaths", []:
                 return _paged(PATHS, request)
             case "rest", "POST", "notificationEvents", []:
-                self._events[number := next(self._ids)] = request.json()["name"]
+                if (name := request.json()["name"]) in self._events.values():
+                    return _error(400, "The event name already exists.")
+                self._events[number := next(self._ids)] = name
                 return Reply(200, {"message": "OK", "id": number})
             case "rest", "POST", "notifications", []:
                 return self._launch(request.json())
@@ -73,7 +81,10 @@ class EverbridgeServer(StandIn):
                 rows = [self._status(number) for number in reversed(self.notifications)]
                 return _paged([row for row in rows if event in (None, str(row["notificationEventId"]))], request)
             case "rest", "GET", "notifications", [number] if number in self.notifications:
-                return Reply(200, {"message": "OK", "result": self._status(number)})
+                status = self._status(number)
+                if request.query.get("verbose") == "true" and status["notificationStatus"] != "Completed":
+                    status["notificationResult"]["allDetails"] = self._details(number)
+                return Reply(200, {"message": "OK", "result": status})
             case "rest", "PUT", "notifications", [number] if number in self.notifications:
                 return self._stop(number, request.json())
         return _error(404, "Not found.")
@@ -108,7 +119,9 @@ class EverbridgeServer(StandIn):
         return next((said for said, found in faults.items() if found), None)
 
     def _stop(self, number: int, body: dict[str, Any]) -> Reply:
-        if body != {"notificationStatus": "Stopped"} or self._status(number)["notificationStatus"] != "Inprogress":
+        status = self._status(number)
+        wanted = (status if self.stops_by == "whole" else {}) | {"notificationStatus": "Stopped"}
+        if body != wanted or status["notificationStatus"] != "Inprogress":
             return _error(400, "The notification cannot be stopped.")
         self.notifications[number]["stopped"] = True
         return Reply(200, {"message": "OK", "id": number})
@@ -117,8 +130,7 @@ class EverbridgeServer(StandIn):
         notification = self.notifications[number]
         lasts = timedelta(hours=notification["launch"]["broadcastSettings"]["duration"])
         status = "Inprogress" if self.stage.clock() < notification["at"] + lasts else "Completed"
-        tried = 0 if self.fault is Fault.SILENT else max(self.contacts - self.untried, 0)
-        unreachable = min(self.without_email if _by_email_only(notification["launch"]) else self.unreachable, tried)
+        unreachable = self._without_a_path(number)
         return {
             "id": number,
             "notificationEventId": notification["launch"]["notificationEventId"],
@@ -128,10 +140,26 @@ class EverbridgeServer(StandIn):
                 "totalCount": self.contacts,
                 "confirmedCount": 0,
                 "confirmedLateCount": 0,
-                "notConfirmedCount": tried - unreachable,
+                # Everyone with a path is "not confirmed" from the launch, called or not.
+                "notConfirmedCount": self.contacts - unreachable,
                 "unreachableCount": unreachable,
             },
         }
+
+    def _without_a_path(self, number: int) -> int:
+        by_email = _by_email_only(self.notifications[number]["launch"])
+        return min(self.without_email if by_email else self.unreachable, self.contacts)
+
+    def _details(self, number: int) -> list[dict[str, Any]]:
+        unreachable = self._without_a_path(number)
+        overrides = self.notifications[number]["launch"]["broadcastSettings"].get("quietTimeOverride")
+        untried = self.contacts if self.fault is Fault.SILENT or (self.quiet_time and not overrides) else self.untried
+        results = [""] * unreachable + ["Not Attempted"] * untried + ["Not Delivered - No Answer"] * self.undelivered
+        results += ["Sent"] * self.contacts
+        return [
+            {"firstName": "Resident", "callResultByPaths": [{"callResult": result}] if result else []}
+            for result in results[: self.contacts]
+        ]
 
 
 def _by_email_only(launch: dict[str, Any]) -> bool:

@@ -26,9 +26,14 @@ class WordPressServer(StandIn):
         return {"url": self._url, "user": "tocsin", "app_password": password}
 
     def _handle(self, request: Request) -> Reply:
+        if request.path != "/":
+            # As with plain permalinks.
+            return Reply(301, headers={"Location": f"{request.path}/"})
         if request.headers["Authorization"] != self._credentials:
-            return _error(401, "incorrect_password", "The provided password is an invalid application password.")
-        route = f"{request.method} {request.path.removeprefix('/wp-json/wp/v2/')}"
+            return _error(401, "rest_not_logged_in", "You are not currently logged in.")
+        route = f"{request.method} {request.query['rest_route'].removeprefix('/wp/v2/')}"
+        if route == "GET categories":
+            return Reply(200, [{"id": 1}] if "1" in request.query["include"].split(",") else [])
         if route == "GET users/me":
             return Reply(200, {"name": "Tocsin", "capabilities": {"publish_posts": self.may_publish}})
         if route == "GET posts":
@@ -40,7 +45,7 @@ class WordPressServer(StandIn):
         if (edit := re.fullmatch(r"POST posts/(\d+)", route)) and (post := self.posts.get(int(edit[1]))):
             changes = request.json()
             post.update({name: changes[name] for name in ("sticky", "status") if name in changes})
-            post["content"] = {"raw": changes.get("content", post["content"]["raw"])}
+            post.update({name: {"raw": changes[name]} for name in ("title", "content") if name in changes})
             return Reply(200, post)
         return _error(404, "rest_no_route", "No route was found matching the URL and request method.")
 
@@ -63,13 +68,13 @@ class WordPressServer(StandIn):
             "content": {"raw": body["content"]},
         }
         if post["status"] == "publish":
-            shown = re.sub("<[^>]*>", "", f"{body['title']}\n{body['content']}".replace("<br>", "\n"))
+            shown = re.sub("<[^>]*>", "", f"{body['title']}\n{body['content']}".replace(" <br>", "\n"))
             self.keep(".json", body, html.unescape(shown))
         return Reply(201, post, accepted=True)
 
 
 def _creates(request: Request) -> bool:
-    return request.method == "POST" and request.path.endswith("/posts")
+    return request.method == "POST" and request.query.get("rest_route", "").endswith("/posts")
 
 
 def _cannot_create() -> Reply:

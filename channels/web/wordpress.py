@@ -19,11 +19,24 @@ from channels.transports.json_replies import field, probing
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused
 from workflows.playbook import ChannelSpec, Playbook
+from workflows.prose import listed
 from workflows.rendering import Rendering
-from workflows.vocabulary import Frozen, Medium
+from workflows.vocabulary import Frozen, Medium, MessageKind
 
 REPLACED = "A newer message replaces this one:"
 MOST_COPIES = 9
+STAMPS = {
+    MessageKind.RETRACTION: "SENT BY MISTAKE: ",
+    MessageKind.CANCEL: "CANCELED: ",
+    MessageKind.ALL_CLEAR: "ENDED: ",
+}
+"""What goes before the headline of a post that such a message follows."""
+OUTDATED = "REPLACED: "
+EXPIRED = "NO LONGER UPDATED: "
+"""Not "expired", which could be read as "safe now"."""
+_STAMPED = re.compile(rf"\A(?:{'|'.join([*STAMPS.values(), OUTDATED, EXPIRED])})")
+# WordPress runs shortcodes, and turns `--` into a dash, `4x4` into a product and `:(` into a face.
+_REWRITTEN = re.compile(r"[\[\]]|-(?=-)|(?<=-)-|(?<=\d)x(?=\d)|(?<!\S)[:;8](?=-?[()|?PDox])")
 
 
 class WordPressSettings(ChannelSettings):
@@ -36,7 +49,7 @@ class WordPressSettings(ChannelSettings):
 
 class WordPressOptions(Frozen):
     sticky: bool = False
-    """Pin the post to the top of the site, until a later message of the incident replaces it."""
+    """Pin the post to the top of the site, until it expires or a later message of the incident replaces it."""
 
 
 class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
@@ -45,6 +58,7 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
     stand_in = WordPressServer
     media = frozenset({Medium.WEB})
     can_look_up = True
+    acts_at_expiry = True
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
@@ -82,6 +96,12 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
         found = self._one_of(job, copies) if copies else NotSent("The post is not on the site.")
         return doubles.after_look_up(job, found, self.spec.title)
 
+    def at_expiry(self, message: Message, evidence: dict[str, Any]) -> None:
+        if post := self._find(None, evidence["slug"]):
+            title = post["title"]["raw"]
+            stamp = EXPIRED if message.warns and not _STAMPED.match(title) else ""
+            self._call(None, "POST", f"posts/{post['id']}", json={"title": stamp + title, "sticky": False})
+
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self._readings)
 
@@ -91,11 +111,19 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
         readings = [Reading("credentials", "ok", f"Signed in as {name}.")]
         if not may.get("publish_posts"):
             readings.append(Reading("permission", "error", "This user may not publish. Make it an Author."))
-        elif self.options(self.spec).sticky and not may.get("edit_others_posts"):
-            readings.append(
-                Reading("permission", "warning", "This user may be unable to pin posts. Make it an Editor.")
+        if missing := self._missing_categories():
+            said = (
+                f"The site has no category {listed(missing)}, and would file the post under none. Correct the number."
             )
+            readings.append(Reading("categories", "warning", said))
         return readings + self.http.drift(reply)
+
+    def _missing_categories(self) -> list[str]:
+        if not (wanted := [str(number) for number in self.settings.categories]):
+            return []
+        reply = self._call(None, "GET", "categories", params={"include": ",".join(wanted), "per_page": "100"})
+        known = json_of(reply, lambda categories: {str(category["id"]) for category in categories})
+        return [number for number in wanted if number not in known]
 
     def _copies(self, job: Job) -> list[dict[str, Any]]:
         """The delivery's posts, oldest first. WordPress adds a number to a slug that is taken."""
@@ -124,26 +152,32 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
         accepted = Accepted(f"Published at {post['link']}", evidence)
         try:
             for earlier in job.earlier:
-                self._point_onward(job, earlier.evidence.get("slug") or _slug(earlier.reference), post["link"])
+                slug = earlier.evidence.get("slug") or _slug(earlier.reference)
+                # An ending that is itself replaced was not the mistake, and has not ended.
+                stamp = STAMPS.get(job.message.kind, OUTDATED) if earlier.kind not in STAMPS else OUTDATED
+                self._point_onward(job, slug, post["link"], stamp)
         except Ended as ended:
             said = f"An earlier post on {self.spec.title} does not point to this one. Edit it by hand."
             return replace(accepted, notice=f"{said} {ended.outcome.detail}")
         return accepted
 
-    def _point_onward(self, job: Job, slug: str, link: str) -> None:
+    def _point_onward(self, job: Job, slug: str, link: str, stamp: str) -> None:
         """People come to the old post by shared links, and must not take it as current."""
         if not (post := self._find(job, slug)):
             return
         target = html.escape(link)
         pointer = f'<p><strong>{REPLACED} <a href="{target}">{_as_text(job.rendering.title)}</a></strong></p>\n'
         content = re.sub(rf"\A<p><strong>{REPLACED}.*\n", "", post["content"]["raw"])
-        if pointer + content != post["content"]["raw"]:
-            self._call(job, "POST", f"posts/{post['id']}", json={"content": pointer + content, "sticky": False})
+        # The home page shows the headline in large type, and may show nothing else.
+        title = stamp + _STAMPED.sub("", post["title"]["raw"])
+        if (title, pointer + content) != (post["title"]["raw"], post["content"]["raw"]):
+            changes = {"title": title, "content": pointer + content, "sticky": False}
+            self._call(job, "POST", f"posts/{post['id']}", json=changes)
 
-    def _find(self, job: Job, slug: str) -> dict[str, Any] | None:
+    def _find(self, job: Job | None, slug: str) -> dict[str, Any] | None:
         return next(iter(self._with_slugs(job, [slug])), None)
 
-    def _with_slugs(self, job: Job, slugs: list[str]) -> list[dict[str, Any]]:
+    def _with_slugs(self, job: Job | None, slugs: list[str]) -> list[dict[str, Any]]:
         # The last value gets past a cache in front, which might hold an earlier empty answer.
         query = {"slug": ",".join(slugs), "context": "edit", "status": "publish,future,draft,pending,private"}
         reply = self._call(job, "GET", "posts", params=query | {"_": str(self.clock().timestamp())})
@@ -151,9 +185,17 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
         return found
 
     def _call(self, job: Job | None, method: str, path: str, **arguments: Any) -> httpx.Response:
-        url = f"{self.settings.url.rstrip('/')}/wp-json/wp/v2/{path}"
+        # Unlike /wp-json/, this form works whatever the site's permalink setting.
+        query = {"rest_route": f"/wp/v2/{path}"} | arguments.pop("params", {})
         auth = (self.settings.user, self.settings.app_password.get_secret_value())
-        reply = self.http.request(job, method, url, auth=auth, **arguments)
+        reply = self.http.request(
+            job, method, f"{self.settings.url.rstrip('/')}/", auth=auth, params=query, **arguments
+        )
+        if reply.status_code == 401:
+            said = "Check the user and its application password, and that the web server passes on the sign-in header."
+            raise Ended(Refused(f"WordPress did not take the sign-in. {said}"))
+        if reply.is_redirect:
+            raise Ended(Refused("The site answered with a redirect. Give the exact address of its home page."))
         if not reply.is_success:
             raise Ended(self.http.failure(reply, field(reply, "message")))
         return reply
@@ -165,8 +207,9 @@ def _slug(key: str) -> str:
 
 
 def _as_text(text: str) -> str:
-    """WordPress runs `[shortcodes]` as well as markup."""
-    return html.escape(text).replace("[", "&#91;").replace("]", "&#93;")
+    pieces = _REWRITTEN.split(text)
+    kept = [f"&#{ord(found)};" for found in _REWRITTEN.findall(text)]
+    return "".join(html.escape(piece) + after for piece, after in zip(pieces, [*kept, ""], strict=True))
 
 
 def _block(language: str, text: str) -> str:
@@ -179,4 +222,5 @@ def _linked(paragraph: str) -> str:
     for link in LINK.finditer(paragraph):
         pieces += [_as_text(paragraph[done : link.start()]), f'<a href="{_as_text(link[0])}">{_as_text(link[0])}</a>']
         done = link.end()
-    return "".join([*pieces, _as_text(paragraph[done:])]).replace("\n", "<br>")
+    # An excerpt drops the tag, and would join the words on either side.
+    return "".join([*pieces, _as_text(paragraph[done:])]).replace("\n", " <br>")

@@ -160,3 +160,60 @@ def test_groups_and_paths_are_found_by_name_and_a_missing_group_fails_without_ho
     assert "Vulnerable facilities" in outcome.detail
     assert [reading.name for reading in everbridge.channel.probe(None) if reading.level == "error"] == ["groups"]
     assert [sent.to for sent in everbridge.received] == ["All subscribers"]
+
+
+@pytest.mark.parametrize("stalled", [{"untried": 1200}, {"undelivered": 1200}])
+def test_nobody_counts_as_reached_until_a_path_has_got_through(rig, stalled):
+    everbridge = rig("everbridge")
+    vars(everbridge.stand_in).update(stalled)
+    job = launch(everbridge)
+    outcome = everbridge.poll(job)
+    assert (type(outcome), outcome.detail) == (Pending, "0 of 1,200 contacts reached, 18 unreachable.")
+    assert "Resident" not in repr(job.transcript)
+
+
+def test_the_last_count_stands_when_the_list_comes_back_empty(rig, clock):
+    everbridge = rig("everbridge")
+    everbridge.stand_in.untried = 600
+    job = launch(everbridge)
+    job.memo |= everbridge.poll(job).evidence
+    clock.advance(hours=1)
+    outcome = everbridge.poll(job)
+    assert (outcome.detail.partition(" contacts")[0], outcome.partly_out) == ("582 of 1,200", True)
+
+
+def test_a_list_too_long_to_count_is_only_said_to_be_launched(rig):
+    everbridge = rig("everbridge")
+    everbridge.stand_in.contacts = 250_000
+    outcome = everbridge.poll(launch(everbridge))
+    assert outcome.detail.startswith("Launched to 250,000 contacts")
+    assert "reached" not in outcome.evidence
+    assert "Watch its progress" in outcome.notice
+
+
+@pytest.mark.parametrize("form", ["whole", "status"])
+def test_a_false_alarms_calls_are_stopped_in_either_form(rig, form):
+    everbridge = rig("everbridge")
+    everbridge.stand_in.stops_by = form
+    first = launch(everbridge)
+    retraction = message().model_copy(update={"kind": MessageKind.RETRACTION})
+    launch(everbridge, retraction, reference="T-0002", earlier=(as_earlier(first, first.memo),))
+    assert [one["stopped"] for one in everbridge.stand_in.notifications.values()] == [True, False]
+
+
+def test_an_event_whose_reply_was_lost_does_not_block_the_next_try(rig):
+    everbridge = rig("everbridge")
+    forgotten = everbridge.job(message())
+    everbridge.channel._api.create_event(forgotten, f"{forgotten.message.mark(forgotten.message.event_name)} T-0001")
+    launch(everbridge)
+    assert len(everbridge.received) == 1
+
+
+def test_quiet_times_do_not_hold_a_warning_and_listings_are_called_inside_a_shape(rig):
+    everbridge = rig("everbridge", options={"polygons": True}, resident_paths=[{"id": 1, "path_id": 2}])
+    everbridge.stand_in.quiet_time = True
+    assert isinstance(everbridge.poll(launch(everbridge)), Accepted)
+    sent = json.loads(everbridge.received[0].content)
+    assert sent["enableLifeSafety"]
+    assert sent["broadcastSettings"]["residentConnectionDeliveryPaths"] == [{"id": 1, "pathId": 2}]
+    assert sent["broadcastContacts"]["searchShapes"][0]["residentContactTypes"]

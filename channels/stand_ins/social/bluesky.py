@@ -74,6 +74,9 @@ class BlueskyServer(StandIn):
     def _create(self, body: dict[str, Any]) -> Reply:
         if fault := _fault_in(body):
             return _error(400, "InvalidRequest", fault)
+        for named in body["record"].get("reply", {}).values():
+            if self._records[named["uri"]]["cid"] != named["cid"]:
+                return _error(400, "InvalidRequest", "Record/reply names no such version")
         uri = f"at://{ACCOUNT['did']}/{POSTS}/{body['rkey']}"
         if uri in self._records:
             return _error(500, "InternalServerError", "Internal Server Error")
@@ -96,7 +99,8 @@ def _fault_in(body: dict[str, Any]) -> str | None:
         return "Record/createdAt must be a valid datetime"
     for facet in record.get("facets", []):
         # The real server takes any offsets and shows a broken link. Here that is caught.
-        if raw[facet["index"]["byteStart"] : facet["index"]["byteEnd"]] != facet["features"][0]["uri"].encode():
+        covered = raw[facet["index"]["byteStart"] : facet["index"]["byteEnd"]].decode()
+        if facet["features"][0]["uri"] != (covered if "://" in covered[:8] else f"https://{covered}"):
             return "Record/facets does not cover its link"
     return None
 

@@ -18,6 +18,9 @@ class FacebookServer(StandIn):
     """For how long a post that repeats the one before it is refused. Facebook does not say."""
     error_code: int | None = None
     """Answer every request with this code."""
+    scopes: tuple[str, ...] = ("pages_manage_posts", "pages_read_engagement", "pages_manage_engagement")
+    expires_at = 0
+    """In epoch seconds. A Page's token may never expire."""
 
     def start(self) -> dict[str, Any]:
         self._token = f"EAA{secrets.token_hex(30)}"
@@ -34,6 +37,9 @@ class FacebookServer(StandIn):
         self._feed[number] = {"id": number, "message": text, "created_time": created, "from": author}
         return number
 
+    def comments_on(self, post: str) -> list[str]:
+        return list(self._feed[post].get("comments", ()))
+
     def _handle(self, request: Request) -> Reply:
         token = request.query.get("access_token") or request.headers.get("Authorization", "").removeprefix("Bearer ")
         if token != self._token:
@@ -43,6 +49,11 @@ class FacebookServer(StandIn):
         route = request.method + re.sub(r"^/v\d+\.\d+/", " ", request.path)
         if route == "GET me":
             return Reply(200, PAGE)
+        if route == "GET debug_token" and request.query["input_token"] == token:
+            return Reply(200, {"data": {"is_valid": True, "scopes": self.scopes, "expires_at": self.expires_at}})
+        if (comment := re.fullmatch(r"POST (\w+)/comments", route)) and comment[1] in self._feed:
+            self._feed[comment[1]].setdefault("comments", []).append(request.json()["message"])
+            return Reply(200, {"id": f"{comment[1]}_{next(self._ids)}"})
         if route == f"GET {PAGE['id']}/feed":
             return self._list(request.query)
         return self._post(request) if route == f"POST {PAGE['id']}/feed" else _error(100, "Unsupported request")

@@ -18,6 +18,8 @@ _URL = re.compile(r"(https?://\S*[^\s.,;:!?)\"'])")
 
 
 class MastodonServer(StandIn):
+    scopes: tuple[str, ...] = ("read", "write:statuses")
+
     def start(self) -> dict[str, Any]:
         self.limit = int(self.options.get("limit", 500))
         self._token = secrets.token_urlsafe(32)
@@ -35,6 +37,8 @@ class MastodonServer(StandIn):
             return Reply(401, {"error": "The access token is invalid"})
         if route == "GET /api/v1/accounts/verify_credentials":
             return Reply(200, ACCOUNT)
+        if route == "GET /api/v1/apps/verify_credentials":
+            return Reply(200, {"name": "Tocsin", "scopes": self.scopes})
         if route == f"GET /api/v1/accounts/{ACCOUNT['id']}/statuses":
             limit = min(int(request.query.get("limit", 20)), 40)
             return Reply(200, list(itertools.islice(reversed(self._statuses.values()), limit)))
@@ -44,6 +48,8 @@ class MastodonServer(StandIn):
         now, key, body = self.stage.clock(), request.headers["Idempotency-Key"], request.json()
         if key in self._keys and now - self._keys[key][0] < timedelta(hours=1):
             return Reply(200, self._keys[key][1])
+        if "in_reply_to_id" in body and body["in_reply_to_id"] not in self._statuses:
+            return Reply(404, {"error": "The post you are trying to reply to does not appear to exist."})
         text = body["status"]
         counted = re.sub(r"(?<!\S)(@\w+)@[\w.-]*\w", r"\1", _URL.sub("u" * 23, text))
         if not text.strip():

@@ -7,7 +7,7 @@ import itertools
 import re
 import secrets
 import unicodedata
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -33,7 +33,7 @@ class XServer(StandIn):
     def start(self) -> dict[str, Any]:
         self._keys = {name: secrets.token_urlsafe(24) for name in ("api_key", "api_secret", "access_secret")}
         self._keys["access_token"] = f"{USER['id']}-{secrets.token_hex(20)}"
-        self._ids = itertools.count(2_000_000_000_000_000_001)
+        self._ids = itertools.count()
         self._posts = Recent[str, tuple[datetime, str]](self.stage)
         self._said = Recent[str, datetime](self.stage)
         self._nonces = Recent[str, bool](self.stage)
@@ -69,16 +69,18 @@ class XServer(StandIn):
 
     def _post(self, request: Request) -> Reply:
         body, now = request.json(), self.stage.clock()
-        if request.headers.get_content_type() != "application/json" or set(body) != {"text"} or not body["text"]:
+        if request.headers.get_content_type() != "application/json" or set(body) - {"reply"} != {"text"}:
             return _problem(400, "One or more parameters to your request was invalid.")
+        if "reply" in body and body["reply"]["in_reply_to_tweet_id"] not in self._posts:
+            return _problem(403, "You attempted to reply to a Tweet that is deleted or not visible to you.")
         text = unicodedata.normalize("NFC", body["text"])
         if not self.credit:
             return _problem(402, "Your account has no credits to fulfill this request.")
-        if "write" not in self.access_level or _weighted(text) > 280:
+        if "write" not in self.access_level or not 0 < _weighted(text) <= 280:
             return _problem(403, "You are not permitted to perform this action.")
         if text in self._said and now - self._said[text] < self.duplicate_window:
             return _problem(403, "You are not allowed to create a Tweet with duplicate content.")
-        number = str(next(self._ids))
+        number = str((round(now.timestamp() * 1000) - 1_288_834_974_657 << 22) + next(self._ids) % 4096)
         shown = html.escape(_URL.sub(lambda _: f"https://t.co/{secrets.token_hex(5)}", text), quote=False)
         self._posts[number], self._said[text] = (now, shown), now
         self.keep(".json", body, text)
@@ -89,12 +91,9 @@ class XServer(StandIn):
         if not 5 <= size <= 100:
             return _problem(400, "max_results must be from 5 to 100.")
         start = datetime.strptime(query.get("start_time", "2010-11-06T00:00:00Z"), "%Y-%m-%dT%H:%M:%S%z")
-        dated = "created_at" in query.get("tweet.fields", "")
-        posts = [
-            {"id": number, "text": text} | ({"created_at": f"{at.astimezone(UTC):%FT%T}.000Z"} if dated else {})
-            for number, (at, text) in reversed(self._posts.items())
-            if at >= start
-        ]
+        if query.keys() - {"start_time", "max_results"}:
+            return _problem(400, "One or more parameters to your request was invalid.")
+        posts = [{"id": number, "text": text} for number, (at, text) in reversed(self._posts.items()) if at >= start]
         meta = {"result_count": len(posts[:size])} | ({"next_token": "more"} if posts[size:] else {})
         return Reply(200, {"data": posts[:size], "meta": meta} if posts else {"meta": meta})
 

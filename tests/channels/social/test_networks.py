@@ -209,3 +209,51 @@ def test_bluesky_signs_in_once_then_renews_and_signs_in_again_only_when_it_must(
     server.revoke_sessions()
     assert post("T-4") == (2, 1)
     assert len(bluesky.received) == 4
+
+
+def following(network, clock, kind, evidence):
+    clock.advance(minutes=1)
+    alert = message()
+    carried = Earlier("T-0001", alert.kind, clock(), alert.expires, True, alert.media, evidence, {})
+    later = saying("That was sent by mistake.", at=clock()).model_copy(update={"kind": kind})
+    job = network.job(later, reference=f"T-{kind}", earlier=(carried,))
+    return job, network.send(job)
+
+
+@pytest.mark.parametrize("name", ["mastodon", "x", "bluesky"])
+@pytest.mark.parametrize(("kind", "replies"), [(MessageKind.RETRACTION, True), (MessageKind.UPDATE, False)])
+def test_a_correction_replies_to_the_false_post_and_a_new_order_stands_alone(rig, clock, name, kind, replies):
+    network = rig(name)
+    false = network.send(network.job(message())).evidence
+    assert isinstance(following(network, clock, kind, false)[1], Accepted)
+    assert (false["id"].encode() in network.received[1].content) == replies
+
+
+def test_on_facebook_a_correction_is_also_a_comment_on_the_false_post(rig, clock):
+    facebook = rig("facebook")
+    false = facebook.send(facebook.job(message())).evidence
+    job, _ = following(facebook, clock, MessageKind.RETRACTION, false)
+    assert facebook.stand_in.comments_on(false["id"]) == [job.rendering.text] == [facebook.received[1].summary]
+
+
+@every_network
+def test_a_correction_still_goes_when_the_false_post_has_been_deleted(rig, clock, name):
+    network = rig(name)
+    job, outcome = following(network, clock, MessageKind.RETRACTION, {"id": "404"})
+    assert isinstance(outcome, Accepted)
+    assert [post.summary for post in network.received] == [job.rendering.text]
+
+
+def test_the_probes_find_a_token_that_cannot_post_or_will_expire(rig, clock):
+    mastodon, facebook = rig("mastodon"), rig("facebook")
+    mastodon.stand_in.scopes = facebook.stand_in.scopes = ("read",)
+    facebook.stand_in.expires_at = int(clock().timestamp()) + 86_400
+    found = [(one.name, one.level) for network in (mastodon, facebook) for one in network.channel.probe(None)]
+    assert [one for one in found if one[1] != "ok"] == [*[("permission", "error")] * 2, ("token", "warning")]
+
+
+def test_bluesky_takes_a_handle_with_its_at_sign_and_links_a_bare_domain(rig):
+    bluesky = rig("bluesky", handle="@alerts.example.org")
+    bluesky.send(bluesky.job(saying("Go inside.Stay there. See example.org/map.")))
+    facets = json.loads(bluesky.received[0].content)["record"]["facets"]
+    assert [facet["features"][0]["uri"] for facet in facets] == ["https://example.org/map"]

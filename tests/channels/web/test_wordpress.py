@@ -40,6 +40,7 @@ def test_a_retraction_unpins_the_false_post_and_points_it_onward_once(rig, clock
     site.look_up(job)
     old, new = site.stand_in.posts.values()
     assert (old["sticky"], new["sticky"]) == (False, True)
+    assert old["title"]["raw"] == f"SENT BY MISTAKE: {site.job(alert).rendering.title}"
     assert old["content"]["raw"].count(new["link"]) == 1
     assert "in effect until" in old["content"]["raw"]
     assert "in effect until" not in new["content"]["raw"]
@@ -57,3 +58,17 @@ def test_the_probe_finds_a_user_who_may_not_publish(rig):
     site.stand_in.may_publish = False
     assert [reading.name for reading in site.channel.probe(None) if reading.level == "error"] == ["permission"]
     assert not site.stand_in.posts
+
+
+def test_what_wordpress_would_rewrite_is_sent_as_references(rig):
+    site, words = rig("wordpress"), "Use a 4x4 -- not a car :( at 8:30, Route 8 or x-ray lane"
+    site.send(site.job(message(text={"en": {"description": words}})))
+    [post] = site.stand_in.posts.values()
+    assert "4&#120;4 &#45;&#45; not a car &#58;( at 8:30, Route 8 or x-ray lane" in post["content"]["raw"]
+    assert words in site.received[0].summary
+
+
+def test_the_probe_names_a_missing_category_and_a_wrong_password(rig):
+    [warned] = [one for one in rig("wordpress", categories=[1, 7]).channel.probe(None) if one.level != "ok"]
+    assert "no category 7," in warned.detail
+    assert "application password" in rig("wordpress", app_password="wrong").channel.probe(None)[0].detail
