@@ -3,7 +3,7 @@
 import logging
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from pydantic import Field, SecretStr
 
-from workflows.directory import PartnerAddress
+from workflows.directory import DirectoryEntry, PartnerAddress
 from workflows.message import Message
 from workflows.outcomes import Move, NotSent, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook
@@ -139,6 +139,15 @@ class Reading:
     detail: str
 
 
+@dataclass(frozen=True)
+class Ahead:
+    """What a channel will be asked to send if the messages that are waiting are approved."""
+
+    renderings: tuple[Rendering, ...] = ()
+    addresses: Mapping[str, PartnerAddress] = field(default_factory=dict)
+    """By partner. Never given in a drill."""
+
+
 S = TypeVar("S", bound=ChannelSettings)
 P = TypeVar("P", bound=Frozen)
 
@@ -161,6 +170,7 @@ class Channel(ABC, Generic[S, P]):
     needs_code: ClassVar[bool] = False
     """It carries an authentication code from the code list."""
     can_look_up: ClassVar[bool] = False
+    acts_at_expiry: ClassVar[bool] = False
 
     def __init__(self, spec: ChannelSpec, settings: S, mode: Mode, clock: Clock) -> None:
         self.spec = spec
@@ -249,6 +259,23 @@ class Channel(ABC, Generic[S, P]):
     @abstractmethod
     def probe(self, playbook: Playbook) -> list[Reading]:
         """Show that the channel would work, sending nothing to the public."""
+
+    def probe_directory(self, entries: Sequence[DirectoryEntry]) -> list[Reading]:
+        """As `probe`, for the partners' own addresses."""
+        return []
+
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        """Sign in, and find what would stop a send, while a message waits for approval. It warns nobody."""
+        return self.probe(playbook)
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        """Keep connections open for these sends, and raise `Ended` if the service does not answer. It warns nobody.
+
+        It is called every two seconds while a message waits for approval, and then once with nothing ahead.
+        """
+
+    def at_expiry(self, message: Message, evidence: dict[str, Any]) -> None:
+        """With `acts_at_expiry`: stop showing what was delivered as current. It must be safe to repeat."""
 
     @property
     def has_media_list(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from channels.base import Channel, ChannelSettings, Job, Reading
+from channels.base import Ahead, Channel, ChannelSettings, Job, Reading
 from channels.relays.phrases import full_text, paragraphs
 from channels.relays.sheet import exercise_notice, kind_line, subject
 from channels.stand_ins.relay import NewsroomsStandIn
@@ -63,6 +63,12 @@ class Newsrooms(Channel[NewsroomsSettings, NewsroomsOptions]):
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return self.mailer.probe(self.settings.email)
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        self.mailer.stay_ready(len(ahead.renderings))
+
+    def close(self) -> None:
+        self.mailer.close()
 
 
 def _wea_lines(message: Message) -> list[str]:

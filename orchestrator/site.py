@@ -12,6 +12,7 @@ from channels.registry import check_channels
 from channels.transports.http import SecureUrl
 from channels.transports.mail import SmtpSettings
 from channels.transports.paging import check_url
+from channels.transports.site_network import NetworkSettings
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook, bundled, bundled_names, read_playbook
 from workflows.problems import refusal
 from workflows.reading.documents import load_yaml, validate
@@ -59,6 +60,7 @@ class Site(Frozen):
     heartbeat_url: SecretStr | None = None
     codes: Literal["single-use", "per-period"] = "single-use"
     paging: Paging = Paging()
+    network: NetworkSettings = NetworkSettings()
     mail: SmtpSettings | None = None
     """For every channel that has no `smtp` of its own."""
     channels: dict[str, dict[str, Any] | Literal["off"] | None] = Field(default_factory=dict, repr=False)

@@ -12,17 +12,20 @@ from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
 from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 
+from channels.transports.site_network import use_network
 from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.engine.core import Engine
 from orchestrator.engine.set_aside import report
 from orchestrator.engine.sheet_maps import AHEAD_EVERY, DrawingAhead
 from orchestrator.engine.transaction import changing
-from orchestrator.engine.warm_up import warm_up
+from orchestrator.engine.warm_up import warm_map, warm_up
 from orchestrator.keys import Keys
 from orchestrator.operations.alarm import DatabaseAlarm
+from orchestrator.operations.expiry import mark_expired
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
 from orchestrator.readiness import secret_key
+from orchestrator.readiness.preflight import LOOK_EVERY, Preflight
 from orchestrator.readiness.schedule import hasten_if_key_changed, run_if_due
 from orchestrator.runners.cluster import WebRunner, WorkerRunner
 from orchestrator.runners.consumer import Consumer
@@ -44,6 +47,7 @@ DATABASE_WAIT = 30
 HEARTBEAT_EVERY = 30
 ALARM_EVERY = 5
 READINESS_EVERY = 60
+EXPIRY_EVERY = 60
 MAP_EVERY = 3
 SETTINGS_EVERY = 1
 """Seconds within which a process takes up what an admin saved through another."""
@@ -64,6 +68,7 @@ def open_engine(
     secret = site.secret_key.get_secret_value() if site.secret_key else read_file(site.key_file).decode().strip()
     keys = Keys(secret)
     site.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+    use_network(site.network, site.data_dir)
     with ExitStack() as unless_opened:
         database = _migrated(unless_opened.enter_context(closing(Database(site.database()))))
         with database.read() as session:
@@ -91,9 +96,10 @@ def running(engine: Engine) -> Iterator[None]:
     beating = every(HEARTBEAT_EVERY, "heartbeat", partial(heartbeat, engine), first_after=1)
     alarm = every(ALARM_EVERY, "database alarm", DatabaseAlarm(engine).check, first_after=ALARM_EVERY)
     # So that a map which another process has loaded is opened before a preview needs it.
-    maps = every(MAP_EVERY, "map", engine.atlas)
+    maps = every(MAP_EVERY, "map", partial(warm_map, engine))
     runner = WebRunner(engine, url) if url else ThreadRunner(engine)
-    with _sending(engine, runner), beating, alarm, maps, _checking(engine):
+    expiry = every(EXPIRY_EVERY, "expiry", partial(mark_expired, engine), first_after=EXPIRY_EVERY)
+    with _sending(engine, runner), beating, alarm, maps, expiry, _checking(engine):
         yield
 
 
@@ -145,7 +151,8 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
                 warm_up(engine)
             # A full collection of all that start-up loaded takes 80 ms, and could fall in the middle of a launch.
             gc.freeze()
-            with every(AHEAD_EVERY, "maps for paper", DrawingAhead(engine).look, first_after=AHEAD_EVERY):
+            preflight = every(LOOK_EVERY, "pre-flight", Preflight(engine, runner.sends_at_once).look)
+            with preflight, every(AHEAD_EVERY, "maps for paper", DrawingAhead(engine).look, first_after=AHEAD_EVERY):
                 yield
         finally:
             gc.unfreeze()

@@ -10,7 +10,7 @@ from shapely import prepare
 from workflows.geography.area import Area, Ring, shape_of
 from workflows.vocabulary import Frozen
 
-Via = Literal["webhook", "email", "apprise", "cog"]
+Via = Literal["webhook", "email", "apprise", "cog", "cap", "alertus", "phone"]
 
 
 class Partner(Frozen):
@@ -25,13 +25,15 @@ class Partner(Frozen):
     """The delivery stays open until someone there confirms it."""
     extended_header: bool = False
     """Webhooks only: add the language and receiver-category characters to the SAME header."""
+    phone: str = ""
+    """For a partner that the duty officer calls."""
 
 
 class PartnerAddress(Frozen):
     address: SecretStr
-    """A webhook URL, an email address, an Apprise URL or a COG id. URLs often hold tokens, so all are secret."""
+    """A webhook URL, an email address, an Apprise URL, a COG id or a phone number. URLs often hold tokens."""
     secret: SecretStr | None = None
-    """A webhook's signing key, `whsec_...`."""
+    """A webhook's signing key, `whsec_...`. For CAP and Alertus, `user:password`, or for CAP a bearer token."""
 
 
 class DirectoryEntry(Frozen):

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from channels.base import Channel, Job, NoOptions, Reading
+from channels.base import Ahead, Channel, Job, NoOptions, Reading
 from channels.formats.cap import build
 from channels.formats.whole_texts import language_name
 from channels.ipaws.client import IpawsClient
-from channels.ipaws.probe import probe
+from channels.ipaws.probe import ping, probe
 from channels.ipaws.sending import CANCEL_TELLS_NOBODY, REPEAT_WINDOW, feed_goes_along, find_in_feeds, send_to_public
 from channels.ipaws.settings import IpawsSettings
 from channels.ipaws.versions import sent_time, versions
@@ -101,6 +101,13 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probe(self.client, playbook, self.spec.name)
+
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        # Not the whole probe, since FEMA allows few reads of the feed.
+        return [ping(self.client)]
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        self.client.http.stay_ready([self.settings.url] * len(ahead.renderings))
 
     def close(self) -> None:
         self.client.close()

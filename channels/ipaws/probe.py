@@ -24,9 +24,9 @@ def probe(client: IpawsClient, playbook: Playbook, channel: str) -> list[Reading
         readings.append(_certificate(client.credential().certificate, client.clock()))
         step = "connection"
         response, items = client.ask("getAck")
-        if not any(item.value.upper() == "PONG" for item in items):
-            return [*readings, Reading(step, "error", "The service did not answer getAck as IPAWS does. Check `url`.")]
-        readings.append(Reading(step, "ok", f"IPAWS accepts the signature of COG {client.settings.cog_id}."))
+        readings.append(_pong(client, items))
+        if readings[-1].level == "error":
+            return readings
         readings += client.http.drift(response)
         step = "permissions"
         profile = {item.name.lower(): item for item in client.ask("getCOGProfile")[1]}
@@ -40,6 +40,17 @@ def probe(client: IpawsClient, playbook: Playbook, channel: str) -> list[Reading
         _area(profile, playbook),
         _feed(client),
     ]
+
+
+def ping(client: IpawsClient) -> Reading:
+    """Raises `Ended` where IPAWS does not answer, or refuses the signature."""
+    return _pong(client, client.ask("getAck")[1])
+
+
+def _pong(client: IpawsClient, items: list[Item]) -> Reading:
+    if any(item.value.upper() == "PONG" for item in items):
+        return Reading("connection", "ok", f"IPAWS accepts the signature of COG {client.settings.cog_id}.")
+    return Reading("connection", "error", "The service did not answer getAck as IPAWS does. Check its address.")
 
 
 def _certificate(certificate: x509.Certificate, now: datetime) -> Reading:

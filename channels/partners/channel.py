@@ -1,32 +1,38 @@
 """The `partners` kind of channel. Each partner's address comes from the directory at send time."""
 
 import json
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
+import httpx
 from pydantic import Field
 
 from channels import ipaws
-from channels.base import ChannelSettings, Job, NoOptions, Reading
+from channels.base import BOARD, Ahead, ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.formats.eas.extended import LANGUAGES as HEADER_LANGUAGES
 from channels.formats.whole_texts import in_full, paragraphs, title_of
 from channels.ipaws import IpawsSettings
-from channels.partners import content, webhook
+from channels.partners import content, municipal, webhook
 from channels.relays.phrases import ends_a_notice
 from channels.stand_ins.partners import PartnerSystems
 from channels.transports import paging
-from channels.transports.http import HttpChannel
+from channels.transports.http import HttpChannel, parsed_url
 from channels.transports.json_replies import probing
 from channels.transports.mail import Mail, Mailer, SmtpSettings
-from workflows.directory import Partner, PartnerAddress, Via
+from workflows.directory import DirectoryEntry, Partner, PartnerAddress, Via
+from workflows.incident import LONGEST_DURATION
 from workflows.message import Message
-from workflows.outcomes import Outcome, Refused
+from workflows.outcomes import Accepted, Outcome, Refused
 from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, warning
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Clock, Medium, Mode
 
 ACKNOWLEDGED = Step(key="acknowledged", label="Acknowledged")
+TOLD = Step(key="told", label="Told by phone")
 
 
 class PartnersSettings(ChannelSettings):
@@ -64,23 +70,35 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
         title, fields = title_of(message), content.fingerprint(message)
         text = paragraphs(*(block for _, block in in_full(message)))
         asking, short = text + content.CONFIRM_PLACEHOLDER, content.short_texts(message)
+        shown = (short or [text])[0]
 
         def rendering(partner: Partner) -> Rendering:
             data: dict[str, Any] = {"via": partner.via, "fields": fields}
+            if partner.via == "phone":
+                return Rendering(
+                    destination=partner.name,
+                    partner=partner.name,
+                    title=title,
+                    text=shown,
+                    data=data,
+                    steps=(TOLD,),
+                    script=f"Call {partner.name} at {partner.phone}, and read this:\n\n{shown}",
+                )
             if partner.via == "apprise":
                 data["short"] = short
             if partner.via == "webhook" and partner.extended_header:
                 data["headers"] = [language for language in message.languages if language in HEADER_LANGUAGES]
-            # A CAP alert has no place for the link.
-            by_phone = partner.acknowledges and partner.via == "cog"
+            # A CAP alert has no place for the link, and a beacon would show it to everyone.
+            by_phone = partner.acknowledges and partner.via in ("cog", "cap", "alertus")
+            ask = "ask them to collect the alert from IPAWS" if partner.via == "cog" else "ask whether it went out"
             return Rendering(
                 destination=partner.name,
                 partner=partner.name,
                 title=title,
-                text=asking if partner.acknowledges and not by_phone else text,
+                text=shown if partner.via == "alertus" else asking if partner.acknowledges and not by_phone else text,
                 data=data,
                 steps=(ACKNOWLEDGED,) if partner.acknowledges else (),
-                script=f"Call {partner.name}, and ask them to collect the alert from IPAWS." if by_phone else "",
+                script=f"Call {partner.name}, and {ask}." if by_phone else "",
             )
 
         return [rendering(partner) for partner in message.partners]
@@ -91,8 +109,11 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
             return json.dumps(webhook.payload(job), indent=2, ensure_ascii=False)
         return super().show(spec, job)
 
+    def transports(self, rendering: Rendering) -> tuple[str, ...]:
+        return (BOARD,) if rendering.data["via"] == "phone" else ("",)
+
     def repeat_window(self, rendering: Rendering, transport: str) -> timedelta:
-        windows = {"webhook": webhook.REPEAT_WINDOW, "cog": ipaws.REPEAT_WINDOW}
+        windows = {"webhook": webhook.REPEAT_WINDOW, "cog": ipaws.REPEAT_WINDOW, "phone": LONGEST_DURATION}
         if self._mailer:
             windows["email"] = self._mailer.repeat_window
         return windows.get(rendering.data["via"], timedelta(0))
@@ -102,11 +123,17 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
 
     def send(self, job: Job) -> Outcome:
         via = job.rendering.data["via"]
+        if via == "phone":
+            return Accepted("It is on the board, and must be passed on by phone.", notice="Call them, and read it out.")
         if not (to := job.address or self.settings.practice.get(via)):
             return Refused("This partner has no address. Add it to the partner directory.")
         address = to.address.get_secret_value()
         if via == "webhook":
             return webhook.post(self.http, job, to, self.clock())
+        if via == "cap":
+            return municipal.post_cap(self.http, job, to)
+        if via == "alertus":
+            return municipal.activate_alertus(self.http, job, to, job.rendering.text)
         if via == "apprise":
             return self._page(job, address)
         if via == "email" and self._mailer:
@@ -117,16 +144,48 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
         return Refused(f"No {what} is set up for partners. Add `channels.{self.spec.name}.{setting}` to the site file.")
 
     def probe(self, playbook: Playbook) -> list[Reading]:
-        said = (
-            "Webhooks and Apprise URLs need no set-up. They are not tried, since any request would alert the partner."
-        )
+        said = "Webhooks, CAP and Apprise addresses are not tried, since any request could alert the partner."
         readings = [Reading("webhooks", "ok", said)]
         if self._mailer:
             readings += self._mailer.probe()
         return readings + probing(self._ask_ipaws)
 
+    def probe_directory(self, entries: Sequence[DirectoryEntry]) -> list[Reading]:
+        emails = [entry.address.address.get_secret_value() for entry in entries if entry.partner.via == "email"]
+        readings = self._mailer.probe(emails) if self._mailer and emails else []
+        if emails and not self._mailer:
+            readings = [Reading("email", "error", "Some partners are told by email, and no mail server is set up.")]
+        with ThreadPoolExecutor(8) as pool:
+            return [*readings, *pool.map(self._ask_alertus, (one for one in entries if one.partner.via == "alertus"))]
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        """One partner's silence is not the channel's, so it is left for that delivery to find."""
+        ways = [(one.data["via"], ahead.addresses.get(one.partner or "")) for one in ahead.renderings]
+        urls = []
+        for via, to in ways:
+            if via in ("webhook", "cap", "alertus") and (to := to or self.settings.practice.get(via)):
+                with suppress(ValueError, httpx.InvalidURL):
+                    urls.append(str(parsed_url(to.address.get_secret_value())))
+        with suppress(Ended):
+            self.http.stay_ready(urls)
+        with suppress(Ended):
+            if self._mailer:
+                self._mailer.stay_ready(sum(via == "email" for via, _ in ways))
+
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        return []
+
+    def _ask_alertus(self, entry: DirectoryEntry) -> Reading:
+        try:
+            municipal.ask_alertus(self.http, entry.address)
+        except Ended as ended:
+            return Reading(entry.partner.name, "error", ended.outcome.detail)
+        return Reading(entry.partner.name, "ok", "Alertus took the sign-in. Nothing was activated.")
+
     def close(self) -> None:
         super().close()
+        if self._mailer:
+            self._mailer.close()
         if self._ipaws:
             self._ipaws.close()
 

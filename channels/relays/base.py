@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import partial
 from typing import Any, TypeVar
 
-from channels.base import BOARD, Channel, Job, P, Reading
+from channels.base import BOARD, Ahead, Channel, Ended, Job, P, Reading
 from channels.formats.paper import Block, load_fonts, pdf, plain, unprintable
 from channels.relays.settings import RelaySettings
 from channels.relays.sheet import Part, SendTime, Sheet, exercise_notice, subject
@@ -137,10 +138,26 @@ class Relay(Channel[R, P]):
         readings += self.fax.probe() if self.fax else []
         return readings or [Reading(BOARD, "ok", "It has no email or fax, so the duty officer passes it on by hand.")]
 
+    def stay_ready(self, ahead: Ahead) -> None:
+        count, mails = len(ahead.renderings), bool(self.settings.email) + isinstance(self.fax, GatewayFax)
+        ways = [partial(self.mailer.stay_ready, count * mails)] if self.mailer and mails else []
+        ways += [partial(self.fax.stay_ready, count)] if isinstance(self.fax, SinchFax) else []
+        failures = []
+        for way in ways:
+            try:
+                way()
+            except Ended as ended:
+                failures.append(ended)
+        # The office is reached while either way works.
+        if failures and len(failures) == len(ways):
+            raise failures[0]
+
     def contact(self) -> str:
         return self.settings.phone
 
     def close(self) -> None:
+        if self.mailer:
+            self.mailer.close()
         if isinstance(self.fax, SinchFax):
             self.fax.close()
 

@@ -1,4 +1,4 @@
-"""Plays every kind of partner: a webhook receiver, a mail server, a push service and IPAWS."""
+"""Plays every kind of partner: a webhook receiver, a mail server, a push service, IPAWS and towns' own systems."""
 
 import base64
 import hmac
@@ -11,6 +11,7 @@ from channels.stand_ins.base import StandIn
 from channels.stand_ins.faults import Fault
 from channels.stand_ins.http_server import HttpServer, Reply, Request
 from channels.stand_ins.ipaws import IpawsStandIn
+from channels.stand_ins.municipal import MunicipalSystems
 from channels.stand_ins.pager import Pager
 from channels.stand_ins.recent import Recent
 from channels.stand_ins.smtp import MailServer
@@ -28,6 +29,7 @@ class PartnerSystems(StandIn):
         self._seen = Recent[tuple[str, str], bool](self.stage)
         self._url = self.serve(self._receive)
         self.mail = MailServer(self)
+        self.municipal = MunicipalSystems(self)
         pager, ipaws = Pager(self.stage, self.name, {}), IpawsStandIn(self.stage, self.name, {})
         page, account = pager.start(), ipaws.start()
         for server in (*pager.servers, *ipaws.servers):
@@ -40,7 +42,7 @@ class PartnerSystems(StandIn):
             "apprise": {"address": page["url"]},
             "cog": {"address": NEIGHBOUR_COG},
         }
-        return {"smtp": self.mail.settings, "ipaws": account, "practice": practice}
+        return {"smtp": self.mail.settings, "ipaws": account, "practice": practice | self.municipal.practice}
 
     def webhook_address(self, hangs: bool = False) -> PartnerAddress:
         """A further receiver. One that hangs reads each request and never answers, whatever the fault."""

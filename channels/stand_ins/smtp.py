@@ -1,6 +1,7 @@
 """A strict mail server on loopback that can be broken: it wants TLS, a sign-in and a well-formed message."""
 
 import asyncio
+import base64
 import email
 import email.policy
 import hmac
@@ -41,6 +42,13 @@ class MailServer:
         self.breaker = Breaker()
         self.replies: dict[str, str] = {}
         """The reply for a recipient who is not to be taken, such as `550 No such user`."""
+        self.most_connections: int | None = None
+        self.greets_after = 0.0
+        """Seconds."""
+        self.takes_passwords = True
+        self.tokens: set[str] = set()
+        """Those that sign in by XOAUTH2."""
+        self.sign_ins = self.hung = 0
         self._owner = owner
         self._implicit_tls = implicit_tls
         self._mailbox = mailbox or self._keep
@@ -55,6 +63,7 @@ class MailServer:
             "username": "tocsin",
             "password": self._password,
             "sender": SENDER,
+            "connections": 64,
         }
         """The `smtp` settings that reach this server."""
         self._loop = asyncio.new_event_loop()
@@ -66,7 +75,7 @@ class MailServer:
     def set_fault(self, fault: Fault | None) -> None:
         was = self.breaker.fault
         self.breaker.set(fault)
-        if was is Fault.HANG:
+        if was is Fault.HANG or fault in (Fault.DOWN, Fault.FLAKY):
             self._soon(self._hang_up)
 
     def close(self) -> None:
@@ -95,10 +104,17 @@ class MailServer:
                 self._owner.stage.agenda.catch_up()
                 if self.breaker.turns_away():
                     connection.close()
+                elif self.most_connections is not None and self._open_now() >= self.most_connections:
+                    with connection:
+                        connection.send(b"421 4.7.0 Too many connections\r\n")
                 else:
                     opening.create_task(self._open(connection))
 
+    def _open_now(self) -> int:
+        return sum(1 for session in self._sessions if session.transport and not session.transport.is_closing())
+
     async def _open(self, connection: socket.socket) -> None:
+        await asyncio.sleep(self.greets_after)
         tls = self._owner.stage.tls
         session = SMTP(
             self,
@@ -121,11 +137,23 @@ class MailServer:
             _drop(session)
 
     def _authenticate(self, server: SMTP, session: Session, envelope: Envelope, way: str, given: Any) -> AuthResult:
+        if not self.takes_passwords:
+            return AuthResult(success=False, handled=False, message="535 5.7.139 Basic authentication is disabled")
+        self.sign_ins += 1
         known = isinstance(given, LoginPassword) and given.login == b"tocsin"
         return AuthResult(success=known and hmac.compare_digest(given.password, self._password.encode()), handled=False)
 
+    async def auth_XOAUTH2(self, server: SMTP, arguments: list[str]) -> AuthResult:
+        known = {f"user={SENDER}\x01auth=Bearer {token}\x01\x01".encode() for token in self.tokens}
+        return AuthResult(success=base64.b64decode(arguments[1]) in known, handled=False)
+
+    async def handle_EHLO(self, server: SMTP, session: Session, _: Envelope, name: str, lines: list[str]) -> list[str]:
+        session.host_name = name
+        return [lines[0], "250-PIPELINING", *lines[1:]]
+
     async def _hang_if_broken(self) -> None:
         if self.breaker.fault is Fault.HANG:
+            self.hung += 1
             await self._loop.create_future()
 
     async def handle_NOOP(self, server: SMTP, session: Session, envelope: Envelope, argument: str) -> str:
@@ -152,9 +180,9 @@ class MailServer:
         await self._hang_if_broken()
         content = envelope.original_content or b""
         message = email.message_from_bytes(content, policy=email.policy.default)
-        if flaw := _flaw(message, content):
+        if flaw := flaw_in(message, content):
             return f"554 5.6.0 {flaw}"
-        take = partial(self._take, message, list(envelope.rcpt_tos), content)
+        take = partial(self.take, message, list(envelope.rcpt_tos), content)
         if self.breaker.fault is Fault.SLOW:
             await self._take_slowly(server, take)
         else:
@@ -163,7 +191,7 @@ class MailServer:
             await self._never_answer(server)
         return "250 2.0.0 Queued"
 
-    def _take(self, message: EmailMessage, recipients: list[str], content: bytes) -> None:
+    def take(self, message: EmailMessage, recipients: list[str], content: bytes) -> None:
         with self._owner.lock:
             self._mailbox(message, recipients, content)
 
@@ -187,11 +215,11 @@ class MailServer:
 
 
 def _drop(session: SMTP) -> None:
-    if isinstance(session.transport, asyncio.Transport):
+    if isinstance(session.transport, asyncio.Transport) and not session.transport.is_closing():
         session.transport.abort()
 
 
-def _flaw(message: EmailMessage, content: bytes) -> str:
+def flaw_in(message: EmailMessage, content: bytes) -> str:
     if not content.isascii():
         return "8-bit data was not negotiated"
     if not content.count(b"\r\n") == content.count(b"\n") == content.count(b"\r"):

@@ -17,8 +17,8 @@ HEADER_LIMIT = 50
 PAGE_SIZE = 100
 MOST_PAGES = 20
 
-# A dead number (34, 49), an empty account (46) or an unreadable document fails the same way every time.
-_HOPELESS = {("CALL_ERROR", "34"), ("CALL_ERROR", "49"), ("FAX_ERROR", "46")}
+# A dead or barred number (34, 49, 133) and an empty account (46) fail the same way every time. A person canceled 75.
+_HOPELESS = {("CALL_ERROR", "34"), ("CALL_ERROR", "49"), *(("FAX_ERROR", code) for code in ("46", "75", "133"))}
 
 
 def fax_number(value: object) -> str:
@@ -28,7 +28,7 @@ def fax_number(value: object) -> str:
         return f"+1{digits[-10:]}"
     if re.fullmatch(r"\+[2-9][0-9]{7,14}", digits):
         return digits
-    raise ValueError("Give a whole fax number with its area code, such as 919-555-0100.")
+    raise ValueError("Give a whole fax number with its area code: ten digits in all.")
 
 
 FaxNumber = Annotated[str, BeforeValidator(fax_number)]
@@ -108,7 +108,7 @@ class SinchFax:
         return outcome
 
     def look_up(self, job: Job) -> Outcome:
-        """Our label is matched here, since how Sinch's own label filter is spelt is not confirmed."""
+        """Our label is matched here, since how Sinch's own label filter is spelled is not confirmed."""
         found: list[Outcome] = []
         for page in range(1, MOST_PAGES + 1):
             query = {"direction": "OUTBOUND", "to": self._number, "pageSize": PAGE_SIZE, "page": page}
@@ -132,6 +132,9 @@ class SinchFax:
         except Ended as ended:
             return [Reading("fax", "error", ended.outcome.detail)]
         return [Reading("fax", "ok", "The fax service took the key. No fax was sent."), *self._http.drift(response)]
+
+    def stay_ready(self, faxes: int) -> None:
+        self._http.stay_ready([self._url] * faxes)
 
     def close(self) -> None:
         self._http.close()
@@ -175,7 +178,7 @@ def _is_for(fax: dict[str, Any], job: Job) -> bool:
 def _standing(fax: dict[str, Any]) -> Outcome:
     evidence = {"fax_id": fax["id"]}
     if fax["status"] in ("QUEUED", "IN_PROGRESS"):
-        return Pending("The fax service is dialling.", evidence)
+        return Pending("The fax service is dialing.", evidence)
     if fax["status"] == "COMPLETED":
         pages = {"pages": fax.get("numberOfPages")}
         return Accepted("A fax machine took every page. That does not show that anyone has read it.", evidence | pages)

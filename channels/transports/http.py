@@ -2,20 +2,33 @@
 
 import logging
 import ssl
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
 from typing import Annotated, Any
 from urllib.parse import urlsplit
+from urllib.request import proxy_bypass
 
+import httpcore
 import httpx
 from pydantic import AfterValidator
 
-from channels.base import Channel, ChannelSettings, Ended, Exchange, Job, P, Reading, S
+from channels.base import Ahead, Channel, ChannelSettings, Ended, Exchange, Job, P, Reading, S
 from channels.transports.deadline import Deadline, release, seconds_left
-from channels.transports.network import NoConnection, fence, is_loopback, reconnecting, trust, why_unreachable
-from channels.transports.watched_pool import watch_pools
+from channels.transports.network import (
+    NoConnection,
+    fence,
+    https_proxy,
+    is_loopback,
+    reconnecting,
+    trust,
+    why_unreachable,
+)
+from channels.transports.spares import Spares
+from channels.transports.watched_pool import watched
 from workflows.outcomes import NotSent, Outcome, Refused, Unknown
 from workflows.playbook import ChannelSpec
 from workflows.vocabulary import Clock, Mode
@@ -24,6 +37,9 @@ LONGEST_REPLY = 20_000_000
 LONGEST_RECORD = 200_000
 CONNECT_TIMEOUT = 5
 CLOCK_DRIFT_LIMIT = timedelta(seconds=60)
+KEEP_ALIVE = 4
+"""Seconds. Many servers close an idle connection at 5, and a request that crosses that goodbye is lost in doubt."""
+_LIMITS = httpx.Limits(max_connections=None, max_keepalive_connections=32, keepalive_expiry=KEEP_ALIVE)
 
 # httpx logs every address at INFO, and addresses can hold tokens.
 logging.getLogger("httpx").setLevel(logging.WARNING)
@@ -52,15 +68,40 @@ class Http:
         self._mode = mode
         self._clock = clock
         self._timeout = settings.timeout
-        self._client = httpx.Client(
-            verify=tls or trust(settings.ca_file),
-            timeout=httpx.Timeout(settings.timeout, connect=CONNECT_TIMEOUT),
-            limits=httpx.Limits(max_connections=None, max_keepalive_connections=32, keepalive_expiry=30),
-            # A proxy from the environment would carry a drill off this machine.
-            trust_env=mode is not Mode.DRILL,
-            headers={"User-Agent": "Tocsin"},
-        )
-        watch_pools(self._client)
+        tls = tls or trust(settings.ca_file)
+        self._spares = Spares(tls, min(settings.timeout, CONNECT_TIMEOUT))
+        self._direct = self._client_over(watched(httpx.HTTPTransport(tls, limits=_LIMITS), self._spares))
+        # A proxy would carry a drill off this machine.
+        self._proxy = "" if mode is Mode.DRILL else https_proxy()
+        self._proxied = None
+        if self._proxy.startswith(("http://", "https://")):
+            with suppress(ValueError, httpx.InvalidURL):
+                way = httpx.Proxy(self._proxy, ssl_context=trust(None) if self._proxy.startswith("https") else None)
+                self._proxied = self._client_over(watched(httpx.HTTPTransport(tls, limits=_LIMITS, proxy=way)))
+
+    def _client_over(self, transport: httpx.HTTPTransport) -> httpx.Client:
+        timeout = httpx.Timeout(self._timeout, connect=CONNECT_TIMEOUT)
+        return httpx.Client(transport=transport, timeout=timeout, trust_env=False, headers={"User-Agent": "Tocsin"})
+
+    def _client_for(self, url: httpx.URL) -> httpx.Client:
+        # Plain http is for this machine, and a proxy would be shown its passwords.
+        if not self._proxy or url.scheme != "https" or proxy_bypass(url.host):
+            return self._direct
+        if self._proxied is None:
+            raise Ended(Refused("The proxy cannot be used. Give one such as http://proxy.example.org:3128, not SOCKS."))
+        return self._proxied
+
+    def stay_ready(self, urls: Iterable[str]) -> None:
+        """Keep a connection open for each, sending no request. Raises `Ended` where one cannot be opened."""
+        direct = [
+            url for url in map(parsed_url, urls) if url.scheme == "https" and self._client_for(url) is self._direct
+        ]
+        for url in direct:
+            fence(self._mode, url.host)
+        try:
+            self._spares.keep(Counter((url.raw_host.decode(), url.port or 443) for url in direct))
+        except (httpcore.NetworkError, httpcore.TimeoutException, OSError) as failure:
+            raise Ended(NotSent(f"No connection: {why_unreachable(failure)}.")) from None
 
     def request(
         self, job: Job | None, method: str, url: str, *, record: str | None = None, **arguments: Any
@@ -72,14 +113,15 @@ class Http:
         Pass no job for a sign-in, whose request and reply are secrets.
         """
         auth = arguments.pop("auth", None)
-        request = self._client.build_request(method, parsed_url(url), **arguments)
+        client = self._client_for(parsed_url(url))
+        request = client.build_request(method, parsed_url(url), **arguments)
         fence(self._mode, request.url.host)
         reply = "(no reply)"
         try:
             if not seconds_left() or (job is not None and not job.leased()):
                 raise Ended(NotSent("The attempt's time ran out before the request."))
             with Deadline(self._timeout) as deadline:
-                response = reconnecting(lambda: self._exchange(job, request, auth, deadline))
+                response = reconnecting(lambda: self._exchange(client, job, request, auth, deadline))
             reply = f"HTTP {response.status_code}\n{response.text[:LONGEST_RECORD]}"
             return response
         finally:
@@ -99,10 +141,12 @@ class Http:
             raise Ended(NotSent(f"The service answered HTTP {response.status_code}.", self.retry_after(response)))
         return response
 
-    def _exchange(self, job: Job | None, request: httpx.Request, auth: Any, deadline: Deadline) -> httpx.Response:
+    def _exchange(
+        self, client: httpx.Client, job: Job | None, request: httpx.Request, auth: Any, deadline: Deadline
+    ) -> httpx.Response:
         progress = request.extensions["trace"] = _Progress(job)
         try:
-            response = self._client.send(request, auth=auth, stream=True)
+            response = client.send(request, auth=auth, stream=True)
             try:
                 body = bytearray()
                 for chunk in response.iter_bytes():
@@ -113,7 +157,9 @@ class Http:
                 response.close()
         except (httpx.HTTPError, OSError) as failure:
             if not progress.begun:
-                raise NoConnection(why_unreachable(failure)) from None
+                raise NoConnection(
+                    (why_unreachable if client is self._direct else _why_not_by_proxy)(failure)
+                ) from None
             late = deadline.cut or isinstance(failure, httpx.TimeoutException | TimeoutError)
             said = "No reply came in time." if late else "The connection was lost before the reply."
             raise Ended(Unknown(said)) from None
@@ -151,7 +197,18 @@ class Http:
         return [Reading("clock", "error" if drift > timedelta(minutes=4) else "warning", detail)]
 
     def close(self) -> None:
-        self._client.close()
+        self._spares.keep({})
+        for client in filter(None, (self._direct, self._proxied)):
+            client.close()
+
+
+def _why_not_by_proxy(failure: Exception) -> str:
+    if not isinstance(failure, httpx.ProxyError):
+        return f"through the proxy, {why_unreachable(failure)}"
+    status = str(failure)[:3]
+    if status == "407":
+        return "the proxy wants a user name and password that it knows"
+    return f"the proxy would not connect (HTTP {status})" if status.isdigit() else "the proxy would not connect"
 
 
 class _Progress:
@@ -186,6 +243,10 @@ class HttpChannel(Channel[S, P]):
     def __init__(self, spec: ChannelSpec, settings: S, mode: Mode, clock: Clock) -> None:
         super().__init__(spec, settings, mode, clock)
         self.http = Http(settings, mode, clock)
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        if url := getattr(self.settings, "url", None):
+            self.http.stay_ready([url] * len(ahead.renderings))
 
     def close(self) -> None:
         self.http.close()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
+from urllib.request import getproxies
 
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, stop_after_delay, wait_fixed
 
@@ -36,6 +37,12 @@ _RECONNECTING = Retrying(
 def trust(ca_file: Path | None) -> ssl.SSLContext:
     """Verifies the certificate and the host name. Shared, since loading the system's store is slow: never alter it."""
     return ssl.create_default_context(cafile=ca_file)
+
+
+def https_proxy() -> str:
+    proxies = getproxies()
+    proxy = proxies.get("https") or proxies.get("all") or ""
+    return f"http://{proxy}" if proxy and "://" not in proxy else proxy
 
 
 def is_loopback(host: str) -> bool:

@@ -12,11 +12,13 @@ from urllib.request import getproxies, proxy_bypass
 
 import urllib3.util.connection
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
+from apprise.plugins.email import NotifyEmail
 
 from channels.base import Ended, Exchange, Job
 from channels.transports.deadline import Deadline, bounded
 from channels.transports.http import CONNECT_TIMEOUT
 from channels.transports.network import NoConnection, fence, is_loopback, reconnecting, why_unreachable
+from channels.transports.site_network import authorities
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.vocabulary import Mode
 
@@ -28,6 +30,7 @@ _BARRED = {
     "emojis": "it rewrites the text",
     "verify": "the certificate is always checked. For a private authority add ca_file=PATH",
 }
+NTFY_BYTES = 4096
 _CONNECTING = {"urllib3.connection": "connect", "smtplib": "connect"}
 _STATUS = re.compile(r"error=(\d{3})\b")
 _LOADING = threading.Lock()
@@ -111,9 +114,10 @@ def _service(url: str) -> Any:
 
 
 def _trusting(service: Any, ca_file: str | None) -> Any:
-    if ca_file:
-        # Apprise hands this value to requests, which takes a path as well as a boolean.
-        service.verify_certificate = ca_file
+    if ca_file and isinstance(service, NotifyEmail):
+        raise ValueError("Take `ca_file` out of the Apprise URL: mail ignores it. Set the site's `network.ca_file`.")
+    # Apprise hands this value to requests, which takes a path as well as a boolean, and would else trust its own list.
+    service.verify_certificate = ca_file or authorities()
     return service
 
 
@@ -122,6 +126,8 @@ def _too_long(service: Any, title: str, body: str) -> str | None:
     whole = f"{title}\r\n{body}" if title_in_body else body
     if len(whole) > service.body_maxlen:
         return f"The text is {len(whole)} characters, and {service.service_name} takes {service.body_maxlen}."
+    if service.service_name == "ntfy" and (size := len(whole.encode())) > NTFY_BYTES:
+        return f"The text is {size} bytes, and ntfy turns more than {NTFY_BYTES} into an attachment."
     if 0 < service.body_max_line_count < len(whole.splitlines()):
         return f"{service.service_name} shows only {service.body_max_line_count} lines."
     return None

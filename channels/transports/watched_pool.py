@@ -6,18 +6,22 @@ import httpcore
 import httpx
 
 from channels.transports.deadline import watch, watch_copy
+from channels.transports.spares import Spares
 
 
-def watch_pools(client: httpx.Client) -> None:
-    """httpx has no setting for httpcore's network backend. The mounts are the environment's proxies."""
-    for transport in (client._transport, *client._mounts.values()):
-        if isinstance(transport, httpx.HTTPTransport):
-            transport._pool._network_backend = _Backend()
+def watched(transport: httpx.HTTPTransport, spares: Spares | None = None) -> httpx.HTTPTransport:
+    """httpx has no setting for httpcore's network backend."""
+    transport._pool._network_backend = _Backend(spares)
+    return transport
 
 
 class _Backend(httpcore.SyncBackend):
-    def connect_tcp(self, *arguments: Any, **options: Any) -> httpcore.NetworkStream:
-        return _Stream(super().connect_tcp(*arguments, **options))
+    def __init__(self, spares: Spares | None) -> None:
+        self._spares = spares
+
+    def connect_tcp(self, host: str, port: int, *arguments: Any, **options: Any) -> httpcore.NetworkStream:
+        spare = self._spares.take((host, port)) if self._spares else None
+        return _Spare(spare) if spare else _Stream(super().connect_tcp(host, port, *arguments, **options))
 
 
 class _Stream(httpcore.NetworkStream):
@@ -42,3 +46,8 @@ class _Stream(httpcore.NetworkStream):
 
     def close(self) -> None:
         self._inner.close()
+
+
+class _Spare(_Stream):
+    def start_tls(self, *arguments: Any, **options: Any) -> httpcore.NetworkStream:
+        return self

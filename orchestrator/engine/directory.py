@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from sqlalchemy import delete
@@ -14,6 +15,7 @@ from orchestrator.store.tables import PartnerRow, ZoneRow
 from orchestrator.store.timeline import SITE
 from workflows.directory import DirectoryEntry, Partner
 from workflows.geography.area import Zone
+from workflows.problems import Refusal
 
 
 def zones(session: Session) -> tuple[Zone, ...]:
@@ -37,6 +39,19 @@ def remove_zone(engine: Engine, name: str, by: str) -> None:
 def partners(session: Session) -> tuple[Partner, ...]:
     query = select(PartnerRow.partner).where(~col(PartnerRow.retired)).order_by(col(PartnerRow.name))
     return tuple(Partner.model_validate(partner) for partner in session.exec(query))
+
+
+def entries(engine: Engine, names: Sequence[str] | None = None) -> list[DirectoryEntry]:
+    """With their addresses. One that is sealed under a lost key is left out."""
+    query = select(PartnerRow).where(~col(PartnerRow.retired))
+    with engine.database.read() as session:
+        rows = session.exec(query if names is None else query.where(col(PartnerRow.name).in_(names))).all()
+    found = []
+    for row in rows:
+        with suppress(Refusal):
+            address = json.loads(engine.keys.decrypt(row.sealed_address))
+            found.append(DirectoryEntry.model_validate({"partner": row.partner, "address": address}))
+    return found
 
 
 def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) -> None:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import httpx
 
+from channels.transports.network import trust
 from orchestrator.engine.core import Engine
 from orchestrator.operations import health
 
@@ -46,7 +47,7 @@ def heartbeat(engine: Engine) -> bool:
         log.error("The heartbeat is withheld. %s", trouble)
         return False
     try:
-        reply = httpx.get(engine.site.heartbeat_url.get_secret_value(), timeout=HEARTBEAT_TIMEOUT)
+        reply = httpx.get(engine.site.heartbeat_url.get_secret_value(), timeout=HEARTBEAT_TIMEOUT, verify=trust(None))
     except (httpx.HTTPError, httpx.InvalidURL) as failure:
         # The address is a secret, and the exception's text may hold it.
         log.warning("The heartbeat did not reach its monitor: %s", type(failure).__name__)

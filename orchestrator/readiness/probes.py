@@ -1,6 +1,6 @@
 """Probing every channel without sending anything to the public, and paging when an answer changes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from datetime import timedelta
@@ -10,7 +10,7 @@ from sqlmodel import select
 
 from channels.base import Ended, Reading, report_defect
 from channels.registry import kind_named
-from orchestrator.engine import code_list
+from orchestrator.engine import code_list, directory
 from orchestrator.engine.channel_sets import Outlets, SiteOutlets
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import blank
@@ -19,6 +19,7 @@ from orchestrator.readiness.exercises import exercises_due
 from orchestrator.readiness.secret_key import WRONG_KEY, is_wrong
 from orchestrator.store.readiness import ProbeRow
 from orchestrator.store.timeline import SITE
+from workflows.directory import DirectoryEntry
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
 
@@ -30,13 +31,14 @@ _WORST_FIRST = ("error", "warning", "ok")
 
 def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
     readings = [("site", reading) for reading in _site(engine)] + [("tests", reading) for reading in _tests(engine)]
+    entries = directory.entries(engine)
     with ExitStack() as stack, ThreadPoolExecutor(8) as pool:
         subjects = [
             (name if outlets.mode is Mode.LIVE else f"{name} ({_PLACES[outlets.mode]})", outlets, name)
             for outlets in _to_probe(engine, stack)
             for name in sorted(outlets.names)
         ]
-        found = pool.map(lambda subject: probe_channel(*subject[1:]), subjects)
+        found = pool.map(lambda subject: probe_channel(subject[1], subject[2], entries), subjects)
         readings += [(subject[0], reading) for subject, many in zip(subjects, found, strict=True) for reading in many]
 
     with changing(engine, SITE, by) as change:
@@ -76,9 +78,11 @@ def _to_probe(engine: Engine, stack: ExitStack) -> list[Outlets]:
     return real or [engine.outlets(Mode.DRILL)]
 
 
-def probe_channel(outlets: Outlets, name: str) -> list[Reading]:
+def probe_channel(outlets: Outlets, name: str, partners: Sequence[DirectoryEntry] = ()) -> list[Reading]:
     try:
         readings = outlets.channel(name).probe(outlets.playbook)
+        if outlets.mode is Mode.LIVE:
+            readings += outlets.channel(name).probe_directory(partners)
     except Refusal as refused:
         readings = [Reading("settings", "error", " ".join(f"{p.field}: {p.message}" for p in refused.problems))]
     except Ended as ended:

@@ -8,6 +8,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+from redis.exceptions import AuthenticationError
+
+from channels.transports.network import why_unreachable
 from orchestrator.engine.core import Ticket
 from orchestrator.engine.tickets import by_incident
 from orchestrator.runners.lanes import LANE_WIDTH, Lane
@@ -74,8 +77,8 @@ class Doorbell:
                 continue
             try:
                 self._app.send_task(task[0], task[1], queue=name.key, ignore_result=True)
-            except Exception:
-                self._note(False, frozenset())
+            except Exception as failure:
+                self._note(False, frozenset(), failure)
 
     def _watch(self) -> None:
         while not self._closed.is_set():
@@ -85,8 +88,8 @@ class Doorbell:
                         asking.exists(name.served_key)
                         asking.llen(name.key)
                     answers = asking.execute()
-            except Exception:
-                self._note(False, frozenset())
+            except Exception as failure:
+                self._note(False, frozenset(), failure)
             else:
                 self._note(True, frozenset(name for name, served in zip(Queue, answers[::2], strict=True) if served))
                 for name, length in zip(Queue, answers[1::2], strict=True):
@@ -94,11 +97,16 @@ class Doorbell:
                         self._post(name, (PULSE, [name.value]))
             self._closed.wait(PULSE_EVERY)
 
-    def _note(self, answering: bool, served: frozenset[Queue]) -> None:
+    def _note(self, answering: bool, served: frozenset[Queue], failure: Exception | None = None) -> None:
         if (answering, served) == (self.answering, self.served):
             return
         self.answering, self.served = answering, served
         level = logging.INFO if len(served) == len(Queue) else logging.WARNING
-        redis = "answers" if answering else "does not answer"
+        redis = f"does not answer ({_cause(failure)})" if failure else "answers"
         log.log(level, "Redis %s. Queues with a worker: %s.", redis, ", ".join(sorted(served)) or "none")
         self._on_change()
+
+
+def _cause(failure: Exception) -> str:
+    """Never the exception's own text, which can hold the address and its password."""
+    return "it refused the password" if isinstance(failure, AuthenticationError) else why_unreachable(failure)

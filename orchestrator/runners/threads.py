@@ -78,6 +78,9 @@ class ThreadRunner:
         """For how long a due transport is left to other processes. None leaves it to them for good."""
         return AT_ONCE
 
+    def sends_at_once(self, mode: Mode, channel: str, urgent: bool) -> bool:
+        return self.patience(Lane(mode, channel, urgent)) == AT_ONCE
+
     def room(self, ticket: Ticket) -> int:
         lane = Lane.of(ticket)
         return self.lanes.room(lane) if self.patience(lane) == AT_ONCE and not self._stopping.is_set() else 0

@@ -25,3 +25,15 @@ class Chore(Row, table=True):
 
     name: str = Field(primary_key=True)
     due_at: datetime = time_column()
+
+
+class PreflightRow(Row, table=True):
+    """What was last found while keeping a channel ready for a message that waits for approval."""
+
+    __tablename__ = "preflight"
+
+    mode: str = Field(primary_key=True)
+    channel: str = Field(primary_key=True)
+    silent: bool = False
+    trouble: str = ""
+    at: datetime = time_column()

@@ -9,14 +9,19 @@ import pytest
 from lxml import etree
 from standardwebhooks import Webhook
 
+from channels.base import Earlier
 from channels.stand_ins.faults import Fault
 from channels.stand_ins.http_server import HttpServer, Reply
+from orchestrator.engine import actions, directory
 from tests.support import message
-from workflows.directory import Partner, PartnerAddress
+from workflows.directory import DirectoryEntry, Partner, PartnerAddress
 from workflows.outcomes import Accepted, NotSent, Refused, Unknown
+from workflows.problems import Refusal
+from workflows.reading.partner_lists import read_partners
+from workflows.vocabulary import MessageKind
 
 LINK = "https://tocsin.example.org/confirm/hush"
-every_way = pytest.mark.parametrize("via", ["webhook", "email", "apprise", "cog"])
+every_way = pytest.mark.parametrize("via", ["webhook", "email", "apprise", "cog", "cap", "alertus"])
 
 
 def to(via, alert=None, **partner):
@@ -145,3 +150,70 @@ def test_the_probe_tells_nobody_and_finds_servers_that_are_down(rig):
     partners.stand_in.set_fault(Fault.DOWN)
     assert [reading.level for reading in partners.channel.probe(None)] == ["ok", "error", "error"]
     assert not partners.received
+
+
+def test_a_cap_partner_gets_valid_cap_and_a_cancel_names_the_alert(rig, outside, clock):
+    partners, alert = rig("partners"), to("cap")
+    sent = partners.send(partners.job(alert))
+    carried = Earlier("T-0001", alert.kind, clock(), alert.expires, True, alert.media, sent.evidence, {})
+    cancel = alert.model_copy(update={"kind": MessageKind.CANCEL})
+    partners.send(partners.job(cancel, reference="T-0002", earlier=(carried,)))
+    first, second = (etree.fromstring(one.content) for one in partners.received)
+    schema = etree.XMLSchema(file=str(next(outside.rglob("CAP-v1.2*.xsd"))))
+    assert schema.validate(first)
+    assert schema.validate(second)
+    named = ",".join(first.findtext(f"{{*}}{name}") for name in ("sender", "identifier", "sent"))
+    assert (second.findtext("{*}msgType"), second.findtext("{*}references")) == ("Cancel", named)
+
+
+def test_a_cap_receiver_with_no_matching_rule_is_brought_to_the_officer(rig):
+    partners = rig("partners")
+    partners.stand_in.municipal.rule_matches = False
+    assert "none of its rules matched" in partners.send(partners.job(to("cap"))).notice
+
+
+@pytest.mark.parametrize("via", ["cap", "alertus"])
+def test_a_link_to_confirm_never_reaches_a_towns_speakers(rig, via):
+    partners = rig("partners")
+    job = partners.job(to(via, acknowledges=True), confirm_url=LINK)
+    assert isinstance(partners.send(job), Accepted)
+    assert b"hush" not in partners.received[0].content
+    assert job.rendering.script == "Call Town, and ask whether it went out."
+
+
+def test_the_probe_offers_the_directorys_addresses_and_activates_nothing(rig):
+    partners = rig("partners")
+    partners.stand_in.mail.replies = {"desk@example.org": "554 5.7.1 Relay access denied"}
+    alertus = partners.settings["practice"]["alertus"]
+    addresses = [("email", {"address": "desk@example.org"}), ("alertus", alertus)]
+    addresses += [("alertus", alertus | {"secret": "tocsin:wrong"}), ("cap", partners.settings["practice"]["cap"])]
+    entries = [DirectoryEntry(partner=Partner(name=via, via=via), address=address) for via, address in addresses]
+    assert [reading.level for reading in partners.channel.probe_directory(entries)] == ["error", "ok", "error"]
+    assert not partners.received
+
+
+def test_a_partner_by_phone_is_a_card_that_waits_for_the_officer(desk):
+    listed = b"name,via,address\nFairgrounds,call,919-555-0123\n"
+    directory.save_partners(desk.engine, read_partners(listed, "NC"), "admin")
+    desk.launch(media="partners")
+    desk.run(seconds=5, people=False)
+    card = desk.delivery("partners")
+    assert (card.state, desk.reach()["partners"], desk.received("partners")) == ("awaiting", "none", [])
+    assert "Call Fairgrounds at 919-555-0123" in card.rendering["script"]
+    assert desk.pages("Fairgrounds", "read it out")
+    actions.confirm(desk.engine, card.id, "officer", ["told"])
+    assert desk.reach()["partners"] == "full"
+
+
+@pytest.mark.parametrize(
+    ("row", "fix"),
+    [
+        ("alertus,https://alertus.example.org,a:b", "profile=1"),
+        ("alertus,https://alertus.example.org?profile=1,token", "colon"),
+        ("cap,http://cap.example.org,", "https://"),
+        ("phone,555-0123,", "area code"),
+    ],
+)
+def test_a_municipal_address_that_could_not_work_is_refused_with_the_fix(row, fix):
+    with pytest.raises(Refusal, match=fix):
+        read_partners(f"name,via,address,secret\nTown,{row}\n".encode(), "NC")

@@ -19,6 +19,8 @@ HEADINGS = {
     "webhook": ("webhook url",),
     "apprise": ("apprise url",),
     "cog": ("cog id",),
+    "cap": ("cap url",),
+    "alertus": ("alertus url",),
     "secret": ("signing secret", "signing key", "webhook secret"),
     "counties": ("county", "service area", "area", "same", "same code", "same codes", "fips", "fips code"),
     "polygon": ("polygons",),
@@ -31,6 +33,14 @@ _FORMS: dict[Via, tuple[str, str]] = {
     "cog": (r"[0-9]{6}", "a COG id of six digits"),
     "apprise": (r"(?i)(?!https?:)[a-z][a-z0-9+]*://\S+", "an Apprise URL, such as ntfys://example.org/topic"),
 }
+_ASKED_FOR: dict[Via, tuple[str, str]] = {
+    "cap": (r"(?i)https://[^\s/]\S*", "a URL that begins with https://"),
+    "alertus": (r"(?i)https://[^\s/?]+/?\?(?:\S*&)?profile=\d+(?:&.*)?", "one such as https://example.org?profile=1"),
+    "phone": (r"\+?[0-9(][0-9 ().-]{8,20}(?: ?(?:x|ext\.?) ?[0-9]{1,6})?", "a phone number with its area code"),
+}
+"""Never guessed: a URL may be a webhook's, and a list's phone column is often only a contact's."""
+_OTHER_WORDS = {"mail": "email", "http": "webhook", "https": "webhook", "ipaws": "cog", "call": "phone"}
+_OTHER_WORDS |= {"phonecall": "phone", "informacast": "cap", "rave": "cap"}
 _RING: TypeAdapter[Ring] = TypeAdapter(Ring)
 
 
@@ -59,15 +69,18 @@ def read_partner(row: Row, state: str | None) -> DirectoryEntry:
         polygons=row.parse("polygon", _polygons) or (),
         acknowledges=bool(row.parse("acknowledges", _yes_or_no)),
         extended_header=bool(row.parse("extended_header", _yes_or_no)),
+        phone=address if via == "phone" else "",
     )
-    secret = row.parse("secret", _signing_key)
+    secret = row.parse("secret", _sign_in if via in ("cap", "alertus") else _signing_key)
+    if via == "alertus" and ":" not in (secret.get_secret_value() if secret else ""):
+        raise row.refusal("secret", "Give the Alertus sign-in, as the user name, a colon and the password.")
     return DirectoryEntry(partner=partner, address=PartnerAddress(address=SecretStr(address), secret=secret))
 
 
 def _address(row: Row) -> tuple[Via, str]:
     """From one `address` column, or from a column for each way. Where the way is not given, the address shows it."""
     via = row.parse("via", _via)
-    filled = [way for way in _FORMS if row[way] and via in (None, way)]
+    filled = [way for way in (*_FORMS, *_ASKED_FOR) if way in HEADINGS and row[way] and via in (None, way)]
     if len(filled) > 1:
         raise row.refusal("via", f"There is an address for {' and '.join(filled)}. Say which to use.")
     key, via = (filled[0], filled[0]) if filled else ("address", via)
@@ -77,19 +90,20 @@ def _address(row: Row) -> tuple[Via, str]:
     # Outlook copies an address as `Name <address>`.
     if via in (None, "email") and (wrapped := re.fullmatch(r"[^<>@]*<(.+)>|(?i:mailto:)(?!//)(.+)", address)):
         address = wrapped[1] or wrapped[2]
-    for way, (form, _) in _FORMS.items():
+    forms = _FORMS | _ASKED_FOR if via else _FORMS
+    for way, (form, _) in forms.items():
         if via in (None, way) and len(address) <= 2000 and address.isprintable() and re.fullmatch(form, address):
             return way, address
-    wanted = _FORMS[via][1] if via else "one email address, a webhook URL, an Apprise URL or a COG id"
+    wanted = forms[via][1] if via else "one email address, a webhook URL, an Apprise URL or a COG id"
     raise row.refusal(key, f"Give {wanted}.")
 
 
 def _via(text: str) -> Via:
-    said = {"mail": "email", "http": "webhook", "https": "webhook", "ipaws": "cog"}.get(squeeze(text), squeeze(text))
-    for way in _FORMS:
-        if way == said:
+    ways = _FORMS | _ASKED_FOR
+    for way in ways:
+        if way == _OTHER_WORDS.get(squeeze(text), squeeze(text)):
             return way
-    raise ValueError(f"Choose from {', '.join(_FORMS)}.")
+    raise ValueError(f"Choose from {', '.join(ways)}.")
 
 
 def _yes_or_no(text: str) -> bool:
@@ -98,6 +112,12 @@ def _yes_or_no(text: str) -> bool:
     if text.lower() in {"no", "n", "false", "f", "0", "off", "-", "n/a"}:
         return False
     raise ValueError("Write yes or no.")
+
+
+def _sign_in(text: str) -> SecretStr:
+    if not (text.isascii() and text.isprintable()):
+        raise ValueError("Give a token, or the user name, a colon and the password, in ASCII characters.")
+    return SecretStr(text)
 
 
 def _signing_key(text: str) -> SecretStr:

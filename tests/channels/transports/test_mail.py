@@ -1,6 +1,8 @@
 import email
 import email.policy
 import logging
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -11,14 +13,16 @@ from pydantic import SecretStr
 from channels.base import ChannelSettings, Job
 from channels.stand_ins.base import StandIn
 from channels.stand_ins.faults import Fault
+from channels.stand_ins.microsoft import Tenant
 from channels.stand_ins.smtp import MailServer
 from channels.transports.mail import Mail, Mailer, SmtpSettings
+from tests.servers import wait_for
 from tests.support import message
 from workflows.outcomes import Accepted, NotSent, Refused, Unknown
 from workflows.problems import Refusal
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
-from workflows.vocabulary import Mode
+from workflows.vocabulary import Medium, Mode
 
 NOTE = Mail(["desk@example.org"], "TEST: Shelter", "Go inside.")
 
@@ -158,3 +162,95 @@ def test_the_probe_offers_the_addresses_and_sends_nothing(post, stage):
     lists = (["desk@example.org"], ["desk@example.org", "gone@example.org"], ["gone@example.org"])
     assert [post.mailer().probe(addresses)[0].level for addresses in lists] == ["ok", "warning", "error"]
     assert not stage.received()
+
+
+@pytest.fixture(params=["by_graph", "by_smtp"])
+def tenant(post, request):
+    """Microsoft 365 with passwords turned off. `post` then signs in as an application."""
+    tenant = Tenant(post, post.server)
+    post.server.takes_passwords = False
+    assert "5.7.139). Microsoft 365 may have turned passwords off" in post.send().detail
+    post.server.settings = getattr(tenant, request.param)
+    return tenant
+
+
+def test_an_application_sends_where_passwords_are_off_and_hides_a_list(post, tenant, stage):
+    mailer, job = post.mailer(), post.job(code=SecretStr("ZULU-77"))
+    assert mailer.probe()[0].level == "ok"
+    everyone = [f"desk{number}@example.org" for number in range(12)]
+    assert isinstance(mailer.send(job, Mail(everyone, "s", "ZULU-77", b"%PDF", hidden=True)), Accepted)
+    assert [kept.to.split(", ") for kept in stage.received()] == [everyone]
+    assert b"desk" not in stage.received()[0].content
+    assert len(tenant.graph_tokens | post.server.tokens) == 1
+    assert "ZULU" not in repr(job.transcript)
+    assert "handed_over" in job.memo
+
+
+def test_an_applications_wrong_secret_is_a_refusal_and_a_lost_reply_is_unknown(post, tenant):
+    wrong = post.server.settings["oauth"] | {"client_secret": "wrong"}
+    assert post.send(oauth=wrong) == Refused(
+        "The sign-in for mail was refused (invalid_client AADSTS7000215). Check the client id and its secret, which "
+        "expires."
+    )
+    post.set_fault(Fault.LOST_REPLY)
+    assert isinstance(post.send(), Unknown)
+
+
+def test_graph_gets_a_new_token_for_one_that_was_revoked(post, stage):
+    tenant = Tenant(post, post.server)
+    post.server.settings = tenant.by_graph
+    (mailer := post.mailer()).probe()
+    tenant.graph_tokens.clear()
+    assert isinstance(mailer.send(post.job(), NOTE), Accepted)
+    tenant.may_send = False
+    assert "Mail.Send" in mailer.send(post.job(), NOTE).detail
+    assert len(stage.received()) == 1
+
+
+def for_a_partner(job):
+    return replace(job, rendering=Rendering(destination="Town", partner="Town", text=""))
+
+
+def test_partners_stay_within_the_mailboxs_connections_and_leave_one_for_the_state(post, stage):
+    post.server.most_connections = 3
+    partners, state = post.mailer(connections=3), post.mailer(connections=3)
+    post.server.set_fault(Fault.HANG)
+    with ThreadPoolExecutor(10) as pool:
+        waiting = [pool.submit(partners.send, for_a_partner(post.job()), NOTE) for _ in range(10)]
+        wait_for(lambda: post.server.hung == 2, "two partners' mails to hang")
+        post.server.breaker.set(None)
+        urgent = state.send(replace(post.job(), media=(Medium.EAS,)), Mail(["state@example.org"], "s", "b"))
+        assert (type(urgent), [kept.to for kept in stage.received()]) == (Accepted, ["state@example.org"])
+        post.server.set_fault(Fault.DOWN)
+    assert not any(isinstance(outcome.result(), Accepted) for outcome in waiting)
+
+
+def test_partners_leave_a_third_of_the_minutes_mail_for_the_state(post, clock):
+    mailer = post.mailer(per_minute=3)
+    outcomes = [mailer.send(for_a_partner(post.job()), NOTE) for _ in range(3)]
+    assert [type(outcome) for outcome in outcomes] == [Accepted, Accepted, NotSent]
+    assert isinstance(mailer.send(replace(post.job(), media=(Medium.WEA,)), NOTE), Accepted)
+    clock.advance(seconds=outcomes[2].retry_after.total_seconds())
+    assert isinstance(mailer.send(for_a_partner(post.job()), NOTE), Accepted)
+
+
+def test_a_full_server_is_named_and_a_slow_greeting_is_waited_for(post, monkeypatch):
+    monkeypatch.setattr("channels.transports.mail.smtp.CONNECT_TIMEOUT", 0.05)
+    post.server.greets_after = 0.2
+    assert isinstance(post.send(), Accepted)
+    post.server.most_connections = 0
+    assert post.send() == NotSent("No connection: the mail server turned it away (SMTP 421 4.7.0).")
+
+
+@pytest.mark.parametrize("hung_up", [False, True])
+def test_a_session_kept_ready_is_used_and_a_stale_one_is_replaced_with_no_doubt(post, stage, monkeypatch, hung_up):
+    # As when the goodbye is still on its way.
+    monkeypatch.setattr("channels.transports.mail.smtp.Session.is_stale", False)
+    mailer = post.mailer()
+    for _ in range(2):
+        mailer.stay_ready(1)
+    assert (post.server.sign_ins, stage.received()) == (1, [])
+    for fault in (Fault.DOWN, None) if hung_up else ():
+        post.set_fault(fault)
+    assert isinstance(mailer.send(post.job(), NOTE), Accepted)
+    assert (post.server.sign_ins, len(stage.received())) == (1 + hung_up, 1)

@@ -92,3 +92,8 @@ def test_a_proxy_in_the_environment_is_not_used_for_this_machine(pager, stage, m
         monkeypatch.setenv("https_proxy", proxy.url)
         monkeypatch.setenv("no_proxy", "example.org")
         assert isinstance(notify(pager.url, "", "Page", Mode.DRILL), Accepted)
+
+
+def test_ntfys_limit_is_in_bytes():
+    url = "ntfys://pager.example.org/duty?mode=private"
+    assert (fits(url, "", "a" * 4096), fits(url, "", "é" * 2049)) == (True, False)

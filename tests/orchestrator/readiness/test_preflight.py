@@ -1,0 +1,107 @@
+"""What is opened while the approver reads: it warns nobody, is used by the send, and does no harm when stale."""
+
+import pytest
+
+from channels.stand_ins.faults import Fault
+from channels.stand_ins.http_server import HttpServer
+from orchestrator.engine import drafts
+from orchestrator.operations.expiry import mark_expired
+from orchestrator.readiness.preflight import KEPT_FOR, RENEW_EVERY, Preflight, findings
+from orchestrator.store.tables import Attempt
+from tests.servers import wait_for
+
+EVERYTHING = "wea, nwr, subscribers, social, web, partners"
+
+
+def fly(desk, preflight=None, sends_here=lambda *_: True):
+    preflight = preflight or Preflight(desk.engine, sends_here)
+    preflight.look()
+    preflight.wait()
+    return preflight
+
+
+def found(desk, row):
+    with desk.engine.database.read() as session:
+        return findings(desk.engine, session, drafts.proposal_of(session, row.id))
+
+
+def doors(desk, *names):
+    return [server for name in names for server in desk.stand_in(name).servers]
+
+
+def test_nothing_is_sent_and_the_sends_then_need_no_new_connection(desk):
+    row = desk.submit(media=EVERYTHING)
+    fly(desk)
+    assert not [one for one in desk.received() if one.channel != "pager"]
+    assert found(desk, row).troubles == []
+    assert desk.playbook.channels["ncem"].title in found(desk, row).ready
+    names = ("ipaws", "ncem", "everbridge", "mastodon", "x", "facebook", "bluesky", "wordpress")
+    for server in doors(desk, *names):
+        # Open connections stay, and new ones are turned away.
+        server.breaker.set(Fault.DOWN)
+    desk.approve(row)
+    desk.run(seconds=0.1, people=False)
+    assert [name for name in names if not desk.received(name)] == []
+
+
+def test_connections_that_were_hung_up_on_cost_no_attempt_and_leave_no_doubt(desk):
+    row = desk.submit(media=EVERYTHING)
+    fly(desk)
+    for fault in ("down", None):
+        desk.fail(**dict.fromkeys(desk.playbook.channels, fault))
+    desk.approve(row)
+    desk.run(seconds=0.1, people=False)
+    assert {attempt.outcome for attempt in desk.rows(Attempt)} == {"accepted", "pending"}
+
+
+def test_the_approver_is_told_what_an_outage_means_until_it_is_over(desk):
+    desk.fail(ipaws="down", x="refuse")
+    row = desk.submit(media="wea, social")
+    preflight, titles = fly(desk), {name: spec.title for name, spec in desk.playbook.channels.items()}
+    assert [line.said for line in found(desk, row).troubles] == [
+        f"{titles['ipaws']} is not answering. If that lasts, {titles['ncem']} will be asked.",
+        f"{titles['x']} failed its check. The others will still go.",
+    ]
+    desk.fail(ipaws=None, ncem="down")
+    desk.clock.now += RENEW_EVERY * 30
+    fly(desk, preflight)
+    assert titles["ipaws"] in found(desk, row).ready
+    assert found(desk, row).troubles[-1].said.startswith(f"The backup, {titles['ncem']}, ")
+
+
+@pytest.mark.parametrize("why", ["withdrawn", "forgotten"])
+def test_connections_are_closed_once_nothing_waits(desk, why):
+    row = desk.submit(media="partners")
+    preflight = fly(desk)
+    server = desk.stand_in("partners").servers[0]
+    assert isinstance(server, HttpServer)
+    wait_for(lambda: server._connections, "the webhook's connection")
+    if why == "withdrawn":
+        drafts.discard(desk.engine, row.id, "officer")
+    desk.clock.now += KEPT_FOR if why == "forgotten" else RENEW_EVERY * 3
+    fly(desk, preflight)
+    wait_for(lambda: not server._connections, "it to close")
+
+
+def test_a_process_gets_ready_only_what_it_would_send(desk):
+    row = desk.submit(media="wea, social")
+    fly(desk, sends_here=lambda mode, channel, urgent: not urgent)
+    assert desk.playbook.channels["x"].title in found(desk, row).ready
+    assert desk.playbook.channels["ipaws"].title not in found(desk, row).ready
+
+
+def test_a_website_stops_showing_an_expired_order_as_current_once_it_can_be_reached(desk):
+    desk.launch(media="web", duration="15m")
+    desk.run(minutes=14)
+    [post] = desk.stand_in("wordpress").posts.values()
+    post["sticky"], headline = True, post["title"]["raw"]
+    for minutes, fault in ((0, None), (2, "down")):
+        desk.run(minutes=minutes, seconds=1)
+        desk.fail(wordpress=fault)
+        mark_expired(desk.engine)
+        assert (post["sticky"], post["title"]["raw"]) == (True, headline)
+    desk.fail(wordpress=None)
+    for _ in range(2):
+        mark_expired(desk.engine)
+    assert (post["sticky"], post["title"]["raw"]) == (False, f"NO LONGER UPDATED: {headline}")
+    assert sum("no longer shows" in event.text for event in desk.events()) == 1
