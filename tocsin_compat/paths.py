@@ -78,6 +78,7 @@ NAMES = {
     },
     "orchestrator.engine.launch": {"orchestrator.engine.winding_up": "end_pending PENDING"},
     "orchestrator.engine.ladders": {"workflows.rules.moves": "HOPEFUL"},
+    "orchestrator.review.display.area_map": {"tocsin_compat.area_map": "area_map"},
     "orchestrator.store.tables": {"orchestrator.store.tables": "Reach=Progress"},
     "orchestrator.engine.codes": {"orchestrator.engine.code_list": "Supply import_codes listing supply"},
     "workflows.rules.locate": {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import shapely
@@ -75,6 +75,11 @@ class Drawing:
             letters.append(Letter(letter, x, y + MIDDLE * type.size))
             x += glyph(type.face, letter).advance * type.size / EM + type.spacing
         self.labels.append(Label(text, type, letters))
+
+
+def lines_of(parts: Any) -> BaseGeometry:
+    """One geometry from an array of lines or rings."""
+    return cast(BaseGeometry, shapely.multilinestrings(parts))
 
 
 def runs(geometry: BaseGeometry) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink, Type
+from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink, Type, lines_of
 from channels.formats.maps.frame import BLEED, Frame, Points
 from channels.formats.maps.labels import Labeler, extent, points_along
 from channels.formats.maps.lettering import Face, shortened, tidy, width_of
@@ -114,7 +114,7 @@ class Ground:
         self._drawing.add(joined[LineKind.SHORE], *self._look.inks(LineKind.SHORE, self._frame.zoom))
 
     def _draw_county_lines(self) -> None:
-        edges = [shapely.multilinestrings(_rings(placed)) for _, placed in self._counties if placed.area]
+        edges = [lines_of(_rings(placed)) for _, placed in self._counties if placed.area]
         inks = self._look.county_line
         if self._frame.zoom < 8.75:
             thin = inks[-1]._replace(width=0.6 if self._look.color else 0.8, dash=())
@@ -342,7 +342,7 @@ def _merged(pieces: Geometries, tolerance: float) -> BaseGeometry:
     lines = shapely.get_parts(pieces[~shapely.is_empty(pieces)])
     if not len(lines):
         return shapely.LineString()
-    return shapely.simplify(shapely.line_merge(shapely.multilinestrings(lines)), tolerance, preserve_topology=False)
+    return shapely.simplify(shapely.line_merge(lines_of(lines)), tolerance, preserve_topology=False)
 
 
 def _running_along(roads: Sequence[_Road], edge: BaseGeometry) -> list[_Road]:

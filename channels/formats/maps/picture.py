@@ -82,7 +82,8 @@ def _key_width(shade: Shade, language: str, look: Look) -> float:
 
 
 def _key_places(shades: list[Shade], language: str, width: float, look: Look) -> list[tuple[Shade, float, int]]:
-    places, x, row = [], 1.0, 0
+    places: list[tuple[Shade, float, int]] = []
+    x, row = 1.0, 0
     for shade in shades:
         if places and x + _key_width(shade, language, look) > width:
             x, row = 1.0, row + 1

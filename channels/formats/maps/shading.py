@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink
+from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink, lines_of
 from channels.formats.maps.scene import Shade
 
 
@@ -70,7 +70,7 @@ def wash(drawing: Drawing, placed: BaseGeometry, shading: Shading) -> None:
         dots = np.column_stack([xs[inside], ys[inside], xs[inside] + 0.1, ys[inside]]).reshape(-1, 2, 2)
         if len(dots):
             ink = Ink("", shading.pattern, 2 if shading.wash else 1.2)
-            drawing.add(shapely.multilinestrings(shapely.linestrings(dots)), ink)
+            drawing.add(lines_of(shapely.linestrings(dots)), ink)
         return
     middle, reach = np.array([west + east, north + south]) / 2, math.hypot(east - west, south - north) / 2
     # Broad stripes cannot be taken for streets.
@@ -78,8 +78,8 @@ def wash(drawing: Drawing, placed: BaseGeometry, shading: Shading) -> None:
     for angle in map(math.radians, shading.hatch):
         along, across = np.array([math.cos(angle), -math.sin(angle)]), np.array([math.sin(angle), math.cos(angle)])
         through = middle + np.arange(-reach, reach, shading.apart)[:, None] * across
-        lines = shapely.linestrings(np.stack([through - along * reach, through + along * reach], axis=1))
-        drawing.add(shapely.multilinestrings(lines).intersection(placed), Ink("", shading.pattern, width))
+        lines = np.stack([through - along * reach, through + along * reach], axis=1)
+        drawing.add(lines_of(shapely.linestrings(lines)).intersection(placed), Ink("", shading.pattern, width))
 
 
 def outline(drawing: Drawing, placed: BaseGeometry, shading: Shading) -> None:

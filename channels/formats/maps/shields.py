@@ -43,8 +43,8 @@ def route_of(name: str) -> Route | None:
     if not (match := _ROUTE.fullmatch(name)):
         return None
     systems: tuple[System, ...] = ("interstate", "us", "county")
-    system = next((system for system in systems if match[system]), "state")
-    return Route(system, " ".join(filter(None, (match["number"], match["branch"]))).upper())
+    named = [system for system in systems if match[system]]
+    return Route(named[0] if named else "state", " ".join(filter(None, (match["number"], match["branch"]))).upper())
 
 
 def put_shield(labeler: Labeler, route: Route, x: float, y: float, size: float, *, color: bool) -> bool:

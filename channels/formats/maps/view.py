@@ -32,10 +32,12 @@ def view(
         ground.draw_land(home)
         marks.shade()
     ground.draw_lines()
-    # The page's zoom buttons, and its scale and credit.
+    # The page's zoom buttons, and its scale, credit and key.
     labeler.keep_clear(0, 0, 54, 94)
     labeler.keep_clear(0, frame.height - 28, 112, frame.height)
     labeler.keep_clear(frame.width - 330, frame.height - 18, frame.width, frame.height)
+    if scene and len(shades := {mark.shade for mark in scene.marks}) > 1:
+        labeler.keep_clear(frame.width - 150, 0, frame.width, 16 + 17 * len(shades))
     marks.name(labeler)
     for name, geometry in sorted(zones, key=lambda zone: -zone[1].area)[:MOST_PLACES]:
         placed, lines = frame.ground(geometry), folded(name, COLOR.zone_name)

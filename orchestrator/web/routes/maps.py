@@ -23,6 +23,7 @@ from orchestrator.engine.scenes import map_words
 from orchestrator.engine.zone_shapes import zone_shapes, zones_version
 from orchestrator.web.pages import TEMPLATES
 from orchestrator.web.permissions import Reader, TheEngine
+from orchestrator.web.public_pages import remembered
 from orchestrator.web.views import areas, pictures, proposals
 from orchestrator.web.views.pictures import Size
 from workflows.geography.atlas import NO_MAP
@@ -118,7 +119,7 @@ async def street_view(
 
         return Order((frame, atlas.version, home, version, scene and scene.key, tiles, staff), draw)
 
-    return await _served(request, STAFF if staff else PUBLIC_VIEWS, order, "private, no-cache")
+    return await _served(request, STAFF if staff else PUBLIC_VIEWS, await run_in_threadpool(order), "private, no-cache")
 
 
 @router.get("/messages/{message_id}/map.svg")
@@ -128,7 +129,7 @@ async def message_picture(
     def order() -> Order:
         return _picture(engine, pictures.for_staff(engine, message_id, before), size)
 
-    return await _served(request, STAFF, order, "private, no-cache")
+    return await _served(request, STAFF, await run_in_threadpool(order), "private, no-cache")
 
 
 @public.get("/map/alerts/{delivery_id}")
@@ -138,7 +139,8 @@ async def public_picture(
     def order() -> Order:
         return _picture(engine, pictures.for_public(engine, delivery_id, lang), size)
 
-    return await _served(request, PUBLIC_PICTURES, order, "public, max-age=5")
+    kept = await remembered(request, ("map", delivery_id, size, lang), order)
+    return await _served(request, PUBLIC_PICTURES, kept, "public, max-age=5")
 
 
 @public.get("/map/relay/{token}")
@@ -146,7 +148,7 @@ async def office_picture(request: Request, engine: TheEngine, token: str, size: 
     def order() -> Order:
         return _picture(engine, pictures.for_office(engine, token), size)
 
-    return await _served(request, PUBLIC_PICTURES, order, "private, no-cache")
+    return await _served(request, PUBLIC_PICTURES, await run_in_threadpool(order), "private, no-cache")
 
 
 def _is_staff(request: Request) -> bool:
@@ -159,9 +161,9 @@ def _picture(engine: Engine, scene: Scene, size: Size) -> Order:
     return Order((scene.key, atlas.version, size), lambda: picture(scene, atlas, *size.pixels))
 
 
-async def _served(request: Request, easel: Easel, order: Callable[[], Order], caching: str) -> Response:
+async def _served(request: Request, easel: Easel, order: Order, caching: str) -> Response:
     """Waiting for a drawing holds no thread."""
-    key, draw = await run_in_threadpool(order)
+    key, draw = order
     tag = f'W/"{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}"'
     headers = {"ETag": tag, "Cache-Control": caching, "Vary": "Accept-Encoding"}
     if tag in request.headers.get("if-none-match", ""):

@@ -122,10 +122,10 @@ export async function makeMap(holder, { message = "", before = "" } = {}) {
   return { map, zones, reloadZones };
 }
 
-// The server names each zone and its status. Whatever else is drawn is in a key.
+// A key, where there is more than one kind of area, or the only one is over.
 function explain(map, features) {
-  const key = new Map(features.flatMap(({ properties: { kind, name, words } }) => (name ? [] : [[kind, words]])));
-  if (!key.size || (key.size === 1 && key.has("area"))) return;
+  const key = new Map(features.map(({ properties: { kind, words } }) => [kind, words]));
+  if (key.size < 2 && !key.has("ended")) return;
   const list = text("", "map-key");
   list.append(...[...key].map(([kind, words]) => text(words, `of-${kind}`)));
   Object.assign(L.control({ position: "topright" }), { onAdd: () => list }).addTo(map);

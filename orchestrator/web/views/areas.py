@@ -25,7 +25,6 @@ MOST_COUNTIES = 400
 NEXT_DOOR = 0.005
 """Degrees, about 500 m."""
 MOST_ZONE_POINTS = 10_000
-PICTURE_WIDTH, PICTURE_HEIGHT = 640, 360
 
 
 def feature(geometry: BaseGeometry, **properties: str) -> dict[str, Any]:
@@ -99,29 +98,3 @@ def overlapping(session: Session, message: Message, own_id: str, now: datetime) 
         for incident, row in session.exec(query.limit(100))
         if ground.intersection(message_of(row).area.geometry()).area > 0
     ]
-
-
-def picture_of(area: Area) -> dict[str, Any] | None:
-    """SVG paths of the area and the counties around it, for pages that run no script."""
-    ground = area.geometry()
-    if ground.is_empty:
-        return None
-    frame = ground.union(shape_of_counties([place.same for place in area.counties]))
-    west, south, east, north = frame.bounds
-    squash = square_km(frame.envelope) / square_km(shapely.box(0, -0.5, frame.envelope.area, 0.5))
-    scale = 0.88 * min(PICTURE_WIDTH / ((east - west) * squash), PICTURE_HEIGHT / (north - south))
-
-    def place(x: float, y: float) -> tuple[float, float]:
-        across, down = (x - (west + east) / 2) * squash * scale, ((north + south) / 2 - y) * scale
-        return round(PICTURE_WIDTH / 2 + across, 1), round(PICTURE_HEIGHT / 2 + down, 1)
-
-    def path(geometry: BaseGeometry) -> str:
-        rings = shapely.get_rings(shapely.get_parts(geometry.simplify(0.3 / scale)))
-        return "".join("M" + "L".join("{} {}".format(*place(x, y)) for x, y in ring.coords) + "Z" for ring in rings)
-
-    around = counties.touching(frame.envelope.buffer(max(east - west, north - south) / 2))[:60]
-    shapes = [(county.name, counties.shape(county)) for county in around]
-    return {
-        "area": path(ground),
-        "counties": [(name, path(shape), *place(shape.centroid.x, shape.centroid.y)) for name, shape in shapes],
-    }
