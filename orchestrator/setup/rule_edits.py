@@ -40,7 +40,7 @@ WAYS = {
     "wake-county": ("The state sends TV and radio alerts for us", "We alert phones, and the state is our backup."),
     "minnesota-county": (
         "We send through IPAWS, and a partner dispatch center is our backup",
-        "In Minnesota, this also follows the state's EAS plan.",
+        "They alert phones if we cannot.",
     ),
 }
 """The bundled playbooks, by what sets each apart."""

@@ -94,6 +94,7 @@ def test_a_mistyped_path_or_a_lost_site_file_starts_no_new_site(tocsin, folder, 
     assert list(folder.iterdir()) == []
 
     first_run.create(SITE_FILE, first_run.read_answers(ANSWERS), open_engine)
+    assert not first_run.is_needed(SITE_FILE, open_engine)
     SITE_FILE.rename("elsewhere")
     assert "Put it back" in tocsin("serve", "--port", "0")[1]
     # As a first run leaves it if it dies between its commit and its last step.
