@@ -108,9 +108,12 @@ def bottom_line(review: Review) -> tuple[str, bool]:
     retracted = review.record.incident.ended is MessageKind.RETRACTION
     wrong = "went to the wrong area, and " if review.record.sent[-1].message.wrong_place else ""
     said = [f"The alert {wrong}was retracted."] if retracted else []
+    left_out = any(finding.rule == "wea-left-out" for finding in review.findings)
+    if left_out and not any(Medium.WEA in sent.goals for sent in review.record.sent):
+        said.append("No phone alert went out: phones were not chosen.")
     said += [words for medium in _LOUD if (words := _silence(review, medium))]
     for item in (item for item in alert.media if item.medium in _LOUD and item.reached_at and item.missed):
-        said.append(f"{item.medium.label}: late, {span(item.approval_to_reached)} after approval.")
+        said.append(f"The alert reached {item.medium.label} late, {span(item.approval_to_reached)} after approval.")
     others = [m for m in alert.media if m.result == "reached in part" or not (m.medium in _LOUD or m.reached_at)]
     if others:
         still = any(m.result == "not reached yet" for m in others)
@@ -123,6 +126,8 @@ def bottom_line(review: Review) -> tuple[str, bool]:
         return " ".join([*said[:4], *more]), True
     if late := [m.medium for m in alert.media if m.missed]:
         return f"The alert went out every way that was chosen, but late on: {labels(late)}.", True
+    if serious := [point.title for point in review.points if point.level == "serious"]:
+        return f"The alert went out every way that was chosen. Look first at: {serious[0]}.", True
     return "The alert went out every way that was chosen.", False
 
 

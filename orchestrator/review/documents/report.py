@@ -70,7 +70,7 @@ def report_pdf(review: Review) -> bytes:
     for title, write in sections:
         # The summary and the appendices each get a page of their own, unless that would leave one half empty.
         parts += [CondPageBreak(0.45 * HEIGHT)] if write in (_findings, _texts) else []
-        parts += [Bookmark(title, pages), heading(title, "h1"), *write(review)]
+        parts += [Bookmark(title, pages), *heading(title, "h1"), *write(review)]
     return build(
         parts,
         pages,
@@ -106,7 +106,7 @@ def _summary(review: Review) -> Parts:
         yield from (Spacer(0, 5), grid([cells], [1] * len(cells), [*looks, *padding]))
     if record.sent:
         yield para(people_line(review), "small")
-    yield heading("What happened")
+    yield from heading("What happened")
     paragraphs = story(review)
     fitting = max(1, sum(length <= STORY_ROOM for length in accumulate(map(len, paragraphs))))
     yield from map(para, paragraphs[:fitting])
@@ -114,7 +114,7 @@ def _summary(review: Review) -> Parts:
         last = record.sent[-1]
         when = wall.clock(review.figures[-1].approved_at)
         yield para(f"{count(rest, 'more message')} followed, the last at {when}: {last.label.lower()}. See section 3.")
-    yield heading("What failed")
+    yield from heading("What failed")
     failures = [point for point in review.points if point.failure and point.level != "note"]
     yield from (
         _in_brief(review, failures) if failures else [para("No rule of the review found a failure that mattered.")]
@@ -123,7 +123,7 @@ def _summary(review: Review) -> Parts:
         named = "; ".join(f"{point.title} ({review.label_of(point.key)})" for point in others[:IN_SUMMARY])
         yield para(named + ("; and more." if others[IN_SUMMARY:] else "."), "bullet", lead="Also to look at:")
     if review.strengths:
-        yield heading("What went well")
+        yield from heading("What went well")
         yield para(" ".join(review.strengths))
     statuses = Counter(action.status(review.today).lower() for action in review.remarks.actions)
     tally = ", ".join(f"{number} {status}" for status, number in statuses.items())
@@ -141,7 +141,7 @@ def _in_brief(review: Review, failures: Sequence[Point]) -> Parts:
 
 
 def _warning(review: Review) -> Parts:
-    atlas, (first, *later) = review.record.atlas, new_areas(review.record.sent)
+    atlas, (first, *later) = review.record.atlas, new_areas([s for s in review.record.sent if s.message.warns])
     yield from area_flowable(first.message, atlas, WIDTH, 230)
     yield para(describe(first.message.area) + (f" {_count_in(review, first)}" if later else ""), "small")
     for pair in (later[start : start + 2] for start in range(0, len(later), 2)):
@@ -171,7 +171,7 @@ def _messages(review: Review) -> Parts:
     for part in overview_of(review):
         yield from table(part)
     sent, figures = review.messages[0]
-    yield heading(f"The alert on each channel, from approval at {review.wall.clock(figures.approved_at)}", "h3")
+    yield from heading(f"The alert on each channel, from approval at {review.wall.clock(figures.approved_at)}", "h3")
     yield Picture(chart(review, figures, condensed(lanes_of(review, sent, figures)), PICTURE_WIDTH))
     later = "The review's page has a chart for each later message." if review.figures[1:] else ""
     if note := f"{unused(sent)} {later}".strip():
@@ -241,7 +241,7 @@ def _texts(review: Review) -> Parts:
     )
     in_brief = {row.cells[2].removeprefix(TEST_MARK): row for row in brief_words(review).rows}
     for chapter in chapters_of(review.record.sent):
-        yield heading(chapter.sent.label)
+        yield from heading(chapter.sent.label)
         rows = []
         for passage in chapter.passages:
             row = in_brief.get(passage.words)

@@ -83,8 +83,9 @@ class Bookmark(Flowable):
         self.canv.addOutlineEntry(self.title, self.title)
 
 
-def heading(text: str, style: str = "h2") -> Flowable:
-    return para(text, style)
+def heading(text: str, style: str = "h2", room: float = 0) -> list[Flowable]:
+    """`build` keeps it with the start of what follows. `room` asks for more of the page than that."""
+    return [*([CondPageBreak(min(room, HEIGHT - 1))] if room else []), para(text, style)]
 
 
 class _Room(CondPageBreak):
@@ -144,7 +145,7 @@ def table(source: Table, tail: int = 0) -> list[Flowable]:
     parts = [ruled(source.head, source.widths, rows, [row.bad for row in source.rows], tail)]
     # Under the table and not in it, since a list of destinations can run for pages.
     parts += [para(row.more, "exact", d.MUTED, lead=f"{row.cells[0]}.") for row in source.rows if row.more]
-    return [heading(source.title, "h3"), *parts] if source.title else parts
+    return [*heading(source.title, "h3"), *parts] if source.title else parts
 
 
 class Picture(Flowable):

@@ -95,6 +95,7 @@ async def atom(request: Request) -> Response:
                 cap_url=f"{base}/alerts/{page.delivery.id}/cap.xml",
                 page_url=f"{base}/alerts/{page.delivery.id}",
                 summary=page.page["languages"][0]["description"],
+                message=page.message,
             )
             for page in pages
         ]

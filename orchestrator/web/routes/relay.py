@@ -7,10 +7,12 @@ from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Form, Request, Response
+from sqlmodel import col, select
 
 from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.core import Engine
+from orchestrator.store.tables import Chain, Delivery
 from orchestrator.web.errors import status_of
 from orchestrator.web.pages import download, go_to, page
 from orchestrator.web.permissions import TheEngine
@@ -35,7 +37,11 @@ class Reply(Frozen):
 
 @public.api_route("/relay/{token}", methods=["GET", "HEAD"])
 def relay_page(request: Request, engine: TheEngine, token: str, recorded: bool = False) -> Response:
-    return _page(request, engine, engine.links.delivery_of(token, engine.clock()), Reply(), recorded=recorded)
+    delivery_id = engine.links.delivery_of(token, engine.clock())
+    # A thousand partners may have this page open.
+    if (seen := request.headers.get("x-refresh")) and seen == _edition(engine, delivery_id):
+        return Response(status_code=204)
+    return _page(request, engine, delivery_id, Reply(), recorded=recorded)
 
 
 @public.get("/relay/{token}/sheet.pdf")
@@ -84,6 +90,13 @@ def _release(engine: Engine, detail: Detail, by: str, text: str) -> None:
     actions.release_press(engine, detail.line.delivery.id, by, "")
 
 
+def _edition(engine: Engine, delivery_id: str) -> str:
+    """Every change to an incident lengthens its timeline. The minute is for what only the clock changes."""
+    query = select(Chain.length).join(Delivery, col(Delivery.incident_id) == Chain.id).where(Delivery.id == delivery_id)
+    with engine.database.read() as session:
+        return f"{session.exec(query).first()}-{engine.clock().timestamp() // 60:.0f}"
+
+
 def _is_stopped(engine: Engine, detail: Detail) -> bool:
     line, expired = detail.line, (detail.row.expires_at or engine.clock()) <= engine.clock()
     return not line.current and bool(line.asked.withdrawn or not line.delivery.media or line.asked.replaced or expired)
@@ -97,7 +110,7 @@ def _page(
     refused: Refusal | None = None,
     recorded: bool = False,
 ) -> Response:
-    detail = detail_of(engine, delivery_id)
+    seen, detail = _edition(engine, delivery_id), detail_of(engine, delivery_id)
     office, press = office_page(engine, detail), is_release(detail)
     went = what_went(engine, detail) if press else None
     return page(
@@ -109,6 +122,7 @@ def _page(
         zone=ZoneInfo(office.message.timezone),
         detail=detail,
         office=office,
+        seen=seen,
         # Once its release has gone, nothing more is wanted of an office, and that is no order to stop.
         stopped=_is_stopped(engine, detail) and (went is None or detail.line.asked.replaced),
         press=press,

@@ -124,6 +124,7 @@ def _page(
     typed: dict[str, dict[str, Any]] | None = None,
 ) -> Response:
     review = review_of(read_record(engine, incident_id), utc=utc)
+    warnings = [sent for sent in review.record.sent if sent.message.warns]
     here = f"/incidents/{review.record.incident.id}/review"
 
     def address(**changes: object) -> str:
@@ -146,7 +147,7 @@ def _page(
         story=story(review),
         brief=brief_words(review),
         people=people_line(review),
-        areas=[(sent, describe(sent.message.area)) for sent in new_areas(review.record.sent)],
+        areas=[(sent, describe(sent.message.area)) for sent in new_areas(warnings)],
         messages=_messages(review),
         exports=EXPORTS,
         asked=asked,

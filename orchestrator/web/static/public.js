@@ -67,12 +67,13 @@
   }
 
   const shown = new Map([...document.querySelectorAll("[data-live]")].map((part) => [part.id, part.innerHTML]));
-  let refreshing = false;
+  let refreshing = Promise.resolve();
   let edition = document.body.dataset.edition;
 
-  async function refresh() {
-    if (refreshing) return;
-    refreshing = true;
+  // One at a time, so that an older page never arrives after a newer one.
+  const refresh = () => (refreshing = refreshing.then(update));
+
+  async function update() {
     try {
       // The browser asks whether its copy still holds, so an unchanged page costs only the headers.
       const html = await load(document.body.dataset.source, { cache: "no-cache", headers: { "X-Refresh": "1" } });
@@ -88,13 +89,13 @@
       document.title = fresh.title;
       document.body.className = fresh.body.className;
       stale.replaceChildren();
+      // A map that was turned away by a busy server is asked for again.
+      for (const map of document.images) if (map.complete && map.currentSrc && !map.naturalWidth) map.src = map.getAttribute("src");
       const doubtful = answer && ["busy", undefined].includes(answer.querySelector("[data-verdict]")?.dataset.verdict);
       if (asked && (fresh.body.dataset.edition !== edition || doubtful)) await ask(asked, true);
       edition = fresh.body.dataset.edition;
     } catch {
       if (!stale.firstChild) show(stale, "stale-words");
-    } finally {
-      refreshing = false;
     }
   }
 

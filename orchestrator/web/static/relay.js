@@ -27,21 +27,31 @@ document.addEventListener("click", async ({ target }) => {
 });
 
 let misses = 0;
-async function refresh() {
+let refreshing = Promise.resolve();
+// One at a time, so that an older page never arrives after a newer one.
+const refresh = () => (refreshing = refreshing.then(update));
+
+async function update() {
   try {
-    const response = await fetch(location.href, { headers: { "X-Refresh": "1" }, signal: AbortSignal.timeout(15_000) });
+    const headers = { "X-Refresh": document.getElementById("checked").dataset.seen };
+    const response = await fetch(location.href, { headers, signal: AbortSignal.timeout(15_000) });
     if (response.status === 410) return location.reload();
     if (!response.ok) throw new Error(response.statusText);
-    const fresh = parse(await response.text());
-    morph(document.getElementById("main"), fresh.getElementById("main"));
-    if (document.title !== fresh.title) scrollTo(0, 0);
-    document.title = fresh.title;
+    if (response.status !== 204) show(parse(await response.text()));
     misses = 0;
   } catch {
     misses += 1;
     lost.textContent = "This page could not update, and the request may have changed. Call the duty officer before you act.";
   }
   lost.hidden = misses < 2;
+}
+
+function show(fresh) {
+  const [before, now] = [document, fresh].map((page) => page.getElementById("standing").textContent);
+  morph(document.getElementById("main"), fresh.getElementById("main"));
+  document.title = fresh.title;
+  // They may be far down the page, at the text that they are retyping.
+  if (now.trim() && now !== before) scrollTo(0, 0);
 }
 
 (async () => {

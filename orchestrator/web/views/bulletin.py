@@ -90,7 +90,7 @@ def bulletin_of(engine: Engine) -> Bulletin:
     return Bulletin(
         in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
         ended=[post for post in posts if post.page.standing(now) not in ("active", "replaced")],
-        covers=sorted(covers, key=lambda pair: (pair[1].lapsed, not pair[1].message.threat_to_life)),
+        covers=sorted(covers, key=lambda pair: (pair[1].message.threat_to_life, pair[1].message.issued), reverse=True),
     )
 
 
@@ -99,7 +99,7 @@ def _covers(engine: Engine, session: Session) -> list[tuple[str, Cover]]:
     # The alert that tells those outside a narrowed area so is no warning to them.
     query = select(col(IncidentRow.id)).where(*_IS_RECENT, col(IncidentRow.about_id).is_(None))
     asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
-    for key in session.connection().scalars(query.order_by(col(IncidentRow.launched_at).desc()), asked).all():
+    for key in session.connection().scalars(query.order_by(col(IncidentRow.launched_at)), asked).all():
         messages = [message_of(row) for row in approved_messages(session, key)]
         named = {zone for sent in messages for zone in sent.area.zones}
         covers += [(key, cover) for cover in covers_of(messages, zone_shapes(session, named), now)]

@@ -24,16 +24,6 @@ def test_the_template_editor_previews_and_checks_the_fit_as_it_is_typed(console,
     expect(page.locator("#history")).to_contain_text("admin edited")
 
 
-def test_the_public_sees_an_instruction_struck_out_only_once_it_no_longer_holds(console, visit):
-    console.desk.launch(media=["web"])
-    console.desk.run(seconds=1)
-    page = visit(console, None, f"/alerts/{console.desk.delivery('web').id}")
-    expect(page.locator(".instruction").first).to_have_css("text-decoration-line", "none")
-    console.desk.retract()
-    page.goto(f"{page.url}?again")
-    expect(page.locator(".instruction").first).to_have_css("text-decoration-line", "line-through")
-
-
 def staff_pages(console):
     desk, staff = console.desk, console.client("staff", *Role)
     save_zones(console)

@@ -58,6 +58,12 @@ def test_a_clean_incident_says_so_and_a_caution_on_every_message_is_said_once(de
     assert (cautions.messages, cautions.text.count("ignores the drawn area")) == ((1, 2), 1)
 
 
+def test_a_threat_to_life_with_phones_left_out_is_never_summed_up_as_well_done(desk):
+    desk.launch(media="web")
+    desk.run(seconds=1)
+    assert bottom_line(reviewed(desk)) == ("No phone alert went out: phones were not chosen.", True)
+
+
 def test_the_exact_texts_can_be_put_together_again_from_their_passages(scripted):
     first = chapters_of(reviewed(scripted).record.sent)[0]
     assert len(first.wordings) > 3 < len(first.passages)
