@@ -8,6 +8,7 @@ from orchestrator.engine import drafts
 from workflows.vocabulary import Mode
 
 APEX = "Shelter in place: Leak of chlorine, downtown Apex"
+CLEARED = "All clear: Leak of chlorine, downtown Apex"
 GARNER = "Evacuate: Wildfire, Garner"
 
 
@@ -57,8 +58,8 @@ def test_each_is_visible_from_every_page_and_ending_one_cannot_be_read_as_ending
     # The state has yet to send it to phones, so it is still in sight, though no longer in force.
     officer.click("Home")
     expect(page.locator("#in-force .entry strong")).to_have_text([GARNER])
-    expect(page.locator("#ending")).to_contain_text(APEX)
-    expect(chips[2]).to_contain_text(re.compile(f"All clear · {APEX}.*Phones not reached", re.DOTALL))
+    expect(page.locator("#ending")).to_contain_text(CLEARED)
+    expect(chips[2]).to_contain_text(re.compile(f"{CLEARED}.*Phones not reached", re.DOTALL))
     expect(chips[1]).to_contain_text("In force")
     officer.check_page()
     desk.run(minutes=5)

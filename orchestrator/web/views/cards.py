@@ -9,7 +9,7 @@ from orchestrator.store.tables import STAND_DOWN, Progress
 from orchestrator.web.views.board import Board
 from orchestrator.web.views.deliveries import Line
 from orchestrator.web.views.targets import Target
-from workflows.vocabulary import WAKING_MEDIA, State
+from workflows.vocabulary import WAKING_MEDIA, Medium, State
 
 CALL_AGAIN_AFTER = timedelta(minutes=2)
 
@@ -104,11 +104,14 @@ def cards_of(board: Board, now: datetime) -> list[Card]:
         wanted = {(line.delivery.message_id, medium) for line in lines for medium in line.asked.wanted}
         return Card(lines, targets=[one for one in board.short if (one.message_id, one.medium) in wanted])
 
+    def order(one: Card) -> tuple[Rank, int]:
+        return one.rank(now), min((list(Medium).index(target.medium) for target in one.targets), default=0)
+
     cards = [
         *(Card(lines, stands_down=True) for lines in _grouped(board.stand_down)),
         *map(card, _grouped(board.to_do)),
     ]
-    return sorted(cards, key=lambda one: one.rank(now))
+    return sorted(cards, key=order)
 
 
 def confirmed_of(board: Board) -> list[Line]:

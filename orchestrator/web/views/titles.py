@@ -12,6 +12,7 @@ from workflows.vocabulary import Medium, MessageKind, in_order
 
 REMEMBERED = 2000
 _ORDERS = {"shelter": "Shelter in place", "evacuate": "Evacuate", "get-ready": "Get ready to leave"}
+_ENDINGS = {MessageKind.ALL_CLEAR: "All clear", MessageKind.CANCEL: "Canceled", MessageKind.RETRACTION: "Retracted"}
 _NO_ORDER = ("notice", "look-out", "take-care", "test")
 _NAMES = {
     Medium.WEA: "phones",
@@ -51,9 +52,10 @@ def order_of(message: Message) -> str:
     return _ORDERS["shelter"] if message.event == "SPW" or "Shelter" in message.responses else ""
 
 
-def title_of(message: Message) -> str:
-    """`Evacuate: Wildfire, Zones A and B`."""
-    return ": ".join(filter(None, (order_of(message), f"{capitalized(message.hazard)}, {message.location}")))
+def title_of(message: Message, ended: MessageKind | None = None) -> str:
+    """`Evacuate: Wildfire, Zones A and B`. A warning that has ended no longer gives its order."""
+    first = _ENDINGS[ended] if ended else order_of(message)
+    return ": ".join(filter(None, (first, f"{capitalized(message.hazard)}, {message.location}")))
 
 
 def warning_among(messages: Sequence[Message]) -> Message | None:
@@ -74,5 +76,5 @@ def incident_title(session: Session, incident: IncidentRow) -> str:
         warning = warning_among([message_of(row) for row in rows if row.status is Status.APPROVED])
         if len(_titles) >= REMEMBERED:
             _titles.clear()
-        title = _titles[key] = title_of(warning) if warning else incident.title
+        title = _titles[key] = title_of(warning, incident.ended) if warning else incident.title
     return title
