@@ -16,9 +16,13 @@ from orchestrator.engine.core import Engine
 from orchestrator.web import routes
 from orchestrator.web.allowances import REFUSALS_AUDITED_A_MINUTE
 from orchestrator.web.errors import handle_errors
+from orchestrator.web.form.plain import plain_words
 from orchestrator.web.middleware import Gate
-from orchestrator.web.pages import API, go_to
+from orchestrator.web.pages import API, TEMPLATES, go_to
 from orchestrator.web.views.watch import Unanswered
+
+# The form is built on `pages`, which therefore cannot import it.
+TEMPLATES.filters["plain"] = plain_words
 
 _STATIC = {
     "/static/leaflet": Path(leaflet.BASE_DIR),

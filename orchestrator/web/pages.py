@@ -20,7 +20,6 @@ from orchestrator.engine.core import Engine
 from orchestrator.operations.health import degraded
 from orchestrator.review.analysis.reach import kind_of
 from orchestrator.setup.progress import progress_of
-from orchestrator.web.form.plain import plain_words
 from orchestrator.web.views.titles import name_of, names_of
 from orchestrator.web.views.watch import Watch, watch_of
 from workflows.message import countdown, time_and_day
@@ -82,7 +81,7 @@ TEMPLATES = Environment(
 TEMPLATES.filters |= {"clock": _clock, "when": _when, "lasting": countdown, "labels": labels, "language": language_name}
 TEMPLATES.filters |= {"title_of": _title_of, "with_blanks": _with_blanks, "spelt_out": _spelt_out}
 TEMPLATES.filters |= {"kind_of": kind_of, "first_upper": lambda text: text[:1].upper() + text[1:]}
-TEMPLATES.filters |= {"plain": plain_words, "name": name_of, "names": names_of}
+TEMPLATES.filters |= {"name": name_of, "names": names_of}
 TEMPLATES.tests["local_time"] = lambda text: re.fullmatch(r"(\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d)?)?", text) is not None
 TEMPLATES.globals["csrf"] = _csrf
 

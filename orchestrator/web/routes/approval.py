@@ -14,12 +14,12 @@ from orchestrator.engine.proposals import Proposal
 from orchestrator.store.access import official_named
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.commands import Command, Done, offering
+from orchestrator.web.consequences import Situation, consequences_of, other_notes
 from orchestrator.web.form.editing import load
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import drill, incidents, proposals
 from orchestrator.web.views.comparison import comparison_of
-from orchestrator.web.views.consequences import Situation, consequences_of, other_notes
 from workflows.problems import refusal
 from workflows.vocabulary import Mode
 
@@ -40,7 +40,7 @@ def approval_page(
         sent_back = proposals.sent_back(session, row) if row.status is Status.DRAFT else None
         rule = approval.rule_for(engine, session, incident.mode, who.name, row)
         submitter = official_named(session, row.submitted_by or row.author)
-        comparison = proposal and comparison_of(session, row, proposal.message, engine.clock())
+        comparison = comparison_of(session, row, proposal.message, engine.clock()) if proposal else None
     if row.status is Status.APPROVED and not record:
         return go_to(f"/incidents/{incident.id}")
     values = {"mode": incident.mode, "incident": incident, "row": row, "length": length, "sent_back": sent_back}
