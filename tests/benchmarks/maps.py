@@ -10,12 +10,14 @@ import time
 from statistics import median
 
 from orchestrator.access import sessions
+from orchestrator.engine import drafts
 from orchestrator.web.middleware import SESSION_COOKIE
 from tests.benchmarks.measures import Figure, _megabytes, medians
 from tests.benchmarks.rig import Rig
 from tests.live_site import TOCSIN, clean_environment
 from tests.map_files import SOUTH, WEST, grid_blocks, grid_edges, shapefile_zip, word
 from tests.support import form
+from workflows.vocabulary import Mode
 
 SMALL, LARGE = 15_000, 150_000
 LAT, LON = SOUTH + 0.043, WEST + 0.043
@@ -50,8 +52,11 @@ class Served:
         return _children() - before, seen
 
     def launch(self):
+        """From the approval call to the arrival of one request."""
+        url, officer = self.server.url, self.officer
+        message = officer.submit(url, officer.draft(url, form(media="web")))
         time.sleep(0.5)
-        return self.rig.launch_at(self.server.url, self.officer)
+        return self.rig.timed(lambda: officer.approve(url, message), 1)
 
     def get(self, path, holds="", **query):
         started = time.monotonic()
@@ -72,12 +77,10 @@ class Served:
         return self.get("/map/view.svg", "<path", zoom=zoom, lat=LAT, lon=lon, width=900, height=600)
 
     def preview(self):
+        """The form as the officer sees it, with its count of people, for a new circle each time."""
         area = {"circle": {"center": [LAT, LON + next(self.turns) * 1e-6], "radius_miles": 1}}
-        body, started = {"mode": "drill", "form": form(area=area, media="wea, web")}, time.monotonic()
-        reply = self.officer.client.post(f"{self.server.url}/api/v1/preview", json=body)
-        seconds = time.monotonic() - started
-        assert reply.raise_for_status().json()["people"]["rounded"] > 1000
-        return seconds
+        draft = drafts.open_incident(self.rig.engine, Mode.DRILL, form(area=area, media="wea, web"), "officer")
+        return self.get(f"/drafts/{draft.id}", "00 people")
 
 
 def maps():
@@ -85,7 +88,7 @@ def maps():
         small, large = Served(one, 200), Served(other, LARGE)
         start_up, _ = small.load()
         small.files = small.write(SMALL)
-        idle = [large.launch() for _ in range(15)]
+        idle = [large.launch() for _ in range(9)]
         (small_load, _), (large_load, launches) = small.load(), large.load(large.launch)
         each = (1e6 * (seconds - start_up) / edges for seconds, edges in ((large_load, LARGE), (small_load, SMALL)))
         yield Figure("Loading, for each edge, 150,000 against 15,000", *each, 1.25, "µs")
