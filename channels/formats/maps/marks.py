@@ -53,8 +53,8 @@ class Marks:
         if not (name := folded(mark.name, look.zone_name)) or shape.is_empty:
             return
         type = look.zone_name._replace(size=11.5, color=shading_of(mark.shade, look.color).edge, spacing=0.4)
-        status = word(mark.shade, self._language).upper() if mark.shade in STATUSES else ""
-        forms = [*name, *folded(status, type, 200)], [*name, *folded(status, type, 70)], name
+        said = word(mark.shade, self._language).upper().split(" / ") if mark.shade in STATUSES else []
+        forms = [*([*name, *(row for each in said for row in folded(each, type, room))] for room in (200, 70)), name]
         if any(labeler.within(lines, shape) for lines in forms):
             labeler.set_apart(look.zone_name.size)
         else:

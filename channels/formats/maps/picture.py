@@ -9,7 +9,7 @@ from channels.formats.maps.labels import Labeler
 from channels.formats.maps.lettering import Face, shortened, width_of
 from channels.formats.maps.looks import COLOR, Look
 from channels.formats.maps.marks import STATUSES, Marks
-from channels.formats.maps.scene import Scene, Shade, word
+from channels.formats.maps.scene import BOTH, Scene, Shade, word
 from channels.formats.maps.shading import outline, shading_of, wash
 from workflows.geography.area import shape_of_counties
 from workflows.geography.atlas import Atlas
@@ -62,7 +62,8 @@ def picture(scene: Scene, atlas: Atlas, width: float, height: float, look: Look 
 
 
 def credit_for(atlas: Atlas, language: str = "en") -> str:
-    return atlas.credit if atlas.version else f"{word('no map', language)} {word('counties', language)}"
+    counties = word("counties", "en" if language == BOTH else language)
+    return atlas.credit if atlas.version else f"{word('no map', language)} {counties}"
 
 
 def _credit_size(look: Look) -> float:

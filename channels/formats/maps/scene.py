@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
+BOTH = "both"
+"""As a language: English and Spanish, side by side."""
+
 
 class Shade(StrEnum):
     """In the order of drawing. Those of a zone have the values of `ZoneStatus`."""
@@ -77,4 +80,4 @@ _WORDS = {
 
 
 def word(what: str, language: str = "en") -> str:
-    return _WORDS[what][language == "es"]
+    return " / ".join(dict.fromkeys(_WORDS[what])) if language == BOTH else _WORDS[what][language == "es"]

@@ -50,7 +50,8 @@ class AreaFlowable(Flowable):
 def area_flowable(message: Message, atlas: Atlas, width: float = 516, height: float = 250) -> list[Flowable]:
     """Empty where the map is broken: the report is whole without it."""
     try:
-        scene = Scene((Mark(Shade.AREA, message.area.geometry()),), counties=counties_of(message.area))
+        shade = Shade.AREA if message.warns else Shade.LIFTED if message.lifts else Shade.ENDED
+        scene = Scene((Mark(shade, message.area.geometry()),), counties=counties_of(message.area))
         return [AreaFlowable(scene, atlas, width, height)]
     except Exception:
         logging.getLogger(__name__).exception("The report goes without its map")

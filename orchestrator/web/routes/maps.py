@@ -134,7 +134,11 @@ async def message_picture(
 
 @public.get("/map/alerts/{delivery_id}")
 async def public_picture(
-    request: Request, engine: TheEngine, delivery_id: str, size: Size = Size.MEDIUM, lang: Literal["en", "es"] = "en"
+    request: Request,
+    engine: TheEngine,
+    delivery_id: str,
+    size: Size = Size.MEDIUM,
+    lang: Literal["en", "es", "both"] = "both",
 ) -> Response:
     def order() -> Order:
         return _picture(engine, pictures.for_public(engine, delivery_id, lang), size)

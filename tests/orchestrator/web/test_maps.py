@@ -118,11 +118,12 @@ def test_the_public_map_follows_a_lift_and_a_retraction(site):
     now = labels(stranger.get(address))
     assert (now[now.index("Zone 1") + 1], now[now.index("Zone 2") + 1]) == ("LIFTED", "EVACUATE")
     assert "Plant <yard>" not in now
-    assert "LEVANTADA" in labels(stranger.get(address, params={"lang": "es"}))
+    assert {"LEVANTADA", "Lifted / Levantada"} <= set(now)
+    assert "LIFTED" not in labels(stranger.get(address, params={"lang": "es"}))
     desk.retract()
     ended = labels(stranger.get(address))
-    assert "No longer in effect" in ended
-    assert not {"EVACUATE", "Evacuate", "Alert area"} & set(ended)
+    assert "No longer in effect / Ya no está en vigor" in ended
+    assert not [label for label in ended if label.startswith(("EVACU", "Evacu", "Alert area"))]
 
 
 def test_a_zone_that_is_redrawn_after_approval_does_not_move_the_area(site):
