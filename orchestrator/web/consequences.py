@@ -21,6 +21,7 @@ from workflows.problems import Problem
 from workflows.prose import listed, sentence
 from workflows.rules.blackout import Hold
 from workflows.rules.planner import spoken
+from workflows.rules.preflight import Forecast
 from workflows.vocabulary import Medium, MessageKind
 
 _OF_WORDS = {
@@ -56,6 +57,8 @@ class Situation:
     people: Headcount | None = None
     halts: bool = False
     """It is a cancel, and the warning is paused for it."""
+    forecasts: Sequence[Forecast] = ()
+    """What the channels that have failed their check just now would mean."""
 
 
 def consequences_of(preview: Preview, situation: Situation) -> list[Consequence]:
@@ -111,6 +114,9 @@ def _delays(proposal: Proposal, situation: Situation) -> Iterator[str]:
         held = names_of(medium for medium, hold in situation.holds.items() if hold.until == until)
         yield f"Held for the night, until {when(until)}: {held}."
     yield from _waiting_for_an_office(proposal, situation.playbook)
+    yield from [one.said for medium in (Medium.WEA, Medium.EAS) for one in situation.forecasts if medium in one.media][
+        :1
+    ]
 
 
 def _waiting_for_an_office(proposal: Proposal, playbook: Playbook) -> Iterator[str]:

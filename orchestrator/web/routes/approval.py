@@ -11,6 +11,7 @@ from orchestrator.engine import approval, drafts
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
+from orchestrator.readiness import preflight
 from orchestrator.store.access import official_named
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.commands import Command, Done, offering
@@ -41,6 +42,8 @@ def approval_page(
         rule = approval.rule_for(engine, session, incident.mode, who.name, row)
         submitter = official_named(session, row.submitted_by or row.author)
         comparison = comparison_of(session, row, proposal.message, engine.clock()) if proposal else None
+        waits = row.status is Status.SUBMITTED
+        checks = preflight.findings(engine, session, proposal) if proposal and waits else preflight.Findings([], [])
     if row.status is Status.APPROVED and not record:
         return go_to(f"/incidents/{incident.id}")
     values = {"mode": incident.mode, "incident": incident, "row": row, "length": length, "sent_back": sent_back}
@@ -48,7 +51,8 @@ def approval_page(
         return page(request, "unsubmitted.html", **values)
     trains = incident.mode is Mode.DRILL and who.can(Scope.OPERATE) and not record
     preview, holds = proposals.of_proposal(engine, proposal, incident.id), proposals.held_now(engine, proposal)
-    situation = Situation(engine.playbook, engine.clock(), holds, comparison.new.people, incident.halted_by == row.id)
+    halts = incident.halted_by == row.id
+    situation = Situation(engine.playbook, engine.clock(), holds, comparison.new.people, halts, checks.troubles)
     return page(
         request,
         "approval.html",
@@ -57,7 +61,8 @@ def approval_page(
         site=engine.site,
         preview=preview,
         comparison=comparison,
-        consequences=consequences_of(preview, situation) if row.status is Status.SUBMITTED else [],
+        consequences=consequences_of(preview, situation) if waits else [],
+        checks=checks,
         notes=other_notes(proposal),
         submitter=submitter,
         holds=holds,

@@ -3,6 +3,7 @@ from math import cos, pi, sin
 
 import pytest
 
+from orchestrator.readiness.preflight import Preflight
 from orchestrator.store.tables import Delivery, Event, IncidentRow
 from tests.orchestrator.web.steps import rule_of, submit_by_api, tree, words
 from tests.support import NIGHT, form
@@ -126,6 +127,15 @@ def test_at_most_three_consequences_hide_nothing_that_the_approver_must_know(mak
     assert words(console.client("approver").get(f"/messages/{held.id}"), "consequences") == (
         "Held for the night, until 7:00 AM: subscribers. Phones will not sound. This goes to ALL of Wake County."
     )
+
+
+def test_the_approver_is_told_that_ipaws_is_not_answering(console):
+    console.desk.fail(ipaws="down")
+    row, checking = console.desk.submit(media=["wea"]), Preflight(console.engine, lambda *_: True)
+    checking.look()
+    checking.wait()
+    shown = console.client("approver").get(f"/messages/{row.id}")
+    assert words(shown, "consequences").startswith("IPAWS is not answering. If that lasts, NCEM")
 
 
 def test_a_message_that_is_sent_back_shows_the_reason_on_the_form(console, officer):
