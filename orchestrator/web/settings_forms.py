@@ -36,5 +36,5 @@ def saved_at(request: Request, address: str) -> Response:
 
 
 def found_by_test(request: Request, address: str, readings: Iterable[Reading]) -> Response:
-    found = list(readings)
+    found = sorted(readings, key=lambda reading: ("error", "warning", "ok").index(reading.level))
     return answer(request, Done(address, [one.detail for one in found], data={"levels": [one.level for one in found]}))

@@ -9,6 +9,9 @@ from orchestrator import readiness
 from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine.core import Engine
 from orchestrator.engine.monitors import take_reports
+from orchestrator.setup.current import settings_class
+from orchestrator.setup.fields import fields_of
+from orchestrator.setup.typed import plain
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.pages import download, page
 from orchestrator.web.permissions import Reader, TheEngine
@@ -23,7 +26,13 @@ MOST_SAID = 20
 
 @router.get("/readiness")
 def readiness_page(request: Request, engine: TheEngine, who: Reader) -> Response:
-    return page(request, "readiness.html", **read_readiness(engine, who), lab=Mode.LAB in engine.outlets_by_mode)
+    def labeled(subject: str, detail: str) -> str:
+        """A channel's settings go by their labels on its admin page."""
+        model = settings_class(engine.playbook, subject.partition(" ")[0])
+        return plain(detail, fields_of(model)) if model else detail
+
+    lab = Mode.LAB in engine.outlets_by_mode
+    return page(request, "readiness.html", **read_readiness(engine, who), lab=lab, labeled=labeled)
 
 
 @api.get("/readiness")
