@@ -106,7 +106,7 @@ def _site(engine: Engine) -> Iterator[Reading]:
         if not names & set(ladder[0]):
             first = " or ".join(playbook.channels[name].title for name in ladder[0])
             said = f"{medium.label}: its first choice, {first}, is not set up."
-            yield Reading(f"ladder for {medium}", "warning", said)
+            yield Reading(f"first choice for {medium.label}", "warning", said)
     needed = ("sdo", "approvers", "alternates") if playbook.approval.people == 2 else ("sdo",)
     if missing := [
         audience.replace("sdo", "duty officer") for audience in needed if not getattr(site.paging, audience)
