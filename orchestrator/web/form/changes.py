@@ -1,7 +1,9 @@
 """The ways in which a warning can be changed, and what each would do to phones."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sqlmodel import col, select
@@ -13,6 +15,7 @@ from orchestrator.engine.history import history_of
 from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.form.consequence import carrier_of, moment_in_words
+from orchestrator.web.form.fields import fields_of
 from workflows.message import Message
 from workflows.playbook import Playbook
 from workflows.problems import Refusal
@@ -21,6 +24,7 @@ from workflows.rules.blackout import blackout_end
 from workflows.rules.follow_ups import History, narrowed_from
 from workflows.rules.zones import zones_in_force
 from workflows.vocabulary import Medium, MessageKind
+from workflows.wording import overrides
 from workflows.wording.phrasebook import HazardTemplate
 
 UNTOUCHED = "as opened"
@@ -86,6 +90,18 @@ def discard_untouched(engine: Engine, opened: MessageRow) -> None:
         drafts.discard(engine, row.id, opened.author)
 
 
+def with_news(engine: Engine, row: MessageRow, news: Mapping[str, str]) -> dict[str, Any]:
+    """By language. It is added to the description, since a change to any other text may sound phones."""
+    with engine.database.read() as session:
+        latest = history_of(session, row.incident_id).latest
+    form, fields = row.form, fields_of(row.form, engine.playbook)
+    for language, words in news.items():
+        field = f"text.{language}.description"
+        said = fields[field] or (latest.texts[language].description if language in latest.texts else "")
+        form = overrides.edit(form, field, f"{words} {said}".strip())
+    return form
+
+
 def _untouched(row: MessageRow, sheet: Worksheet | None) -> bool:
     return bool(sheet and sheet.saved_from == UNTOUCHED and row.status is Status.DRAFT and not row.submitted_at)
 
@@ -111,11 +127,16 @@ def _phones(history: History, playbook: Playbook, now: datetime) -> dict[str, st
         return f" It goes through {carrier}, so you will need to call." if carrier else ""
 
     return {
-        "action": "Phones sound again, with the new action.",
+        "action": (
+            f"Phones sound again at once if lives are at risk, and otherwise{then}."
+            if morning
+            else "Phones sound again, with the new action."
+        ),
         "area": f"{again}, in the whole of the new area.",
         "time": f"{again}.",
-        "news": "Phones stay quiet, unless you change their words or what people must do.",
-        "lift": f"Phones there get an all-clear{then}. In the other zones they sound again, with the warning.",
+        "news": "Phones stay quiet. It goes only by the ways that wake nobody.",
+        "lift": f"Phones there get an all-clear{then}. In the other zones they sound again, with the warning."
+        + through(MessageKind.ALL_CLEAR),
         "over": (
             f"Phones stop repeating the warning, silently, and get the all-clear{then}."
             if morning

@@ -8,7 +8,7 @@ from typing import Any
 from orchestrator.engine import people
 from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.proposals import Proposal
+from orchestrator.engine.proposals import Proposal, stop_gaps_in
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.web.views import areas
 from orchestrator.web.views.proposals import Preview
@@ -44,7 +44,7 @@ def outcome_of(engine: Engine, preview: Preview, form: Mapping[str, Any], incide
     if not preview.proposal:
         return outcome
     message = preview.proposal.message
-    outcome.phones, outcome.waits = _phones(preview, preview.proposal, engine.playbook, engine.clock())
+    outcome.phones, outcome.waits = on_phones(preview, preview.proposal, engine.playbook, engine.clock())
     if not preview.placed:
         return outcome
     ground = message.area.geometry()
@@ -97,12 +97,14 @@ def _does(proposal: Proposal, count: str, size: str) -> str:
     return next((_ORDERS[one] for one in message.responses if one in _ORDERS), "Warn {}.").format(who)
 
 
-def _phones(preview: Preview, proposal: Proposal, playbook: Playbook, now: datetime) -> tuple[str, bool]:
+def on_phones(preview: Preview, proposal: Proposal, playbook: Playbook, now: datetime) -> tuple[str, bool]:
     """The sentence, and whether it tells of a wait."""
     message = proposal.message
     if Medium.WEA in message.media and message.kind is not MessageKind.CANCEL:
         ladder = proposal.plan.ladders.get(Medium.WEA, ())
-        carrier = carrier_of(ladder[0].channels, playbook) if ladder else ""
+        first = ladder[0].channels if ladder else ()
+        stop_gaps = stop_gaps_in(playbook, {Medium.WEA: first})
+        carrier = carrier_of([name for name in first if (name, Medium.WEA) not in stop_gaps], playbook)
         if hold := hold_on(message, Medium.WEA, playbook, now):
             silently = " The warning stops repeating at once." if proposal.silence else ""
             return f"Phones wait until {moment_in_words(message, hold.until, now)}.{silently}", True

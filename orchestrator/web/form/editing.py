@@ -13,6 +13,7 @@ from channels.formats.cap.to_incident import import_alert
 from orchestrator.engine import drafts, site_wording
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
+from orchestrator.engine.links import NO_ID_YET
 from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.commands import content_of
@@ -160,6 +161,8 @@ def save(engine: Engine, draft: Draft, form: dict[str, Any], posted: FormData, b
     if not draft.stored:
         start(engine, draft.incident.mode, draft.row.form, by, draft.sheet)
         draft.incident = load(engine, draft.row.id).incident
+    # A text that was edited before the first save has the link as it was shown then.
+    form = json.loads(json.dumps(form).replace(NO_ID_YET, draft.incident.id))
     draft.row = drafts.save_draft(engine, draft.row.id, form, by)
     draft.sheet.saved_from = f"{page} {revision_of(draft.row.form)}"
     keep(engine, draft.sheet)

@@ -107,6 +107,8 @@ def by_place(
     shown = {*blanks, *(f"{key}_es" for key, blank in blanks.items() if blank.needs_spanish)}
     places: dict[str, list[Problem]] = defaultdict(list)
     for raised in problems:
+        if raised.field == "blanks.place_es" and not fields.get("blank.place") and raised.rule == "english-in-spanish":
+            continue
         problem = _in_the_forms_words(raised)
         unfilled = BLANK.search(raised.message) if problem.rule == "blank-unfilled" else None
         if unfilled and unfilled[1] in blanks:

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Request, Response
 
+from orchestrator.engine import drafts
 from orchestrator.web.commands import Done, answer
 from orchestrator.web.form import changes, editing
 from orchestrator.web.form.fields import typed
@@ -13,6 +14,7 @@ from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Drafter, Posted, TheEngine
 from orchestrator.web.routes.follow_ups import OpenFollowUp
 from workflows.problems import Refusal, refusal
+from workflows.prose import capitalized
 from workflows.reading.documents import validate
 
 router = APIRouter()
@@ -37,11 +39,20 @@ def begin_change(request: Request, engine: TheEngine, who: Drafter, incident_id:
         plain = (one.model_copy(update={"message": plain_words(one.message, one.field)}) for one in refused.problems)
         raise Refusal(*plain) from None
     draft = editing.load(engine, opened.data["id"])
-    if draft.incident.id == incident_id:
+    if typed(posted, "what") == "news":
+        news = {tag: _sentence(words) for tag in ("en", "es") if (words := typed(posted, f"news.{tag}"))}
+        drafts.save_draft(engine, draft.row.id, changes.with_news(engine, draft.row, news), who.name)
+    elif draft.incident.id == incident_id:
         draft.sheet.saved_from = changes.UNTOUCHED
         editing.keep(engine, draft.sheet)
+    if draft.incident.id == incident_id:
         changes.discard_untouched(engine, draft.row)
     return answer(request, Done(f"/drafts/{draft.row.id}{lands_on}"))
+
+
+def _sentence(words: str) -> str:
+    words = capitalized(" ".join(words.split()))
+    return words if words.endswith((".", "!", "?")) else f"{words}."
 
 
 def _asked(posted: Posted) -> tuple[dict[str, Any], str]:
@@ -57,8 +68,10 @@ def _asked(posted: Posted) -> tuple[dict[str, Any], str]:
             return {"kind": "update", "duration": duration}, "#duration"
         case "time":
             raise refusal("duration", "duration", "Choose how long it should last from now.")
+        case "news" if typed(posted, "news.en"):
+            return {"kind": "update"}, ""
         case "news":
-            return {"kind": "update"}, "#text.en.description"
+            raise refusal("news", "news.en", "Write the news.")
         case "lift" if zones := posted.getlist("zones"):
             return {"kind": "lift", "zones": zones}, ""
         case "lift":

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
 from orchestrator.access.roles import Caller, Scope
-from orchestrator.engine import actions, follow_ups
+from orchestrator.engine import actions, follow_ups, placing
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.review.documents import false_alert
@@ -17,10 +17,11 @@ from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.form import editing
+from orchestrator.web.form.consequence import on_phones
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Reader, TheEngine, needs
 from orchestrator.web.views import proposals
-from workflows.incident import AreaInput, Line
+from workflows.incident import Line
 from workflows.problems import refusal
 from workflows.vocabulary import MessageKind
 
@@ -53,7 +54,7 @@ class OpenFollowUp(Command):
     extra: Fact = ""
     next_update: Line = ""
     duration: Line = ""
-    area: AreaInput | None = None
+    area: dict[str, Any] | None = None
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         changes = self.model_dump(mode="json", exclude={"kind", "zones"}, exclude_unset=True, exclude_none=True)
@@ -61,6 +62,8 @@ class OpenFollowUp(Command):
         if changes and self.kind not in ("update", "extend", "widen"):
             field = next(iter(changes))
             raise refusal("kind", field, f"Only an update takes `{field}`. Take it out, or send an update.")
+        if "area" in changes:
+            changes["area"] = placing.read_area(engine, changes["area"])
         # An empty list must not pass for all of them.
         zones = self.zones if self.kind == "lift" or "zones" in self.model_fields_set else None
         if self.kind == "disregard":
@@ -94,7 +97,9 @@ def retract_page(
         return go_to(f"/incidents/{incident_id}")
     proposal = follow_ups.preview_retraction(engine, incident_id, wrong_place=wrong_place)
     preview, zone = proposals.of_proposal(engine, proposal, incident_id), ZoneInfo(proposal.message.timezone)
-    return page(request, "retract.html", mode=incident.mode, zone=zone, incident=incident, preview=preview)
+    phones, _ = on_phones(preview, proposal, engine.playbook, engine.clock())
+    values = {"mode": incident.mode, "zone": zone, "incident": incident, "preview": preview, "phones": phones}
+    return page(request, "retract.html", **values)
 
 
 @api.get("/incidents/{incident_id}/retract")

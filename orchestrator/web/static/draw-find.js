@@ -18,7 +18,7 @@ export async function ask(address, csrf, body) {
   const answer = await response?.json().catch(() => null);
   if (response?.status === 401) throw new Error("You are signed out. Reload the page to sign in: the form is kept.");
   if (!answer) throw new Error("Tocsin did not answer. Try again.");
-  if (!response.ok) throw new Error(answer.problems.map((problem) => problem.message).join(" "));
+  if (!response.ok) throw new Error(answer.problems.map((problem) => problem.message.replace(/`(.*?)`/g, "“$1”")).join(" "));
   return answer;
 }
 

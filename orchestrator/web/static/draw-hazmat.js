@@ -3,14 +3,15 @@
 import { ask, element } from "./draw-find.js";
 
 const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
-const box = (name) => document.getElementById(`hazmat-${name}`);
+const byId = (id) => document.getElementById(id);
+const box = (name) => byId(`hazmat-${name}`);
 const fill = (select, choices) => select.replaceChildren(...choices.map(({ key, name }) => new Option(name, key)));
 
 export function startHazmat(editor, pin) {
   const { map, form } = editor;
   const shown = L.layerGroup().addTo(map);
   let book = null;
-  let waiting = false;
+  let suggested = null;
 
   const substance = () => book?.substances.find(({ key }) => key === box("substance").value);
 
@@ -34,18 +35,24 @@ export function startHazmat(editor, pin) {
     showBoxes();
   }
 
-  function clear() {
+  function offer(found) {
+    suggested = found;
     shown.clearLayers();
-    waiting = false;
+    byId("suggestion").hidden = !found;
+    byId("hazmat-facts").hidden = Boolean(found);
+  }
+
+  function clear() {
+    offer(null);
+    byId("wind").hidden = true;
   }
 
   // It points the way that the wind blows, and its label says where from.
-  function arrow(at) {
-    const point = element("b", {}, "↓");
-    point.style.rotate = `${POINTS.indexOf(box("from").value) * 45}deg`;
-    const html = element("span", {}, point, `Wind from the ${box("from").selectedOptions[0].text}`);
-    const icon = L.divIcon({ html, className: "wind", iconSize: [0, 0] });
-    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(shown);
+  function showWind() {
+    const arrow = element("b", { ariaHidden: "true" }, "↓");
+    arrow.style.rotate = `${POINTS.indexOf(box("from").value) * 45}deg`;
+    byId("wind").replaceChildren(arrow, `Wind from the ${box("from").selectedOptions[0].text}`);
+    byId("wind").hidden = false;
   }
 
   async function suggest() {
@@ -54,33 +61,45 @@ export function startHazmat(editor, pin) {
     const known = substance();
     const parts = ["substance", "from", ...(known ? ["container", "wind", "time"] : ["isolate", "downwind"])];
     const missing = parts.map(box).find((one) => !one.value.trim());
-    if (missing) return missing.focus(), editor.fail(`Fill in “${missing.labels[0].textContent}”.`);
+    missing?.focus();
+    if (missing) return editor.fail(`Fill in “${missing.labels[0].textContent}”.`);
     const given = Object.fromEntries(parts.map((name) => [name === "from" ? "wind_from" : name, box(name).value]));
     if (!known) given.substance = form.elements["blank.substance"]?.value ?? "";
     const found = await editor.work({ tool: "hazmat", lat: spot.at.lat, lon: spot.at.lng, name: spot.name, ...given });
     if (!found) return;
-    clear();
-    waiting = true;
+    offer(found);
+    showWind();
     const outline = L.geoJSON(found.features, { className: "sketch", interactive: false }).addTo(shown);
-    arrow(spot.at);
-    const people = found.people ? `It holds ${found.people.words}.` : "";
-    editor.say(["This is only a suggestion.", people, ...found.notes].join(" "), {
-      "Use this area": () => {
-        outline.remove();
-        waiting = false;
-        pin.settled();
-        const blank = form.elements["blank.substance"];
-        if (known && blank && !blank.value.trim()) blank.value = known.key.replaceAll("-", " ");
-        editor.take({ ...found, notes: [] }, { keeps: true });
-      },
-      "No": () => (clear(), editor.say(""), editor.changed()),
-    });
+    const [first, ...rest] = found.notes;
+    const lead = `${first} ${found.people ? `It holds ${found.people.words}.` : ""}`;
+    byId("suggested").replaceChildren(element("strong", {}, lead), element("p", {}, rest.join(" ")));
+    byId("suggested").focus();
+    editor.say("");
     editor.frame(outline.getBounds());
     editor.changed();
   }
 
+  function take() {
+    const [found, gas, blank] = [suggested, substance(), form.elements["blank.substance"]];
+    offer(null);
+    // The texts must name the gas that the distances are for.
+    if (gas && blank && !blank.value.toLowerCase().includes(gas.key.replaceAll("-", " "))) {
+      blank.value = gas.key.replaceAll("-", " ");
+      form.elements["blank.substance_es"].value = "";
+    }
+    editor.take({ ...found, notes: [] }, { keeps: true });
+    byId("use-hazmat").focus();
+  }
+
   box("substance").addEventListener("change", showBoxes);
-  document.getElementById("use-hazmat").addEventListener("click", suggest);
+  byId("use-hazmat").addEventListener("click", suggest);
+  byId("take-hazmat").addEventListener("click", take);
+  byId("drop-hazmat").addEventListener("click", () => {
+    clear();
+    editor.say("");
+    editor.changed();
+    byId("use-hazmat").focus();
+  });
   showBoxes();
-  return { open, clear, unfinished: () => (waiting ? "The suggested area is not used yet." : "") };
+  return { open, clear, unfinished: () => (suggested ? "The suggested area is not used yet. Use it, or go back." : "") };
 }

@@ -1,10 +1,11 @@
 // The pin, and the distance around it: by a button, a typed number or the handle on the circle's edge.
 /* global L */
-import { circleOf, written } from "./draw-area.js";
+import { circleOf } from "./draw-area.js";
 import { element } from "./draw-find.js";
 
 const MILE = 1609.344;
 const FOOT = MILE / 5280;
+const NEXT = { within: "choose how far around it", hazmat: "fill in the gas and the wind" };
 const byId = (id) => document.getElementById(id);
 const mark = (className) => L.divIcon({ className, iconSize: [26, 26] });
 
@@ -26,7 +27,7 @@ export function startPin(editor) {
   const pin = L.marker([0, 0], { icon: mark("pin"), draggable: true, keyboard: false, zIndexOffset: 900 });
   const handle = L.marker([0, 0], { icon: mark("handle"), draggable: true, keyboard: false, zIndexOffset: 1000 });
   const ring = L.circle([0, 0], { className: "sketch", interactive: false, radius: 1 });
-  handle.bindTooltip("", { permanent: true, direction: "right", offset: [12, 0] });
+  handle.bindTooltip("", { permanent: true, direction: "top", offset: [0, -12] });
   let spot = null;
   let waiting = false;
 
@@ -41,7 +42,7 @@ export function startPin(editor) {
       spot = { at: L.latLng(circle.center), name: "" };
     }
     const sized = circle && !waiting && editor.tool === "within";
-    if (spot && ["within", "hazmat"].includes(editor.tool)) pin.setLatLng(spot.at).addTo(map);
+    if (spot && editor.pinned()) pin.setLatLng(spot.at).addTo(map);
     else pin.remove();
     if (sized) handle.setLatLng(edgeOf(circle.center, circle.meters)).addTo(map).setTooltipContent(element("span", {}, inWords(circle.meters)));
     else handle.remove();
@@ -68,7 +69,7 @@ export function startPin(editor) {
       return editor.frame();
     }
     const asked = { tool: "within", lat: spot.at.lat, lon: spot.at.lng, name: spot.name, radius: inWords(meters) };
-    await editor.use(asked, { moved: Boolean(circle), before: () => (waiting = false) });
+    await editor.use(asked, { moved: Boolean(circle) });
   }
 
   // Dragging moves a circle at once. A click or a search does so only while no warning is in force for it.
@@ -78,8 +79,8 @@ export function startPin(editor) {
     waiting = true;
     editor.changed();
     if (circle && (dragged || (name && !editor.adds))) return within(circle.meters);
-    const next = editor.tool === "hazmat" ? "fill in the gas and the wind" : "choose how far around it";
-    editor.say(`Is the pin ${name ? `at ${name}` : `in the right place (${written(spot.at)})`}? Drag it if not, then ${next}.`, {
+    const next = NEXT[editor.tool] ?? "use the roads. The pin says which place is meant";
+    editor.say(`Is the pin ${name ? `at ${name}` : "in the right place"}? Drag it if not, then ${next}.`, {
       "Remove the pin": drop,
     });
   }

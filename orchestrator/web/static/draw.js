@@ -7,6 +7,8 @@ import { startPin } from "./draw-pin.js";
 import { areaLayer, makeMap } from "./map.js";
 
 const SKETCH = { className: "sketch", interactive: false };
+const CHOSEN = { className: "sketch chosen", interactive: false };
+const PINNED = ["within", "hazmat", "between", "along"];
 const CLOSE_UP = 15;
 const byId = (id) => document.getElementById(id);
 const value = (id) => byId(id).value.trim();
@@ -36,6 +38,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     served.remove();
     served = areaLayer(JSON.parse(features)).addTo(map);
     const bounds = served.getBounds();
+    holder.classList.toggle("served", bounds.isValid());
     if (bounds.isValid() && (first || (!holder.classList.contains("drawing") && !map.getBounds().contains(bounds)))) frame(bounds);
   }
 
@@ -47,7 +50,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   }
 
   const area = areaOf(form, place);
-  const editor = { form, map, area, adds, tool: "", frame, say, fail, work, use, take, changed };
+  const editor = { form, map, area, adds, tool: "", pinned: () => PINNED.includes(editor.tool), frame, say, fail, work, use, take, changed };
   const pin = startPin(editor);
   const hazmat = byId("use-hazmat") && startHazmat(editor, pin);
   let corners = [];
@@ -56,7 +59,12 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   let unused = "";
 
   function say(words, offers = {}, tone = "") {
-    const buttons = Object.entries(offers).map(([name, onclick]) => element("button", { type: "button", className: "small", onclick }, name));
+    // It lies over the map, so there is always a way to put it away.
+    const dismiss = () => {
+      say("");
+      holder.focus();
+    };
+    const buttons = Object.entries({ ...offers, OK: dismiss }).map(([name, onclick]) => element("button", { type: "button", className: "small", onclick }, name));
     byId("map-hint").className = tone;
     byId("map-hint").replaceChildren(...(words ? [element("p", {}, words), ...buttons] : []));
   }
@@ -68,9 +76,9 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   function sketch(pointer) {
     const now = area.read();
     sketches.clearLayers();
-    for (const line of now.polygons) L.polygon(ringOf(line), SKETCH).addTo(sketches);
-    for (const circle of now.circles.map(circleOf).filter(Boolean)) L.circle(circle.center, { ...SKETCH, radius: circle.meters }).addTo(sketches);
-    zones.eachLayer((zone) => now.zones.includes(zone.feature.properties.name) && L.geoJSON(zone.feature, SKETCH).addTo(sketches));
+    for (const line of now.polygons) L.polygon(ringOf(line), CHOSEN).addTo(sketches);
+    for (const circle of now.circles.map(circleOf).filter(Boolean)) L.circle(circle.center, { ...CHOSEN, radius: circle.meters }).addTo(sketches);
+    zones.eachLayer((zone) => now.zones.includes(zone.feature.properties.name) && L.geoJSON(zone.feature, CHOSEN).addTo(sketches));
     if (corners.length) L.polygon([...corners, ...(pointer ? [pointer] : [])], SKETCH).addTo(sketches);
     for (const corner of corners) L.circleMarker(corner, { className: "corner", radius: 5, interactive: false }).addTo(sketches);
   }
@@ -95,7 +103,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     for (const button of root.querySelectorAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
     for (const panel of root.querySelectorAll("[data-panel]")) panel.classList.toggle("shown", panel.dataset.panel === tool);
     holder.classList.toggle("drawing", tool === "draw");
-    holder.classList.toggle("pinning", ["within", "hazmat"].includes(tool));
+    holder.classList.toggle("pinning", PINNED.includes(tool));
     map.doubleClickZoom[tool === "draw" ? "disable" : "enable"]();
     if (tool === "hazmat") hazmat.open();
     changed();
@@ -111,13 +119,16 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
 
   async function use(asked, options = {}) {
     const found = await work(asked);
-    if (found) take(found, options);
+    if (!found) return;
+    // What was searched for is no longer where the area is.
+    if (!asked.name) byId("find").value = "";
+    take(found, options);
   }
 
   // A tool's area replaces the one before, and brings its own words. Both are said, and can be undone.
-  function take(found, { moved = false, keeps = false, before } = {}) {
+  function take(found, { moved = false, keeps = false } = {}) {
     const was = area.read();
-    before?.();
+    pin.settled();
     unused = "";
     drawn = false;
     if (!keeps) hazmat?.clear();
@@ -162,7 +173,10 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   }
 
   function pointAt(at) {
-    if (["within", "hazmat"].includes(editor.tool)) return hazmat?.clear(), pin.place(at);
+    if (PINNED.includes(editor.tool)) {
+      hazmat?.clear();
+      return pin.place(at);
+    }
     if (editor.tool !== "draw") return;
     const near = (corner) => map.latLngToContainerPoint(corner).distanceTo(map.latLngToContainerPoint(at)) < 8;
     // The first corner again, or a double click on the last, closes the shape.
@@ -181,10 +195,10 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
       return frame();
     }
     if (editor.tool === "draw") return map.setView(at, CLOSE_UP, { animate: false });
-    if (editor.tool !== "hazmat") choose("within");
+    if (!PINNED.includes(editor.tool)) choose("within");
     hazmat?.clear();
     map.setView(at, ["town", "zip"].includes(match.kind) ? 12 : CLOSE_UP, { animate: false });
-    if (match.kind !== "town") return pin.place(at, match.name);
+    if (match.kind !== "town" || ["between", "along"].includes(editor.tool)) return pin.place(at, match.name);
     pin.drop();
     choose("town");
     byId("town").value = match.name;
@@ -197,6 +211,12 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     if (corners.length) return "A shape is half drawn. Finish it, or press Undo.";
     const button = unused && byId(`use-${unused}`);
     return (button && `What you typed is not used yet. Press “${button.textContent}”.`) || hazmat?.unfinished() || pin.unfinished();
+  }
+
+  function leaveOut() {
+    unused = "";
+    say("");
+    changed();
   }
 
   const press = (id, act) => byId(id)?.addEventListener("click", act);
@@ -229,7 +249,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     const name = value("zone-name");
     try {
       if (!name) throw new Error("Give the zone a name.");
-      const { said } = await ask(form.dataset.zones ?? "/zones", form.elements.csrf.value, { name, polygons, circles, zones: parts });
+      const { said } = await ask(`/api/v1${form.dataset.zones ?? "/zones"}`, form.elements.csrf.value, { name, polygons, circles, zones: parts });
       if (byId("as-zone")) byId("as-zone").open = false;
       say(said.join(" "));
       reloadZones();
@@ -292,9 +312,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
       const why = unfinished();
       if (!why) return true;
       for (const drawer of form.querySelectorAll(".drawer[open]")) drawer.open = false;
-      const offers = [...byId("map-hint").querySelectorAll("button")];
-      say(why, unused ? { "Leave it out": () => ((unused = ""), say(""), changed()) } : {}, "bad");
-      if (!unused) byId("map-hint").append(...offers);
+      say(why, unused ? { "Leave it out": leaveOut } : editor.tool === "within" ? { "Leave it out": pin.drop } : {}, "bad");
       byId("map-hint").scrollIntoView({ block: "nearest" });
       return false;
     },

@@ -7,10 +7,11 @@ export function show(form, fresh) {
   for (const part of fresh.querySelectorAll("#draft [data-live]")) {
     const old = document.getElementById(part.id);
     if (!old) continue;
-    const had = old.querySelector(".problem");
+    const urgent = old.closest(".spanish") ? ".problem" : ".problem.bad";
+    const had = old.querySelector(urgent);
     morph(old, part);
     // A drawer would cover the map while it is in use, so it only shows a count.
-    if (!had && old.querySelector(".problem") && !old.closest(".drawer, [data-panel]")) unfold(old);
+    if (!had && old.querySelector(urgent) && !old.closest(".drawer, [data-panel]")) unfold(old);
   }
   for (const field of form.querySelectorAll("[aria-invalid]")) {
     const theirs = fresh.getElementById(field.id);

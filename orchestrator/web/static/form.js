@@ -16,6 +16,7 @@ let edits = form.hasAttribute("data-unsaved") ? 1 : 0;
 let savedEdits = 0;
 let safe = true;
 let trouble = false;
+let unsubmitted = false;
 let busy = Promise.resolve();
 let timer = null;
 let leaving = false;
@@ -35,12 +36,13 @@ function showReadiness() {
   form.classList.toggle("stale", unsaved || trouble);
 }
 
-function report(failure, ...more) {
+function report(failure) {
   trouble = Boolean(failure);
-  status.classList.toggle("trouble", trouble);
+  status.classList.toggle("trouble", trouble || unsubmitted);
+  const saved = unsubmitted && !document.querySelector("#notices [href^='/messages']") ? "Saved, but not submitted. Press the button again." : "Saved";
   const offline = "Not saved: no connection. It is kept in this browser, and saves when the connection is back.";
-  const words = failure ? (failure instanceof Unsaved ? failure.message : offline) : edits === savedEdits ? "Saved" : "";
-  if (status.firstChild?.textContent !== words) status.replaceChildren(words, ...(failure?.cause ? [" ", failure.cause] : more));
+  const words = failure ? (failure instanceof Unsaved ? failure.message : offline) : edits === savedEdits ? saved : "";
+  if (status.firstChild?.textContent !== words) status.replaceChildren(words, ...(failure?.cause ? [" ", failure.cause] : []));
   showReadiness();
 }
 
@@ -89,10 +91,12 @@ async function post(action) {
     verdict = fresh.getElementById("readiness")?.cloneNode(true);
     show(form, fresh);
     if (stored) savedEdits = sent;
+    if (action === "submit") unsubmitted = false;
     if (edits === savedEdits) store.forget();
     report(null);
     if (action !== "autosave") document.querySelector("#verdict .standing > a:not(.whole)")?.click();
   } catch (failure) {
+    unsubmitted ||= action === "submit";
     report(failure);
     later(RETRY);
   }

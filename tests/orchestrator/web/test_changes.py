@@ -2,10 +2,12 @@
 
 import pytest
 
+from orchestrator.engine.change import message_of
 from orchestrator.store.tables import MessageRow, Status
 from orchestrator.web.form.plain import plain_words
 from tests.orchestrator.web.steps import has, post_form, row_at, save_zones, under_way, words
 from tests.support import NIGHT
+from workflows.vocabulary import WAKING_MEDIA
 
 
 def begin(officer, board, **asked):
@@ -15,7 +17,7 @@ def begin(officer, board, **asked):
 def test_each_answer_opens_its_draft_and_a_change_of_mind_leaves_none_behind(console):
     save_zones(console)
     board, officer = under_way(console, area={"zones": ["Apex downtown", "Apex south"]}), console.client("officer")
-    edited = begin(officer, board, what="news")
+    edited = begin(officer, board, what="area")
     post_form(officer, edited, "save", {"sound_again": "Many slept."})
     for asked, kind, field, value in (
         ({"what": "action", "template": "chemical-evacuation"}, "update", "template", "chemical-evacuation"),
@@ -29,6 +31,27 @@ def test_each_answer_opens_its_draft_and_a_change_of_mind_leaves_none_behind(con
     assert {one.id for one in console.desk.rows(MessageRow, status=Status.DRAFT)} == {row.id, edited.split("/")[-1]}
     # No zone must never pass for all of them.
     assert "Check each zone" in officer.post(f"{board}/change", data={"what": "lift"}).text
+
+
+def test_other_news_reaches_the_web_in_both_languages_and_sounds_nothing(console):
+    console.desk.launch(template="gas-leak", **dict.fromkeys(("event", "hazard", "action", "response", "text")))
+    console.desk.run(minutes=1)
+    officer, news = console.client("officer"), {"news.en": "crews are on scene", "news.es": "Hay equipos en el lugar."}
+    address = begin(officer, f"/incidents/{console.desk.incident}", what="news", **news)
+    assert "Phones will not sound" in words(officer.get(address), "consequence")
+    assert post_form(officer, address, "submit").is_redirect
+    console.desk.approve(row := row_at(console, address))
+    console.desk.run(minutes=1)
+    posted = console.desk.received("wordpress")[-1].content.decode()
+    assert "Crews are on scene. Leave now" in posted
+    assert "Hay equipos en el lugar. Evacue" in posted
+    assert not WAKING_MEDIA.intersection(message_of(row).media)
+
+
+def test_an_ending_says_that_phones_wait_for_the_state(console):
+    board, officer = under_way(console, media=["wea"]), console.client("officer")
+    for address in (begin(officer, board, what="all-clear"), f"{board}/retract"):
+        assert words(officer.get(address), "sound") == "Phones wait for the state."
 
 
 def test_it_says_what_each_change_does_to_phones(make_console):
