@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from channels.formats.maps.drawing import BLACK, WHITE, Drawing, Ink, Type, lines_of
+from channels.formats.maps.far_off import lines_in
 from channels.formats.maps.frame import BLEED, Frame, Points
 from channels.formats.maps.labels import Labeler, extent, points_along
 from channels.formats.maps.lettering import Face, shortened, tidy, width_of
@@ -177,7 +178,7 @@ class Ground:
             room = ROOM_FOR_A_STREET * (1 if self._look.color else 1.5)
             most = min(int(frame.width * frame.height / room), MOST_LINES)
         lines: list[Line] = []
-        for line in islice(self._atlas.lines(frame.bounds, (kind,)), most + 1):
+        for line in islice(lines_in(self._atlas, frame, kind), most + 1):
             give_way()
             lines.append(line)
         if len(lines) > most:

@@ -138,6 +138,18 @@ def test_house_numbers_are_at_their_own_end_and_side_of_the_block():
     assert corners.items() <= north_and_west.items()
 
 
+def test_from_far_off_main_roads_are_read_once_for_each_version_and_still_drawn(practice_map):
+    class Counted(MemoryAtlas):
+        def lines(self, bounds, kinds):
+            asked.extend(kinds)
+            return practice_map.lines(bounds, kinds)
+
+    asked = []
+    for version, lon in (("first", -78.8), ("first", -78.7), ("second", -78.7)):
+        assert {"55", "1"} <= set(texts(view(Frame(35.73, lon, 11, 700, 400), Counted(version))))
+    assert asked.count(LineKind.MAIN_ROAD) == 2
+
+
 def test_streets_too_dense_to_draw_are_left_out_whole_and_not_read_to_the_end():
     street = Line(LineKind.STREET, "Endless St", shapely.LineString([(-78.9, 35.73), (-78.8, 35.73)]))
     read = []
@@ -148,7 +160,7 @@ def test_streets_too_dense_to_draw_are_left_out_whole_and_not_read_to_the_end():
                 read.append(1)
                 yield street
 
-    assert "Endless St" not in texts(view(Frame(35.73, -78.85, 12, 700, 400), Endless("1")))
+    assert "Endless St" not in texts(view(Frame(35.73, -78.85, 12, 700, 400), Endless("endless")))
     assert 0 < len(read) <= ground.MOST_LINES
 
 
