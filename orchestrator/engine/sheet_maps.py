@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 
+from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
 from channels.formats.maps.easel import Easel
@@ -107,6 +108,11 @@ class DrawingAhead:
         self._seen: set[str] = set()
 
     def look(self) -> None:
+        # The sweeper and the alarm report a database that is down.
+        with suppress(DBAPIError):
+            self._look()
+
+    def _look(self) -> None:
         give_way()
         waiting = select(MessageRow.digest, MessageRow.id).where(MessageRow.status == Status.SUBMITTED)
         with self._engine.database.read() as session:

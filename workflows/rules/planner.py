@@ -122,8 +122,8 @@ def check_plan(message: Message, planned: Plan, now: datetime) -> Iterator[Probl
     if late and late[0].due:
         said = (
             f"{labels(medium for entry in late for medium in entry.media)} would be held until "
-            f"{full_time(message.local(late[0].due))}, and the message expires before then. Lengthen it, untick "
-            "those media, or give a reason to override the blackout."
+            f"{full_time(message.local(late[0].due))}, and the message expires before then. Lengthen it, uncheck "
+            "those boxes, or give a reason to override the blackout."
         )
         yield error("expires-while-held", "duration", said)
     # One medium without a channel must not stop the warning on the others.
