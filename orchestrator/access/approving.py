@@ -23,7 +23,10 @@ def may_override(who: Caller, row: MessageRow, rule: Approval) -> bool:
 def audience_of(message: Message) -> str:
     area = message.area
     counties = listed([place.full_name for place in area.counties])
-    where = f"{area.description} ({'part of' if area.has_shape else 'ALL of'} {counties})"
+    place = message.facts.words["en"].place if message.facts else None
+    # A label such as "within 1 mile of" cannot follow "in".
+    named = place.area if place and place.label == area.description else area.description
+    where = f"{named} ({'part of' if area.has_shape else 'ALL of'} {counties})"
     return f"everyone in {where}, by {labels(message.media)}" if message.media else f"everyone in {where}"
 
 

@@ -36,6 +36,7 @@ def test_all_that_the_decision_needs_is_on_one_screen_and_a_change_shows_old_bes
     approver.click("Español")
     approver.sees("Entre ya a un edificio")
     spanish = page.locator("#reads-es").inner_text().strip()
+    expect(page.locator("[name=audience]")).to_have_value(re.compile("^everyone in the area within 1 mile of"))
     approver.click("This is real")
     approver.click("Approve and send LIVE")
     page.wait_for_url("**/incidents/*")

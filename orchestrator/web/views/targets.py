@@ -49,6 +49,8 @@ class Target:
     backup_is_stop_gap: bool
     unwritten: int
     short: Shortfall
+    waiting: tuple[str, ...] = ()
+    """Channels that are paused for it while a backup has it, though they may go on trying for other media."""
 
     @property
     def is_cancel(self) -> bool:
@@ -114,6 +116,7 @@ def target_of(engine: Engine, session: Session, incident: IncidentRow, row: Mess
         backup_is_stop_gap=bool(backup) and goal.stop_gaps.issuperset(backup),
         unwritten=goal.unwritten,
         short=short,
+        waiting=tuple(goal.paused),
     )
 
 

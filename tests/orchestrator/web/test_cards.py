@@ -189,3 +189,11 @@ def test_crews_work_is_one_card_and_one_call_stands_them_all_down(make_console):
     assert "good" not in tree(shown).get_element_by_id("verdict").classes
     press(officer, shown, f"told-{tasks[0].id}")
     assert (cards(officer.get(board)), len(desk.events("stood-down"))) == ([], 5)
+
+
+def test_a_channel_that_tries_only_for_the_feed_is_not_said_to_be_trying_for_phones(console, officer):
+    console.desk.fail(ipaws="down")
+    board = under_way(console, media=["wea", "feed"])
+    console.desk.run(seconds=65, people=False)
+    phones = words(officer.get(board), "target-wea")
+    assert ("Backup started: NCEM" in phones, "Still trying" in phones) == (True, False)
