@@ -25,7 +25,7 @@ async function post(form, button) {
   });
   if (response.status === 401) return tell(form, "bad", ["You are signed out. Reload the page to sign in again."]);
   const answer = await response.json();
-  if (!response.ok) return tell(form, "bad", answer.problems.map((problem) => problem.message));
+  if (!response.ok) return tell(form, "bad", answer.problems.map(({ message }) => message.replace(/`([^`]*)`/g, "“$1”")));
 
   if (answer.location !== location.pathname && !button?.hasAttribute("data-stay")) {
     location.assign(answer.location);
