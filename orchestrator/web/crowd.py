@@ -85,7 +85,7 @@ class Shelf:
         self._looker = ThreadPoolExecutor(1, thread_name_prefix="public-look")
         self._maker = Worker("public-pages", allowances.CROWD_MAKING)
         self._next_look: asyncio.Task[None] | None = None
-        self._looked_at = 0.0
+        self._looking, self._looked_at = asyncio.Lock(), 0.0
         self._seen: Hashable = None
         self._kept: OrderedDict[Hashable, asyncio.Task[Any]] = OrderedDict()
 
@@ -104,8 +104,10 @@ class Shelf:
         return await asyncio.shield(making)
 
     async def _look(self) -> None:
-        await asyncio.sleep(max(self._looked_at + LOOKS_APART - time.monotonic(), 0))
-        self._next_look, self._looked_at = None, time.monotonic()
-        version = await asyncio.wrap_future(self._looker.submit(self._version))
-        if version != self._seen:
-            self._seen, self._kept = version, OrderedDict()
+        # While a slow database holds one look up, all who come share the next.
+        async with self._looking:
+            await asyncio.sleep(max(self._looked_at + LOOKS_APART - time.monotonic(), 0))
+            self._next_look, self._looked_at = None, time.monotonic()
+            version = await asyncio.wrap_future(self._looker.submit(self._version))
+            if version != self._seen:
+                self._seen, self._kept = version, OrderedDict()

@@ -17,6 +17,8 @@ from workflows.vocabulary import Medium, MessageKind
 
 EDGE = 160
 """Meters, a tenth of a mile. A house stands back from its street, and phones may sound this far outside an area."""
+COUNTY_EDGE = 1000
+"""Meters. The bundled county lines are simplified, and miss bends and shores."""
 VAGUEST_YES = 500
 """Meters. A place that is known less well than this is inside only if all that it could be is."""
 
@@ -50,14 +52,15 @@ class Cover:
     @property
     def is_for_everyone(self) -> bool:
         """Otherwise its words went only to lists or doors, and nobody approved them for the open web."""
-        return not _FOR_SOME.issuperset(self.message.media)
+        return _is_for_everyone(self.message)
 
     def place_of(self, spot: Spot) -> Lies:
         point = Point(spot.lon * self._squeeze, spot.lat)
         to_edge = self._flat.boundary.distance(point) * KM_PER_DEGREE * 1000
         if self._flat.intersects(point):
             return Lies.INSIDE if spot.doubt <= max(VAGUEST_YES, to_edge) else Lies.NEAR
-        return Lies.OUTSIDE if to_edge > spot.doubt + EDGE else Lies.NEAR
+        edge = EDGE if self.message.area.has_shape else COUNTY_EDGE
+        return Lies.OUTSIDE if to_edge > spot.doubt + edge else Lies.NEAR
 
     @cached_property
     def _squeeze(self) -> float:
@@ -92,10 +95,15 @@ def covers_of(approved: Sequence[Message], zones: Mapping[str, BaseGeometry], no
             ground = area if takes_all else _of_zones(area, kept, zones)
             if (ground := ground.difference(spoken_for)).area:
                 covers.append(Cover(sent, ground, lapsed))
-            is_news = sent.event == "ADR" and sent.kind is not MessageKind.ALERT
-            if not is_news:
+            # A new order or a smaller area goes wherever the warning did, so what went only to some was neither.
+            is_aside = not _is_for_everyone(sent) and any(map(_is_for_everyone, messages))
+            if sent.kind is MessageKind.ALERT or not (sent.event == "ADR" or is_aside):
                 spoken_for, waiting, takes_all = spoken_for.union(ground), waiting - kept, False
     return covers
+
+
+def _is_for_everyone(message: Message) -> bool:
+    return not _FOR_SOME.issuperset(message.media)
 
 
 def _of_zones(area: BaseGeometry, names: set[str], zones: Mapping[str, BaseGeometry]) -> BaseGeometry:

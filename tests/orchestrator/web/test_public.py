@@ -114,6 +114,17 @@ def test_opening_a_relay_link_changes_nothing_and_a_name_confirms(console, caplo
     assert logged[0] == "127.0.0.1 GET /relay/- 200"
 
 
+def test_an_open_link_page_is_sent_again_only_once_something_has_changed(console):
+    desk, office = console.desk, console.anonymous()
+    desk.launch(**EAS)
+    desk.run(seconds=2, people=False)
+    link = relay_link(desk, "ncem")
+    seen = {"X-Refresh": tree(office.get(link)).xpath("//@data-seen")[0]}
+    assert office.get(link, headers=seen).status_code == 204
+    desk.submit_follow_up("cancel")
+    assert words(office.get(link, headers=seen), "standing").startswith("Wait.")
+
+
 def test_a_relay_link_says_when_it_is_retracted_altered_or_expired(console):
     desk, office = console.desk, console.anonymous()
     desk.launch(**EAS)

@@ -52,6 +52,8 @@ def test_each_zone_has_the_last_word_that_was_meant_for_it():
     assert orders(ready, order, lift, sent("B"), sent("AB", "Shelter"))["A"] == ["Shelter"]
     assert orders(sent("AB", kind="alert"), sent("A")) == {"A": ["Evacuate"]}
     assert orders(order, sent("AB", "Monitor", event="ADR"))["A"] == ["Monitor", "Evacuate"]
+    covers = covers_of([order, sent("AB", media=("subscribers",))], SHAPES, AFTERNOON)
+    assert [cover.message for cover in covers if cover.is_for_everyone] == [order]
 
 
 def test_what_has_ended_or_not_begun_or_is_not_for_the_public_covers_nothing():
@@ -61,6 +63,13 @@ def test_what_has_ended_or_not_begun_or_is_not_for_the_public_covers_nothing():
     assert orders(sent("A", kind="alert", media=("partners",))) == {}
     assert orders(alert, sent("A", kind="all-clear", send_at=later)) == {"A": ["Evacuate"]}
     assert [cover.lapsed for cover in covers_of([alert], SHAPES, alert.expires)] == [True]
+
+
+def test_the_simplified_line_of_a_whole_county_is_not_trusted_to_the_street():
+    whole = message().model_copy(update={"area": Area(description="Wake", counties=message().area.counties)})
+    (cover,) = covers_of([whole], {}, AFTERNOON)
+    lon, lat = max(cover.ground.convex_hull.exterior.coords, key=lambda point: point[1])
+    assert [cover.place_of(Spot(lat + km / 111.2, lon, 10)) for km in (0.6, 2)] == [Lies.NEAR, Lies.OUTSIDE]
 
 
 def test_nobody_who_is_inside_is_told_no_however_far_off_their_point_is_within_its_doubt():
