@@ -11,8 +11,9 @@ from workflows.event_codes import WEA_CLASSES
 from workflows.geography.area import Circle, Ring
 from workflows.geography.naming import read_naming
 from workflows.reading.documents import load_yaml, validate
-from workflows.reading.fields import Duration, Media, Moment, Names, as_list, one_of, one_or_many
+from workflows.reading.fields import Duration, Media, Names, as_list, one_of, one_or_many
 from workflows.reading.spelling import choose, parse_event
+from workflows.reading.times_of_day import SpokenMoment, until_in
 from workflows.vocabulary import Frozen
 
 CATEGORIES = (
@@ -100,7 +101,7 @@ class AreaInput(Frozen):
     zones: Names = ()
     description: Line = ""
     annexed: Line = ""
-    """The town, where the area is a part of it that lies in a neighbouring county."""
+    """The town, where the area is a part of it that lies in a neighboring county."""
     named: Annotated[Text, AfterValidator(lambda text: text if read_naming(text) else "")] = ""
     """What a tool of the map calls the polygons and circles."""
 
@@ -144,12 +145,14 @@ class Incident(Frozen):
     """One more line."""
     until_further_notice: bool | None = None
     """The words give no end time. Left out, it is so under a template."""
-    next_update: Moment | None = None
+    next_update: SpokenMoment | None = None
     duration: Duration | None = None
     """An alert needs one. A follow-up without one keeps the expiry of the message before it."""
-    onset: Moment | None = None
+    until: SpokenMoment | None = None
+    """When it expires, in place of a duration. `duration: until 6pm` gives it too."""
+    onset: SpokenMoment | None = None
     """When the hazard begins. A time with no offset is on the jurisdiction's clock, here and below."""
-    send_at: Moment | None = None
+    send_at: SpokenMoment | None = None
     blackout_override: Line = ""
     """Why this must wake people in the blackout. It is recorded under the approver's name."""
     sound_again: Line = ""
@@ -165,7 +168,7 @@ class Incident(Frozen):
     source: Line = ""
     """Who issues the warning, where that is not the playbook's agency."""
     requested_by: Requester = Requester()
-    requested_at: Moment | None = None
+    requested_at: SpokenMoment | None = None
     more_info: Annotated[Line, AfterValidator(_web_address)] = ""
     checklist: dict[str, bool] | bool = False
     """`confirmed`, or an answer for each of the playbook's questions."""
@@ -187,6 +190,15 @@ class Incident(Frozen):
         # None fails as missing below, and so is reported together with the file's other mistakes.
         lacking = isinstance(data, dict) and "media" not in data and not str(data.get("template", "")).strip()
         return data | {"media": None} if lacking else data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_ending(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        if data.get("until") and data.get("duration"):
+            raise ValueError("The file has both `duration` and `until`. Keep one.")
+        return data | {"duration": None, "until": end} if (end := until_in(data.get("duration"))) else data
 
     @field_validator("urgency", "severity", "certainty", "media", mode="before")
     @classmethod

@@ -50,6 +50,11 @@ class Message(Frozen):
     wrong_place: bool = False
     """It retracts an alert that went to the wrong area. The danger may be real, so it is no false alarm."""
     area: Area
+    """As IPAWS takes it, where any medium goes that way."""
+    radio_area: Area | None = None
+    """A coarser cover, where weather radio goes through IPAWS and cannot take `area`."""
+    close_area: Area | None = None
+    """A closer one, for subscribers, where `area` was simplified."""
     media: tuple[Medium, ...]
     texts: dict[str, Texts]
     """By language, unmarked. English is first and whole; other languages hold only what was supplied."""
@@ -156,6 +161,14 @@ class Message(Frozen):
         issued = self.local(self.issued)
         morning = datetime.combine(issued.date(), self.night[1] if self.night else _MORNING, issued.tzinfo)
         return morning if morning > issued else morning + timedelta(days=1)
+
+    def as_for(self, media: Iterable[Medium]) -> "Message":
+        """With the best shape that a request for just these media can take."""
+        own = {(Medium.NWR,): self.radio_area, (Medium.SUBSCRIBERS,): self.close_area}.get(tuple(media))
+        if own is None:
+            return self
+        shape = {"polygons": own.polygons, "circles": own.circles}
+        return self.model_copy(update={"area": self.area.model_copy(update=shape)})
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.timezone))

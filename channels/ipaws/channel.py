@@ -1,6 +1,7 @@
 """The `ipaws` kind of channel."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 
 from channels.base import Ahead, Channel, Job, NoOptions, Reading
@@ -46,7 +47,7 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
 
     @classmethod
     def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
-        problems = [error("ipaws-area", "area", said) for said in _shape_faults(message.area, media)]
+        problems = [error("ipaws-area", "area", said) for said in _shape_faults(message.as_for(media).area, media)]
         if not build.ipaws_takes_link(message.more_info):
             said = "IPAWS refuses a link that has a `?` or is very long, so the alert's link field is left empty."
             problems.append(warning("ipaws-link", "more_info", f"{said} Give a plain address."))
@@ -62,11 +63,12 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
     @classmethod
     def together(cls, message: Message, media: tuple[Medium, ...]) -> list[tuple[Medium, ...]]:
         apart = [Medium.FEED] if build.feed_goes_apart(message, media) else []
-        return [tuple(medium for medium in media if medium not in apart), *((medium,) for medium in apart)]
+        apart += [Medium.NWR] if Medium.NWR in media and message.radio_area else []
+        return list(filter(None, [tuple(one for one in media if one not in apart), *((one,) for one in apart)]))
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
-        lines = _coded_fields(message, media)
+        lines = _coded_fields(message.as_for(media), media)
         shown = _TEXT_LABELS
         if message.kind is MessageKind.CANCEL:
             # IPAWS wants phone texts in a Cancel too, but nobody sees them.
@@ -81,6 +83,7 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
 
     @classmethod
     def show(cls, spec: ChannelSpec, job: Job) -> str:
+        job = _with_its_shape(job)
         block = not feed_goes_along(job)
         routing = build.Routing.through_ipaws(job.media, PLACEHOLDER_COG, _approved(job), block_public=block)
         references = next((version.references for version in versions(job, PLACEHOLDER_SENDER)), ())
@@ -94,7 +97,7 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
         return self.settings.feed_url is not None
 
     def send(self, job: Job) -> Outcome:
-        return send_to_public(self.client, job, _approved(job))
+        return send_to_public(self.client, _with_its_shape(job), _approved(job))
 
     def look_up(self, job: Job) -> Outcome:
         return find_in_feeds(self.client, job)
@@ -115,6 +118,10 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
 
 def _approved(job: Job) -> tuple[Medium, ...]:
     return in_order(job.rendering.data.get("media", job.media))
+
+
+def _with_its_shape(job: Job) -> Job:
+    return replace(job, message=job.message.as_for(_approved(job)))
 
 
 def _takes_feed_along(message: Message, media: tuple[Medium, ...]) -> bool:

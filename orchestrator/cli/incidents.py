@@ -193,6 +193,7 @@ def _setting(
         PRACTICE_PARTNERS,
         phrasebook=lent.phrasebook,
         link=page_link(lent.site, playbook, mode, None),
+        atlas=lambda: lent.atlas,
     )
     return setting, lent.atlas
 

@@ -9,6 +9,7 @@ from sqlalchemy import delete
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.core import Engine
+from orchestrator.engine.saved_zones import columns_of, zone_from
 from orchestrator.engine.transaction import changing
 from orchestrator.store.rows import insert_values
 from orchestrator.store.tables import PartnerRow, ZoneRow
@@ -19,12 +20,13 @@ from workflows.problems import Refusal
 
 
 def zones(session: Session) -> tuple[Zone, ...]:
-    return tuple(Zone.model_validate(zone) for zone in session.exec(select(ZoneRow.zone).order_by(col(ZoneRow.name))))
+    """All of them. What needs only some asks `SavedZones`."""
+    return tuple(map(zone_from, session.exec(select(ZoneRow.zone).order_by(col(ZoneRow.name)))))
 
 
 def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
     """A zone of the same name is replaced."""
-    rows = {zone.name: {"name": zone.name, "zone": zone.model_dump(mode="json")} for zone in saved}
+    rows = {zone.name: columns_of(zone) for zone in saved}
     with changing(engine, SITE, by) as change:
         _replace(change.session, ZoneRow, rows)
         change.record("zones", f"{by} saved {len(saved)} zones.", names=[zone.name for zone in saved])

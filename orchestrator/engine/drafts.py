@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
@@ -20,6 +21,7 @@ from orchestrator.engine.placing import checked_on_map
 from orchestrator.engine.proposals import Proposal, Setting, digest_of, parsed, propose
 from orchestrator.engine.public_tests import check_tests_left
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.engine.site_wording import phrasebook_of
 from orchestrator.engine.titles import draft_title, title_of
 from orchestrator.engine.transaction import changing
@@ -33,6 +35,7 @@ from workflows.rules.centers import with_centers, with_centers_if_found
 from workflows.rules.follow_ups import why_outdated
 from workflows.vocabulary import MessageKind, Mode, labels
 from workflows.wording import overrides
+from workflows.wording.dating import with_fixed_days
 from workflows.wording.phrasebook import Phrasebook
 
 _EASY_TO_READ_OUT = "23456789ACDEFGHJKLMNPQRTUVWXY"
@@ -117,7 +120,7 @@ def setting_for(
         mode=mode,
         now=engine.clock(),
         channels=engine.outlets(mode).names,
-        zones=directory.zones(session),
+        zones=SavedZones(engine.database),
         partners=partners or (PRACTICE_PARTNERS if mode is Mode.DRILL else ()),
         kind=kind,
         history=history_of(session, incident_id) if incident_id and kind is not MessageKind.ALERT else None,
@@ -125,6 +128,7 @@ def setting_for(
         link=page_link(engine.site, engine.playbook, mode, incident_id),
         others=other_warnings(session, mode, incident_id, engine.clock()) if notice else {},
         about_another=bool(incident and incident.about_id),
+        atlas=engine.atlas,
     )
 
 
@@ -172,7 +176,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
         _refuse_if_outdated(change, row, proposal.message)
         fix(change, row, proposal)
         # Updates begin from this form, and no later map may move their area.
-        row.form = dict(form)
+        row.form = with_fixed_days(form, change.now, ZoneInfo(proposal.message.timezone))
         for count in counts:
             change.session.merge(count)
         rule = engine.playbook.approval

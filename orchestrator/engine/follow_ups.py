@@ -5,7 +5,6 @@ from typing import Any
 
 from sqlmodel import Session, col, select
 
-from orchestrator.engine import directory
 from orchestrator.engine.approval import release
 from orchestrator.engine.change import found
 from orchestrator.engine.codes import codes_used
@@ -23,6 +22,7 @@ from orchestrator.engine.history import approved_messages, history_of
 from orchestrator.engine.overtaken import other_warnings, speaks_falsely
 from orchestrator.engine.proposals import Proposal, propose
 from orchestrator.engine.redaction import LONGEST_WORDS, blank
+from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.engine.starting import changed_form
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
@@ -62,7 +62,7 @@ def open_follow_up(
         else:
             others = list(other_warnings(change.session, incident.mode, incident_id, change.now).values())
             if zones is not None:
-                form = lift_form(zones, history, engine.playbook, change.now, others, directory.zones(change.session))
+                form = lift_form(zones, history, engine.playbook, change.now, others, SavedZones(engine.database))
             else:
                 form = notice_form(kind, history, engine.playbook, change.now, launched=history.launched, others=others)
             form |= changes or {}

@@ -7,10 +7,10 @@ from typing import Any
 
 from sqlmodel import Session
 
-from orchestrator.engine import directory
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import REST
 from orchestrator.engine.proposals import Proposal
+from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.store.maps import HeadcountRow
 from workflows.geography.people import Headcount, headcount
 from workflows.incident import Incident
@@ -30,8 +30,7 @@ def count(engine: Engine, proposal: Proposal, form: Mapping[str, Any]) -> Headco
         alerted = proposal.message.area.geometry()
         if not any(problem.rule == "area-simplified" for problem in proposal.problems):
             return headcount(alerted, None, atlas)
-        with engine.database.read() as session:
-            zones = directory.zones(session)
+        zones = SavedZones(engine.database)
         given = validate(Incident, with_centers_if_found(form, engine.atlas, engine.playbook.home)).area
         return headcount(locate(given, "", engine.playbook, zones).geometry(), alerted, atlas)
     except Exception:

@@ -1,7 +1,7 @@
 """A proposal: a message with its plan and every rendering. It is what an approver approves, by its digest."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -16,6 +16,7 @@ from channels.formats import eas
 from channels.registry import kind_named
 from workflows.directory import Partner
 from workflows.geography.area import Zone
+from workflows.geography.atlas import NO_MAP, Atlas
 from workflows.incident import Incident
 from workflows.message import Message
 from workflows.playbook import Playbook
@@ -23,9 +24,11 @@ from workflows.problems import Problem, error, errors_in, warning
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
 from workflows.rules import authority, follow_ups, planner, public_tests
+from workflows.rules.area_checks import check_annexed
 from workflows.rules.audiences import NOTICES
 from workflows.rules.blackout import blackout_end, blackout_start
 from workflows.rules.follow_ups import History, Proviso, Shape
+from workflows.rules.locate import locate
 from workflows.rules.planner import Entry, Plan
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order, labels
 from workflows.wording import lifting
@@ -92,7 +95,7 @@ class Setting:
     mode: Mode
     now: datetime
     channels: frozenset[str]
-    zones: tuple[Zone, ...] = ()
+    zones: Sequence[Zone] = ()
     partners: tuple[Partner, ...] = ()
     kind: MessageKind = MessageKind.ALERT
     history: History | None = None
@@ -106,6 +109,8 @@ class Setting:
     """For a notice: the warnings that other incidents have in force, by name."""
     about_another: bool = False
     """It tells those outside another incident's narrowed area that the warning stands inside."""
+    atlas: Callable[[], Atlas] = field(default=lambda: NO_MAP)
+    """Opened only for an annexed area."""
 
 
 def fingerprint(playbook: Playbook) -> str:
@@ -161,7 +166,7 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     problems += [*authority.check_event(live, playbook), *planner.check_plan(live, plan, setting.now)]
     problems += public_tests.check_public_test(live, playbook)
     if live.warns:
-        problems += authority.check_area(live, playbook)
+        problems += _remit(incident, live, problems, setting)
     if shape.new_warning:
         problems += authority.check_checklist(incident, live, playbook)
     problems += check_limits(live, playbook)
@@ -204,6 +209,19 @@ def _other_warnings(notice: Message, names: Sequence[str]) -> list[Problem]:
     else:
         said += " People may take these words for its end too. Say that it stands, or discard this and begin again."
     return [warning("other-warning-stands", "area", said)]
+
+
+def _remit(incident: Incident, message: Message, found: Sequence[Problem], setting: Setting) -> list[Problem]:
+    """Judged on the officer's own shape: ground that Tocsin added to fit IPAWS is no fault of theirs."""
+    rules, playbook = {problem.rule for problem in found}, setting.playbook
+    area = locate(incident.area, "", playbook, setting.zones) if "area-simplified" in rules else message.area
+    problems = list(authority.check_area(message.model_copy(update={"area": area}), playbook))
+    if setting.about_another or "area-large" in rules:
+        # It goes where an earlier warning went, or the same fault has been named in full.
+        return [problem for problem in problems if problem.rule != "polygon-spills"]
+    if area.annexed and not problems:
+        problems += check_annexed(area, playbook, setting.atlas().towns())
+    return problems
 
 
 def _first(incident: Incident, setting: Setting) -> tuple[Message, list[Problem], Shape]:
@@ -250,7 +268,7 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
         # Worded as at the time of what it is compared with, so that a new day alone changes no word.
         # A template fits its sentences around the link, which is no reason to sound phones either.
         link = {"more_info": history.on_phones.more_info} if incident.template else {}
-        then = incident.model_copy(update={"duration": None, "send_at": None, **link, **everywhere})
+        then = incident.model_copy(update={"duration": None, "until": None, "send_at": None, **link, **everywhere})
         alike, _ = _compose(then, replace(setting, link=""), history.on_phones.issued, message.expires)
         shape = follow_ups.shape_of_update(alike, incident.media, history)
     else:
@@ -380,7 +398,8 @@ class _Renderer:
             spec = self._setting.playbook.channels[name]
             self._done[name, media] = ()
             with self._guarded(name, "is left out"):
-                renderings = kind_named(spec.kind).render(spec, self._message, media)
+                message = self._message.as_for(media) if Medium.SUBSCRIBERS in media else self._message
+                renderings = kind_named(spec.kind).render(spec, message, media)
                 self._done[name, media] = (*renderings, *self._passed_on(name, renderings))
         return self._done[name, media]
 

@@ -8,9 +8,9 @@ from shapely.geometry.base import BaseGeometry
 from sqlmodel import Session
 
 from channels.formats.maps.scene import Mark, Scene, Shade, word
-from orchestrator.engine import directory
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
+from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.engine.zone_shapes import zone_shapes
 from workflows.geography.area import Area, Zone
 from workflows.incident import Incident
@@ -91,8 +91,7 @@ def added_ground(
 
 
 def enlargement(engine: Engine, session: Session, proposal: Proposal, form: Mapping[str, Any]) -> list[Mark]:
-    zones = directory.zones(session) if simplified(proposal) else ()
-    added = added_ground(proposal, form, engine.playbook, zones)
+    added = added_ground(proposal, form, engine.playbook, SavedZones(engine.database))
     return [] if added is None else [Mark(Shade.ADDED, added)]
 
 

@@ -6,6 +6,7 @@ from sqlmodel import Session, col, or_, select
 
 from orchestrator.engine.change import Change, message_of
 from orchestrator.engine.core import Engine
+from orchestrator.engine.saved_zones import columns_of
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, Status, ZoneRow
 from orchestrator.store.timeline import SITE
@@ -24,14 +25,14 @@ def zones_called(session: Session, names: Sequence[str]) -> list[Zone]:
 
 
 def save_zone(engine: Engine, zone: Zone, by: str, *, replace: bool = False) -> None:
-    stored = zone.model_dump(mode="json")
+    stored = columns_of(zone)
     with changing(engine, SITE, by) as change:
         if row := change.session.get(ZoneRow, zone.name) if replace else None:
             _refuse_if_in_use(change, zone.name, "redrawn")
-            row.zone = stored
+            row.sqlmodel_update(stored)
         else:
             _refuse_if_taken(change, zone.name, "name")
-            change.session.add(ZoneRow(name=zone.name, zone=stored))
+            change.session.add(ZoneRow(**stored))
         change.record("zones", f"{by} {'redrew' if row else 'saved'} the zone {zone.name}.", names=[zone.name])
 
 
@@ -43,7 +44,7 @@ def rename_zone(engine: Engine, name: str, to: str, by: str) -> None:
             return
         _refuse_if_taken(change, to, "to", but=name)
         _refuse_if_in_use(change, name, "renamed")
-        change.session.add(ZoneRow(name=to, zone=row.zone | {"name": to}))
+        change.session.add(ZoneRow(**row.model_dump() | {"name": to, "zone": row.zone | {"name": to}}))
         change.session.delete(row)
         change.record("zones", f"{by} renamed the zone {name} to {to}.", names=[name, to])
 

@@ -340,6 +340,12 @@ class PartnerRow(Row, table=True):
 
 class ZoneRow(Row, table=True):
     __tablename__ = "zone"
+    # SQLite would otherwise read through each zone's points to get at its box.
+    __table_args__ = (Index("ix_zone_box", "west", "south", "east", "north", "name"),)
 
     name: str = Field(primary_key=True)
     zone: dict[str, Any] = json_column(dict)
+    west: float
+    south: float
+    east: float
+    north: float

@@ -5,10 +5,11 @@ import logging
 import signal
 import sys
 
-from tests.benchmarks import maps, measures, start_up
+from tests.benchmarks import maps, measures, start_up, zones
 
 NAMES = ("embedded", "cluster", "first_alert", "under_load", "many_partners", "backups", "stored", "memory")
 MEASURES = {name: getattr(measures, name) for name in NAMES} | {"start_up": start_up.start_up, "maps": maps.maps}
+MEASURES["zones"] = zones.zones
 
 
 def main():

@@ -1,12 +1,14 @@
 """How far an area extends: the counties under it, and the simpler shape that IPAWS takes."""
 
+from functools import lru_cache
+
 from shapely import Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography import counties
 from workflows.geography.area import KM_PER_DEGREE, KM_PER_MILE, Area, Circle, Ring, shape_of_counties, square_km
 from workflows.geography.counties import County
-from workflows.geography.covering import cover, thinned
+from workflows.geography.covering import cover
 from workflows.problems import Problem, error, warning
 from workflows.prose import listed
 
@@ -66,8 +68,7 @@ def fit(
     shapes = len(area.polygons) + len(area.circles)
     if area.point_count <= max_points and shapes <= max_shapes and (circles_allowed or not area.circles):
         return area, []
-    ground = shape_of_counties([place.same for place in area.counties])
-    within = None if ground.is_empty else ground.buffer(BORDER_TOLERANCE / 2, quad_segs=2)
+    within = _ground(tuple(place.same for place in area.counties))
     covering = cover([*area.polygons, *map(_ring_around, area.circles)], max_points, max_shapes, within)
     fitted = area.model_copy(update={"polygons": tuple(tuple(ring) for ring in covering.polygons), "circles": ()})
     before = square_km(area.geometry())
@@ -80,18 +81,16 @@ def fit(
     )
     asked = unnamed_counties(area)
     if entered := [county.full_name for county in unnamed_counties(fitted) if county not in asked]:
-        said += f" No such shape was found that stays out of {listed(entered)}, so it reaches a little into it."
+        said += f" No such shape was found that stays out of {listed(entered)}, so it reaches over the line."
     if medium:
         return fitted, [warning("area-simplified-for-one", "area", said)]
     return fitted, [warning("area-simplified", "area", f"{said} Check it on the map.")]
 
 
-def workable(area: Area) -> tuple[Area, list[Problem]]:
-    """No medium has a use for an outline of many thousand points, and every step after this would be slow with it."""
-    if (polygons := thinned(area.polygons)) is area.polygons:
-        return area, []
-    said = f"The area has {area.point_count:,} points, so a simpler outline that covers all of it is sent."
-    return area.model_copy(update={"polygons": polygons}), [warning("area-simplified", "area", said)]
+@lru_cache(maxsize=16)
+def _ground(codes: tuple[str, ...]) -> BaseGeometry | None:
+    ground = shape_of_counties(codes)
+    return None if ground.is_empty else ground.buffer(BORDER_TOLERANCE / 2, quad_segs=2)
 
 
 def _ring_around(circle: Circle) -> Ring:
@@ -102,7 +101,12 @@ def _ring_around(circle: Circle) -> Ring:
 
 
 def _well_inside(shape: BaseGeometry, county: County) -> bool:
-    return shape.intersects(counties.shape(county).buffer(-BORDER_TOLERANCE))
+    return shape.intersects(_core(county))
+
+
+@lru_cache(maxsize=64)
+def _core(county: County) -> BaseGeometry:
+    return counties.shape(county).buffer(-BORDER_TOLERANCE)
 
 
 def off_the_map(shape: BaseGeometry) -> Problem:

@@ -83,7 +83,7 @@ def polygons_in(geometry: Any, depth: int = 0) -> list[list[Outline]]:
     kind = geometry["type"].strip().lower() if geometry else ""
     if kind == "geometrycollection":
         return [polygon for member in geometry["geometries"] for polygon in polygons_in(member, depth + 1)]
-    if kind in ("", "point", "multipoint", "linestring", "multilinestring"):
+    if not geometry or kind in ("point", "multipoint", "linestring", "multilinestring"):
         return []
     if kind not in ("polygon", "multipolygon"):
         raise ValueError

@@ -41,7 +41,8 @@ def read_geojson(text: str) -> list[Feature]:
             return _esri(document)
         else:
             collection = document["type"].strip().lower() == "featurecollection"
-            features = [_geojson_feature(item) for item in (document["features"] if collection else [document])]
+            items = document["features"] if collection else [document]
+            features = [_geojson_feature(item, number) for number, item in enumerate(items, 1)]
     except Refusal:
         raise
     except json.JSONDecodeError as fault:
@@ -71,10 +72,15 @@ def _refuse_if_incomplete(document: Mapping[str, Any]) -> None:
         raise refusal("incomplete", "file", f"{said} Download the whole layer, such as a zipped shapefile.")
 
 
-def _geojson_feature(item: Any) -> Feature:
-    if item["type"].strip().lower() != "feature":
-        return Feature({}, polygons_in(item))
-    return Feature({"id": item.get("id"), **(item.get("properties") or {})}, polygons_in(item.get("geometry")))
+def _geojson_feature(item: Any, number: int) -> Feature:
+    try:
+        if "geometry" not in item and item["type"].strip().lower() != "feature":
+            return Feature({}, polygons_in(item))
+        return Feature({"id": item.get("id"), **(item.get("properties") or {})}, polygons_in(item.get("geometry")))
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError):
+        raise bad_map(
+            f"Feature {number} is malformed: its type or a coordinate is not GeoJSON. Export it again."
+        ) from None
 
 
 def _from_named_system(features: list[Feature], member: str) -> list[Feature]:

@@ -162,6 +162,10 @@ def _from_text(data: bytes) -> list[Feature]:
         return read_kml(data)
     if first == b"{":
         return read_geojson(decode(data))
+    if not first:
+        raise refusal("map-file", "file", "The file is empty. Export or download it again.")
+    if first in b"`/#":
+        raise refusal("map-file", "file", "The file begins with a comment or a Markdown fence. Take that line out.")
     raise refusal("map-file", "file", f"This is not a map file. Give {FORMATS}.")
 
 

@@ -106,7 +106,7 @@ class Shape:
 
 def update_form(form: Mapping[str, Any], history: History, now: datetime | None = None) -> dict[str, Any]:
     """The latest message's form, ready to edit: quiet, and with its expiry and schedule, until those are changed."""
-    first_only = ("duration", "send_at", "blackout_override", "requested_at", "sound_again", "next_update")
+    first_only = ("duration", "until", "send_at", "blackout_override", "requested_at", "sound_again", "next_update")
     quiet = [medium.value for medium in history.media if medium not in WAKING_MEDIA]
     latest = history.latest
     ahead = now and latest.send_at and latest.send_at > now and latest.local(latest.send_at)
@@ -119,7 +119,7 @@ def form_for_right_place(form: Mapping[str, Any], history: History) -> dict[str,
     """A wrongly aimed warning's form, without its place, or any text that could still name that place."""
     placed = (
         *("area", "location", "go_to", "route", "roads_closed", "extra", "text", "sign", "written_for", "send_as_is"),
-        *("send_at", "requested_at", "sound_again", "next_update"),
+        *("until", "send_at", "requested_at", "sound_again", "next_update"),
     )
     first = history.messages[0]
     lasts = form.get("duration") or format_duration(first.expires - first.issued)

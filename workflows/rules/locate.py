@@ -4,17 +4,21 @@ from collections.abc import Sequence
 
 from shapely.geometry.base import BaseGeometry
 
-from workflows.geography import counties
+from workflows.geography import counties, date_line
 from workflows.geography.area import (
     CROSSED,
     Area,
+    Circle,
     Place,
+    Ring,
     Zone,
     polygon_of,
     shape_of,
 )
 from workflows.geography.counties import County
+from workflows.geography.covering import thinned
 from workflows.geography.extent import counties_under, off_the_map
+from workflows.geography.zone_index import ZoneIndex, indexed
 from workflows.incident import AreaInput
 from workflows.playbook import Playbook
 from workflows.problems import Problem, Refusal, error, refusal
@@ -23,20 +27,23 @@ from workflows.reading.spelling import choose
 
 
 def locate(given: AreaInput, location: str, playbook: Playbook, zones: Sequence[Zone]) -> Area:
-    """Raises `Refusal` where the file does not settle on one area."""
-    picked = [_zone(name, zones) for name in given.zones]
+    """Raises `Refusal` where the file does not settle on one area. Very many points give way to a close cover."""
+    index = indexed(zones)
+    exact = {zone.name: zone for zone in index.called(given.zones)}
+    picked = [exact.get(name) or _misspelled(name, index) for name in given.zones]
     drawn, circles = given.all_polygons, given.all_circles
     polygons = (*drawn, *(ring for zone in picked for ring in zone.polygons))
+    _refuse_over_date_line(polygons, circles)
     for ring in drawn:
         if not polygon_of(ring).is_valid:
             raise refusal("polygon-crosses-itself", "area.polygon", CROSSED)
-    shape = shape_of(polygons, circles)
+    shape = shape_of(polygons := thinned(polygons), circles)
 
     named = _counties(given.counties, shape, playbook) if given.counties else counties_under(shape)
     if not named:
         raise Refusal(off_the_map(shape) if polygons or circles else _no_area())
     if not picked and not shape.is_empty:
-        picked = [zone for zone in zones if shape.intersection(zone.geometry()).area > 0]
+        picked = [zone for zone in index.near(shape.bounds) if shape.intersection(zone.geometry()).area > 0]
     return Area(
         description=given.description or location or _described(given.zones or [county.full_name for county in named]),
         counties=tuple(Place.of(county) for county in named),
@@ -53,12 +60,24 @@ def _described(names: Sequence[str]) -> str:
     return listed([*names[:5], f"{len(names) - 5} more"] if len(names) > 6 else list(names))
 
 
-def _zone(name: str, zones: Sequence[Zone]) -> Zone:
-    by_name = {zone.name: zone for zone in zones}
-    if not by_name:
+def _refuse_over_date_line(polygons: Sequence[Ring], circles: Sequence[Circle]) -> None:
+    spans = [("polygon", n, [longitude for _, longitude in ring]) for n, ring in enumerate(polygons, 1)]
+    spans += [("circle", n, list(one.geometry().bounds[::2])) for n, one in enumerate(circles, 1)]
+    for kind, number, longitudes in spans:
+        if date_line.crosses(longitudes):
+            said = (
+                f"{kind.capitalize()} {number} crosses the 180th meridian, and would be taken the long way round the "
+                "Earth. Give a polygon on each side, one ending at 180 and the other at -180."
+            )
+            hint = " Or check each longitude for its minus sign." if max(map(abs, longitudes)) < 165 else ""
+            raise refusal("date-line", f"area.{kind}", said + hint)
+
+
+def _misspelled(name: str, zones: ZoneIndex) -> Zone:
+    if not zones.names():
         raise refusal("zone", "area.zones", f"There is no saved zone `{name}`: none is saved here. Give a polygon.")
     try:
-        return by_name.get(name) or by_name[choose(name, by_name)]
+        return zones.called([choose(name, zones.names())])[0]
     except ValueError as unknown:
         raise refusal("zone", "area.zones", str(unknown)) from None
 

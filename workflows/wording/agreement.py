@@ -88,7 +88,11 @@ def _unsaid(incident: Incident, message: Message) -> Iterator[Problem]:
 
 def _same_name_for_another_area(update: Message, earlier: Sequence[Message]) -> Iterator[Problem]:
     before = next((sent for sent in reversed(earlier) if sent.warns), earlier[-1])
-    if update.location != before.location or update.area == before.area:
+    # A circle's words give its radius, so they change with it though its place does not.
+    typed, was = (sent.facts and sent.facts.stated.get("place") for sent in (update, before))
+    centers, were = ({circle.center for circle in sent.area.circles} for sent in (update, before))
+    moved = typed and typed == was and centers and were and centers != were
+    if (update.location != before.location and not moved) or update.area == before.area:
         return
     if square_km(update.area.geometry().symmetric_difference(before.area.geometry())) > 0.001:
         said = f"The area has changed, and the words still say `{update.location}`. See that they fit the new area."

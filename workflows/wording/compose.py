@@ -8,27 +8,29 @@ from zoneinfo import ZoneInfo
 from workflows import event_codes
 from workflows.directory import Partner, touched_by
 from workflows.geography import counties
-from workflows.geography.area import Area, Zone
+from workflows.geography.area import Zone
 from workflows.geography.clocks import clock_in_doubt
 from workflows.geography.coordinates import DECIMALS
-from workflows.geography.extent import check_against_map, fit
+from workflows.geography.extent import check_against_map
 from workflows.incident import TEXT_FIELDS, Incident, Texts
 from workflows.message import NO_EVENT_NAME, Message, only_informed
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, refusal, warning
 from workflows.prose import capitalized, sentence
+from workflows.rules.area_checks import check_shapes
 from workflows.rules.audiences import NOTICES
 from workflows.rules.locate import locate
 from workflows.vocabulary import Medium, MessageKind, Mode, in_order
-from workflows.wording import limits
 from workflows.wording.advice.timing import check_schedule, check_times
 from workflows.wording.agreement import check_agreement
 from workflows.wording.area_words import with_location
+from workflows.wording.dating import with_dates
 from workflows.wording.defaults import disagreements, with_defaults
 from workflows.wording.from_template import word
 from workflows.wording.gathering import gather, phrase_of
 from workflows.wording.overrides import check_overrides
 from workflows.wording.phrasebook import Phrasebook, bundled_phrasebook
+from workflows.wording.shapes import shapes_for
 from workflows.wording.texts import Elements, safe_for_phones, write_texts
 
 
@@ -62,11 +64,13 @@ def compose(
         incident = with_location(incident)
     media = in_order(incident.media)
     asked = locate(incident.area, incident.location, playbook, zones)
-    problems = check_against_map(asked)
-    area, simplified = _fitted(asked, media, playbook)
+    problems = check_against_map(asked) if kind in NOTICES else check_shapes(incident.area, asked, zones, playbook)
+    shapes = shapes_for(incident.area, asked, zones, media, playbook)
+    area = shapes.area
 
     first = counties.by_same(area.counties[0].same)
     zone = ZoneInfo(playbook.timezone or (first.timezone if first else "UTC"))
+    incident = with_dates(incident, now, zone)
     send_at = _on_clock(incident.send_at, zone)
     issued = (send_at or now).astimezone(UTC).replace(microsecond=0)
     if incident.duration:
@@ -135,6 +139,8 @@ def compose(
         sound_again=incident.sound_again,
         wrong_place=incident.wrong_place and kind is MessageKind.RETRACTION,
         area=area,
+        radio_area=shapes.radio,
+        close_area=shapes.close,
         media=media,
         texts=texts,
         requested_by=incident.requested_by,
@@ -153,7 +159,7 @@ def compose(
     problems += check_overrides(written, message, elements, warned)
     problems += check_agreement(written, message, playbook, next_update, earlier)
     problems += [*check_times(incident, message), *check_schedule(message, now)]
-    return message, problems + (simplified or _too_exact(incident, media)) + changed
+    return message, problems + (shapes.problems or _too_exact(incident, media)) + changed
 
 
 def _on_clock(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
@@ -168,15 +174,6 @@ def _too_exact(incident: Incident, media: tuple[Medium, ...]) -> list[Problem]:
         return []
     said = f"IPAWS advises {DECIMALS} decimals at most, which is some 35 feet. Every digit will be sent. Round them."
     return [warning("area-decimals", "area", said)]
-
-
-def _fitted(area: Area, media: tuple[Medium, ...], playbook: Playbook) -> tuple[Area, list[Problem]]:
-    nwem_channels = [name for _, medium, names in playbook.uses() if medium is Medium.NWR for name in names]
-    if Medium.NWR in media and any(playbook.channels[name].kind == "ipaws" for name in nwem_channels):
-        return fit(area, limits.NWEM_POINTS, 1, circles_allowed=False)
-    if {Medium.WEA, Medium.EAS, Medium.FEED} & set(media):
-        return fit(area, limits.WEA_POINTS, limits.WEA_SHAPES, circles_allowed=True)
-    return area, []
 
 
 def _more(incident: Incident, elements: Elements, next_update: datetime | None) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from workflows.facts import PlaceWords
 from workflows.geography.area import Area, Zone
 from workflows.geography.naming import read_naming
+from workflows.geography.zone_index import indexed
 from workflows.incident import Incident
 from workflows.problems import Problem, error, warning
 from workflows.reading.spelling import closest, squeeze
@@ -133,7 +134,7 @@ def _against_its_name(incident: Incident, template: HazardTemplate, glossary: Gl
             )
             yield warning("place-and-area", "blanks.place", said)
         return
-    # A circle may well be named for the plant or the neighborhood at its center. `check_center` finds another address.
+    # A circle may well be named for the plant or the neighborhood at its center. `check_place` finds another address.
     if not _takes_its_name(incident) and was.kind != "around" and squeeze(typed) != squeeze(own["en"].label):
         said = f"The texts say “{typed}”, and the map's area is “{own['en'].label}”. Clear the place to use the map's."
         yield warning("place-and-area", "blanks.place", said)
@@ -188,7 +189,7 @@ def _at_odds(incident: Incident, typed: str, area: Area | None, zones: Sequence[
             )
             yield warning("place-and-area", "blanks.place", said)
     if area.from_zones:
-        for name in (zone.name for zone in zones if zone.name not in area.zones and len(zone.name) > 2):
+        for name in (name for name in indexed(zones).names() if name not in area.zones and len(name) > 2):
             if name.lower() in typed.lower() and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", typed, re.IGNORECASE):
                 if any(name.lower() in picked.lower() for picked in area.zones):
                     continue

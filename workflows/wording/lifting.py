@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from workflows.geography.area import Zone
+from workflows.geography.zone_index import indexed
 from workflows.incident import Incident, Texts
 from workflows.message import Message, only_informed
 from workflows.playbook import Playbook
@@ -54,7 +55,7 @@ def lift_form(
         warning = _without_re_entry(warning)
     place = zones_place(lifted, bundled_glossary())
     notice = Notice.ADVISORY_LIFT if only_informed(history.messages) else Notice.LIFT
-    rings = tuple(ring for zone in saved if zone.name in lifted for ring in zone.polygons)
+    rings = tuple(ring for zone in indexed(saved).called(lifted) for ring in zone.polygons)
     areas = [warning.area.model_copy(update={"polygons": rings})] if rings else [sent.area for sent in told]
     another = any(stands_over(other, area) for other in others for area in areas)
     there = [sent for sent in history.messages if not set(lifted).isdisjoint(sent.area.zones)]

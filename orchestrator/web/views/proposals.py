@@ -17,6 +17,7 @@ from orchestrator.store.tables import Event, IncidentRow, MessageRow, ProposalRo
 from orchestrator.store.timeline import Kind
 from orchestrator.web.views import areas
 from orchestrator.web.views.sound import Sound, sound_of
+from workflows.geography.zone_index import indexed
 from workflows.problems import Problem, Refusal
 from workflows.rules.approval import solo_from
 from workflows.rules.blackout import Hold, blackout_hold
@@ -47,7 +48,9 @@ def of_form(engine: Engine, form: Mapping[str, Any], incident: IncidentRow, kind
         return _without_area(form, setting, refused.problems)
     preview = of_proposal(engine, proposal, incident.id)
     preview.features = areas.area_features(proposal, form, engine.playbook, setting.zones)
-    preview.next_door = areas.zones_next_door(proposal.message.area, setting.zones)
+    if (area := proposal.message.area).has_shape:
+        around = area.geometry().envelope.buffer(areas.NEXT_DOOR * 2).bounds
+        preview.next_door = areas.zones_next_door(area, indexed(setting.zones).near(around))
     return preview
 
 

@@ -21,7 +21,7 @@ _UNTIL = re.compile(
 
 
 def check_times(incident: Incident, message: Message) -> Iterator[Problem]:
-    for name in ("send_at", "onset", "next_update", "requested_at"):
+    for name in ("send_at", "until", "onset", "next_update", "requested_at"):
         if typed := getattr(incident, name):
             yield from _other_season(name, typed, message)
     if not message.warns:
