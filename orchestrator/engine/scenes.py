@@ -31,8 +31,11 @@ def scene_of(session: Session, message: Message, earlier: Sequence[Message] = ()
     statuses = zone_statuses([*earlier, message]) if message.warns or message.lifts else {}
     zones = []
     for name, shape in zone_shapes(session, statuses).items():
+        if name in message.area.zones and message.warns and not message.area.from_zones:
+            # Marking it within a drawn area would suggest that the order is for that zone alone.
+            continue
         if name in message.area.zones and (message.warns or name in message.lifts):
-            # A zone may have been redrawn since, and a drawn area may only clip it.
+            # It may have been redrawn since.
             shape = shape.intersection(area)
         elif message.warns:
             shape = shape.difference(area)
@@ -90,7 +93,7 @@ def added_ground(
     return proposal.message.area.geometry().difference(asked)
 
 
-def enlargement(engine: Engine, session: Session, proposal: Proposal, form: Mapping[str, Any]) -> list[Mark]:
+def enlargement(engine: Engine, proposal: Proposal, form: Mapping[str, Any]) -> list[Mark]:
     added = added_ground(proposal, form, engine.playbook, SavedZones(engine.database))
     return [] if added is None else [Mark(Shade.ADDED, added)]
 

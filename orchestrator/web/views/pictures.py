@@ -38,7 +38,7 @@ def for_staff(engine: Engine, message_id: str, before: str = "") -> Scene:
         if proposal is None:
             raise refusal("not-found", "message", "This message has no map until it is submitted.")
         scene = scenes.scene_of(session, proposal.message, _earlier(session, row))
-        more = scenes.enlargement(engine, session, proposal, row.form)
+        more = scenes.enlargement(engine, proposal, row.form)
         if before and (old := found(session.get(MessageRow, before), before)).content:
             more += scenes.change_from(message_of(old), proposal.message)
     return replace(scene, marks=(*scene.marks, *more))

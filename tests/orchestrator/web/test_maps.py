@@ -133,6 +133,13 @@ def test_a_zone_that_is_redrawn_after_approval_does_not_move_the_area(site):
     assert min(lon for lon, _ in shown["geometry"]["coordinates"][0]) == -78.87
 
 
+def test_when_a_drawn_area_takes_the_place_of_zones_they_are_not_singled_out_within_it(site):
+    site.desk.launch("garner-evacuation", area={"zones": ["Zone 1", "Zone 2"]})
+    wider = site.desk.submit_follow_up("update", area={"circle": "35.7327,-78.8503 3"})
+    shown = site.client("approver").get(f"/messages/{wider.id}/area").json()
+    assert [feature["properties"]["kind"] for feature in shown] == ["area"]
+
+
 def test_a_change_shows_the_old_area_beside_the_new(site):
     first = site.desk.launch()
     wider = site.desk.submit_follow_up("update", area={"circle": "35.7327,-78.8503 3"})
