@@ -10,7 +10,7 @@ from orchestrator.engine.history import all_goals, carried_by
 from orchestrator.engine.launch import send_out
 from orchestrator.engine.proposals import Proposal, digest_of
 from orchestrator.engine.standing import told_before
-from orchestrator.store.tables import Delivery, MessageRow, ProposalRow, Status
+from orchestrator.store.tables import Delivery, MessageRow, Progress, ProposalRow, Status
 from orchestrator.store.timeline import Kind
 from workflows.vocabulary import Medium, MessageKind, Reach
 
@@ -24,7 +24,9 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
     last = next((goal for goal in reversed(earlier) if goal is not sound), None)
     if proposal.silence is None or last is None or last.message_id == f"{all_clear.id}-silence":
         return
-    if change.row(last.message_id).kind is MessageKind.CANCEL and (change.is_live(last) or last.reach is Reach.FULL):
+    canceled = [one for one in [change.row(last.message_id)] if one.kind is MessageKind.CANCEL]
+    # A cancel whose ladder has run out is not on its way, and the warning would repeat all night behind it.
+    if canceled and (last.reach is Reach.FULL or (change.is_live(last) and last.status is not Progress.EXHAUSTED)):
         return
     # An office that has the all-clear has been asked to stop the warning. A Cancel after it would take that back.
     sent = carried_by(change.session, change.chain.id, col(Delivery.message_id) == all_clear.id)
@@ -56,4 +58,4 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
     said = "A silent Cancel stops the warning from sounding on more phones. It was approved with the all-clear."
     facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
     change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=all_clear.id, **facts)
-    send_out(change, row, cancel.model_copy(update={"parcels": parcels}), ())
+    send_out(change, row, cancel.model_copy(update={"parcels": parcels}), canceled)

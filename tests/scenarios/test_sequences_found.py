@@ -160,3 +160,11 @@ def test_a_last_repeat_is_made_while_it_is_still_safe(judged):
     repeat = next(item for item in world.record.received if item.channel == "partners")
     # A webhook takes a repeat for 300 s, and the usual wait leaves it to chance whether one comes in time.
     assert (repeat.at - world.approvals[0].at).total_seconds() < 290
+
+
+def test_a_held_all_clear_stops_the_warning_where_an_earlier_cancel_was_refused(judged):
+    world = judged(
+        *(("open", "minnesota-county", "22:59", "wea", "boil"), ("approve",), ("wait", 70)),
+        *(("fault", "ipaws", "refuse", 100), *follow_up("cancel"), ("wait", 300), *follow_up("all-clear")),
+    )
+    assert len(got(world, "ipaws")) == 3
