@@ -24,7 +24,7 @@ class Credential:
 
 
 def load_credential(settings: IpawsSettings) -> Credential:
-    """Raises `Refusal` with the setting to mend."""
+    """Raises `Refusal` with the setting to fix."""
     try:
         data = settings.keystore.read_bytes()
     except OSError as failure:

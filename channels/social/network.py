@@ -58,7 +58,7 @@ class Network(HttpChannel[S, P]):
             if excess := cls.excess(options, fullest(wordings(message, language), partial(cls.fits, options))):
                 said = (
                     f"No {language_name(language)} text fits a post on {cls.network}: the shortest is {excess}. "
-                    "Write a shorter wea_90, or untick social."
+                    "Write a shorter wea_90, or clear the social check box."
                 )
                 problems.append(error("social-length", f"text.{language}.wea_90", said))
         return problems
