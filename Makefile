@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint wheel chaos sequences bench
+.PHONY: demo test lint wheel chaos sequences bench interop
 
 demo: .venv/.installed
 	$(BIN)/tocsin serve --demo
@@ -28,6 +28,10 @@ sequences: .venv/.installed-test
 
 bench: .venv/.installed-test
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Real servers, which need root and tests/interop/install.sh first.
+interop: .venv/.installed-test
+	$(BIN)/pytest --quiet -rP tests/interop/real_*.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -5,11 +5,16 @@ import logging
 import signal
 import sys
 
-from tests.benchmarks import maps, measures, start_up, zones
+from tests.benchmarks import distance, maps, measures, start_up, zones
 
 NAMES = ("embedded", "cluster", "first_alert", "under_load", "many_partners", "backups", "stored", "memory")
-MEASURES = {name: getattr(measures, name) for name in NAMES} | {"start_up": start_up.start_up, "maps": maps.maps}
-MEASURES["zones"] = zones.zones
+MEASURES = {
+    "distance": distance.distance,
+    **{name: getattr(measures, name) for name in NAMES},
+    "start_up": start_up.start_up,
+    "maps": maps.maps,
+    "zones": zones.zones,
+}
 
 
 def main():

@@ -12,6 +12,7 @@ from statistics import median
 from sqlalchemy import func
 from sqlmodel import col, select
 
+from channels.transports.http import KEEP_ALIVE
 from orchestrator.access import sessions
 from orchestrator.engine.follow_ups import retract
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, Transport
@@ -24,8 +25,6 @@ from tests.servers import Postgres, Redis, wait_for
 from workflows.vocabulary import State
 
 ROUNDS, WARM_UP = 60, 10
-KEEP_ALIVE = 30
-"""Seconds after which Tocsin drops an idle connection. Nothing else in it ages."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from orchestrator.wiring import real_time
 _IDENTIFIER = re.compile(rb"<identifier>([^<]+)")
 
 
-class _Services:
+class Services:
     def __init__(self, playbook, names):
         self.outlets = DrillOutlets(playbook, real_time, keep_at_most=10)
         self.arrivals = []
@@ -25,18 +25,24 @@ class _Services:
         self.names = names
         for name in names:
             for server in self.outlets.stand_in(name).servers:
-                if hasattr(server, "handle"):
-                    server.handle = self._at_once(name, server.handle)
-                    server.refuse = self._noting(f"{name} refused", server.refuse)
+                self.watch(name, server)
+
+    def watch(self, name, server):
+        if hasattr(server, "handle"):
+            server.handle = self._at_once(name, server.handle)
+            server.refuse = self._noting(f"{name} refused", server.refuse)
+
+    def note(self, *arrival):
+        with self.arrived:
+            self.arrivals.append(arrival)
+            self.arrived.notify()
 
     def _noting(self, name, handle):
         def note(request):
             now = time.monotonic()
-            if request.method != "GET" and name in self.counted:
+            if _is_a_send(request) and name in self.counted:
                 headers = {key: value for key, value in request.headers.items() if key.lower() != "content-length"}
-                with self.arrived:
-                    self.arrivals.append((now, name, (request.method, request.url, headers, request.body)))
-                    self.arrived.notify()
+                self.note(now, name, (request.method, request.url, headers, request.body))
             return handle(request)
 
         return note
@@ -45,7 +51,7 @@ class _Services:
         first = {}
 
         def play_back(request):
-            if request.method == "GET":
+            if not _is_a_send(request):
                 return handle(request)
             found = _IDENTIFIER.search(request.body)
             if not first:
@@ -88,20 +94,24 @@ class _Services:
         return taken
 
 
-def _serve(pipe, playbook, names):
-    services = _Services(playbook, names)
+def _is_a_send(request):
+    return request.method != "GET" and b"getRequestTypeDef" not in request.body
+
+
+def _serve(pipe, kind, playbook, names):
+    services = kind(playbook, names)
     while call := pipe.recv():
         pipe.send(getattr(services, call[0])(*call[1]))
     services.outlets.close()
 
 
 class Receivers:
-    """Calls on it run the same method of `_Services` in the other process."""
+    """Calls on it run the same method of `Services` in the other process."""
 
-    def __init__(self, playbook, names):
+    def __init__(self, playbook, names, kind=Services):
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, playbook, names), daemon=True)
+        self._process = context.Process(target=_serve, args=(theirs, kind, playbook, names), daemon=True)
         self._process.start()
 
     def __getattr__(self, method):

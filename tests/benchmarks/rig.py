@@ -18,7 +18,7 @@ from orchestrator.site import load_site
 from orchestrator.store.readiness import Chore
 from orchestrator.store.tables import Delivery, Transport
 from orchestrator.wiring import open_engine, running
-from tests.benchmarks.receivers import Receivers
+from tests.benchmarks.receivers import Receivers, Services
 from tests.desk import SECRET
 from tests.live_site import TOCSIN, Officer, clean_environment
 from tests.servers import HOST, Program, free_port, wait_for
@@ -50,21 +50,24 @@ ladders:
 failover: {media: {wea: 1s}}
 approval: {people: 1}
 """
-SERVICES = ("ipaws", "backup", "mastodon", "x", "facebook", "wordpress", "partners")
 TWELVE = "wea, social, web, partners"
 """One signed IPAWS alert, three networks in two languages, WordPress, and four signed webhooks."""
 PAUSE = 0.05
 
 
 class Rig(ExitStack):
+    playbook, services = PLAYBOOK, Services
+
     def __init__(self, **site):
         super().__init__()
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="tocsin-bench-")))
-        self.receivers = self.enter_context(closing(Receivers(read_playbook(PLAYBOOK), SERVICES)))
+        playbook = read_playbook(self.playbook)
+        names = [name for name, spec in playbook.channels.items() if spec.kind != "task"]
+        self.receivers = self.enter_context(closing(Receivers(playbook, names, self.services)))
         channels = json.loads(json.dumps(self.receivers.settings(), default=str))
         channels["partners"]["timeout"] = 60
         self.ca_file = channels["ipaws"]["ca_file"]
-        (self.folder / "playbook.yaml").write_text(PLAYBOOK)
+        (self.folder / "playbook.yaml").write_text(self.playbook)
         self.site_file = self.folder / "tocsin.yaml"
         site = {"playbook": "playbook.yaml", "live": True, "secret_key": SECRET, "channels": channels} | site
         self.site_file.write_text(yaml.safe_dump(site))
