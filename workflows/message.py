@@ -164,7 +164,8 @@ class Message(Frozen):
 
     def as_for(self, media: Iterable[Medium]) -> "Message":
         """With the best shape that a request for just these media can take."""
-        own = {(Medium.NWR,): self.radio_area, (Medium.SUBSCRIBERS,): self.close_area}.get(tuple(media))
+        only = set(media)
+        own = self.radio_area if only == {Medium.NWR} else self.close_area if only == {Medium.SUBSCRIBERS} else None
         if own is None:
             return self
         shape = {"polygons": own.polygons, "circles": own.circles}

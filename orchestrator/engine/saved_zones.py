@@ -1,6 +1,6 @@
 """The site's zones, each read from the database only when it is asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -53,7 +53,7 @@ def columns_of(zone: Zone) -> dict[str, Any]:
     return {"name": zone.name, "zone": zone.model_dump(mode="json"), **box}
 
 
-def zone_from(stored: dict[str, Any]) -> Zone:
+def zone_from(stored: Mapping[str, Any]) -> Zone:
     """It was checked when it was saved."""
     rings = tuple(tuple((latitude, longitude) for latitude, longitude in ring) for ring in stored["polygons"])
     return Zone.model_construct(name=stored["name"], polygons=rings)

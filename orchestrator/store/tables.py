@@ -345,7 +345,8 @@ class ZoneRow(Row, table=True):
 
     name: str = Field(primary_key=True)
     zone: dict[str, Any] = json_column(dict)
-    west: float
-    south: float
-    east: float
-    north: float
+    west: float = -180
+    south: float = -90
+    east: float = 180
+    north: float = 90
+    """The box around it. One that is left out is the whole Earth, so that the zone is never missed."""

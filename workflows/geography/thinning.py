@@ -67,5 +67,5 @@ def _clustered(rings: list[Points]) -> list[BaseGeometry]:
 
 def _rectangle(points: Points) -> BaseGeometry:
     # Moved to the origin, where the arithmetic on a very thin one keeps its precision.
-    around = shapely.oriented_envelope(shapely.linestrings(points - points[0]))
+    around: BaseGeometry = shapely.oriented_envelope(shapely.linestrings(points - points[0]))
     return shapely.transform(around, lambda corners: corners + points[0])

@@ -166,7 +166,7 @@ def _topology(document: Mapping[str, Any]) -> list[Feature]:
     features = []
     for layer, item in document["objects"].items():
         for shape in _shapes_in(item):
-            parts = {"Polygon": [shape.get("arcs")], "MultiPolygon": shape.get("arcs")}.get(shape["type"], [])
+            parts = {"Polygon": [shape.get("arcs")], "MultiPolygon": shape.get("arcs", [])}.get(shape["type"], [])
             polygons = [[ring(numbers) for numbers in part] for part in parts if part]
             features.append(Feature({"id": shape.get("id"), **(shape.get("properties") or {})}, polygons, (layer,)))
     return features

@@ -60,7 +60,7 @@ def column_called(wanted: str, columns: Sequence[str]) -> str:
 
 
 def no_such_column(wanted: str, columns: Sequence[str]) -> Exception:
-    has = f"Choose one of {listed(columns[:30])}." if columns else "It has no columns with values."
+    has = f"Choose one of {listed(list(columns[:30]))}." if columns else "It has no columns with values."
     return refusal("name-column", "name_column", f"The file has no column `{wanted[:80]}` with values in it. {has}")
 
 

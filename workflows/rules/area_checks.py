@@ -67,7 +67,8 @@ def check_annexed(area: Area, playbook: Playbook, towns: Sequence[Outline]) -> I
 
 def _strays(given: AreaInput, area: Area, zones: Sequence[Zone]) -> Iterator[Problem]:
     """Each shape gets the check that a lone one does."""
-    shapes = [(f"Polygon {n}", "area.polygon", polygon_of(ring)) for n, ring in enumerate(given.all_polygons, 1)]
+    shapes: list[tuple[str, str, BaseGeometry]] = []
+    shapes += [(f"Polygon {n}", "area.polygon", polygon_of(ring)) for n, ring in enumerate(given.all_polygons, 1)]
     shapes += [(f"Circle {n}", "area.circle", one.geometry()) for n, one in enumerate(given.all_circles, 1)]
     picked = indexed(zones).called(area.zones) if given.zones else []
     shapes += [(f"The zone {zone.name}", "area.zones", zone.geometry()) for zone in picked]

@@ -137,9 +137,10 @@ def test_one_zone_goes_home_and_the_rest_stay_in_force(start):
     shift.evacuate(media=[*MEDIA, "eas"])
     sent = shift.send(shift.follow_up("all-clear", zones=["Zone 1"]))
 
-    alert, lift, rest = shift.alerts()
-    assert (lift.references, lift.polygons, lift.responses) == (set(), 1, {"AllClear"})
-    assert all(part in lift.text for part in ("Zone 1 only", "solo en la zona 1"))
+    alert, *lifts, rest = shift.alerts()
+    # The feed has a copy of its own.
+    assert [(lift.references, lift.polygons, lift.responses) for lift in lifts] == [(set(), 1, {"AllClear"})] * 2
+    assert all(part in lift.text for lift in lifts for part in ("Zone 1 only", "solo en la zona 1"))
     assert (rest.references, rest.polygons, rest.responses) == ({alert.id}, 2, {"Evacuate"})
     assert "Zones 2 and 3" in rest.text
     assert "Zone 1 only" in words(sent, "everbridge")
@@ -160,9 +161,9 @@ def test_one_zone_goes_home_and_the_rest_stay_in_force(start):
     assert "silent Cancel" not in console.get(f"/incidents/{shift.desk.incident}/review").raise_for_status().text
 
     sent = shift.send(shift.follow_up("all-clear", zones=["Zone 2", "Zone 3"]))
-    (last,) = shift.repeating()
-    assert (last.responses, last.polygons, shift.board()["standing"]) == ({"AllClear"}, 2, "all-clear")
-    assert "Zones 2 and 3" in last.text
+    assert shift.board()["standing"] == "all-clear"
+    endings = [(last.responses, last.polygons, "Zones 2 and 3" in last.text) for last in shift.repeating()]
+    assert endings == [({"AllClear"}, 2, True)] * 2
 
 
 def test_crews_stop_in_the_lifted_zone_and_carry_on_in_the_others(start):
