@@ -7,7 +7,7 @@ from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
 
-from shapely import Point, affinity
+from shapely import Point, Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography.area import KM_PER_DEGREE
@@ -22,6 +22,7 @@ COUNTY_EDGE = 1000
 VAGUEST_YES = 500
 """Meters. A place that is known less well than this is inside only if all that it could be is."""
 
+_NOWHERE: BaseGeometry = Polygon()
 _FOR_SOME = frozenset({Medium.SUBSCRIBERS, Medium.FIELD, Medium.PARTNERS})
 
 
@@ -82,7 +83,7 @@ def covers_of(approved: Sequence[Message], zones: Mapping[str, BaseGeometry], no
     if all(set(sent.media) <= {Medium.PARTNERS} for sent in messages):
         return []
     statuses, covers = zone_statuses(messages), list[Cover]()
-    lapsed, spoken_for = last_word.expires <= now, Point().buffer(0)
+    lapsed, spoken_for = last_word.expires <= now, _NOWHERE
     # A zone that was told to get ready stays so while others are ordered out, and other news moves no order.
     waiting = {zone for zone, status in statuses.items() if status is not ZoneStatus.LIFTED}
     takes_all = True
@@ -108,7 +109,7 @@ def _is_for_everyone(message: Message) -> bool:
 
 def _of_zones(area: BaseGeometry, names: set[str], zones: Mapping[str, BaseGeometry]) -> BaseGeometry:
     """Where a zone has been removed since, all of the area is kept rather than none."""
-    ground = Point().buffer(0)
+    ground = _NOWHERE
     for name in names:
         ground = ground.union(area.intersection(zones[name]) if name in zones else area)
     return ground

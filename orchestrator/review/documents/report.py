@@ -24,6 +24,7 @@ from orchestrator.review.documents.typeset import (
     TINT,
     WIDTH,
     Bookmark,
+    Commands,
     Contents,
     Picture,
     build,
@@ -90,7 +91,10 @@ def _summary(review: Review) -> Parts:
     if not review.verdict.ok:
         yield para(f"The record failed its check. {review.verdict.flaws[0].text}", colour=d.RED, bold=True)
     words, bad = bottom_line(review)
-    edge = [("BACKGROUND", (0, 0), (-1, -1), TINT if bad else d.SHADE), ("BOTTOMPADDING", (0, 0), (-1, -1), 7)]
+    edge: Commands = [
+        ("BACKGROUND", (0, 0), (-1, -1), TINT if bad else d.SHADE),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
+    ]
     edge += [("LINEBEFORE", (0, 0), (0, 0), 3, d.RED if bad else d.GREEN), ("LEFTPADDING", (0, 0), (-1, -1), 9)]
     yield grid([[para(words, "verdict", d.RED if bad else d.NAVY)]], [1], [*edge, ("TOPPADDING", (0, 0), (-1, -1), 6)])
     if figures := headlines(review):

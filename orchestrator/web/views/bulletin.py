@@ -16,21 +16,20 @@ from orchestrator.engine.zone_shapes import zone_shapes
 from orchestrator.store.tables import Delivery, IncidentRow
 from orchestrator.web.views import published
 from orchestrator.web.views.published import Published
+from workflows.message import Message
 from workflows.rules.means_me import Cover, covers_of
 from workflows.rules.zones import ZoneStatus
 from workflows.vocabulary import State
 
 _IS_RECENT = (col(IncidentRow.expires_at) > bindparam("since"), col(IncidentRow.mode) == bindparam("mode"))
-_INCIDENTS = (
-    select(col(IncidentRow.id), col(IncidentRow.latest_id), col(IncidentRow.ended), col(IncidentRow.expires_at))
-    .where(*_IS_RECENT)
-    .order_by(col(IncidentRow.id))
-)
+# Sorted afterward: asked for an order, SQLite walks every incident that there has been.
+_INCIDENTS = select(
+    col(IncidentRow.id), col(IncidentRow.latest_id), col(IncidentRow.ended), col(IncidentRow.expires_at)
+).where(*_IS_RECENT)
 _PAGES = (
     select(col(Delivery.id))
     .where(col(Delivery.incident_id).in_(bindparam("incidents")), col(Delivery.channel).in_(bindparam("channels")))
     .where(col(Delivery.state) == State.DELIVERED)
-    .order_by(col(Delivery.id))
 )
 _HELD = select(func.count()).where(col(Delivery.message_id).in_(bindparam("ids")), col(Delivery.state) == State.HELD)
 
@@ -57,10 +56,20 @@ class Bulletin:
         facts = [(key, cover.message.model_dump_json(), cover.lapsed, cover.ground.area) for key, cover in self.covers]
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
 
+    def in_force_for(self, incident_id: str) -> Message | None:
+        """The latest words of an incident that the public may read, whether or not they have a page yet."""
+        return next((cover.message for key, cover in self._public if key == incident_id), None)
+
     @property
-    def has_unposted(self) -> bool:
+    def unposted(self) -> list[Message]:
         posted = {post.page.incident.id for post in self.in_force}
-        return any(key not in posted and cover.is_for_everyone and not cover.lapsed for key, cover in self.covers)
+        keys = dict.fromkeys(key for key, _ in self._public if key not in posted)
+        return [message for key in keys if (message := self.in_force_for(key))]
+
+    @property
+    def _public(self) -> list[tuple[str, Cover]]:
+        public = (pair for pair in self.covers if pair[1].is_for_everyone and not pair[1].lapsed)
+        return sorted(public, key=lambda pair: pair[1].message.issued, reverse=True)
 
 
 def version_of(engine: Engine) -> Hashable:
@@ -69,10 +78,10 @@ def version_of(engine: Engine) -> Hashable:
     with engine.database.pool.connect() as connection:
         incidents = connection.execute(_INCIDENTS, {"since": now - KEPT_AFTER_END, "mode": mode}).all()
         asked = {"incidents": [row.id for row in incidents], "channels": published.page_channels(engine)}
-        pages = tuple(connection.execute(_PAGES, asked).scalars()) if incidents else ()
+        pages = frozenset(connection.execute(_PAGES, asked).scalars() if incidents else ())
         # A scheduled message comes into force as its deliveries leave their hold.
         held = connection.scalar(_HELD, {"ids": [row.latest_id for row in incidents]}) if incidents else 0
-    standing = tuple((row.id, row.latest_id, row.ended, row.expires_at <= now) for row in incidents)
+    standing = frozenset((row.id, row.latest_id, row.ended, row.expires_at <= now) for row in incidents)
     # The minute stands for what changes slowly: the date, the agency's name, a saved zone.
     return mode, standing, pages, held, now.timestamp() // 60, engine.atlas().version
 
@@ -99,7 +108,7 @@ def _covers(engine: Engine, session: Session) -> list[tuple[str, Cover]]:
     # The alert that tells those outside a narrowed area so is no warning to them.
     query = select(col(IncidentRow.id)).where(*_IS_RECENT, col(IncidentRow.about_id).is_(None))
     asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
-    for key in session.connection().scalars(query.order_by(col(IncidentRow.launched_at)), asked).all():
+    for key in sorted(session.connection().scalars(query, asked)):
         messages = [message_of(row) for row in approved_messages(session, key)]
         named = {zone for sent in messages for zone in sent.area.zones}
         covers += [(key, cover) for cover in covers_of(messages, zone_shapes(session, named), now)]

@@ -43,6 +43,7 @@ def staff_pages(console):
         f"/messages/{row.id}/deliveries",
         f"/deliveries/{desk.delivery('press').id}",
     )
+    yield f"/deliveries/{desk.delivery('press').id}/release"
     yield from (f"{board}/retract", "/readiness", "/account", "/nowhere")
     yield from (f"/admin/{name}" for name in ("users", "tokens", "zones", "partners", "codes", "audit"))
     staff.post("/admin/shelters", data={"name": "the high school"})
@@ -59,7 +60,7 @@ def public_pages(console):
     desk.launch(mode=Mode.LIVE, media=["web"])
     desk.run(seconds=2, people=False)
     alert = f"/alerts/{desk.delivery('web').id}"
-    yield from ("/sign-in", "/alerts", alert, link)
+    yield from ("/sign-in", alert, link)
     desk.retract()
     yield alert
 

@@ -80,6 +80,24 @@ def test_a_notice_with_no_code_ends_as_a_notice(console, kind, said):
         assert banner == f"This notice {said}."
 
 
+def test_until_a_new_order_has_its_page_the_old_page_gives_the_new_words(console):
+    address = published(console.desk)
+    words_by_hand = {"headline": "Leave Apex now", "description": "Leave Apex now.", "instruction": "Go north."}
+    console.desk.follow_up("update", event="EVI", action="Leave now", response="Evacuate", text={"en": words_by_hand})
+    for path in (address, "/alerts"):
+        page = console.anonymous().get(path)
+        assert ("Go north." in words(page), "Go inside" in words(page), "void" in page.text) == (True, False, False)
+
+
+def test_the_end_of_one_warning_is_followed_at_once_by_the_one_that_stands(console):
+    published(console.desk, text={"en": {"headline": "The first warning"}})
+    address = published(console.desk)
+    console.desk.follow_up("cancel")
+    assert "still in effect Esta otra alerta sigue vigente TEST: The first" in words(
+        console.anonymous().get(address), "lead"
+    )
+
+
 def test_a_page_gives_its_time_on_the_messages_own_clock(make_console):
     console = make_console("us-generic")
     page = tree(console.anonymous().get(published(console.desk)))
@@ -110,6 +128,7 @@ def test_opening_a_relay_link_changes_nothing_and_a_name_confirms(console, caplo
     assert len(desk.events()) == before
     assert office.post(link, data={"name": "Watch officer", "steps": "eas_broadcast"}).is_redirect
     assert (desk.reached(), desk.events("confirmed")[0].actor) == ({"eas": "ncem"}, "Watch officer (by link)")
+    assert words(office.get(link), "standing").startswith("Already confirmed as done: Radio and TV (EAS).")
     logged = [record.getMessage() for record in caplog.records if record.name == "tocsin.access"]
     assert logged[0] == "127.0.0.1 GET /relay/- 200"
 

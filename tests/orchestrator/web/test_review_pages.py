@@ -8,7 +8,7 @@ def test_a_reviewer_reads_adds_to_and_signs_a_review_in_a_browser(console, visit
     desk = play(console.desk)
     page = visit(console, "reviewer", "/review")
     assert_accessible(page)
-    page.get_by_role("link", name="Chlorine gas leak").click()
+    page.locator("main").get_by_role("link", name="Chlorine gas leak").click()
 
     alert = page.locator("#message-1")
     alert.get_by_text("The chart as a table").first.click()
