@@ -24,6 +24,7 @@ from orchestrator.operations.alarm import DatabaseAlarm
 from orchestrator.operations.expiry import mark_expired
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
+from orchestrator.operations.memory import share_one_heap
 from orchestrator.readiness import secret_key
 from orchestrator.readiness.preflight import LOOK_EVERY, Preflight
 from orchestrator.readiness.schedule import hasten_if_key_changed, run_if_due
@@ -91,6 +92,7 @@ def drill_outlets(engine: Engine) -> DrillOutlets:
 @contextmanager
 def running(engine: Engine) -> Iterator[None]:
     """For a web process: send what is due while the block lasts, picking up where the last process stopped."""
+    share_one_heap()
     url = _redis_url(engine.site)
     # Only a web process sends the heartbeat, since with none left nobody could approve a warning.
     beating = every(HEARTBEAT_EVERY, "heartbeat", partial(heartbeat, engine), first_after=1)

@@ -3,6 +3,7 @@
 A large file takes a minute of Python and much memory. In the server's own interpreter it would slow every warning.
 """
 
+import gc
 import hashlib
 import logging
 import os
@@ -139,4 +140,6 @@ if __name__ == "__main__":
     _keep_within_limits()
     # pyshp logs a paragraph for each ring that is drawn the wrong way around, and reads it rightly all the same.
     logging.disable(logging.WARNING)
+    # Nearly all that is made is kept, and the collector would walk it again and again.
+    gc.set_threshold(500_000)
     _work(_Job.model_validate_json(sys.stdin.buffer.read()))
