@@ -73,3 +73,5 @@ class Worksheet(SQLModel, table=True):
     """What an imported file could not carry over."""
     saved_from: str = ""
     """The open page that last saved the draft, and the revision that it left."""
+    place_unchecked: bool = False
+    """The area was changed under a typed place, and nobody has said that the words still fit."""

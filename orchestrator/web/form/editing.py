@@ -35,6 +35,7 @@ UNTEMPLATED = {
     "duration": "2h",
     "media": list(map(str, (Medium.WEA, Medium.FEED, Medium.SUBSCRIBERS, Medium.WEB, Medium.SOCIAL, Medium.PRESS))),
 }
+_FROM_A_FILE = "The area is now all that the file holds"
 _KEPT_ON_STARTING_AGAIN = (
     *("area", "location", "blanks", "requested_by", "requested_at", "more_info", "source", "send_at", "onset"),
 )
@@ -78,11 +79,17 @@ def first_form(template: HazardTemplate | None, playbook: Playbook) -> dict[str,
 def as_posted(engine: Engine, draft: Draft, posted: FormData) -> dict[str, Any]:
     """The page's form, with a saved shelter's Spanish and with what each text was written for."""
     form, before = form_from(posted, engine.playbook), draft.row.form
+    if NO_ID_YET in (written := json.dumps(form)):
+        # A text that was edited before the first save has the link as it was shown then.
+        _store(engine, draft)
+        form = json.loads(written.replace(NO_ID_YET, draft.incident.id))
     if (go_to := form.get("go_to", {})).keys() == {"en"}:
         with engine.database.read() as session:
             saved = {shelter.name: shelter.es for shelter in site_wording.shelters(session)}
         if spanish := saved.get(go_to["en"].strip()):
             go_to["es"] = spanish
+    if form["area"] != before.get("area") and any(note.startswith(_FROM_A_FILE) for note in draft.sheet.notes):
+        draft.sheet.notes = []
     # The check box names the words that it was ticked for, so it does not carry over to others.
     form["send_as_is"] = typed(posted, "send_as_is") == overrides.fingerprint(form)
     if draft.sheet.template and "template" not in form and not BLANK.search(json.dumps(before)):
@@ -145,6 +152,12 @@ def start(engine: Engine, mode: Mode, form: Mapping[str, Any], by: str, sheet: W
     return row
 
 
+def _store(engine: Engine, draft: Draft) -> None:
+    if not draft.stored:
+        start(engine, draft.incident.mode, draft.row.form, draft.row.author, draft.sheet)
+        draft.incident = load(engine, draft.row.id).incident
+
+
 def keep(engine: Engine, sheet: Worksheet) -> None:
     with engine.database.write() as session:
         # Locked, so that two first saves do not both insert.
@@ -158,11 +171,7 @@ def save(engine: Engine, draft: Draft, form: dict[str, Any], posted: FormData, b
     ours = current == typed(posted, "revision") or draft.sheet.saved_from == f"{page} {current}"
     if not (ours or form == draft.row.form or typed(posted, "do") == "overwrite"):
         raise refusal("stale", "conflict", "Someone else has changed this draft since you opened it.")
-    if not draft.stored:
-        start(engine, draft.incident.mode, draft.row.form, by, draft.sheet)
-        draft.incident = load(engine, draft.row.id).incident
-    # A text that was edited before the first save has the link as it was shown then.
-    form = json.loads(json.dumps(form).replace(NO_ID_YET, draft.incident.id))
+    _store(engine, draft)
     draft.row = drafts.save_draft(engine, draft.row.id, form, by)
     draft.sheet.saved_from = f"{page} {revision_of(draft.row.form)}"
     keep(engine, draft.sheet)
@@ -193,7 +202,7 @@ def reworked(
             file = posted.get("map_file")
             zones, notes = read_shapes_with_notes(content_of(file), getattr(file, "filename", ""))
             names = ", ".join(zone.name for zone in zones[:8]) + (f" and {len(zones) - 8} more" if zones[8:] else "")
-            sheet.notes = [f"The area is now all that the file holds: {names}.", *(note.message for note in notes)]
+            sheet.notes = [f"{_FROM_A_FILE}: {names}.", *(note.message for note in notes)]
             area = {name: value for name, value in form["area"].items() if name not in ("zones", "circles", "named")}
             return form | {"area": area | {"polygons": [ring_text(ring) for zone in zones for ring in zone.polygons]}}
         case "cap":

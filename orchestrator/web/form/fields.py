@@ -87,8 +87,8 @@ def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
 
 
 def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
-    """By the name of each field. A draft from the API may be spelt in any way that an incident file can."""
-    form = _respelt(form)
+    """By the name of each field. A draft from the API may be spelled in any way that an incident file can."""
+    form = _respelled(form)
     area, texts = _mapping(form.get("area")), _mapping(form.get("text"))
     fields: dict[str, Any] = {name: _text(form.get(name)) for name in PLAIN}
     for name in NESTED:
@@ -146,7 +146,7 @@ def _circle_text(circle: Any) -> str:
     return f"{ring_text([circle.get('center')])} {circle.get('radius_km', '')}"
 
 
-def _respelt(form: Mapping[str, Any]) -> dict[str, Any]:
+def _respelled(form: Mapping[str, Any]) -> dict[str, Any]:
     """Each value in its usual spelling where it can be read, and as typed where it cannot."""
     names = {squeeze(name): name for name in Incident.model_fields}
     known = {names[squeeze(key)]: value for key, value in form.items() if squeeze(key) in names}

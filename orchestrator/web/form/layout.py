@@ -25,8 +25,9 @@ from workflows.wording.texts import Elements
 
 LIMITS = WEA_LIMITS | {"headline": HEADLINE_LIMIT}
 _GROUPS = ("area", "media", "checklist", "lists", "text")
+_NAMES_A_TEMPLATE = re.compile(r"the template was `.*?` and is now `.*?`|(?:The template|those of) [\w-]+")
 _BORDER = 0.01
-"""Degrees. Outlines are simplified apart, so neighbours need not quite touch."""
+"""Degrees. Outlines are simplified apart, so neighbors need not quite touch."""
 
 
 def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -62,7 +63,7 @@ def choices(engine: Engine, fields: Mapping[str, Any]) -> dict[str, Any]:
         | {str(medium): medium.label for medium in Medium if medium in playbook.ladders},
         "zones": list(dict.fromkeys(zones + fields["area.zones"])),
         "counties": first,
-        "neighbours": {code: name for code, name in near.items() if code not in first},
+        "neighbors": {code: name for code, name in near.items() if code not in first},
         "other_counties": "; ".join(name for name in fields["area.counties"] if name not in named),
         "lists": list(dict.fromkeys(lists + fields["lists"])),
     }
@@ -132,6 +133,20 @@ def by_place(
         places["blank.place"] = [one for one in places["blank.place"] if one.rule != "blank-unfilled"]
     ordered = sorted(places.items(), key=lambda place: (place[0] != "area", not place[0].startswith("blank.")))
     return {place: found for place, found in ordered if found}
+
+
+def with_titles(problems: Iterable[Problem], templates: Sequence[HazardTemplate]) -> list[Problem]:
+    """A problem names a template by its key, which the officer has never seen."""
+    titles = {template.key: template.title for template in templates}
+
+    def titled(named: re.Match[str]) -> str:
+        return re.sub(
+            r"(?<=`)[\w-]+(?=`)|(?<=template )[\w-]+|(?<=those of )[\w-]+",
+            lambda key: titles.get(key[0], key[0]),
+            named[0],
+        )
+
+    return [one.model_copy(update={"message": _NAMES_A_TEMPLATE.sub(titled, one.message)}) for one in problems]
 
 
 def hazards_of(templates: Iterable[HazardTemplate]) -> dict[str, list[HazardTemplate]]:

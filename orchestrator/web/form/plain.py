@@ -47,6 +47,7 @@ _REWORDED: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\bthe other media\b", "the other ways to send it"),
     (r"\b([Aa]|[Ee]very|[Nn]o|[Oo]ne) medium\b", r"\1 channel"),
     (r"\[\[(\w+)\]\]", r"“\1”"),
+    (r"choose on the console to send it as is", "check “Send as is”"),
     (r"confirm it or", "keep it or"),
     (r"\bchoose the template [\w-]+", "choose that action at the top"),
 )

@@ -106,7 +106,8 @@ def post_form(
             return _onward(request, f"/drafts/{message_id}?{urlencode({'mode': mode, 'template': form['template']})}")
     except Refusal as refused:
         problems += [problem.model_copy(update={"field": "form"}) for problem in refused.problems]
-    kept = {name: typed(posted, name) for name in ("page", "revision", "place_unchecked")}
+    kept = {name: typed(posted, name) for name in ("page", "revision")}
+    draft.sheet.place_unchecked = bool(typed(posted, "place_unchecked"))
     try:
         editing.save(engine, draft, form, posted, who.name)
     except Refusal as refused:
@@ -114,7 +115,7 @@ def post_form(
     form = draft.row.form
     if do == "submit":
         try:
-            if unchecked := _place_unchecked(form, kept):
+            if unchecked := _place_unchecked(form, draft):
                 raise Refusal(*unchecked)
             return _onward(request, f"/messages/{drafts.submit(engine, message_id, who.name).id}")
         except Refusal as refused:
@@ -131,9 +132,9 @@ def _onward(request: Request, address: str) -> Response:
     )
 
 
-def _place_unchecked(form: Mapping[str, Any], kept: Mapping[str, str]) -> list[Problem]:
+def _place_unchecked(form: Mapping[str, Any], draft: editing.Draft) -> list[Problem]:
     """The page knows when the area was changed under a place that was typed for the one before."""
-    place = form.get("blanks", {}).get("place") or form.get("location") if kept.get("place_unchecked") else ""
+    place = form.get("blanks", {}).get("place") or form.get("location") if draft.sheet.place_unchecked else ""
     said = f"The area has changed, and the words still say “{place}”. Do they fit the new area?"
     return [error("place-unchecked", "blanks.place" if form.get("template") else "location", said)] if place else []
 
@@ -185,7 +186,9 @@ def _form_page(
     message = preview.proposal.message if preview.proposal else None
     with engine.database.read() as session:
         sent_back = proposals.sent_back(session, draft.row)
-    problems = dict.fromkeys([*refused, *_place_unchecked(form, kept), *preview.problems])
+    choices = layout.choices(engine, fields)
+    found = dict.fromkeys([*refused, *_place_unchecked(form, draft), *preview.problems])
+    problems = layout.with_titles(found, choices["templates"])
     return page(
         request,
         "form/page.html",
@@ -195,10 +198,10 @@ def _form_page(
         site=engine.site,
         draft=draft,
         address=f"{request.url.path}?{request.url.query}".rstrip("?"),
-        kept={"page": drafts.new_id(), "place_unchecked": ""} | dict(kept),
+        kept={"page": drafts.new_id(), "place_unchecked": "yes" if draft.sheet.place_unchecked else ""} | dict(kept),
         outcome=outcome_of(engine, preview, form, draft.incident),
         fields=fields,
-        choices=layout.choices(engine, fields),
+        choices=choices,
         asked=asked,
         built=layout.built_texts(fields, message),
         fingerprint=overrides.fingerprint(form),

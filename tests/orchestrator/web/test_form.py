@@ -8,7 +8,7 @@ import pytest
 from orchestrator.engine import drafts, wording_edits
 from orchestrator.engine.change import message_of
 from orchestrator.store.access import Worksheet
-from orchestrator.store.tables import IncidentRow, Status
+from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.web.form import editing
 from tests.orchestrator.web.steps import (
     APEX,
@@ -192,6 +192,18 @@ def test_the_bar_states_the_consequence(console, officer, practice_map, changes,
     console.engine.map.fallback = practice_map
     shown = post_form(officer, start_draft(officer), "autosave", FILLED | changes)
     assert re.fullmatch(said, words(shown, "consequence"))
+
+
+def test_a_place_to_look_at_again_and_a_text_left_behind_outlast_a_change_of_action(console, officer):
+    opened = "/drafts/a-new-draft?mode=drill&template=chemical-shelter"
+    linked = fields_on(officer.get(opened))["text.en.instruction"][0] + " Now."
+    post_form(officer, opened, "action:chemical-evacuation", FILLED | {"place_unchecked": "yes"})
+    post_form(officer, opened, "action:chemical-shelter", {"text.en.instruction": linked})
+    refused = post_form(officer, opened, "submit")
+    assert "Do they fit the new area?" in words(refused, "about-blank.place")
+    assert "was “Chemical leak: evacuate”" in words(refused, "about-text.en.instruction")
+    (row,) = console.desk.rows(MessageRow)
+    assert f"/alerts/{row.incident_id}" in row.form["text"]["en"]["instruction"]
 
 
 def test_no_problem_is_shown_in_the_words_of_a_file(officer):
