@@ -14,6 +14,7 @@ from workflows.playbook import Playbook
 from workflows.problems import Refusal
 from workflows.reading.documents import validate
 from workflows.reading.spelling import squeeze
+from workflows.reading.times_of_day import until_in
 from workflows.wording.templates import BLANK
 
 PLAIN = (
@@ -88,7 +89,8 @@ def form_from(posted: FormData, playbook: Playbook) -> dict[str, Any]:
 
 def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
     """By the name of each field. A draft from the API may be spelled in any way that an incident file can."""
-    form = _respelled(form)
+    ends = _end_of(form)
+    form = _respelled(form) | ({"duration": ends} if ends else {})
     area, texts = _mapping(form.get("area")), _mapping(form.get("text"))
     fields: dict[str, Any] = {name: _text(form.get(name)) for name in PLAIN}
     for name in NESTED:
@@ -122,6 +124,15 @@ def fields_of(form: Mapping[str, Any], playbook: Playbook) -> dict[str, Any]:
 def ring_text(ring: Any) -> str:
     """CAP's own spelling: `lat,lon lat,lon`."""
     return " ".join(",".join(map(str, _list(point))) for point in _list(ring))
+
+
+def _end_of(form: Mapping[str, Any]) -> str:
+    """One box takes a length or an end, such as `until 6pm`. Empty where the form gives no end."""
+    given = {squeeze(key): _text(value) for key, value in form.items()}
+    length = given.get("duration", "")
+    if given.get("until"):
+        return f"{length} until {given['until']}".strip()
+    return length if until_in(length) else ""
 
 
 def _facts(form: Mapping[str, Any]) -> dict[str, Any]:

@@ -228,6 +228,8 @@ def test_a_second_click_on_a_template_opens_the_same_draft(console, officer):
         {"media": "WEA, eas", "checklist": "confirmed", "response": "shelter, avoid", "lists": "vulnerable facilities"},
         {"area": {"counties": ["Wake", "Durham"], "circle": "35.85,-78.8 6.5"}, "sign": "GAS LEAK\n\nSTAY IN"},
         {"send_at": "2026-12-18T13:30:00-08:00", "onset": "2026-12-18 18:00", "Source": "Town of Apex"},
+        {"duration": None, "until": "2026-12-18T15:30:00-08:00"},
+        {"duration": "until 6 pm"},
         {"text": {"English": {"headline": "One\ntwo"}, "vi": {"wea_360": "Vào nhà", "description": "Khí clo"}}},
     ],
 )
@@ -274,10 +276,13 @@ def test_every_field_of_an_incident_survives_a_save(console, officer):
         next_update="2026-12-18 19:00",
         lifts=["Apex south"],
         speech=True,
+        public_test=True,
     )
     given = overrides.remember(given) | {"send_as_is": True}
     before = validate(Incident, given)
-    assert [name for name, field in Incident.model_fields.items() if getattr(before, name) == field.default] == []
+    assert [name for name, field in Incident.model_fields.items() if getattr(before, name) == field.default] == [
+        "until"
+    ]
     address = f"/drafts/{drafts.open_incident(console.engine, Mode.DRILL, given, 'dispatch').id}"
     assert post_form(officer, address).is_redirect
     assert validate(Incident, row_at(console, address).form).model_dump() == before.model_dump()
@@ -342,7 +347,7 @@ def test_a_map_file_becomes_the_area_and_the_approver_sees_what_simplifying_adde
     post_form(officer, address, "map", FILLED, upload)
     approval = post_form(officer, address, "submit").headers["location"]
     assert "zones" not in row_at(console, address).form["area"]
-    assert "were added to fit" in words(officer.get(approval))
+    assert "enlarged to fit IPAWS" in words(officer.get(approval))
     assert [feature["properties"]["kind"] for feature in officer.get(f"{approval}/area").json()] == ["area", "added"]
 
 
