@@ -58,8 +58,9 @@ def real():
         # Three channels share the mailbox that takes three connections.
         limited = real.postfix.settings("three")
         fax = {"number": "919-555-0101", "gateway": {"address": "{number}@example.org"}}
+        numbers = {"phone": "919-555-0100", "duty_officer": {"phone": "919-555-0110"}}
         channels = {
-            "forecast": {"smtp": limited, "email": "forecast@example.org", "fax": fax},
+            "forecast": {"smtp": limited, "email": "forecast@example.org", "fax": fax} | numbers,
             "partners": {"smtp": limited},
             "newsrooms": {"smtp": real.postfix.settings("slow"), "email": "radio@example.org"},
             "bluesky": real.bluesky.settings,
@@ -95,9 +96,10 @@ def tell_three_times(real, officer, url):
 
     alert = form(media="nwr, social, web, partners")
     alert["text"]["en"]["description"] += f" {ODD_WORDS}"
-    incident = officer.launch(url, alert)["incident_id"]
+    incident = (draft := officer.draft(url, alert))["incident_id"]
+    officer.approve(url, officer.submit(url, draft))
     wait_for(lambda: arrived(1), "the alert", 180, step=1)
-    officer.approve(url, officer.submit(url, post("follow-ups", kind="update", changes={"duration": "6h"})))
+    officer.approve(url, officer.submit(url, post("follow-ups", kind="update", duration="6h")))
     wait_for(lambda: arrived(2), "the update", 180, step=1)
     post("retract", reason="Sent by mistake.")
     wait_for(lambda: arrived(3), "the retraction", 180, step=1)
