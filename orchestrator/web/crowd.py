@@ -1,4 +1,7 @@
-"""Serving a crowd from the process that sends warnings, on a fixed share of its time."""
+"""Serving a crowd from the process that sends warnings, on a fixed share of its time.
+
+All of it stands still while a warning is being launched, since the threads of a process share one interpreter.
+"""
 
 import asyncio
 import time
@@ -7,6 +10,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from channels.formats.maps.right_of_way import give_way
 from orchestrator.web import allowances
 
 Made = TypeVar("Made")
@@ -17,6 +21,8 @@ BANNER = "/alerts/banner"
 LOOKS_APART = 0.025
 """Seconds between two looks at the database, however many people are asking."""
 MOST_KEPT = 200
+_WAY_ASKED = 0.003
+"""Seconds for which it is taken as known that no warning is being launched."""
 _BURST = 0.25
 """Seconds of rest that may be owed before anyone waits, so that a few visitors never do."""
 
@@ -30,7 +36,8 @@ class Pace:
 
     def __init__(self) -> None:
         self._line, self._waiting = asyncio.Lock(), 0
-        self._worked, self._free_at = 0.0, 0.0
+        self._worked, self._free_at, self._asked_at = 0.0, 0.0, 0.0
+        self._lookout = ThreadPoolExecutor(1, thread_name_prefix="public-turn")
 
     async def turn(self) -> None:
         if self._waiting >= allowances.CROWD_WAITING:
@@ -43,6 +50,9 @@ class Pace:
                 spent, self._worked = min(worked - self._worked, 0.02), worked
                 self._free_at = max(self._free_at, now - _BURST) + spent / allowances.CROWD_SHARE
                 await asyncio.sleep(max(self._free_at - now, 0))
+                if time.monotonic() - self._asked_at > _WAY_ASKED:
+                    await asyncio.wrap_future(self._lookout.submit(give_way))
+                    self._asked_at = time.monotonic()
         finally:
             self._waiting -= 1
 
@@ -65,6 +75,7 @@ class Worker:
 
     def _paced(self, work: Callable[[], Made]) -> Made:
         time.sleep(max(self._free_at - time.monotonic(), 0))
+        give_way()
         began, worked = time.monotonic(), time.thread_time()
         try:
             return work()
@@ -107,6 +118,7 @@ class Shelf:
         # While a slow database holds one look up, all who come share the next.
         async with self._looking:
             await asyncio.sleep(max(self._looked_at + LOOKS_APART - time.monotonic(), 0))
+            await asyncio.wrap_future(self._looker.submit(give_way))
             self._next_look, self._looked_at = None, time.monotonic()
             version = await asyncio.wrap_future(self._looker.submit(self._version))
             if version != self._seen:

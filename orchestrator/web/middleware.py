@@ -13,6 +13,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from channels.formats.maps.right_of_way import right_of_way
 from orchestrator.access import sessions, tokens
 from orchestrator.access.roles import Caller
 from orchestrator.access.sessions import MINUTE
@@ -81,7 +82,9 @@ class Gate:
             return await (await run_in_threadpool(refused, request, problem))(scope, receive, send)
         lane = section if section in ("sign-in", "relay", "map") else ""
         async with nullcontext() if who else self._lanes[lane]:
-            return await self.app(scope, _again(body, receive), send)
+            launching = who and request.method == "POST" and scope["path"].endswith(("/approve", "/retract"))
+            with right_of_way() if launching else nullcontext():
+                return await self.app(scope, _again(body, receive), send)
 
     async def _for_the_crowd(self, request: Request, send: Send) -> None:
         """Nobody is identified or counted: behind a proxy a whole town has one address, and so has the state."""

@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from channels.formats.maps.right_of_way import right_of_way
 from orchestrator.engine import follow_ups
-from orchestrator.web.crowd import Shelf
+from orchestrator.web.crowd import Pace, Shelf, Worker
 from orchestrator.web.public_pages import html_of
 from orchestrator.wiring import open_engine
 from tests.orchestrator.web.steps import relay_link, tree, words
@@ -131,6 +132,20 @@ def test_a_request_never_shares_a_look_that_began_before_it_came():
 
     with ThreadPoolExecutor(1) as apart:
         assert apart.submit(asyncio.run, visit()).result() == ("old", "new")
+
+
+def test_the_crowd_stands_still_while_a_warning_is_launched(monkeypatch):
+    monkeypatch.setattr("channels.formats.maps.right_of_way.LONGEST", 60)
+
+    async def visit():
+        with right_of_way():
+            doors = (Pace().turn(), Worker("test", 1).do(int), Shelf(int).get("page", int))
+            done, waiting = await asyncio.wait(list(map(asyncio.create_task, doors)), timeout=0.1)
+        await asyncio.gather(*waiting)
+        return len(done), len(waiting)
+
+    with ThreadPoolExecutor(1) as apart:
+        assert apart.submit(asyncio.run, visit()).result() == (0, 3)
 
 
 def test_only_the_banner_may_be_framed(site):
