@@ -4,6 +4,7 @@ import json
 import re
 import time
 from contextlib import ExitStack, closing
+from datetime import timedelta
 from statistics import median
 
 from apprise import Apprise
@@ -60,6 +61,9 @@ class FarServices(Services):
         self._lines, self._ports = DelayLines(ROUND_TRIP), {}
         super().__init__(playbook, [*names, "pager"])
         self.names = names
+        for name in ("x", "facebook"):
+            # Every round has the same words.
+            self.outlets.stand_in(name).duplicate_window = timedelta(0)
 
     def watch(self, name, server):
         if isinstance(server, MailServer):
