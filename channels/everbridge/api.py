@@ -50,7 +50,7 @@ class Api:
         self._http = http
         self._auth = (settings.user, settings.password.get_secret_value())
 
-    def create_event(self, job: Job, name: str) -> int:
+    def create_event(self, job: Job | None, name: str) -> int:
         url = self._url("notificationEvents")
         # Names must be unique, and an earlier try whose reply was lost may have taken one. A spare event is harmless.
         event = {"name": f"{name} {secrets.token_hex(3)}"}

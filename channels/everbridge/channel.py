@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
-from channels.base import Ended, Job, Reading
+from channels.base import Ahead, Ended, Job, Reading
 from channels.everbridge.api import MOST_COUNTED, Api, DeliveryPath, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
 from channels.everbridge.counts import judge, judge_emails, judge_launch
@@ -40,6 +40,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         self._api = Api(settings, self.http)
         self._groups = dict(settings.groups)
         self._paths = settings.paths
+        self._events_ahead: dict[str, int] = {}
+        """By title. Each is made before approval, and used once."""
 
     @classmethod
     def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
@@ -119,6 +121,15 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self._readings)
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        """An event is only a folder for a notification. Making it now saves the launch a round trip."""
+        super().stay_ready(ahead)
+        titles = {rendering.title for rendering in ahead.renderings if rendering.wakes}
+        for title in self._events_ahead.keys() - titles:
+            self._events_ahead.pop(title, None)
+        for title in titles - self._events_ahead.keys():
+            self._events_ahead[title] = self._api.create_event(None, title[:100])
 
     def _readings(self) -> list[Reading]:
         reply, groups, paths = self._api.page("notifications"), self._api.groups(), self._api.path_names()
@@ -219,7 +230,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
 
     def _launch(self, job: Job, groups: list[int], missing: list[str]) -> Pending:
         before, name = _launches(job.memo), f"{job.message.mark(job.message.event_name)} {job.key}"
-        event = job.memo.get("event") or self._api.create_event(job, name)
+        event = job.memo.get("event") or self._events_ahead.pop(job.rendering.title, None)
+        event = event or self._api.create_event(job, name)
         job.remember(event=event, groups=groups, missing=missing, launches=before + 1)
         try:
             notification = self._api.launch(job, self._notification(job, groups))

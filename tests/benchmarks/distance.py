@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import time
 from contextlib import ExitStack, closing
 from datetime import timedelta
@@ -58,6 +59,8 @@ class FarServices(Services):
     """The strict stand-ins, each behind a delay line. Only a request that carries a message counts as arriving."""
 
     def __init__(self, playbook, names):
+        # Real receivers are separate machines, so checking one request must not hold up the next one's arrival.
+        sys.setswitchinterval(0.0002)
         self._lines, self._ports = DelayLines(ROUND_TRIP), {}
         super().__init__(playbook, [*names, "pager"])
         self.names = names

@@ -3,7 +3,7 @@ import json
 import pytest
 from shapely import Polygon
 
-from channels.base import Earlier
+from channels.base import Ahead, Earlier
 from channels.stand_ins.faults import Fault
 from tests.support import message
 from workflows.geography.area import Zone
@@ -217,3 +217,13 @@ def test_quiet_times_do_not_hold_a_warning_and_listings_are_called_inside_a_shap
     assert sent["enableLifeSafety"]
     assert sent["broadcastSettings"]["residentConnectionDeliveryPaths"] == [{"id": 1, "pathId": 2}]
     assert sent["broadcastContacts"]["searchShapes"][0]["residentContactTypes"]
+
+
+def test_an_event_made_before_approval_saves_a_request_and_serves_one_launch_only(rig):
+    everbridge = rig("everbridge")
+    for _ in range(2):
+        everbridge.channel.stay_ready(Ahead((everbridge.job(message()).rendering,)))
+    assert not everbridge.received
+    first, second = (launch(everbridge, reference=name) for name in ("T-1", "T-2"))
+    assert [len(job.transcript) for job in (first, second)] == [1, 2]
+    assert first.memo["event"] != second.memo["event"]
