@@ -222,6 +222,8 @@ class _Progress:
     def __call__(self, event: str, about: dict[str, Any]) -> None:
         if event.endswith("response_closed.started"):
             release()
+        elif event.endswith("send_request_body.complete") and self.begun and self._job is not None:
+            self._job.written()
         elif event.endswith(("send_request_headers.started", "send_request_body.started")):
             # A runner that was paused past its lease must not send what another has since taken over.
             if self._job is not None and not self._job.leased():

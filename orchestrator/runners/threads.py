@@ -17,6 +17,7 @@ from orchestrator.engine.timers import incidents_with_timers, run_timers, run_ti
 from orchestrator.runners.lanes import Lane, Lanes
 from orchestrator.runners.recorder import Recorder
 from orchestrator.runners.upcoming import outlook
+from orchestrator.runners.volley import Volley
 from workflows.vocabulary import Mode
 
 log = logging.getLogger(__name__)
@@ -86,8 +87,8 @@ class ThreadRunner:
         return self.lanes.room(lane) if self.patience(lane) == AT_ONCE and not self._stopping.is_set() else 0
 
     def start(self, claims: Sequence[Claim]) -> None:
-        for claimed in claims:
-            self.lanes.run(Lane.of(claimed.ticket), partial(self._perform, claimed))
+        for claimed in (volley := Volley(claims)).claims:
+            self.lanes.run(Lane.of(claimed.ticket), partial(self._perform, claimed, volley))
 
     def ring(self, tickets: Sequence[Ticket]) -> None:
         self._bell.set()
@@ -101,7 +102,8 @@ class ThreadRunner:
         for page in claim_pages(self.engine, modes=self.modes):
             self.lanes.run(Lane(page.mode, "", urgent=True), partial(send_page, self.engine, page))
 
-    def _perform(self, claimed: Claim) -> None:
+    def _perform(self, claimed: Claim, volley: Volley) -> None:
+        volley.take_turn(claimed)
         self._recorder.record(claimed, attempt(self.engine, claimed))
 
     def _claim(self, reserved: Sequence[Ticket]) -> None:
