@@ -7,7 +7,10 @@ from playwright.sync_api import expect
 from tests.scenarios.receipts import code
 from tests.stories.warning import CHLORINE, approved, change, in_force, ready, submit, words_sent
 
-STAY = re.compile(r"go inside|stay in|shelter in place|close (doors|windows)|no salga|adentro|entre ya|cierre", re.I)
+STAY = re.compile(
+    r"go inside|stay in|shelter in place|close (doors|windows)|no salga|adentro|entre ya|cierre (puertas|ventanas)",
+    re.I,
+)
 
 
 def test_four_clicks_and_no_channel_still_says_to_stay_in(site, person):
