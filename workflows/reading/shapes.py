@@ -55,7 +55,7 @@ class ZoneFile:
     def other_columns(self) -> list[str]:
         """What each other column would call them."""
         others = {column: values for column, values in self.columns.items() if column not in self.name_columns}
-        return [f"{column}: {_some([value[:40] for value in values])}" for column, values in others.items()]
+        return [f"{column}: {_sample(values)}" for column, values in others.items()]
 
 
 def read_shapes(data: bytes, filename: str) -> list[Zone]:
@@ -241,6 +241,11 @@ def _on_the_map(shape: BaseGeometry, name: str) -> bool:
 def _swapped(name: str) -> Exception:
     said = f"Latitude and longitude look swapped in {name}. Map files put longitude first, as in [-78.86, 35.74]."
     return refusal("swapped", "file", said)
+
+
+def _sample(values: list[str]) -> str:
+    shown = [value if len(value) <= 24 else f"{value[:20]}..." for value in values[:3]]
+    return listed([*shown, f"{len(values) - 3} more"] if len(values) > 3 else shown)
 
 
 def _some(names: list[str]) -> str:

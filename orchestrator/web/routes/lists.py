@@ -49,7 +49,7 @@ def import_zones(
     said = [f"Zones saved: {len(read.zones)}.", read.named_from, *(note.message for note in read.notes)]
     if preview:
         said[0] = f"Zones found: {len(read.zones)}. Nothing was saved."
-        said += [f"Names from the column {other}." for other in read.other_columns]
+        said += [f"Or from {other}." for other in read.other_columns]
     else:
         directory.save_zones(engine, read.zones, who.name)
     facts = {"names": [zone.name for zone in read.zones], "name_columns": read.name_columns}

@@ -140,7 +140,7 @@ def test_one_zone_goes_home_and_the_rest_stay_in_force(start):
     alert, *lifts, rest = shift.alerts()
     # The feed has a copy of its own.
     assert [(lift.references, lift.polygons, lift.responses) for lift in lifts] == [(set(), 1, {"AllClear"})] * 2
-    assert all(part in lift.text for lift in lifts for part in ("Zone 1 only", "solo en la zona 1"))
+    assert all(part in lift.text for lift in lifts for part in ("Zone 1 only", "solo para la zona 1"))
     assert (rest.references, rest.polygons, rest.responses) == ({alert.id}, 2, {"Evacuate"})
     assert "Zones 2 and 3" in rest.text
     assert "Zone 1 only" in words(sent, "everbridge")
