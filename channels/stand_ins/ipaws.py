@@ -11,6 +11,7 @@ from lxml import etree
 from channels.stand_ins import ipaws_rules as rules
 from channels.stand_ins.base import StandIn
 from channels.stand_ins.http_server import Reply, Request
+from channels.stand_ins.ipaws_ground import shape_is_outside
 from channels.stand_ins.ipaws_rules import infos, one
 from channels.stand_ins.ipaws_security import (
     COG_ID,
@@ -142,8 +143,9 @@ class IpawsStandIn(StandIn):
             elif known[1] <= now:
                 yield 209, "referenced-alert-expired"
         permitted = self.allowed_counties
-        for code in (code for info in infos(alert) for code in rules.counties(info)):
-            if permitted is not None and not {f"0{code[1:]}", f"0{code[1:3]}000"} & permitted:
+        for info in infos(alert):
+            named = ({f"0{code[1:]}", f"0{code[1:3]}000"} for code in rules.counties(info))
+            if permitted is not None and (any(map(permitted.isdisjoint, named)) or shape_is_outside(info, permitted)):
                 yield 214, "area-not-permitted"
 
     def _status(self, alert: Node, channel: str) -> Status:

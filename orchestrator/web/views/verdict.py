@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from orchestrator.engine.history import ALONE, RECALL
 from orchestrator.web.views.board import Board
 from orchestrator.web.views.deliveries import Line
 from orchestrator.web.views.targets import Target, Tone
@@ -120,6 +121,10 @@ def _all_out(board: Board) -> str:
     if not board.reached:
         told_by_stop_gap = any(target.short.stop_gaps for target in board.not_needed)
         return "Nobody is left to tell." if told_by_stop_gap else "Nothing had gone out, so nothing more is sent."
+    if board.row.id.endswith(RECALL) and board.incident.about_id:
+        return "This alert is stopped, because the warning that it spoke of has ended or changed."
+    if any(target.message_id in (board.row.id + RECALL, board.row.id + ALONE) for target in board.reached):
+        return f"The {kind} has gone out. Its word that another warning stands was taken back when that one ended."
     if kind is MessageKind.CANCEL:
         return "The warning is stopped wherever it went."
     latest = [target.medium for target in board.reached if target.message_id == board.row.id]

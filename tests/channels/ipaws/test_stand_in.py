@@ -116,6 +116,12 @@ def test_the_cogs_profile_is_enforced(ipaws):
     assert refusals(ipaws, good()) == ["CAPEXCH area-not-permitted"]
 
 
+def test_a_shape_far_from_the_cogs_counties_is_refused_whatever_the_codes_say(ipaws):
+    ipaws.stand_in.allowed_counties = {"037183"}
+    assert refusals(ipaws, good().replace(",-78.", ",-80.")) == ["CAPEXCH area-not-permitted"]
+    assert refusals(ipaws, good()) == []
+
+
 def post(ipaws, request, change=lambda envelope: envelope, action="postCAP"):
     client = ipaws.channel.client
     content = change(soap.envelope(request, client.credential(), "user", COG_ID))

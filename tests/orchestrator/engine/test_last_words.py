@@ -9,6 +9,7 @@ from lxml import etree
 from orchestrator.engine import directory, drafts, follow_ups
 from orchestrator.review.integrity.verify import verify_database
 from orchestrator.web.views.board import board_of
+from orchestrator.web.views.verdict import verdict_of
 from tests.scenarios.receipts import cap, code, parameter, triple
 from tests.support import AFTERNOON, NIGHT
 from tests.workflows.wording.built import DRAWN, ZONES, chlorine
@@ -110,6 +111,7 @@ def test_an_ending_stops_saying_that_another_warning_stands_when_that_one_ends(s
         assert repeating(desk, on) == ["TEST: All clear. The warning for west Apex (wildfire) has ended."]
     assert "Another warning" not in text_of(desk.received("wordpress")[-1])
     assert len(desk.received("everbridge")) == calls
+    assert "was taken back" in str(verdict_of(board_of(desk.engine, leak), desk.clock()))
     assert all(verdict.ok for verdict in verify_database(desk.engine))
 
 
