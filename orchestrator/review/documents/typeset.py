@@ -97,7 +97,7 @@ class _Room(CondPageBreak):
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
         *leads, first = (part.wrap(aW, HEIGHT)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in self._run)
-        whole = not isinstance(self._run[-1], LongTable | Paragraph) or first < 2.4 * START
+        whole = not isinstance(self._run[-1], LongTable | Paragraph) or first < 1.6 * START
         self.height = min(sum(leads) + (first if whole else START), HEIGHT - 1)
         return super().wrap(aW, aH)
 
