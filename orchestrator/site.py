@@ -2,21 +2,23 @@
 
 import os
 from collections.abc import Mapping
+from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from channels.registry import check_channels
 from channels.transports.http import SecureUrl
-from channels.transports.mail import SmtpSettings
+from channels.transports.mail import EmailAddress, SmtpSettings
 from channels.transports.paging import check_url
 from channels.transports.site_network import NetworkSettings
+from channels.transports.twilio import PhoneNumber, TwilioSettings
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook, bundled, bundled_names, read_playbook
 from workflows.problems import refusal
 from workflows.reading.documents import load_yaml, validate
-from workflows.reading.fields import one_or_many
+from workflows.reading.fields import Duration, one_or_many
 from workflows.vocabulary import Frozen
 
 SITE_FILE = Path("tocsin.yaml")
@@ -28,15 +30,46 @@ def _pageable(url: SecretStr) -> SecretStr:
     return url
 
 
-Pagers = Annotated[tuple[Annotated[SecretStr, AfterValidator(_pageable)], ...], BeforeValidator(one_or_many)]
+PagerUrl = Annotated[SecretStr, AfterValidator(_pageable)]
+Pagers = Annotated[tuple[PagerUrl, ...], BeforeValidator(one_or_many)]
 
 
 class Paging(Frozen):
-    """Apprise URLs."""
+    """Apprise URLs, which get every page."""
 
     sdo: Pagers = ()
     approvers: Pagers = ()
     alternates: Pagers = ()
+
+
+class Person(Frozen):
+    name: str = Field(min_length=1, max_length=100)
+    phone: PhoneNumber | None = Field(default=None, repr=False)
+    email: EmailAddress | None = Field(default=None, repr=False)
+    url: PagerUrl | None = None
+
+    @model_validator(mode="after")
+    def _reachable(self) -> Self:
+        if not (self.phone or self.email or self.url):
+            raise ValueError("Give this person's `phone`, `email` or Apprise `url`.")
+        return self
+
+
+class OnCall(Frozen):
+    """Who is paged, in order, until someone acknowledges."""
+
+    sdo: tuple[Person, ...] = ()
+    approvers: tuple[Person, ...] = ()
+    alternates: tuple[Person, ...] = ()
+    repeat_after: Duration = timedelta(seconds=90)
+    tries: int = Field(default=2, ge=1, le=10)
+    """For each person, before the next."""
+
+    @model_validator(mode="after")
+    def _paced(self) -> Self:
+        if not timedelta(minutes=1) <= self.repeat_after <= timedelta(minutes=15):
+            raise ValueError("Give a `repeat_after` from 1m, which one call can take, to 15m.")
+        return self
 
 
 class Site(Frozen):
@@ -60,6 +93,8 @@ class Site(Frozen):
     heartbeat_url: SecretStr | None = None
     codes: Literal["single-use", "per-period"] = "single-use"
     paging: Paging = Paging()
+    on_call: OnCall = OnCall()
+    twilio: TwilioSettings | None = None
     network: NetworkSettings = NetworkSettings()
     mail: SmtpSettings | None = None
     """For every channel that has no `smtp` of its own."""
@@ -70,6 +105,9 @@ class Site(Frozen):
     def gives(self, name: str) -> bool:
         """Whether the file or the environment sets this, and so outranks the admin pages."""
         return name in self.model_fields_set and getattr(self, name) is not None
+
+    def pages(self, audience: str) -> bool:
+        return bool(getattr(self.paging, audience) or getattr(self.on_call, audience))
 
     @property
     def key_file(self) -> Path:

@@ -12,6 +12,7 @@ from sqlmodel import select
 from channels.stand_ins.faults import Fault
 from orchestrator import drill
 from orchestrator.engine import drafts, follow_ups
+from orchestrator.engine.alarms import AGAIN
 from orchestrator.engine.approval import approve
 from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.engine.clock import beat
@@ -154,6 +155,7 @@ class Desk:
         kept = self.services.stage.received(channel)
         return [item for item in kept if suffix in (None, item.suffix)]
 
-    def pages(self, *words):
+    def pages(self, *words, repeats=False):
         """Those that hold all of `words`."""
-        return [item.summary for item in self.received("pager") if all(word in item.summary for word in words)]
+        said = [item.summary for item in self.received("pager") if repeats or AGAIN not in item.summary]
+        return [page for page in said if all(word in page for word in words)]

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, model_validator
 from channels.base import ChannelSettings
 from channels.transports.fax import FaxSettings
 from channels.transports.mail import EmailAddresses, SmtpSettings
+from channels.transports.twilio import PhoneNumber
 from workflows.incident import Line
 from workflows.vocabulary import Frozen
 
@@ -26,6 +27,8 @@ class RelaySettings(ChannelSettings):
     fax: FaxSettings | None = None
     phone: Phone = ""
     """The other office's number, for the duty officer to call."""
+    ring: PhoneNumber | None = None
+    """Called by the site's Twilio account once the fax or email has gone, to say that it is waiting."""
     duty_officer: DutyOfficer = DutyOfficer()
 
     @model_validator(mode="after")

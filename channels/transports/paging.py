@@ -6,6 +6,7 @@ import re
 import sys
 import threading
 import traceback
+from enum import StrEnum
 from typing import Any
 from urllib.parse import parse_qsl
 from urllib.request import getproxies, proxy_bypass
@@ -31,6 +32,22 @@ _BARRED = {
     "verify": "the certificate is always checked. For a private authority add ca_file=PATH",
 }
 NTFY_BYTES = 4096
+_HIGHEST, _LOWEST = "priority=emergency", "priority=moderate"
+_URGENCIES = {
+    "Ntfy": ("priority=max", "priority=low"),
+    "PagerDuty": ("severity=critical", "severity=info"),
+    # Pushover would else go on sounding for an hour, whoever had acknowledged it here.
+    "Pushover": (f"{_HIGHEST}&interval=30&expire=90", _LOWEST),
+    "Gotify": (_HIGHEST, _LOWEST),
+    "Prowl": (_HIGHEST, _LOWEST),
+    "Join": (_HIGHEST, _LOWEST),
+    "PushSafer": ("priority=high", "priority=medium"),
+    "Opsgenie": ("priority=emergency", "priority=low"),
+    "Bark": ("level=critical", "level=passive"),
+    "PagerTree": ("urgency=critical", "urgency=silent"),
+    "Splunk": ("action=critical", "action=info"),
+}
+"""By Apprise's name for the service: the options that wake someone, and those that do not."""
 _CONNECTING = {"urllib3.connection": "connect", "smtplib": "connect"}
 _STATUS = re.compile(r"error=(\d{3})\b")
 _LOADING = threading.Lock()
@@ -46,22 +63,37 @@ logging.getLogger("urllib3").setLevel(logging.ERROR)
 urllib3.util.connection.create_connection = bounded(urllib3.util.connection.create_connection)
 
 
+class Urgency(StrEnum):
+    WAKE = "wake"
+    """The service's highest priority, unless the URL sets its own."""
+    QUIET = "quiet"
+    """Its silent one, whatever the URL sets."""
+
+
 def check_url(url: str) -> None:
     """Raise `ValueError` unless this is one Apprise URL whose outcome can be trusted. The URL is never echoed."""
-    _service(url)
+    service_at(url)
 
 
 def fits(url: str, title: str, body: str) -> bool:
     """Whether the service takes this text whole."""
-    return _too_long(_service(url), title, body) is None
+    return _too_long(service_at(url), title, body) is None
 
 
 def notify(
-    url: str, title: str, body: str, mode: Mode, timeout: float = 10, job: Job | None = None, *, warns: bool = True
+    url: str,
+    title: str,
+    body: str,
+    mode: Mode,
+    timeout: float = 10,
+    job: Job | None = None,
+    *,
+    warns: bool = True,
+    urgency: Urgency | None = None,
 ) -> Outcome:
     """Send once, on the calling thread, within `timeout`. Nothing in the outcome or the transcript names the URL."""
     try:
-        service = _service(url)
+        service = service_at(url, urgency)
     except ValueError as wrong:
         return Refused(str(wrong))
     if why := _too_long(service, title, body):
@@ -72,12 +104,13 @@ def notify(
         title, body = "", f"{title}\n{body}"
     service.socket_connect_timeout = min(timeout, CONNECT_TIMEOUT)
     service.socket_read_timeout = timeout
+    kind = NotifyType.FAILURE if urgency is Urgency.WAKE else NotifyType.WARNING if warns else NotifyType.INFO
     try:
         # Most services have their vendor's host in code, and read the URL's host as a token.
         fence(mode, service.host if url.lower().startswith(("json://", "jsons://")) else "")
         _keep_off_proxy(service.host or "")
         with Deadline(timeout) as deadline:
-            outcome = reconnecting(lambda: _send(service, title, body, job, warns))
+            outcome = reconnecting(lambda: _send(service, title, body, job, kind))
         if deadline.cut and isinstance(outcome, Accepted):
             outcome = Unknown(f"{service.service_name}'s reply did not end.")
     except Ended as ended:
@@ -93,9 +126,13 @@ def _asset() -> AppriseAsset:
     return AppriseAsset(service_timeout=0, async_mode=False, http_redirects=False, app_id="Tocsin", app_desc="Tocsin")
 
 
-def _service(url: str) -> Any:
+def options_in(url: str) -> dict[str, str]:
+    return {name.strip().lower(): value for name, value in parse_qsl(url.partition("?")[2].replace(";", "&"))}
+
+
+def service_at(url: str, urgency: Urgency | None = None) -> Any:
     """A new object for each send, because Apprise keeps unlocked throttle state in it."""
-    query = {name.strip().lower(): value for name, value in parse_qsl(url.partition("?")[2].replace(";", "&"))}
+    query = options_in(url)
     for name, why in _BARRED.items():
         if name in query:
             raise ValueError(f"Take `{name}` out of the Apprise URL: {why}.")
@@ -110,6 +147,13 @@ def _service(url: str) -> Any:
         raise ValueError(
             "This Apprise URL has several recipients, so a failure could not be traced. Give one for each."
         )
+    if urgency and (options := _URGENCIES.get(type(service).__name__.removeprefix("Notify"))):
+        waking = options[0].split("&")
+        own = waking[0].partition("=")[0] in query
+        added = [] if own else [option for option in waking if option.partition("=")[0] not in query]
+        # Of two values, Apprise takes the later.
+        if added := added if urgency is Urgency.WAKE else [options[1]]:
+            return service_at(f"{url}{'&' if '?' in url else '?'}{'&'.join(added)}")
     return _trusting(service, query.get("ca_file"))
 
 
@@ -139,7 +183,7 @@ def _keep_off_proxy(host: str) -> None:
         os.environ["no_proxy"] = ",".join(filter(None, (getproxies().get("no"), host)))
 
 
-def _send(service: Any, title: str, body: str, job: Job | None, warns: bool) -> Outcome:
+def _send(service: Any, title: str, body: str, job: Job | None, kind: NotifyType) -> Outcome:
     if job is not None and not job.leased():
         return Unknown("The runner's lease ran out before the request.")
     failures: list[BaseException] = []
@@ -153,7 +197,6 @@ def _send(service: Any, title: str, body: str, job: Job | None, warns: bool) -> 
         statuses.extend(map(int, _STATUS.findall(entry.message)))
 
     pager = Apprise(service, asset=service.asset)
-    kind = NotifyType.WARNING if warns else NotifyType.INFO
     if pager.notify(body, title, kind, body_format=NotifyFormat.TEXT, log_callback=note):
         return Accepted(f"The {service.service_name} service took the message.")
     if failures and all(_while_connecting(failure, callers) for failure in failures):

@@ -61,7 +61,7 @@ codes: single-use
 #   password: env:SMTP_PASSWORD
 #   sender: sdo@example.org
 
-## Who is paged, as Apprise URLs.
+## Apprise URLs that get every page. The on-call lists, with calls and texts, are set under Admin, Paging.
 # paging:
 #   sdo: [ntfys://push.example.org/duty-officer]
 #   approvers: [ntfys://push.example.org/approvers]

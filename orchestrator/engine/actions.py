@@ -20,6 +20,7 @@ from workflows.problems import refusal
 from workflows.prose import listed, sentence
 from workflows.rendering import Step
 from workflows.rules.moves import UNDER_WAY
+from workflows.rules.paging import NEWS
 from workflows.vocabulary import Medium, Reach, State, in_order, labels
 
 AFTER_UNDO = timedelta(minutes=1)
@@ -53,7 +54,7 @@ def confirm(
         _page_about_confirmation(change, delivery, [medium for medium in delivery.reached if medium not in before])
         if by_link and new:
             said = f"{name} confirmed {listed([offered[key].label for key in new])} for {change.name(delivery)}."
-            change.page(f"{said} If that is wrong, undo it on the board.", message_id=delivery.message_id)
+            change.page(f"{said} If that is wrong, undo it on the board.", message_id=delivery.message_id, cause=NEWS)
         delivery.may_be_out = True
         done = all(key in delivery.steps for key in asked) or (
             delivery.wanted and {*delivery.wanted} <= {*delivery.reached}
@@ -220,15 +221,6 @@ def add_note(engine: Engine, incident_id: str, by: str, text: str) -> None:
         change.record(Kind.NOTE, own_words(change, text, "text", "Write the note."))
 
 
-def acknowledge(engine: Engine, chain_id: str, number: int, by: str) -> None:
-    """Someone has seen the page that is event `number` of a timeline, and those before it. Later ones are news."""
-    with changing(engine, chain_id, by) as change:
-        event = change.session.get(Event, (chain_id, number))
-        if event is None or event.kind != Kind.PAGE:
-            raise refusal("not-found", "pages", f"Event {number} of that timeline is not a page.")
-        change.record(Kind.ACKNOWLEDGED, f"{by} acknowledged the alarm.", through=number)
-
-
 def reveal_code(engine: Engine, delivery_id: str, by: str) -> tuple[str, str]:
     """The request's authentication code and its label, to read out on the phone. The look is recorded."""
     with _delivery(engine, delivery_id, by) as (change, delivery):
@@ -274,7 +266,9 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str, *, keep_
         )
         if edited:
             change.page(
-                f"{by} changed the words of the news release, and sent it. Read what went.", message_id=message_id
+                f"{by} changed the words of the news release, and sent it. Read what went.",
+                message_id=message_id,
+                cause=NEWS,
             )
         deliveries.start(change, onward)
 

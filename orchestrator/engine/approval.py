@@ -20,6 +20,7 @@ from workflows.message import clock_time
 from workflows.playbook import Approval
 from workflows.problems import refusal
 from workflows.rules.approval import LONG_WAIT, check_approver
+from workflows.rules.paging import Cause, Until
 from workflows.rules.planner import hold_on
 from workflows.vocabulary import MessageKind, Mode, labels
 
@@ -72,7 +73,7 @@ def approve(
             return True
         said = outdated.problems[0].message
         change.record(Kind.VOIDED, said, message_id=row.id)
-        change.page(f"The {row.kind} was not sent. {said}", message_id=row.id)
+        change.page(f"The {row.kind} was not sent. {said}", message_id=row.id, cause=Cause(Until.TAKEN_UP))
         back_to_draft(change, row)
     raise outdated
 
@@ -127,7 +128,7 @@ def release(
         said = (
             f"The {row.kind} of {written} was approved only now, and expires at {until}. Check that it is still true."
         )
-        change.page(said, message_id=row.id)
+        change.page(said, message_id=row.id, cause=Cause(Until.FOLLOWED_UP))
     halted = change.incident.halted_by
     if message.lifts:
         lifts.stop_work_in(change, message.lifts)

@@ -13,12 +13,14 @@ from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_expo
 
 from channels.base import Job, make_move
 from channels.formats.maps.right_of_way import right_of_way
+from channels.relays.base import EMAIL, FAX
 from channels.transports.deadline import Deadline
 from orchestrator.engine import deliveries, ladders, trouble
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import Claim, Engine
 from orchestrator.engine.gates import leave_for
 from orchestrator.engine.redaction import blank
+from orchestrator.engine.rings import ring_office
 from orchestrator.engine.sheet_maps import map_drawer
 from orchestrator.engine.tickets import set_aside_alone
 from orchestrator.engine.transaction import changing
@@ -26,6 +28,7 @@ from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Accepted, Move, NotSent, Outcome, Pending, Refused, Unknown
 from workflows.rules.moves import SETTLED
+from workflows.rules.paging import TROUBLE, Cause, Until
 from workflows.rules.recovery import after, is_background
 from workflows.vocabulary import State, in_order
 
@@ -124,7 +127,10 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
             delivery, kind, said, attempt=row.id, move=row.move.value, transport=transport.name, outcome=row.outcome
         )
     if isinstance(outcome, Accepted) and outcome.notice:
-        change.page(f"{change.name(delivery)}: {outcome.notice}", message_id=delivery.message_id)
+        cause = Cause(Until.SETTLED, (delivery.id,)) if delivery.relay else TROUBLE
+        change.page(f"{change.name(delivery)}: {outcome.notice}", message_id=delivery.message_id, cause=cause)
+    if isinstance(outcome, Accepted) and delivery.relay and transport.name in (EMAIL, FAX):
+        ring_office(change, delivery, transport.name)
     if changed or delivery.may_be_out != was_out:
         ladders.follow_up_on(change, delivery)
 

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterable
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any, TypeVar, cast
 
 from sqlalchemy import bindparam
@@ -10,16 +10,30 @@ from sqlalchemy.orm import class_mapper
 from sqlmodel import Session, col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from orchestrator.engine.core import Claim, Engine, Ticket
+from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
+from orchestrator.engine.on_call import AUDIENCES, QUIET_WAYS, reachable
 from orchestrator.store import timeline
+from orchestrator.store.access import Account
+from orchestrator.store.paging import Alarm
 from orchestrator.store.rows import Row, insert_rows
-from orchestrator.store.tables import Chain, Delivery, Goal, IncidentRow, MessageRow, Page, PartnerRow, Transport
+from orchestrator.store.tables import (
+    Chain,
+    Delivery,
+    Goal,
+    IncidentRow,
+    MessageRow,
+    Page,
+    PartnerRow,
+    Purpose,
+    Transport,
+)
 from orchestrator.store.timeline import Kind
 from workflows.directory import PartnerAddress
 from workflows.message import TEST_MARK, Message
 from workflows.problems import Refusal, refusal
 from workflows.rendering import Rendering
 from workflows.rules.blackout import Hold
+from workflows.rules.paging import TROUBLE, Cause
 from workflows.vocabulary import Medium, Mode
 
 AnyRow = TypeVar("AnyRow", bound=Row)
@@ -27,7 +41,7 @@ _INCIDENT_OF = {table: select(table.incident_id).where(table.id == bindparam("id
 _GOALS = select(Goal).where(Goal.message_id == bindparam("id"))
 _ADDRESSES = select(PartnerRow.name, PartnerRow.sealed_address).where(col(PartnerRow.name).in_(bindparam("names")))
 
-AUDIENCES = {"sdo": "the duty officer", "approvers": "the approvers", "alternates": "the alternate approvers"}
+_VERDICTS = (Kind.APPROVED, Kind.RETURNED, Kind.VOIDED)
 
 
 class Change:
@@ -153,36 +167,53 @@ class Change:
         self.record(kind, text, message_id=delivery.message_id, channel=delivery.channel, **data)
         self.events[-1]["delivery_id"] = delivery.id
 
-    def page(self, text: str, audience: str = "sdo", *, message_id: str | None = None) -> None:
-        """Call for someone's attention. The page is a row like any other, so a crash cannot lose it."""
+    def page(
+        self, text: str, audience: str = "sdo", *, message_id: str | None = None, cause: Cause | None = TROUBLE
+    ) -> None:
+        """Call for someone's attention. The page is a row like any other, so a crash cannot lose it.
+
+        With a `cause` it is urgent, and on a live site is repeated until it is acknowledged or the cause is over.
+        """
         if self.chain.id == timeline.SITE:
             mode, title = max(self.engine.outlets_by_mode, key=lambda mode: mode is Mode.LIVE), "Tocsin"
         else:
             mode, title = self.incident.mode, f"Tocsin: {self.incident.title}"[:200]
         addresses = self.engine.outlets(mode).pagers(audience) if mode in self.engine.outlets_by_mode else ()
+        people = reachable(self.engine, audience) if mode is Mode.LIVE else []
+        cause = None if audience == "sdo" and self._officer_is_here() else cause
+        whom, paged = AUDIENCES[audience], bool(addresses or people)
+        firsts = [way for first in people[:1] for way in first.addresses if way in QUIET_WAYS]
+        said = f"Paging {whom}" if addresses or firsts or cause else f"For {whom}, on the console"
+        said = f"{said}: {text}" if paged else f"No pager is set up for {whom}, so nobody was told: {text}"
+        self.record(Kind.PAGE, said, message_id=message_id, audience=audience, paged=paged, urgent=bool(cause))
+
         console = self.engine.site.console_url
         # An approver is woken to read one message, which for a follow-up is not what the board shows.
         path = f"messages/{message_id}" if message_id and audience != "sdo" else f"incidents/{self.chain.id}"
         link = f"\n{console.rstrip('/')}/{path}" if console and self.chain.id != timeline.SITE else ""
         mark = "" if mode is Mode.LIVE else TEST_MARK
+        # The shortest limit among paging services is 1,000. The board has the whole text.
+        text = (text if len(text) <= 600 else f"{text[:600]}... See the board.").replace("\0", "")
+        about = {"chain_id": self.chain.id, "audience": audience, "due_at": self.now, "raised_at": self.now}
+        covers = []
+        if cause and paged and mode is Mode.LIVE:
+            covers.append(uuid.uuid4().hex)
+            number, until, keys = self.chain.length + len(self.events), cause.until, list(cause.keys)
+            alarm = partial(Alarm, id=covers[0], number=number, message_id=message_id, until=until, keys=keys)
+            self.add(alarm(title=title, text=text, link=link, **about))
+        purpose = Purpose.TROUBLE if cause else Purpose.NEWS
+        page = partial(Page, mode=mode, purpose=purpose, covers=covers, title=mark + title, body=mark + text + link)
         for address in range(len(addresses)):
-            self.add(
-                Page(
-                    id=uuid.uuid4().hex,
-                    chain_id=self.chain.id,
-                    mode=mode,
-                    audience=audience,
-                    address=address,
-                    title=mark + title,
-                    # The shortest limit among paging services is 1,000. The board has the whole text.
-                    body=mark + (text if len(text) <= 600 else f"{text[:600]}... See the board.") + link,
-                    due_at=self.now,
-                    raised_at=self.now,
-                )
-            )
-        whom = AUDIENCES[audience]
-        said = f"Paging {whom}: {text}" if addresses else f"No pager is set up for {whom}, so nobody was told: {text}"
-        self.record(Kind.PAGE, said, message_id=message_id, audience=audience, paged=bool(addresses))
+            self.add(page(id=uuid.uuid4().hex, address=address, **about))
+        for way in firsts:
+            self.add(page(id=uuid.uuid4().hex, address=0, person=people[0].key, way=way, **about))
+
+    def _officer_is_here(self) -> bool:
+        """It follows from an officer's own click, so one is awake and sees it. A verdict on a draft is not that."""
+        if self.actor == TOCSIN or any(event["kind"] in _VERDICTS for event in self.events):
+            return False
+        account = self.session.get(Account, self.actor)
+        return account is not None and "officer" in account.roles
 
 
 def incident_of(engine: Engine, table: type[MessageRow] | type[Delivery], key: str) -> str:

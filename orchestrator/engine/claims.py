@@ -17,6 +17,7 @@ from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
 from workflows.rules.moves import WAITING, Act
+from workflows.rules.paging import Cause, Until
 from workflows.rules.recovery import Leave, given_up, is_background, next_move
 from workflows.vocabulary import Mode, State
 
@@ -79,7 +80,8 @@ def _claim(change: Change, transport: Transport, delivery: Delivery) -> Claim | 
         transport.stamped, transport.carried = change.now.replace(microsecond=0), left or delivery.wanted
     job = _job(change, transport, delivery, channel, move)
     if delivery.state is State.HELD and delivery.relay:
-        change.page(f"The hold has ended. Call {change.name(delivery)}.", message_id=delivery.message_id)
+        said = f"The hold has ended. Call {change.name(delivery)}."
+        change.page(said, message_id=delivery.message_id, cause=Cause(Until.SETTLED, (delivery.id,)))
     attempt = Attempt(
         id=uuid.uuid4().hex, delivery_id=delivery.id, transport=transport.name, move=move, started_at=change.now
     )

@@ -10,6 +10,7 @@ from orchestrator.engine.change import Change
 from orchestrator.engine.core import Engine
 from orchestrator.engine.launch import set_next_timer
 from orchestrator.engine.transaction import changing
+from orchestrator.store.paging import Alarm
 from orchestrator.store.tables import Delivery, Event, Goal, MessageRow, Page, Progress, Pulse, Status, Transport
 from orchestrator.store.timeline import SITE, Kind
 from workflows.rules.planner import spoken
@@ -82,6 +83,8 @@ def _after_step_back(engine: Engine, by: timedelta) -> None:
     with engine.database.write(SITE) as session:
         for page in session.exec(select(Page).where(col(Page.due_at) > now)):
             page.due_at = now
+        for alarm in session.exec(select(Alarm).order_by(col(Alarm.id)).with_for_update()):
+            alarm.due_at, alarm.called_at = alarm.due_at and now, alarm.called_at and min(alarm.called_at, now)
         # The first process to notice puts the pulse right, and is the one that pages.
         pulse = session.get(Pulse, 1, with_for_update=True)
         first = pulse is None or abs(pulse.at - now) > GAP

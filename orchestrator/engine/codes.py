@@ -11,6 +11,7 @@ from orchestrator.engine.change import Change
 from orchestrator.store.tables import Code, Delivery
 from orchestrator.store.timeline import Kind
 from workflows.problems import Refusal
+from workflows.rules.paging import Cause, Until
 from workflows.vocabulary import Mode
 
 NO_CODE = 0
@@ -27,7 +28,7 @@ def code_for(change: Change, delivery: Delivery) -> tuple[SecretStr | None, str]
         else:
             said = f"There is no valid authentication code. Call {change.name(delivery)} to authenticate by phone."
             change.record_on(delivery, Kind.CODE, said, missing=True)
-            change.page(said, message_id=delivery.message_id)
+            change.page(said, message_id=delivery.message_id, cause=Cause(Until.SETTLED, (delivery.id,)))
     if (code := change.session.get(Code, delivery.code_id)) and (value := _opened(change, code)):
         return SecretStr(value), code.label
     return None, ""

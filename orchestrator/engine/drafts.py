@@ -33,6 +33,7 @@ from workflows.problems import Refusal, errors_in, refusal
 from workflows.rules.audiences import NOTICES
 from workflows.rules.centers import with_centers, with_centers_if_found
 from workflows.rules.follow_ups import why_outdated
+from workflows.rules.paging import APPROVAL, Cause, Until
 from workflows.vocabulary import MessageKind, Mode, labels
 from workflows.wording import overrides
 from workflows.wording.dating import with_fixed_days
@@ -181,7 +182,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
             change.session.merge(count)
         rule = engine.playbook.approval
         if rule.people == 2:
-            change.page(_asks_approval(proposal.message, by), "approvers", message_id=row.id)
+            change.page(_asks_approval(proposal.message, by), "approvers", message_id=row.id, cause=APPROVAL)
             row.timer, row.due_at = Timer.ALTERNATES, change.now + rule.alternates_after
         if row.kind is MessageKind.CANCEL:
             halts.halt(change, row)
@@ -240,7 +241,9 @@ def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:
         if row.status is Status.SUBMITTED:
             back_to_draft(change, row)
             change.record(Kind.RETURNED, f"{by} sent it back: {reason}", message_id=row.id, reason=reason)
-            change.page(f"{by} did not approve the {row.kind}: {reason}", message_id=row.id)
+            change.page(
+                f"{by} did not approve the {row.kind}: {reason}", message_id=row.id, cause=Cause(Until.TAKEN_UP)
+            )
 
 
 def discard(engine: Engine, message_id: str, by: str) -> None:
@@ -252,7 +255,7 @@ def discard(engine: Engine, message_id: str, by: str) -> None:
 
 def page_alternates(change: Change, row: MessageRow) -> None:
     waiting = _asks_approval(change.message(row.id), row.submitted_by or row.author)
-    change.page(f"No approver has answered. {waiting}", "alternates", message_id=row.id)
+    change.page(f"No approver has answered. {waiting}", "alternates", message_id=row.id, cause=APPROVAL)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from orchestrator.engine import deliveries, ladders
 from orchestrator.engine.change import Change
 from orchestrator.store.tables import Delivery, MessageRow, Timer
 from orchestrator.store.timeline import Kind
+from workflows.rules.paging import APPROVAL
 from workflows.vocabulary import State
 
 REMIND_EVERY = timedelta(minutes=5)
@@ -46,7 +47,7 @@ def remind(change: Change, cancel: MessageRow) -> None:
     if cancel.timer is Timer.HALTED and change.session.exec(query.limit(1)).first():
         said = "The warning is paused, and has not gone out in full, while a cancel waits. Approve it or discard it."
         for audience in ("sdo", "approvers"):
-            change.page(said, audience, message_id=cancel.id)
+            change.page(said, audience, message_id=cancel.id, cause=APPROVAL)
     cancel.timer, cancel.due_at = Timer.HALTED, change.now + REMIND_EVERY
 
 

@@ -9,6 +9,7 @@ from orchestrator.engine.change import Change
 from orchestrator.store.tables import Delivery, Goal
 from workflows.prose import listed
 from workflows.rules.audiences import Carried, has_one_audience
+from workflows.rules.paging import Cause, Until
 from workflows.vocabulary import Medium, State
 
 
@@ -44,4 +45,4 @@ def tell_other_holders(
         said = (
             f"Call {listed(list(dict.fromkeys(titles)))}: the {kind} replaces what they were asked, so they must stop."
         )
-        change.page(said, message_id=message_id)
+        change.page(said, message_id=message_id, cause=Cause(Until.STOOD_DOWN, tuple(holders)))

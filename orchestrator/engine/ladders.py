@@ -17,6 +17,7 @@ from workflows.prose import listed
 from workflows.rules.audiences import NOTICES
 from workflows.rules.ladders import Verdict
 from workflows.rules.moves import SETTLED
+from workflows.rules.paging import Cause, Until
 from workflows.vocabulary import Medium, MessageKind, Reach, State, labels
 
 WIDE_WAIT = timedelta(milliseconds=200)
@@ -70,7 +71,7 @@ def follow_up_on(change: Change, delivery: Delivery) -> None:
     name = change.name(delivery)
     if delivery.state is State.UNKNOWN:
         said = f"{name} may have gone out, and Tocsin cannot tell. Find out, and settle it on the board."
-        change.page(said, message_id=delivery.message_id)
+        change.page(said, message_id=delivery.message_id, cause=Cause(Until.SETTLED, (delivery.id,)))
     elif delivery.state is State.FAILED and not delivery.media and not delivery.stopped:
         change.page(f"{name} failed: {delivery.detail}", message_id=delivery.message_id)
     if delivery.to_stand_down and not delivery.may_be_out and delivery.state in SETTLED:

@@ -12,6 +12,7 @@ from orchestrator.engine.transaction import audit, changing
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow
 from orchestrator.store.timeline import SITE, Kind
+from workflows.rules.paging import NEWS
 from workflows.rules.planner import spoken
 from workflows.vocabulary import Medium, Mode
 
@@ -96,5 +97,5 @@ def _record_health(engine: Engine, health: Health, by: str) -> str:
     with changing(engine, SITE, by) as change:
         change.record("monitor", said, signals=health.signals, readings=health.readings)
         if health.faults:
-            change.page(said)
+            change.page(said, cause=NEWS)
     return said

@@ -16,6 +16,7 @@ from workflows.prose import listed
 from workflows.rules.audiences import Carried
 from workflows.rules.ladders import Order, Verdict
 from workflows.rules.moves import HOPEFUL
+from workflows.rules.paging import Cause, Until
 from workflows.vocabulary import Medium, State, in_order, labels
 
 BATCH = 100
@@ -63,7 +64,8 @@ def carry_out(change: Change, verdicts: Sequence[tuple[Goal, Verdict]], made: Ma
         reached = labels(medium for _, media in to_call for medium in media)
         titles = listed(list(dict.fromkeys(change.title(delivery.channel) for delivery, _ in to_call)))
         said = f"{reached}: reached another way. Call {titles} to stand down, so that it is not sent twice."
-        change.page(said, message_id=verdicts[0][0].message_id)
+        cause = Cause(Until.STOOD_DOWN, tuple(delivery.id for delivery, _ in to_call))
+        change.page(said, message_id=verdicts[0][0].message_id, cause=cause)
     return again
 
 

@@ -21,10 +21,12 @@ from orchestrator.engine.set_aside import report
 from orchestrator.engine.silence import silence_phones
 from orchestrator.engine.tickets import set_aside_alone
 from orchestrator.engine.transaction import changing
+from orchestrator.store.paging import Alarm
 from orchestrator.store.tables import Attempt, Delivery, Goal, IncidentRow, MessageRow, Page, Status, Timer, Transport
 from orchestrator.store.timeline import Kind
 from workflows.message import clock_time
 from workflows.outcomes import Move, NotSent, Outcome, Unknown
+from workflows.rules.paging import NEWS, Cause, Until
 from workflows.vocabulary import Medium, Mode
 
 log = logging.getLogger(__name__)
@@ -77,7 +79,7 @@ def run_timers_of(engine: Engine, incident_id: str, *, all_leases: bool = False)
 def next_due(engine: Engine) -> datetime | None:
     """When there will next be anything to do."""
     columns = (Transport.due_at, Transport.lease_until, Goal.deadline, Goal.due_at, MessageRow.due_at, Page.due_at)
-    parts = [select(func.min(column)).where(col(column).is_not(None)) for column in columns]
+    parts = [select(func.min(column)).where(col(column).is_not(None)) for column in (*columns, Alarm.due_at)]
     with engine.database.read() as session:
         times = session.connection().execute(select(*(part.scalar_subquery() for part in parts))).one()
     return min(filter(None, times), default=None)
@@ -186,9 +188,10 @@ def _run_message_timer(change: Change, key: str) -> None:
             silence_phones(change, row, proposal_of(change.session, key))
         elif timer is Timer.QUIET:
             since = clock_time(message.local(message.issued))
-            change.page(f"The public has had no news since {since}. Is the area right?", message_id=key)
+            change.page(f"The public has had no news since {since}. Is the area right?", message_id=key, cause=NEWS)
         elif timer is Timer.REMINDER:
             until = clock_time(message.local(message.expires))
-            change.page(f"The warning expires at {until}. Extend it if the danger goes on.", message_id=key)
+            said = f"The warning expires at {until}. Extend it if the danger goes on."
+            change.page(said, message_id=key, cause=Cause(Until.FOLLOWED_UP))
         launch.set_next_timer(change, row)
     row.timer = row.timer if row.due_at else None

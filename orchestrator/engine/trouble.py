@@ -9,13 +9,14 @@ from orchestrator.store.timeline import Kind
 from workflows.prose import listed
 from workflows.rules.audiences import NOTICES, Address, has_one_audience
 from workflows.rules.ladders import Verdict, keeps_paging, reminder_after
+from workflows.rules.paging import NEWS, Cause, Until
 from workflows.vocabulary import Medium, Reach, labels
 
 MOST_NAMED = 6
 
 
 def page_about(change: Change, goals: Sequence[Goal], said: str) -> None:
-    change.page(said, message_id=goals[0].message_id)
+    change.page(said, message_id=goals[0].message_id, cause=Cause(Until.REACHED, tuple(goal.medium for goal in goals)))
     for goal in goals:
         goal.remind_at = change.now + reminder_after(goal.reminders)
         goal.due_at = min(goal.due_at or goal.remind_at, goal.remind_at)
@@ -43,7 +44,7 @@ def page_doubles(change: Change, delivery: Delivery, newly: Sequence[Medium]) ->
         change.record(
             Kind.TWICE, said, message_id=delivery.message_id, channel=delivery.channel, media=list(map(str, twice))
         )
-        change.page(said, message_id=delivery.message_id)
+        change.page(said, message_id=delivery.message_id, cause=NEWS)
 
 
 def remind(change: Change, verdicts: Sequence[tuple[Goal, Verdict]]) -> None:

@@ -14,6 +14,7 @@ from orchestrator.runners.cluster import ClusterRunner
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
 from orchestrator.runners.upcoming import earliest
+from orchestrator.store.paging import Alarm
 from orchestrator.store.tables import Goal, IncidentRow, Page, Progress, Transport
 from workflows.vocabulary import WAKING_MEDIA, Mode
 
@@ -73,7 +74,7 @@ def not_ready(engine: Engine) -> str | None:
 def lateness(engine: Engine) -> Lateness:
     now = engine.clock()
     times = select_values(
-        *map(earliest, (Transport.due_at, Transport.lease_until, Goal.deadline, Goal.due_at, Page.due_at))
+        *map(earliest, (Transport.due_at, Transport.lease_until, Goal.deadline, Goal.due_at, Page.due_at, Alarm.due_at))
     )
     ran_out = (
         select(Goal.ladder)

@@ -11,6 +11,7 @@ from orchestrator.engine import deliveries, launch
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.store import timeline
+from orchestrator.store.paging import Alarm
 from orchestrator.store.tables import Chain, Delivery, Goal, MessageRow, Page, Status, Timer, Transport
 from orchestrator.store.timeline import Kind
 from workflows.vocabulary import State
@@ -33,6 +34,7 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     )
     incidents = sorted(session.connection().execute(in_hand).scalars())
     session.exec(update(Page).where(col(Page.due_at).is_not(None)).values(due_at=None))
+    session.exec(update(Alarm).values(due_at=None))
     # A reminder to extend a warning could be about one that has since been retracted. Expiry sends nothing.
     reminders = (col(MessageRow.status) == Status.APPROVED) & col(MessageRow.due_at).is_not(None)
     session.exec(update(MessageRow).where(reminders).values(due_at=MessageRow.expires_at, timer=Timer.EXPIRY))

@@ -2,6 +2,7 @@
 
 from orchestrator.readiness.exercises import ExerciseStatus, exercises_due, lab_demonstration, log_exercise
 from orchestrator.readiness.manual import manual_pdf
+from orchestrator.readiness.pagers import pager_statuses
 from orchestrator.readiness.probes import latest_readings, run_probes
 
 __all__ = [
@@ -11,5 +12,6 @@ __all__ = [
     "latest_readings",
     "log_exercise",
     "manual_pdf",
+    "pager_statuses",
     "run_probes",
 ]

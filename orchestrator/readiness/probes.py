@@ -16,12 +16,14 @@ from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import blank
 from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import exercises_due
+from orchestrator.readiness.pagers import probe_pagers
 from orchestrator.readiness.secret_key import WRONG_KEY, is_wrong
 from orchestrator.store.readiness import ProbeRow
 from orchestrator.store.timeline import SITE
 from workflows.directory import DirectoryEntry
 from workflows.problems import Refusal
-from workflows.vocabulary import Mode
+from workflows.rules.paging import NEWS, Cause, Until
+from workflows.vocabulary import WAKING_MEDIA, Medium, Mode
 
 KEY_READING = "secret key"
 FEW_CODES = 5
@@ -38,8 +40,10 @@ def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
             for outlets in _to_probe(engine, stack)
             for name in sorted(outlets.names)
         ]
+        pagers = pool.submit(probe_pagers, engine)
         found = pool.map(lambda subject: probe_channel(subject[1], subject[2], entries), subjects)
         readings += [(subject[0], reading) for subject, many in zip(subjects, found, strict=True) for reading in many]
+        readings += [("paging", reading) for reading in pagers.result()]
 
     with changing(engine, SITE, by) as change:
         rows: dict[tuple[str, str], ProbeRow] = {}
@@ -58,8 +62,16 @@ def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
         news += [f"{subject}, {name}: fixed." for subject, name in was if (subject, name) not in now]
         if news:
             change.record("readiness", " ".join(news))
-            change.page(f"Readiness has changed. {' '.join(news)}")
+            broken = {key[0] for key, level in now.items() if level == "error" and was.get(key) != level}
+            vital = tuple(sorted(broken & _first_choices(engine)))
+            change.page(f"Readiness has changed. {' '.join(news)}", cause=Cause(Until.FIXED, vital) if vital else NEWS)
     return _in_order(list(rows.values()))
+
+
+def _first_choices(engine: Engine) -> set[str]:
+    """For what wakes the public. Only a fault in one of these is worth waking the officer for."""
+    ladders = engine.playbook.ladders
+    return {name for medium in WAKING_MEDIA - {Medium.FIELD} for rung in ladders.get(medium, ())[:1] for name in rung}
 
 
 def latest_readings(engine: Engine) -> list[ProbeRow]:
@@ -108,9 +120,7 @@ def _site(engine: Engine) -> Iterator[Reading]:
             said = f"{medium.label}: its first choice, {first}, is not set up."
             yield Reading(f"first choice for {medium.label}", "warning", said)
     needed = ("sdo", "approvers", "alternates") if playbook.approval.people == 2 else ("sdo",)
-    if missing := [
-        audience.replace("sdo", "duty officer") for audience in needed if not getattr(site.paging, audience)
-    ]:
+    if missing := [audience.replace("sdo", "duty officer") for audience in needed if not site.pages(audience)]:
         yield Reading("paging", "warning", f"Nobody is paged for: {', '.join(missing)}. Add them under Paging.")
     if not site.public_url:
         yield Reading("public address", "warning", "With no public address, other offices cannot confirm by link.")

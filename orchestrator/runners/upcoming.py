@@ -10,6 +10,7 @@ from sqlmodel import col
 
 from orchestrator.engine.core import Engine, Ticket
 from orchestrator.runners.lanes import Lane
+from orchestrator.store.paging import Alarm
 from orchestrator.store.tables import Goal, MessageRow, Page, Transport
 from workflows.vocabulary import Mode
 
@@ -28,8 +29,10 @@ def outlook(engine: Engine, until: datetime, skip: Collection[Lane], page_modes:
     timers = [earliest(column) for column in (Transport.lease_until, Goal.deadline, Goal.due_at, MessageRow.due_at)]
     page = earliest(Page.due_at).where(col(Page.mode).in_(page_modes))
     with engine.database.pool.connect() as connection:
-        first, page_at, *timers_at = connection.execute(select(earliest(Transport.due_at), page, *timers)).one()
+        times = select(earliest(Transport.due_at), page, earliest(Alarm.due_at), *timers)
+        first, page_at, alarm_at, *timers_at = connection.execute(times).one()
         tickets = _tickets(connection, until, set(skip)) if first and first <= until else []
+    page_at = min(filter(None, (page_at, alarm_at if Mode.LIVE in page_modes else None)), default=None)
     return Outlook(tickets, min(filter(None, timers_at), default=None), page_at)
 
 

@@ -25,7 +25,7 @@ from workflows.problems import refusal
 from workflows.reading.documents import validate
 from workflows.vocabulary import Mode
 
-_SAME_ACCOUNT = frozenset({"timeout", "ca_file", "feed_url", "phone"})
+_SAME_ACCOUNT = frozenset({"timeout", "ca_file", "feed_url", "phone", "ring"})
 MAIL_FIELDS = fields_of(SmtpSettings)
 
 
@@ -94,7 +94,7 @@ def save_channel(engine: Engine, name: str, mode: Mode, typed: Typed, seen: int 
             said = "A warning may have reached this account, and Tocsin is finding out. Until then, this must stay."
             raise refusal("in-progress", moved[0].path, said)
         stored.put(change, saved.key, seen=saved.version if seen is None else seen, secret=values)
-        change.record(stored.SETTINGS, _told(by, saved.title, differing, values), setting=saved.key)
+        change.record(stored.SETTINGS, told(by, saved.title, differing, values), setting=saved.key)
 
 
 def switch_channel(engine: Engine, name: str, mode: Mode, *, off: bool, by: str) -> None:
@@ -150,7 +150,7 @@ def save_mail(engine: Engine, typed: Typed, seen: int | None, by: str) -> None:
             stored.put(
                 change, stored.MAIL, seen=stored.version_of(rows, stored.MAIL) if seen is None else seen, secret=values
             )
-            change.record(stored.SETTINGS, _told(by, "the mail server", differing, values), setting=stored.MAIL)
+            change.record(stored.SETTINGS, told(by, "the mail server", differing, values), setting=stored.MAIL)
 
 
 def try_mail(engine: Engine, typed: Typed, by: str) -> list[Reading]:
@@ -158,12 +158,14 @@ def try_mail(engine: Engine, typed: Typed, by: str) -> list[Reading]:
     mail = engine.filed.site.mail
     if mail is None:
         _, mail = _mail(stored.unsealed(engine.keys, stored.rows_of(engine), stored.MAIL) or {}, typed)
-    audit(engine, by, stored.SETTINGS, f"{by} tested the mail server, at {mail.host}.", setting=stored.MAIL)
-    secrets = [mail.password.get_secret_value()] if mail.password else []
-    return [
-        Reading(reading.name, reading.level, plain(blank(reading.detail, secrets), MAIL_FIELDS))
-        for reading in Mailer(mail, ChannelSettings(), Mode.LIVE, engine.clock).probe()
+    host = urlsplit(mail.graph.url).hostname if mail.graph else mail.host
+    audit(engine, by, stored.SETTINGS, f"{by} tested the mail server, at {host}.", setting=stored.MAIL)
+    secrets = [
+        secret.get_secret_value() for secret in (mail.password, mail.oauth and mail.oauth.client_secret) if secret
     ]
+    with closing(Mailer(mail, ChannelSettings(), Mode.LIVE, engine.clock)) as mailer:
+        readings = mailer.probe()
+    return [Reading(one.name, one.level, plain(blank(one.detail, secrets), MAIL_FIELDS)) for one in readings]
 
 
 def _mail(before: Values, typed: Typed) -> tuple[Values, SmtpSettings]:
@@ -172,11 +174,11 @@ def _mail(before: Values, typed: Typed) -> tuple[Values, SmtpSettings]:
         return values, validate(SmtpSettings, nested(MAIL_FIELDS, values))
 
 
-def _told(by: str, what: str, differing: Sequence[Field], values: Values) -> str:
+def told(by: str, what: str, differing: Sequence[Field], values: Values) -> str:
     """Which settings changed, and never to what: even an address can hold a token."""
     return f"{by} changed {what}{_hosts(values)}: {', '.join(field.label for field in differing) or 'all of it'}."
 
 
 def _hosts(values: Values) -> str:
-    host = values.get("host") or urlsplit(str(values.get("url", ""))).hostname
+    host = values.get("host") or urlsplit(str(values.get("url") or values.get("graph.url", ""))).hostname
     return f", at {host}" if host else ""

@@ -8,15 +8,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
-from urllib.parse import quote, urlencode
 
-from pydantic import BaseModel, SecretStr
+from pydantic import BaseModel
 
 from channels.base import ChannelSettings
 from channels.ipaws import IpawsSettings
 from channels.registry import kind_named
 from channels.transports.http import SecureUrl
 from channels.transports.mail import SmtpSettings
+from channels.transports.twilio import TwilioSettings
 from orchestrator.engine.channel_sets import Outlets, SiteOutlets
 from orchestrator.engine.core import Engine, Filed
 from orchestrator.engine.links import Links
@@ -24,7 +24,7 @@ from orchestrator.keys import Keys
 from orchestrator.setup import stored
 from orchestrator.setup.fields import borrowed, fields_of, nested
 from orchestrator.setup.stored import Rows, body_of, channel_key
-from orchestrator.site import Paging, Site, load_playbook
+from orchestrator.site import OnCall, Person, Site, load_playbook
 from workflows.geography import counties
 from workflows.playbook import Playbook, bundled, bundled_names
 from workflows.problems import Problem, Refusal, error
@@ -128,8 +128,11 @@ def settings_from(files: Filed, rows: Rows, keys: Keys) -> Settings:
         lent = lent_to(model, mail, None if name in files.site.channels else ipaws)
         if lent and not isinstance(given, str) and (name in channels or ready):
             channels[name] = lent | (given or {})
-    paging = _paging(files.site.paging, read(stored.PAGING) or {}, mail)
-    found.site = found.site.model_copy(update={"mail": mail, "channels": channels, "lab": lab, "paging": paging})
+    twilio = files.site.twilio
+    if twilio is None and (saved := read(stored.TWILIO, TwilioSettings)):
+        twilio = validate(TwilioSettings, saved)
+    paging = {"twilio": twilio, "on_call": _on_call(files.site.on_call, read(stored.PAGING) or {})}
+    found.site = found.site.model_copy(update={"mail": mail, "channels": channels, "lab": lab} | paging)
     return found
 
 
@@ -146,25 +149,13 @@ def lent_to(model: type[BaseModel], mail: SmtpSettings | None, ipaws: Mapping[st
     return {name: value for kind, value in shared if value for name in borrowed(model, kind)}
 
 
-def pager_url(pager: Mapping[str, str], mail: SmtpSettings | None) -> str | None:
-    """A pager that is an email address goes through the mail server, as that stands now."""
-    if "url" in pager or mail is None:
-        return pager.get("url")
-    host = f"[{mail.host}]" if ":" in mail.host else mail.host
-    login = f"{quote(mail.username, '')}:{quote(mail.password.get_secret_value(), '')}@" if mail.password else ""
-    port, mode = (465, "ssl") if mail.security == "tls" else (587, "starttls")
-    query = {"smtp": mail.host, "mode": mode, "from": mail.sender, "to": pager["email"], "format": "text"}
-    return f"mailtos://{login}{host}:{mail.port or port}?{urlencode(query, quote_via=quote)}"
-
-
-def _paging(given: Paging, saved: Mapping[str, Any], mail: SmtpSettings | None) -> Paging:
-    return given.model_copy(
-        update={
-            audience: tuple(SecretStr(url) for pager in pagers if (url := pager_url(pager, mail)))
-            for audience, pagers in saved.items()
-            if not getattr(given, audience)
-        }
-    )
+def _on_call(given: OnCall, saved: Mapping[str, Any]) -> OnCall:
+    lists = {
+        audience: tuple(validate(Person, {key: words for key, words in one.items() if key != "id"}) for one in people)
+        for audience, people in saved.items()
+        if not getattr(given, audience)
+    }
+    return given.model_copy(update=lists)
 
 
 def refresh(engine: Engine) -> None:

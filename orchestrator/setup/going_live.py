@@ -9,11 +9,11 @@ from orchestrator.access import accounts
 from orchestrator.access.roles import Role
 from orchestrator.engine.channel_sets import SiteOutlets
 from orchestrator.engine.core import Engine
+from orchestrator.engine.on_call import AUDIENCES
 from orchestrator.engine.proposals import stop_gaps_in
 from orchestrator.setup import in_use, stored
 from orchestrator.setup.current import SiteOptions
 from orchestrator.setup.fields import fields_of, nested
-from orchestrator.setup.pagers import AUDIENCES
 from orchestrator.setup.saving import outranked, saving
 from orchestrator.setup.typed import Typed, changed, in_plain_words, merged
 from workflows.problems import Refusal, error, refusal
@@ -36,7 +36,7 @@ class Check:
 def checks(engine: Engine) -> list[Check]:
     site = engine.site
     needed = list(AUDIENCES) if engine.playbook.approval.people == 2 else ["sdo"]
-    unpaged = [AUDIENCES[audience] for audience in needed if not getattr(site.paging, audience)]
+    unpaged = [AUDIENCES[audience] for audience in needed if not site.pages(audience)]
     return [
         _people(engine),
         *_channels(engine),

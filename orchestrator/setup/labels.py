@@ -26,6 +26,7 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
     "RelaySettings": {
         "email": ("Their email addresses", _LINES),
         "phone": ("Their phone number", "The duty officer calls it."),
+        "ring": ("Number to ring automatically", "Tocsin calls it to say that a request is waiting. It needs Twilio."),
         "fax": ("Fax", ""),
         "duty_officer": ("How they reach your duty desk", "Printed on each request."),
     },
@@ -60,7 +61,7 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
         "from_number": ("Your fax number", ""),
     },
     "SmtpSettings": {
-        "host": ("Server name", "Such as smtp.example.org"),
+        "host": ("Server name", "Such as smtp.example.org. Leave it empty for Microsoft Graph."),
         "port": ("Port", "Left empty, it is 587 for STARTTLS and 465 for TLS."),
         "security": ("Encryption", ""),
         "username": ("User name", "Leave it empty if the server needs no sign-in."),
@@ -70,6 +71,27 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
         "reply_to": ("Reply-to address", ""),
         "ca_file": ("Private certificate authority", "A PEM file, only if your IT office says that one is needed."),
         "repeat_after_lost_reply": ("Send again if the server's reply is lost", "A second copy may then arrive."),
+        "oauth": ("Sign in as an application (OAuth)", "For Microsoft 365, in place of a password."),
+        "graph": ("Send through Microsoft Graph", "In place of a server name. It needs the application's sign-in."),
+        "connections": ("Connections at once", "Microsoft 365 allows 3."),
+        "per_minute": ("Emails that the server takes in a minute", "Microsoft 365 takes 30. Left empty, no limit."),
+    },
+    "OAuthSettings": {
+        "url": ("Token address", "The OAuth 2.0 token endpoint, on the application's page."),
+        "client_id": ("Application (client) ID", ""),
+        "client_secret": ("Client secret", "Its value, and not its ID."),
+        "scope": ("Scope", "From your mail provider. Leave it empty for Microsoft Graph."),
+    },
+    "GraphSettings": {"url": ("Graph's address", "For your Microsoft cloud, with nothing after the name.")},
+    "TwilioSettings": {
+        "url": ("API address", "From Twilio's developer pages, with nothing after the name."),
+        "account_sid": ("Account SID", "It begins with AC."),
+        "auth_token": ("Auth token", "The account's own, and not an API key."),
+        "from_number": ("Your Twilio number", "It must take both calls and texts."),
+        "keypress": (
+            "Twilio can reach this site's public address",
+            "People then press 1 to acknowledge. If it cannot, they reply to the text.",
+        ),
     },
     "EverbridgeSettings": {
         "url": ("API address", _API),
@@ -79,6 +101,10 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
         "groups": ("Group IDs", "One on each line, as: All subscribers = 1234. Others are found by name."),
         "paths": ("Delivery paths", "On each line, a path's ID and its path ID. Left empty, all are used."),
         "email_paths": ("Paths that are email", "Written the same way. Only these are used during the blackout."),
+        "resident_paths": (
+            "Paths for bought-in phone listings",
+            "Written the same way. With these, a drawn area also calls homes and businesses that never signed up.",
+        ),
     },
     "MastodonSettings": {"url": ("Server address", "The account's server."), "token": ("Access token", "")},
     "BlueskySettings": {"url": ("Server address", "The account's server. It begins with https://")},
@@ -108,7 +134,7 @@ _LABELS: dict[str, dict[str, tuple[str, str]]] = {
 CHOICES = {"starttls": "STARTTLS", "tls": "TLS", "single-use": "One request", "per-period": "Its whole period"}
 RARE = frozenset(
     {"timeout", "ca_file", "block_public", "version", "reply_to", "repeat_after_lost_reply", "paths", "groups"}
-    | {"client_certificate", "client_key", "client_key_password"}
+    | {"client_certificate", "client_key", "client_key_password", "connections", "per_minute"}
 )
 """Folded away on the form."""
 

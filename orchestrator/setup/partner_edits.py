@@ -21,6 +21,8 @@ from workflows.reading.partner_lists import read_partner
 from workflows.reading.tables import Row
 from workflows.vocabulary import Mode
 
+_WITH_SECRET = ("webhook", "cap", "alertus")
+
 
 class _Typed(Row):
     def refusal(self, key: str, said: str) -> Refusal:
@@ -31,6 +33,8 @@ def save_partner(engine: Engine, typed: Mapping[str, str], by: str, *, editing: 
     """When editing, an address that is left empty is kept, and so is its signing key."""
     cells = {key: text.strip() for key, text in typed.items()}
     name = " ".join(cells["name"].split())
+    # The box is hidden for other ways, and may still hold what was typed for another.
+    cells["secret"] = cells["secret"] if cells["via"] in _WITH_SECRET else ""
     with engine.database.read() as session:
         names = session.exec(select(PartnerRow.name).where(~col(PartnerRow.retired))).all()
         if editing:
@@ -49,7 +53,7 @@ def save_partner(engine: Engine, typed: Mapping[str, str], by: str, *, editing: 
 
 def _kept(engine: Engine, row: PartnerRow, cells: Mapping[str, str]) -> dict[str, str]:
     same_way = cells["via"] == row.partner["via"]
-    if not same_way or (cells["address"] and (cells["secret"] or cells["via"] != "webhook")):
+    if not same_way or (cells["address"] and (cells["secret"] or cells["via"] not in _WITH_SECRET)):
         return {}
     saved = json.loads(engine.keys.decrypt(row.sealed_address))
     secret = "" if cells["drop_secret"] else saved["secret"] or ""
@@ -61,7 +65,7 @@ def _kept(engine: Engine, row: PartnerRow, cells: Mapping[str, str]) -> dict[str
 
 def _check_address(entry: DirectoryEntry) -> None:
     try:
-        if check := {"webhook": secure_url, "apprise": check_url}.get(entry.partner.via):
+        if check := (dict.fromkeys(_WITH_SECRET, secure_url) | {"apprise": check_url}).get(entry.partner.via):
             check(entry.address.address.get_secret_value())
     except ValueError as mistake:
         raise refusal("invalid", "address", str(mistake).replace("`", "")) from None

@@ -15,6 +15,7 @@ from workflows.problems import Refusal, refusal
 from workflows.vocabulary import Mode
 
 START, PROGRESS, RULES, OPTIONS, LIVE, MAIL, PAGING = "start", "progress", "rules", "options", "live", "mail", "paging"
+TWILIO = "twilio"
 SETTINGS = "settings"
 """The kind of their events on the site's timeline."""
 

@@ -16,7 +16,7 @@ Typed = Mapping[str, Any]
 _STEERS_NOTHING = frozenset(
     {"timeout", "email", "phone", "number", "from_number", "media_list", "code_on_paper", "block_public"}
     | {"sender", "sender_name", "reply_to", "repeat_after_lost_reply", "connections", "per_minute"}
-    | {"title", "fax", "media_contact", "resident_paths"}
+    | {"title", "fax", "media_contact", "resident_paths", "ring", "keypress"}
     | {"caller_id", "groups", "paths", "email_paths", "categories"}
 )
 """Any other setting might decide where a secret goes. That cannot be known of a third party's, so it is assumed."""

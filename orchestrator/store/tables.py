@@ -289,6 +289,24 @@ class Attempt(Row, table=True):
     """Each `request` and `reply`, with secrets and codes blanked."""
 
 
+class Way(StrEnum):
+    URL = "url"
+    EMAIL = "email"
+    CALL = "call"
+    TEXT = "text"
+
+
+class Purpose(StrEnum):
+    NEWS = "news"
+    TROUBLE = "trouble"
+    """The first page of something that needs action."""
+    TURN = "turn"
+    """A call or a repeat, for all of an audience's open alarms."""
+    TEST = "test"
+    RING = "ring"
+    """A call that takes no answer, such as one to say that a request is waiting."""
+
+
 class Page(Row, table=True):
     """A call for someone's attention, to one of their addresses."""
 
@@ -303,6 +321,16 @@ class Page(Row, table=True):
     attempts: int = 0
     due_at: datetime | None = time_column(optional=True, index=True)
     raised_at: datetime | None = time_column(optional=True)
+    way: Way = word_column(Way, default=Way.URL)
+    purpose: Purpose = word_column(Purpose, default=Purpose.TROUBLE)
+    person: str = ""
+    """In place of `address`: the key of someone on call, or the channel of an office."""
+    covers: list[str] = json_column(list)
+    """The alarms that it is about, or the delivery that waits at an office."""
+    sid: str = ""
+    """Twilio's name for the call or text, until it is known how that ended."""
+    placed_at: datetime | None = time_column(optional=True, index=True)
+    """When Twilio took it. From then on it is due only to be asked about."""
 
 
 class Pulse(Row, table=True):

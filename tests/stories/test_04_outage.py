@@ -6,6 +6,10 @@ from datetime import UTC, datetime, timedelta
 from playwright.sync_api import expect
 
 from orchestrator.engine import actions
+from orchestrator.engine.code_list import import_codes
+from tests.phones import FIRST, LISTS, put_on_call
+from workflows.directory import CodeEntry
+from workflows.vocabulary import Mode
 
 # The real speaker plays, and each note is noted. A browser with no window shows no notifications.
 LISTENING = """
@@ -23,10 +27,12 @@ def look_now(page, **later):
     page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
 
 
-def test_the_officer_is_called_one_card_says_what_to_do_and_the_alert_goes_once(site, person):
-    desk = site.desk
+def test_the_officer_is_called_one_card_says_what_to_do_and_the_alert_goes_once(make_site, person):
+    desk = make_site(live_channels=["ipaws", "ncem"]).desk
+    put_on_call(desk, {"sdo": LISTS["sdo"]})
+    import_codes(desk.engine, [CodeEntry(code=f"CODE-{number}") for number in range(9)], "admin")
     desk.fail(ipaws="down")
-    desk.launch(media=["wea", "web"])
+    desk.launch(mode=Mode.LIVE, media=["wea", "web"])
     desk.run(seconds=2, people=False)
     officer = person("officer", "/account")
     page = officer.page
@@ -39,8 +45,9 @@ def test_the_officer_is_called_one_card_says_what_to_do_and_the_alert_goes_once(
     officer.start_counting()
 
     desk.run(seconds=60, people=False)
-    expect(page).to_have_title(re.compile(r"^⚠ \[DRILL\] Phones not reached · "))
-    assert desk.pages("IPAWS did not deliver in time")
+    expect(page).to_have_title(re.compile(r"^⚠ Phones not reached · "))
+    (call,) = desk.received("phone", ".xml")
+    assert (call.to, "did not deliver in time" in call.summary, "Press 1" in call.summary) == (FIRST, True, True)
     look_now(page, seconds=4)
     page.wait_for_function("() => notes.length >= 6")
     notes, (notice,) = page.evaluate("[notes, notices]")
@@ -60,7 +67,9 @@ def test_the_officer_is_called_one_card_says_what_to_do_and_the_alert_goes_once(
     expect(card).to_contain_text("Call incident command about crews")
     expect(first_line).to_have_text("No phone alert has gone out.")
     expect(page.locator("#alarm")).to_be_hidden()
-    desk.run(seconds=1, people=False)
+    desk.run(seconds=100, people=False)
+    # One acknowledgement, on the console, has stopped the phone too.
+    assert (len(desk.received("phone", ".xml")), [one.actor for one in desk.events("acknowledged")]) == (1, ["officer"])
     officer.check_page()
 
     desk.fail(ipaws=None)

@@ -15,6 +15,7 @@ from orchestrator.web.routes import (
     map_admin,
     maps,
     operations,
+    paging,
     partner_form,
     places,
     press,
@@ -31,12 +32,12 @@ from orchestrator.web.routes import (
 )
 
 _IN_BOTH = (
-    *(board, watch, approval, deliveries, press, follow_ups, drill, readiness),
+    *(board, watch, approval, deliveries, press, follow_ups, drill, readiness, paging),
     *(lists, places, map_admin, wording, accounts),
 )
 
 CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
 CONSOLE += [module.router for module in (channel_settings, partner_form, site_settings)]
 API = [module.api for module in (drafts, *_IN_BOTH, review_api)]
-PUBLIC = [module.public for module in (public, relay, maps, operations)]
+PUBLIC = [module.public for module in (public, relay, maps, operations, paging)]
 """These need no sign-in, and are also served on the public port."""

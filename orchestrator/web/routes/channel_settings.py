@@ -1,10 +1,9 @@
-"""Admin pages for the channels, the mail server and paging."""
+"""Admin pages for the channels and the mail server."""
 
 from fastapi import APIRouter, Request, Response
 
-from channels.base import Reading
 from channels.transports.mail import SmtpSettings
-from orchestrator.setup import channel_edits, pagers, rule_edits, stored
+from orchestrator.setup import channel_edits, rule_edits, stored
 from orchestrator.setup.current import chosen_playbook, is_fixed
 from orchestrator.setup.fields import borrowed
 from orchestrator.setup.saving import IN_SITE_FILE
@@ -13,13 +12,12 @@ from orchestrator.web.permissions import Admin, Posted, TheEngine
 from orchestrator.web.settings_forms import found_by_test, saved_at, text_in, typed_in, version_in
 from orchestrator.web.views import channel_lines
 from orchestrator.web.views.channel_lines import page_of
-from workflows.outcomes import Accepted
 from workflows.problems import Refusal, refusal
 from workflows.vocabulary import Mode
 
 router = APIRouter()
 
-MAIL, PAGING = "/admin/mail", "/admin/paging"
+MAIL = "/admin/mail"
 
 
 @router.get("/admin/channels")
@@ -110,32 +108,3 @@ def save_mail(request: Request, engine: TheEngine, who: Admin, posted: Posted) -
 @router.post(f"{MAIL}/test")
 def try_mail(request: Request, engine: TheEngine, who: Admin, posted: Posted) -> Response:
     return found_by_test(request, MAIL, channel_edits.try_mail(engine, typed_in(posted), who.name))
-
-
-@router.get(PAGING)
-def paging_page(request: Request, engine: TheEngine, who: Admin, saved: bool = False) -> Response:
-    listed, fixed = pagers.saved_pagers(engine, stored.rows_of(engine)), dict(engine.filed.site.paging)
-    return page(request, "admin/paging.html", pagers=listed, fixed=fixed, outranked=IN_SITE_FILE, saved=saved)
-
-
-@router.post(PAGING + "/{audience}")
-def add_pager(request: Request, engine: TheEngine, who: Admin, posted: Posted, audience: str) -> Response:
-    pagers.add_pager(engine, audience, text_in(posted, "name"), text_in(posted, "address"), who.name)
-    return saved_at(request, PAGING)
-
-
-@router.post(PAGING + "/{audience}/remove")
-def remove_pager(request: Request, engine: TheEngine, who: Admin, posted: Posted, audience: str) -> Response:
-    pagers.remove_pager(engine, audience, text_in(posted, "id"), who.name)
-    return saved_at(request, PAGING)
-
-
-@router.post(PAGING + "/{audience}/test")
-def try_pagers(request: Request, engine: TheEngine, who: Admin, audience: str) -> Response:
-    readings = [
-        Reading(name, "ok", f"{name}: the page was accepted. Check that it arrived.")
-        if isinstance(outcome, Accepted)
-        else Reading(name, "error", f"{name}: {outcome.detail}")
-        for name, outcome in pagers.try_pagers(engine, audience, who.name)
-    ]
-    return found_by_test(request, PAGING, readings)

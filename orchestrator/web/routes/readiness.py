@@ -37,8 +37,9 @@ def readiness_page(request: Request, engine: TheEngine, who: Reader) -> Response
 
 @api.get("/readiness")
 def read_readiness(engine: TheEngine, who: Reader) -> dict[str, Any]:
-    """The latest readings, worst first, and the recurring tests."""
-    return {"readings": readiness.latest_readings(engine), "tests": readiness.exercises_due(engine)}
+    """The latest readings, worst first, the recurring tests, and when each pager last confirmed a test page."""
+    readings, tests = readiness.latest_readings(engine), readiness.exercises_due(engine)
+    return {"readings": readings, "tests": tests, "pagers": readiness.pager_statuses(engine)}
 
 
 @router.get("/readiness/manual.pdf")

@@ -19,6 +19,7 @@ let chimedAt = 0;
 let prefix = "";
 let outage = null;
 let started = false;
+const untold = [];
 
 // Shared by this browser's tabs. Where storage is refused, each page remembers for itself.
 function memory(name) {
@@ -94,11 +95,28 @@ function fillBand(alarms) {
   });
 }
 
+// Quiet at once, even where the server cannot be told. It is told in the end, since it stops the phone calls.
+function acknowledge(alarms) {
+  for (const one of alarms) {
+    silenced.add(one.alarm);
+    if ("page" in one) untold.push(["pages", one.alarm]);
+    if (one.approval) untold.push(["approvals", one.approval]);
+  }
+  return alarms.length && tell();
+}
+
+async function tell() {
+  const telling = untold.splice(0);
+  if (!telling.length) return;
+  const headers = { Accept: "application/json", "X-CSRF-Token": answer.dataset.csrf };
+  const sent = { method: "POST", body: new URLSearchParams(telling), headers, keepalive: true };
+  const response = await fetch("/acknowledge", sent).catch(() => null);
+  if (!response || response.status >= 500) untold.push(...telling);
+}
+
 function show() {
   // To open an approval is to answer its call.
-  for (const { alarm, address, seenThere } of ringing()) {
-    if (seenThere !== undefined && address === location.pathname && !document.hidden) silenced.add(alarm);
-  }
+  acknowledge(ringing().filter(({ approval, address }) => approval && address === location.pathname && !document.hidden));
   const alarms = ringing();
   fillBand(alarms);
   watched.classList.toggle("stale", Boolean(outage));
@@ -135,6 +153,7 @@ async function look() {
       }
     }
     failedAt = null;
+    tell();
   } catch {
     // Counted from the first failure, since a computer that wakes from sleep has heard nothing for hours.
     failedAt ??= began;
@@ -146,14 +165,9 @@ async function look() {
 }
 
 answer.addEventListener("click", async () => {
-  const alarms = ringing().slice(0, MOST_SHOWN);
-  // Quiet at once, even where the server cannot be told.
-  alarms.forEach(({ alarm }) => silenced.add(alarm));
+  const told = acknowledge(ringing().slice(0, MOST_SHOWN));
   show();
-  const pages = alarms.filter((alarm) => "page" in alarm).map(({ alarm }) => ["pages", alarm]);
-  if (!pages.length) return;
-  const headers = { Accept: "application/json", "X-CSRF-Token": answer.dataset.csrf };
-  await fetch("/acknowledge", { method: "POST", body: new URLSearchParams(pages), headers }).catch(() => {});
+  await told;
   look();
 });
 

@@ -76,11 +76,11 @@ document.addEventListener("submit", async (event) => {
   form.ariaBusy = null;
 });
 
-// A part marked data-when="via=webhook" shows only while that is chosen.
+// A part marked data-when="via=webhook" shows only while that is chosen. Spaces part several values.
 function reveal() {
   for (const part of document.querySelectorAll("[data-when]")) {
     const [name, value] = part.dataset.when.split("=");
-    part.hidden = part.closest("form").elements[name].value !== value;
+    part.hidden = !value.split(" ").includes(part.closest("form").elements[name].value);
   }
 }
 document.addEventListener("change", reveal);

@@ -34,10 +34,12 @@ class Call:
     at: datetime
     actor: str | None
     text: str
+    urgent: bool
 
     @classmethod
     def of(cls, event: Event) -> "Call":
-        return cls(event.chain_id, event.number, event.at, event.actor, event.text.partition(": ")[2])
+        text, urgent = event.text.partition(": ")[2], bool(event.data.get("urgent"))
+        return cls(event.chain_id, event.number, event.at, event.actor, text, urgent)
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,11 @@ class Unanswered:
         query = select(Event).where(Event.chain_id == key, col(Event.number).between(seen + 1, length))
         query = query.where(col(Event.kind).in_([Kind.PAGE, Kind.ACKNOWLEDGED])).order_by(col(Event.number))
         for event in session.exec(query):
+            if event.data.get("audience", "sdo") != "sdo":
+                continue
             if event.kind == Kind.ACKNOWLEDGED:
                 calls = tuple(call for call in calls if call.number > event.data["through"])
-            elif event.data.get("audience") == "sdo":
+            else:
                 calls = (*calls, Call.of(event))
         return length, calls
 
@@ -122,8 +126,9 @@ def _troubles(engine: Engine, session: Session, unanswered: Unanswered, who: Cal
     chain_ids = [*session.exec(recent), *session.exec(returned), *([SITE] if engine.site.live else [])]
     troubles = []
     for key, calls in unanswered.among(session, chain_ids).items():
-        if news := [call for call in calls if call.at > since and call.actor != who.name]:
+        if news := [call for call in calls if call.at > since and (call.urgent or call.actor != who.name)]:
             incident = session.get(IncidentRow, key)
             title, mode = (incident_title(session, incident), incident.mode) if incident else ("Tocsin", Mode.LIVE)
-            troubles.append(Trouble(news[-1], title, mode))
+            # To acknowledge one is to acknowledge those before it, so news never covers what needs action.
+            troubles.append(Trouble(([call for call in news if call.urgent] or news)[-1], title, mode))
     return sorted(troubles, key=lambda trouble: (trouble.mode is Mode.LIVE, trouble.call.at), reverse=True)

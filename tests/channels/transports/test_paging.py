@@ -6,7 +6,8 @@ import pytest
 from channels.stand_ins.faults import Fault
 from channels.stand_ins.http_server import HttpServer, Reply
 from channels.stand_ins.pager import Pager
-from channels.transports.paging import check_url, fits, notify
+from channels.transports import pager_probe
+from channels.transports.paging import Urgency, check_url, fits, notify, service_at
 from workflows.outcomes import Accepted, NotSent, Refused, Unknown
 from workflows.vocabulary import Mode
 
@@ -97,3 +98,45 @@ def test_a_proxy_in_the_environment_is_not_used_for_this_machine(pager, stage, m
 def test_ntfys_limit_is_in_bytes():
     url = "ntfys://pager.example.org/duty?mode=private"
     assert (fits(url, "", "a" * 4096), fits(url, "", "é" * 2049)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("url", "option", "waking", "quiet"),
+    [
+        ("ntfys://pager.example.org/duty?mode=private", "priority", "max", "low"),
+        ("ntfys://pager.example.org/duty?mode=private&priority=high", "priority", "high", "low"),
+        ("pagerduty://key@token", "severity", "critical", "info"),
+        ("pagerduty://key@token?severity=error", "severity", "error", "info"),
+        ("pover://user@token", "priority", 2, -1),
+        ("gotifys://pager.example.org/token", "priority", 10, 3),
+        ("opsgenie://token", "priority", 5, 1),
+        (f"prowl://{'a' * 40}", "priority", 2, -1),
+        (f"join://{'a' * 32}/{'b' * 32}", "priority", 2, -1),
+        ("psafers://token", "priority", 1, -1),
+        ("barks://pager.example.org/device", "level", "critical", "passive"),
+        ("pagertree://int_0123456789", "urgency", "critical", "silent"),
+        ("splunk://route@token", "action", "critical", "info"),
+    ],
+)
+def test_trouble_wakes_unless_the_url_says_otherwise_and_news_never_does(url, option, waking, quiet):
+    assert [getattr(service_at(url, urgency), option) for urgency in Urgency] == [waking, quiet]
+
+
+def test_ntfy_is_sent_its_priority_and_the_probe_sends_no_topic(stage, clock):
+    asked = []
+
+    def answer(request):
+        asked.append((request.method, request.path, request.headers["X-Priority"], b"duty" in request.body))
+        return Reply(200, {})
+
+    with closing(HttpServer(stage, answer, answer)) as server:
+        url = f"{server.url.replace('https', 'ntfys')}/duty?mode=private&ca_file={stage.ca_file}"
+        assert isinstance(notify(url, "", "Page", Mode.LIVE, urgency=Urgency.WAKE), Accepted)
+        assert isinstance(pager_probe.probe(url, clock), Accepted)
+    assert asked == [("POST", "/", "max", True), ("HEAD", "/", None, False)]
+
+
+@pytest.mark.parametrize("url", ["pover://user@hush", "pagerduty://key@hush", "ntfy://hush", "opsgenie://hush"])
+def test_a_token_in_the_place_of_a_host_is_not_where_the_probe_would_go(url):
+    origin = pager_probe._origin(service_at(url))
+    assert (origin.startswith("https://"), "hush" in origin) == (True, False)

@@ -193,8 +193,7 @@ def test_under_another_secret_key_the_site_opens_and_says_what_it_lost(office):
         assert "settings for mastodon" in [row.name for row in run_probes(engine) if row.level == "error"]
 
 
-def test_staff_are_paged_through_the_mail_server(office, monkeypatch):
-    monkeypatch.setenv("SSL_CERT_FILE", str(office.services.stage.ca_file))
+def test_staff_are_paged_through_the_mail_server(office):
     pager = {"name": "Duty", "address": "a+b@example.org"}
     assert "mail server" in office.faults("paging/sdo", pager)["address"]
     office.save("mail", office.mail())

@@ -118,6 +118,26 @@ def test_a_partner_is_added_and_edited_without_showing_its_address(office):
     assert "Town & gown" in words(office.admin.get("/admin/partners"))
 
 
+@pytest.mark.parametrize(
+    ("via", "address", "secret"),
+    [
+        ("cap", "https://campus.example.org/cap", "t0ken"),
+        ("alertus", "https://campus.example.org?profile=1", "user:t0ken"),
+        ("phone", "919-555-0142", None),
+    ],
+)
+def test_a_municipal_partner_is_added_and_keeps_its_sign_in_through_an_edit(office, via, address, secret):
+    office.save("partners/edit", {"name": "Campus", "via": via, "address": address, "secret": secret or "left over"})
+    shown = as_shown(office, "partners/edit?name=Campus", "partner")
+    office.save("partners/edit", shown | {"counties": "Wake"})
+    (row,) = office.desk.rows(PartnerRow)
+    assert json.loads(office.engine.keys.decrypt(row.sealed_address)) == {"address": address, "secret": secret}
+    assert (row.partner["via"], office.admin.get("/admin/partners").status_code) == (via, 200)
+    if secret:
+        moved = shown | {"address": address.replace("campus", "other")}
+        assert list(office.faults("partners/edit", moved)) == ["secret"]
+
+
 def test_the_sample_file_imports_and_names_the_site_s_own_county(make_office):
     sample = make_office("minnesota-county").admin.get("/admin/partners/sample.csv").content
     assert {entry.partner.counties for entry in read_partners(sample, "MN")} == {("027001",), ()}

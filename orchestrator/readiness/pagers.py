@@ -1,0 +1,108 @@
+"""Probing the pagers, and when each person last confirmed a test page."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+from sqlmodel import select
+
+from channels.base import ChannelSettings, Ended, Reading, report_defect
+from channels.transports import pager_probe
+from channels.transports.mail import Mailer
+from channels.transports.twilio import Twilio, TwilioSettings
+from orchestrator.engine import on_call, page_trials
+from orchestrator.engine.core import Engine
+from orchestrator.engine.on_call import Contact
+from orchestrator.store.paging import PageTrial
+from orchestrator.store.tables import Way
+from workflows.outcomes import Accepted, Unknown
+from workflows.vocabulary import Clock, Mode
+
+_TWILIO = "calls and texts"
+
+
+@dataclass(frozen=True)
+class PagerStatus:
+    id: str
+    name: str
+    lists: tuple[str, ...]
+    confirmed_at: datetime | None
+    how: str
+    waiting_since: datetime | None
+    """A test page is out, and can still be confirmed."""
+    unconfirmed_at: datetime | None
+    """The latest test page never was."""
+    takes_code: bool
+
+
+def pager_statuses(engine: Engine) -> list[PagerStatus]:
+    with engine.database.read() as session:
+        trials = {trial.person: trial for trial in session.exec(select(PageTrial))}
+    lists = {
+        audience: {contact.key for contact in (*on_call.people(engine, audience), *on_call.pagers(engine, audience))}
+        for audience in on_call.AUDIENCES
+    }
+
+    def status(contact: Contact) -> PagerStatus:
+        trial = trials.get(contact.key)
+        waiting = trial is not None and page_trials.is_waiting(engine, trial)
+        return PagerStatus(
+            id=contact.key,
+            name=contact.name,
+            lists=tuple(audience for audience, keys in lists.items() if contact.key in keys),
+            confirmed_at=trial.confirmed_at if trial else None,
+            how=trial.how if trial else "",
+            waiting_since=trial.sent_at if trial and waiting else None,
+            unconfirmed_at=trial.sent_at if trial and trial.waiting and not waiting else None,
+            takes_code=any(way in on_call.QUIET_WAYS for way in contact.addresses),
+        )
+
+    return [status(contact) for contact in on_call.everyone(engine).values()]
+
+
+def probe_pagers(engine: Engine) -> list[Reading]:
+    """Nobody is paged by it."""
+    with ThreadPoolExecutor(8) as pool:
+        found = pool.map(partial(_probe, engine), on_call.everyone(engine).values())
+        return [*_phones(engine), *(reading for readings in found for reading in readings)]
+
+
+def probe_twilio(settings: TwilioSettings, public_url: str | None, clock: Clock) -> Reading:
+    try:
+        with closing(Twilio(settings, Mode.LIVE, clock)) as twilio:
+            twilio.sign_in()
+    except Ended as ended:
+        return Reading(_TWILIO, "error", f"Nobody can be called. {ended.outcome.detail}")
+    except OSError:
+        return Reading(_TWILIO, "error", "Nobody can be called. Twilio's certificate authority file cannot be read.")
+    if settings.keypress and not public_url:
+        said = "With no public address, pressing 1 cannot work, so people are asked to reply to the text."
+        return Reading(_TWILIO, "warning", f"Signed in to Twilio. {said}")
+    return Reading(_TWILIO, "ok", "Signed in to Twilio. Only a test page shows that a phone rings.")
+
+
+def _phones(engine: Engine) -> Iterator[Reading]:
+    site = engine.site
+    if site.twilio:
+        yield probe_twilio(site.twilio, site.public_url, engine.clock)
+    elif any(isinstance(settings, dict) and settings.get("ring") for settings in site.channels.values()):
+        yield Reading(_TWILIO, "warning", "An office is to be rung, which needs Twilio. Set that up under Paging.")
+
+
+def _probe(engine: Engine, contact: Contact) -> list[Reading]:
+    readings = [Reading(contact.name, "error", contact.lacking)] if contact.lacking else []
+    try:
+        if url := contact.addresses.get(Way.URL):
+            outcome = pager_probe.probe(url, engine.clock)
+            well = isinstance(outcome, Accepted | Unknown)
+            readings.append(Reading(contact.name, "ok" if well else "error", outcome.detail))
+        if (address := contact.addresses.get(Way.EMAIL)) and engine.site.mail:
+            with closing(Mailer(engine.site.mail, ChannelSettings(), Mode.LIVE, engine.clock)) as mailer:
+                for found in mailer.probe([address]):
+                    readings.append(Reading(contact.name, found.level, found.detail.replace(address, "their address")))
+    except Exception as failure:
+        readings.append(Reading(contact.name, "error", report_defect("paging", failure)))
+    return readings
