@@ -1,6 +1,5 @@
 """Where the parts are put together."""
 
-import fcntl
 import gc
 import logging
 from collections.abc import Collection, Iterator, Sequence
@@ -8,6 +7,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from datetime import UTC, datetime
 from functools import partial
 
+from filelock import FileLock, Timeout
 from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
 from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
@@ -128,12 +128,15 @@ def sole_runner(database: Database) -> Iterator[None]:
     if database.path is None:
         yield
         return
-    with database.path.with_suffix(".lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise refusal("running", "site", "Tocsin is running on this database already. Stop it first.") from None
+    lock = FileLock(database.path.with_suffix(".lock"), blocking=False, thread_local=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise refusal("running", "site", "Tocsin is running on this database already. Stop it first.") from None
+    try:
         yield
+    finally:
+        lock.release()
 
 
 @contextmanager

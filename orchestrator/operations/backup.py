@@ -30,6 +30,8 @@ from workflows.problems import Refusal, refusal
 
 FORMAT = "tocsin-backup-1"
 BATCH = 200
+BATCH_OF_FILES = 8
+"""For a table whose rows hold bytes, such as an MP3 of up to a megabyte."""
 
 Batch = tuple[str, list[dict[str, Any]]]
 """A table's name, and some of its rows."""
@@ -45,7 +47,7 @@ def back_up(engine: Engine, path: Path) -> int:
             partial = Path(folder) / "partial"
             partial.touch(mode=0o600)
             count = _write(engine, partial)
-            with partial.open("rb") as written:
+            with partial.open("r+b") as written:
                 os.fsync(written.fileno())
             partial.rename(path)
     except OSError as failure:
@@ -138,8 +140,9 @@ def _tables(connection: Connection) -> dict[str, Table]:
 
 def _batches_of(connection: Connection) -> Iterator[Batch]:
     for name, table in _tables(connection).items():
-        query = select(table).order_by(*table.primary_key).execution_options(yield_per=BATCH)
-        for rows in connection.execute(query).mappings().partitions(BATCH):
+        size = BATCH_OF_FILES if any(isinstance(column.type, LargeBinary) for column in table.c) else BATCH
+        query = select(table).order_by(*table.primary_key).execution_options(yield_per=size)
+        for rows in connection.execute(query).mappings().partitions(size):
             yield name, [dict(row) for row in rows]
 
 

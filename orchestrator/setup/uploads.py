@@ -1,5 +1,6 @@
 """Uploaded certificates and keys. They are stored encrypted, and channels take them as paths."""
 
+import atexit
 import base64
 import os
 import tempfile
@@ -19,13 +20,14 @@ def kept(name: str, content: bytes) -> dict[str, str]:
 @cache
 def path_to(encoded: str) -> Path:
     """It lasts as long as the process. On Linux it is in memory, so no key is left on a disk after a crash."""
+    content = base64.b64decode(encoded)
     if hasattr(os, "memfd_create"):
-        file: IO[bytes] = os.fdopen(os.memfd_create("upload"), "wb")
-        path = Path(f"/proc/self/fd/{file.fileno()}")
-    else:
-        file = tempfile.NamedTemporaryFile(prefix="tocsin-upload-")  # noqa: SIM115
-        path = Path(file.name)
-    file.write(base64.b64decode(encoded))
-    file.flush()
-    _OPEN.append(file)
-    return path
+        _OPEN.append(file := os.fdopen(os.memfd_create("upload"), "wb"))
+        file.write(content)
+        file.flush()
+        return Path(f"/proc/self/fd/{file.fileno()}")
+    # It is closed first, since Windows lets nothing else read a temporary file that is open.
+    with tempfile.NamedTemporaryFile(prefix="tocsin-upload-", delete=False) as closed:
+        closed.write(content)
+    atexit.register(Path(closed.name).unlink, missing_ok=True)
+    return Path(closed.name)
