@@ -71,7 +71,9 @@ def ground_of(
 
 def covered_by(places: Places, named: Collection[str], coarse: bool, region: BaseGeometry | None) -> BaseGeometry:
     """Where a population counted: its counties, as far as its points reach. `named` are codes that its rows gave."""
-    reach = shapely.LineString(np.vstack([places, places[:1]])).convex_hull.buffer(0.5 if coarse else 0.05, quad_segs=2)
+    reach: BaseGeometry = shapely.LineString(np.vstack([places, places[:1]])).convex_hull.buffer(
+        0.5 if coarse else 0.05, quad_segs=2
+    )
     reach = reach if region is None else reach.intersection(region)
     under = counties.touching(reach)
     if not any(county.same in named for county in under):
