@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from shapely import from_wkb, intersects_xy, prepare, union_all
 from shapely.geometry.base import BaseGeometry
@@ -78,15 +77,6 @@ class Headcount(Frozen):
     area: People
     enlarged: People | None = None
     """In the simpler shape that IPAWS is given, where that holds more."""
-
-    def as_data(self) -> dict[str, object]:
-        """For the API. A script gets the rounded figures too, since the others are more exact than they are true."""
-
-        def of(people: People) -> dict[str, object]:
-            facilities = [asdict(facility) for facility in people.facilities]
-            return {"rounded": people.rounded, "words": people.words, "note": people.note, "facilities": facilities}
-
-        return of(self.area) | {"enlarged": self.enlarged and of(self.enlarged)}
 
     @property
     def enlarged_words(self) -> str:
