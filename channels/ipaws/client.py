@@ -73,7 +73,9 @@ class IpawsClient:
         self.http.close()
 
     def _call(self, job: Job | None, action: str, request: Element) -> tuple[httpx.Response, list[Item]]:
-        content = soap.envelope(request, self.credential(), self.settings.sender, self.settings.cog_id)
+        # FEMA keeps the user with each transaction, for tracing.
+        user = job.officer if job and job.officer else self.settings.sender
+        content = soap.envelope(request, self.credential(), user, self.settings.cog_id)
         headers = {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": f'"{soap.SERVICE}{action}"'}
         response = self.http.request(job, "POST", self.settings.url, content=content, headers=headers)
         reply = replies.parse(response.content)

@@ -8,8 +8,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from redis.exceptions import AuthenticationError
-
 from channels.transports.network import why_unreachable
 from orchestrator.engine.core import Ticket
 from orchestrator.engine.tickets import by_incident
@@ -109,4 +107,6 @@ class Doorbell:
 
 def _cause(failure: Exception) -> str:
     """Never the exception's own text, which can hold the address and its password."""
+    from redis.exceptions import AuthenticationError
+
     return "it refused the password" if isinstance(failure, AuthenticationError) else why_unreachable(failure)

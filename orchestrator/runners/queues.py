@@ -2,15 +2,15 @@
 
 import ssl
 from enum import StrEnum
-from typing import Any
-
-from celery import Celery
-from redis import Redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from typing import TYPE_CHECKING, Any
 
 from orchestrator.engine.core import Ticket
 from workflows.vocabulary import Mode
+
+# Loaded where they are used, since a site on SQLite needs neither, and they take 15 MB.
+if TYPE_CHECKING:
+    from celery import Celery
+    from redis import Redis
 
 ATTEMPT = "tocsin.attempt"
 PULSE = "tocsin.pulse"
@@ -48,19 +48,23 @@ def unpacked(fields: list[Any]) -> Ticket:
     return Ticket(transport_id, incident_id, channel, Mode(mode), urgent)
 
 
-def redis_client(url: str) -> Redis:
+def redis_client(url: str) -> "Redis":
+    from redis import Redis
+    from redis.backoff import NoBackoff
+    from redis.retry import Retry
+
     return Redis.from_url(
         url, socket_timeout=REDIS_TIMEOUT, socket_connect_timeout=REDIS_TIMEOUT, retry=Retry(NoBackoff(), 0)
     )
 
 
-def publishing_app(url: str) -> Celery:
+def publishing_app(url: str) -> "Celery":
     """It gives up quickly, since the database holds the work and a sweep will find it."""
     transport = {"socket_timeout": REDIS_TIMEOUT, "socket_connect_timeout": REDIS_TIMEOUT, "max_retries": 0}
     return _app(url, transport, task_publish_retry=False, broker_pool_acquire_timeout=2)
 
 
-def consuming_app(url: str) -> Celery:
+def consuming_app(url: str) -> "Celery":
     """It never gives up on Redis, and soon takes back what a killed worker had not acknowledged."""
     transport = {
         "socket_timeout": 5,
@@ -84,7 +88,9 @@ def consuming_app(url: str) -> Celery:
     )
 
 
-def _app(url: str, transport: dict[str, Any], **settings: Any) -> Celery:
+def _app(url: str, transport: dict[str, Any], **settings: Any) -> "Celery":
+    from celery import Celery
+
     app = Celery("tocsin", set_as_current=False, fixups=[])
     app.conf.update(
         broker_url=url,

@@ -6,13 +6,13 @@ from collections import Counter
 from contextlib import suppress
 from datetime import date
 
-from openpyxl.utils import get_column_letter
 from pydantic import SecretStr
 
 from workflows.directory import CodeEntry
 from workflows.problems import refusal
 from workflows.reading.spelling import parse_date
 from workflows.reading.tables import Row, read_each, read_table
+from workflows.reading.workbooks import column_letter
 
 HEADINGS = {
     "code": (
@@ -96,5 +96,5 @@ def _refuse_unread_dates(row: Row) -> None:
         if index not in row.columns.values() and not cell.isdigit():
             with suppress(ValueError):
                 parse_date(cell)
-                said = f"Column {get_column_letter(index + 1)} holds dates, but its heading is not known."
+                said = f"Column {column_letter(index)} holds dates, but its heading is not known."
                 raise refusal("table", "file", f"{said} Name it `valid from` or `valid to`, or remove it.")

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
-
-from pyproj import CRS, Transformer, network
-from pyproj.exceptions import ProjError
+from typing import TYPE_CHECKING, Any
 
 from workflows.problems import Refusal, refusal
 from workflows.reading import bounds
+
+# pyproj takes 11 MB, so a server loads it only for a file that needs it.
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 Outline = list[tuple[float, float]]
 """As the file has it: x (longitude) first."""
@@ -34,9 +35,20 @@ def too_large() -> Refusal:
     return refusal("too-large", "file", f"{said} Export only the areas that you need.")
 
 
-def system_numbered(number: str) -> CRS | None:
+def system_described(well_known_text: str, or_else: str) -> "CRS":
+    from pyproj import CRS, exceptions
+
+    try:
+        return CRS.from_wkt(well_known_text)
+    except exceptions.ProjError:
+        raise bad_map(or_else) from None
+
+
+def system_numbered(number: str) -> "CRS | None":
+    from pyproj import CRS, exceptions
+
     for authority in ("EPSG", "ESRI"):
-        with suppress(ProjError):
+        with suppress(exceptions.ProjError):
             return CRS.from_authority(authority, number)
     return None
 
@@ -58,13 +70,15 @@ def check_count(features: list[Feature]) -> None:
         raise too_large()
 
 
-def to_degrees(features: list[Feature], system: CRS) -> list[Feature]:
+def to_degrees(features: list[Feature], system: "CRS") -> list[Feature]:
+    from pyproj import Transformer, exceptions, network
+
     check_count(features)
     # PROJ would otherwise fetch datum grids where its environment allows that.
     network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         transformer = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
-    except ProjError:
+    except exceptions.ProjError:
         raise bad_map("The file's projection is not one of the Earth. Export it in WGS 84 (EPSG:4326).") from None
 
     def moved(ring: Outline) -> Outline:

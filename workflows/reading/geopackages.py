@@ -4,13 +4,20 @@ import sqlite3
 from contextlib import closing
 
 import shapely
-from pyproj import CRS
-from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping
 
 from workflows.reading import bounds
-from workflows.reading.features import Feature, Outline, bad_map, polygons_in, system_numbered, to_degrees, too_large
+from workflows.reading.features import (
+    Feature,
+    Outline,
+    bad_map,
+    polygons_in,
+    system_described,
+    system_numbered,
+    to_degrees,
+    too_large,
+)
 
 _MOST_ROWS = 100_000
 _MOST_STEPS = 30_000_000
@@ -89,7 +96,5 @@ def _in_degrees(features: list[Feature], key: object, authority: object, number:
         return features
     if str(authority).upper() in ("EPSG", "ESRI") and (system := system_numbered(str(number))):
         return to_degrees(features, system)
-    try:
-        return to_degrees(features, CRS.from_wkt(str(text)))
-    except ProjError:
-        raise bad_map("The GeoPackage names no known projection. Export it in WGS 84 (EPSG:4326).") from None
+    unknown = "The GeoPackage names no known projection. Export it in WGS 84 (EPSG:4326)."
+    return to_degrees(features, system_described(str(text), unknown))

@@ -4,10 +4,8 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pyproj import CRS
-from pyproj.exceptions import ProjError
 from shapely import Polygon, STRtree, make_valid
 
 from workflows.problems import Refusal, refusal
@@ -19,10 +17,14 @@ from workflows.reading.features import (
     check_count,
     outline,
     polygons_in,
+    system_described,
     system_numbered,
     to_degrees,
     too_large,
 )
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 _IN_DEGREES = "Export it in WGS 84 (EPSG:4326)."
 
@@ -118,14 +120,12 @@ def _esri(document: Mapping[str, Any]) -> list[Feature]:
     return to_degrees(features, _esri_system(named[0])) if named else features
 
 
-def _esri_system(reference: Mapping[str, Any]) -> CRS:
+def _esri_system(reference: Mapping[str, Any]) -> "CRS":
     for number in filter(None, (reference.get("latestWkid"), reference.get("wkid"))):
         if system := system_numbered(str(int(number))):
             return system
-    try:
-        return CRS.from_wkt(str(reference.get("wkt", "")))
-    except ProjError:
-        raise bad_map(f"The file's `spatialReference` names no known projection. {_IN_DEGREES}") from None
+    unknown = f"The file's `spatialReference` names no known projection. {_IN_DEGREES}"
+    return system_described(str(reference.get("wkt", "")), unknown)
 
 
 def _nested(rings: list[Outline]) -> list[list[Outline]]:

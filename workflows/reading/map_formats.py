@@ -9,12 +9,19 @@ from collections.abc import Mapping
 
 import shapefile
 from lxml import etree
-from pyproj import CRS
-from pyproj.exceptions import ProjError
 
 from workflows.problems import Refusal, refusal
 from workflows.reading import bounds
-from workflows.reading.features import Feature, Outline, bad_map, check_count, outline, polygons_in, to_degrees
+from workflows.reading.features import (
+    Feature,
+    Outline,
+    bad_map,
+    check_count,
+    outline,
+    polygons_in,
+    system_described,
+    to_degrees,
+)
 from workflows.reading.json_maps import read_geojson
 from workflows.reading.text import decode
 
@@ -112,10 +119,8 @@ def read_shapefile(members: Mapping[str, bytes], stem: str) -> list[Feature]:
     check_count(features)
     if f"{stem}.prj" not in members:
         return features
-    try:
-        return to_degrees(features, CRS.from_wkt(decode(members[f"{stem}.prj"]).strip()))
-    except ProjError:
-        raise bad_map("The .prj file names no known projection. Export the layer in WGS 84 (EPSG:4326).") from None
+    unknown = "The .prj file names no known projection. Export the layer in WGS 84 (EPSG:4326)."
+    return to_degrees(features, system_described(decode(members[f"{stem}.prj"]).strip(), unknown))
 
 
 def _records(members: Mapping[str, bytes], stem: str) -> list[dict[str, object] | None]:

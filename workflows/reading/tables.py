@@ -8,13 +8,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from openpyxl.utils import get_column_letter
-
 from workflows.problems import Problem, Refusal, error, refusal
 from workflows.reading import bounds
 from workflows.reading.archives import is_zip
 from workflows.reading.text import decode
-from workflows.reading.workbooks import Grid, read_sheets, too_many_cells
+from workflows.reading.workbooks import Grid, column_letter, read_sheets, too_many_cells
 
 T = TypeVar("T")
 Headings = Mapping[str, Sequence[str]]
@@ -50,7 +48,7 @@ class Row:
 
     def refusal(self, key: str, said: str) -> Refusal:
         name = key.replace("_", " ")
-        column = f"{get_column_letter(self.columns[key] + 1)} ({name})" if key in self.columns else f"`{name}`"
+        column = f"{column_letter(self.columns[key])} ({name})" if key in self.columns else f"`{name}`"
         return refusal("cell", f"{self.place}.{key}", f"In {self.place}, column {column}: {said}")
 
 
@@ -154,14 +152,14 @@ def _columns(headings: Sequence[str], keys: Mapping[str, str], place: str) -> di
     columns: dict[str, int] = {}
     for index, heading in enumerate(headings):
         if (key := keys.get(_bare(heading))) and columns.setdefault(key, index) != index:
-            both = f"{get_column_letter(columns[key] + 1)} and {get_column_letter(index + 1)}"
+            both = f"{column_letter(columns[key])} and {column_letter(index)}"
             raise refusal("table", place, f"In {place}, columns {both} could both be `{key}`. Rename or remove one.")
     # Other columns are ignored, but a misspelled heading would lose its column without a word.
     for index, heading in enumerate(headings):
         near = difflib.get_close_matches(_bare(heading), keys, n=1, cutoff=0.85)
         if near and keys[near[0]] not in columns:
             meant = keys[near[0]].replace("_", " ")
-            said = f"In {place}, the heading of column {get_column_letter(index + 1)} is not known."
+            said = f"In {place}, the heading of column {column_letter(index)} is not known."
             raise refusal("table", place, f"{said} Did you mean `{meant}`?")
     return columns
 

@@ -8,8 +8,6 @@ from datetime import date, datetime
 from itertools import islice
 from typing import Any
 
-import openpyxl
-
 from workflows.problems import Refusal, refusal
 from workflows.reading import bounds
 from workflows.reading.archives import unzip
@@ -21,8 +19,17 @@ _LAST_EXCEL_ROW = 1_048_576
 _EXACT_DIGITS = 15
 
 
+def column_letter(index: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return get_column_letter(index + 1)
+
+
 def read_sheets(data: bytes) -> dict[str, Grid]:
     """The visible sheets, by name."""
+    # Here, since most servers never read a workbook, and it takes 6 MB.
+    import openpyxl
+
     members = unzip(data)
     if any(b"<!DOCTYPE" in member.replace(b"\x00", b"") for member in members.values()):
         raise refusal("table", "file", "The workbook declares XML entities, which Excel never does. Save it again.")

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from workflows.problems import Refusal, refusal
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 POINT, LINE, POLYGON = 0, 1, 2
 """As shapely counts dimensions."""
@@ -29,7 +32,7 @@ class Table:
     """Of its shapes. None where it has none."""
     rows: Callable[[Sequence[str], bool], Iterator[Row]]
     """Given the columns wanted, and whether shapes are."""
-    system: CRS | None = None
+    system: "CRS | None" = None
 
 
 def cell(value: object) -> str:
