@@ -1,5 +1,6 @@
 """Trouble finds a person: calls repeat, move down the list, and stop when someone answers or the cause is over."""
 
+from contextlib import ExitStack, closing
 from datetime import timedelta
 
 import pytest
@@ -9,9 +10,13 @@ from orchestrator.engine import actions, alarms, drafts
 from orchestrator.engine.code_list import import_codes
 from orchestrator.engine.pages import claim_pages
 from orchestrator.engine.transaction import changing
+from orchestrator.operations.alarm import DatabaseAlarm
+from orchestrator.runners.threads import ThreadRunner
 from orchestrator.store.timeline import SITE
+from orchestrator.wiring import open_engine
 from tests.orchestrator.web.fixtures import make_console  # noqa: F401
 from tests.phones import APPROVER, FIRST, SECOND, calls, put_on_call
+from tests.servers import wait_for
 from tests.support import bundled
 from workflows.directory import CodeEntry
 from workflows.vocabulary import Medium, Mode
@@ -200,3 +205,34 @@ def test_an_office_is_rung_once_its_request_has_gone_and_that_confirms_nothing(m
     assert (call.to, "is waiting" in call.summary, "ZULU" in call.summary.upper()) == (office, True, False)
     assert twilio.press(office, "1") == ""
     assert (desk.states("ncem"), desk.reached()["eas"], len(desk.received("ncem"))) == ({"awaiting"}, None, 2)
+
+
+@pytest.mark.parametrize("make_desk", ["cluster"], indirect=True)
+def test_processes_that_sweep_together_make_each_call_once(make_desk):
+    desk = make_desk(ONE_NETWORK, live_channels=["mastodon"], paging={})
+    put_on_call(desk)
+    began = desk.clock()
+    with ExitStack() as stack:
+        for _ in range(2):
+            with changing(desk.engine, SITE) as change:
+                change.page("The clock is wrong.")
+        engines = [stack.enter_context(closing(open_engine(desk.site, desk.clock, desk.playbook))) for _ in range(2)]
+        runners = [ThreadRunner(engine) for engine in engines]
+        for runner in runners:
+            runner.begin(alone=False)
+            stack.callback(runner.stop)
+        wait_for(lambda: calls(desk, began), "the call")
+    assert calls(desk, began) == [(0, FIRST)]
+
+
+@ONE_SHAPE
+def test_with_no_database_to_acknowledge_in_each_phone_rings_once_in_turn(make_desk, monkeypatch):
+    desk = make_desk(ONE_NETWORK, live_channels=["mastodon"])
+    put_on_call(desk)
+    alarm, began = DatabaseAlarm(desk.engine), desk.clock()
+    for trouble in ["The disk is full."] * 4 + [None]:
+        monkeypatch.setattr("orchestrator.operations.alarm.why_unwritable", lambda _, said=trouble: said)
+        alarm.check()
+        desk.clock.now += timedelta(minutes=5)
+    assert calls(desk, began) == [(300, FIRST), (600, SECOND)]
+    assert not [item for item in desk.received("phone") if " 1 to " in item.summary]

@@ -70,6 +70,7 @@ def test_the_officer_is_called_one_card_says_what_to_do_and_the_alert_goes_once(
     desk.run(seconds=100, people=False)
     # One acknowledgement, on the console, has stopped the phone too.
     assert (len(desk.received("phone", ".xml")), [one.actor for one in desk.events("acknowledged")]) == (1, ["officer"])
+    expect(page.locator("#timeline")).to_contain_text("The call to Duty phone was not answered.")
     officer.check_page()
 
     desk.fail(ipaws=None)
