@@ -36,7 +36,7 @@ class Keys:
         try:
             return self._vault.decrypt(sealed).decode()
         except InvalidToken:
-            said = "This was stored under another secret key. Restore that key, or enter it again."
+            said = "This was stored under another secret key. Enter it again."
             raise refusal("secret-key", "secret_key", said) from None
 
     def fingerprint(self, text: str) -> str:

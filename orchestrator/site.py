@@ -16,13 +16,14 @@ from channels.transports.paging import check_url
 from channels.transports.site_network import NetworkSettings
 from channels.transports.twilio import PhoneNumber, TwilioSettings
 from workflows.playbook import DEFAULT_PLAYBOOK, Playbook, bundled, bundled_names, read_playbook
-from workflows.problems import refusal
+from workflows.problems import Refusal, refusal
 from workflows.reading.documents import load_yaml, validate
 from workflows.reading.fields import Duration, one_or_many
 from workflows.vocabulary import Frozen
 
 SITE_FILE = Path("tocsin.yaml")
 LARGEST_FILE = 100_000_000
+_PATHS = ("data_dir", "secret_key_file", "backups_dir")
 
 
 def _pageable(url: SecretStr) -> SecretStr:
@@ -72,6 +73,33 @@ class OnCall(Frozen):
         return self
 
 
+class Backups(Frozen):
+    every: Duration = timedelta(days=1)
+    keep: int = Field(default=7, ge=1, le=1000)
+
+    @model_validator(mode="after")
+    def _paced(self) -> Self:
+        if not timedelta(hours=1) <= self.every <= timedelta(days=31):
+            raise ValueError("Give an `every` from 1h to 31d.")
+        return self
+
+
+NEW_SITES_BACKUPS = """\
+## Backups of the database, in the data folder's "backups". Copy them to another machine. To make none, write: off
+backups: {every: 24h, keep: 7}
+"""
+
+
+def _plan_or_off(given: object) -> object:
+    """Read here, so that a mistake is named once and not for each thing that it could have been."""
+    if isinstance(given, str | bool) and str(given).lower() in ("off", "false", "no"):
+        return "off"
+    try:
+        return given if given is None or isinstance(given, Backups) else validate(Backups, given)
+    except Refusal as refused:
+        raise ValueError(f"{refused} Write it like {{every: 24h, keep: 7}}, or `off`.") from None
+
+
 class Site(Frozen):
     playbook: str = DEFAULT_PLAYBOOK
     live: bool = False
@@ -83,6 +111,12 @@ class Site(Frozen):
     """Given, the site is a cluster."""
     secret_key: SecretStr | None = None
     """Left out, it is read from `secret.key` in the data folder."""
+    secret_key_file: Path | None = None
+    """Another file to read it from."""
+    backups: Annotated[Backups | Literal["off"] | None, BeforeValidator(_plan_or_off)] = None
+    """Left out, none is made, and Readiness says so on a live site."""
+    backups_dir: Path | None = None
+    """Left out, it is `backups` in the data folder."""
     console_url: SecureUrl | None = None
     public_url: SecureUrl | None = None
     """Where the public side is reached. Relays' confirmation links need it."""
@@ -111,7 +145,7 @@ class Site(Frozen):
 
     @property
     def key_file(self) -> Path:
-        return self.data_dir / "secret.key"
+        return self.secret_key_file or self.data_dir / "secret.key"
 
     def database(self) -> str:
         return self.database_url.get_secret_value() if self.database_url else f"sqlite:///{self.data_dir}/tocsin.db"
@@ -127,6 +161,8 @@ class Environment(BaseSettings):
     database_url: str | None = None
     redis_url: str | None = None
     secret_key: str | None = None
+    secret_key_file: str | None = None
+    backups_dir: str | None = None
     console_url: str | None = None
     public_url: str | None = None
     census_url: str | None = None
@@ -149,7 +185,8 @@ def site_in(folder: Path, data: Mapping[str, Any]) -> Site:
 
 def placed(site: Site, folder: Path) -> Site:
     own = {} if site.playbook in bundled_names() else {"playbook": str(folder / site.playbook)}
-    return site.model_copy(update={"data_dir": folder / site.data_dir, **own})
+    paths = {name: folder / path for name in _PATHS if (path := getattr(site, name))}
+    return site.model_copy(update=paths | own)
 
 
 def load_playbook(name_or_path: str, *, installed_only: bool = False) -> Playbook:

@@ -8,9 +8,7 @@ from datetime import UTC, datetime
 from functools import partial
 
 from filelock import FileLock, Timeout
-from redis.connection import parse_url
 from sqlalchemy.exc import OperationalError
-from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_fixed
 
 from channels.transports.site_network import use_network
 from orchestrator.engine.channel_sets import DrillOutlets
@@ -19,21 +17,21 @@ from orchestrator.engine.set_aside import report
 from orchestrator.engine.sheet_maps import AHEAD_EVERY, DrawingAhead
 from orchestrator.engine.transaction import changing
 from orchestrator.engine.warm_up import warm_map, warm_up
-from orchestrator.keys import Keys
 from orchestrator.operations.alarm import DatabaseAlarm
+from orchestrator.operations.backup_schedule import BackupSchedule
 from orchestrator.operations.expiry import mark_expired
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
 from orchestrator.operations.memory import share_one_heap
+from orchestrator.operations.opening import Expect, bring_up, note_use
 from orchestrator.readiness import secret_key
 from orchestrator.readiness.preflight import LOOK_EVERY, Preflight
-from orchestrator.readiness.schedule import hasten_if_key_changed, run_if_due
+from orchestrator.readiness.schedule import run_if_due
 from orchestrator.runners.cluster import WebRunner, WorkerRunner
-from orchestrator.runners.consumer import Consumer
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
 from orchestrator.setup import current, stored
-from orchestrator.site import Site, read_file
+from orchestrator.site import Site
 from orchestrator.store.database import Database
 from orchestrator.store.timeline import SITE
 from workflows.playbook import Playbook
@@ -49,6 +47,8 @@ HEARTBEAT_EVERY = 30
 ALARM_EVERY = 5
 READINESS_EVERY = 60
 EXPIRY_EVERY = 60
+BACKUPS_EVERY = 120
+"""Seconds between looks at whether one is due."""
 MAP_EVERY = 3
 SETTINGS_EVERY = 1
 """Seconds within which a process takes up what an admin saved through another."""
@@ -61,17 +61,28 @@ def real_time() -> datetime:
 
 
 def open_engine(
-    site: Site, clock: Clock = real_time, playbook: Playbook | None = None, drill_memory: int | None = DRILL_MEMORY
+    site: Site,
+    clock: Clock = real_time,
+    playbook: Playbook | None = None,
+    drill_memory: int | None = DRILL_MEMORY,
+    *,
+    expect: Expect = Expect.AS_LEFT,
+    any_key: bool = False,
 ) -> Engine:
-    """An engine on the site's database, brought up to date. It sends nothing until it is given a runner."""
+    """An engine on the site's database, brought up to date. It sends nothing until it is given a runner.
+
+    It refuses a secret key that is not the site's, except with `any_key`, which is for replacing a lost one.
+    """
     _redis_url(site)
     files = current.filed(site, playbook)
-    secret = site.secret_key.get_secret_value() if site.secret_key else read_file(site.key_file).decode().strip()
-    keys = Keys(secret)
+    keys = secret_key.keys_of(site)
     site.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
     use_network(site.network, site.data_dir)
     with ExitStack() as unless_opened:
-        database = _migrated(unless_opened.enter_context(closing(Database(site.database()))))
+        database = unless_opened.enter_context(closing(Database(site.database())))
+        bring_up(database, site, expect, DATABASE_WAIT)
+        if not any_key:
+            secret_key.admit(database, keys, site)
         with database.read() as session:
             rows = stored.rows_in(session)
         playbook = current.in_the_clear(files, rows).playbook
@@ -101,7 +112,16 @@ def running(engine: Engine) -> Iterator[None]:
     maps = every(MAP_EVERY, "map", partial(warm_map, engine))
     runner = WebRunner(engine, url) if url else ThreadRunner(engine)
     expiry = every(EXPIRY_EVERY, "expiry", partial(mark_expired, engine), first_after=EXPIRY_EVERY)
-    with _sending(engine, runner), beating, alarm, maps, expiry, _checking(engine):
+    with _sending(engine, runner), beating, alarm, maps, expiry, _checking(engine), _backing_up(engine):
+        yield
+
+
+@contextmanager
+def listening(engine: Engine) -> Iterator[None]:
+    """For a process that only serves the public side. What a confirmation makes due, the others' sweeps find."""
+    share_one_heap()
+    settings = every(SETTINGS_EVERY, "settings", engine.catch_up, first_after=SETTINGS_EVERY)
+    with settings, every(MAP_EVERY, "map", partial(warm_map, engine)):
         yield
 
 
@@ -111,6 +131,9 @@ def working(engine: Engine, queues: Collection[Queue]) -> Iterator[None]:
     if not (url := _redis_url(engine.site)):
         said = "A worker needs `redis_url` and PostgreSQL. Without them, `tocsin serve` sends everything itself."
         raise refusal("cluster", "redis_url", said)
+    # Imported here, so that a site with no cluster never loads Celery.
+    from orchestrator.runners.consumer import Consumer
+
     runner = WorkerRunner(engine, url, queues)
     consumer = Consumer(url, queues, runner.take, well=partial(sweeping, engine))
     # A site that is not live has only stand-ins to check, and those are a web process's.
@@ -165,13 +188,12 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
 
 
 def _check_key(engine: Engine) -> None:
-    """A warning must be able to go, so the site starts whatever this finds."""
+    """A site whose database takes no writes just now still starts, so that it can page about that."""
     try:
-        if secret_key.check_at_start(engine):
-            log.error(secret_key.WRONG_KEY)
-        hasten_if_key_changed(engine)
-    except Exception:
-        log.exception("The secret key could not be checked")
+        secret_key.check_at_start(engine)
+        note_use(engine.database, engine.site)
+    except OperationalError:
+        log.exception("The secret key could not be noted")
 
 
 def _report(engine: Engine, broken: Sequence[Problem]) -> None:
@@ -182,6 +204,13 @@ def _report(engine: Engine, broken: Sequence[Problem]) -> None:
         log.error(said)
         with changing(engine, SITE) as change:
             report(change, said)
+
+
+@contextmanager
+def _backing_up(engine: Engine) -> Iterator[None]:
+    schedule = BackupSchedule(engine)
+    with every(BACKUPS_EVERY, "backups", schedule.look, first_after=BACKUPS_EVERY), closing(schedule):
+        yield
 
 
 def _checking(engine: Engine, *, only_live: bool = False) -> AbstractContextManager[None]:
@@ -198,27 +227,10 @@ def _redis_url(site: Site) -> str | None:
     if site.database().startswith("sqlite"):
         said = "A cluster needs PostgreSQL, since only one process can send from SQLite."
         raise refusal("cluster", "database_url", f"{said} Set `database_url`, or remove `redis_url`.")
+    from redis.connection import parse_url
+
     url = site.redis_url.get_secret_value()
     with suppress(ValueError):
         if url.startswith(("redis://", "rediss://")) and parse_url(url):  # type: ignore[no-untyped-call]
             return url
     raise refusal("cluster", "redis_url", "Give an address such as redis://:PASSWORD@HOST:6379/0.")
-
-
-def _migrated(database: Database) -> Database:
-    """It waits for a PostgreSQL that is restarting, as one will be after a power cut."""
-
-    def may_pass(failure: BaseException) -> bool:
-        lasting = database.sqlite or any(words in str(failure) for words in ("authentication", "does not exist"))
-        return isinstance(failure, OperationalError) and not lasting
-
-    retrying = Retrying(
-        retry=retry_if_exception(may_pass), wait=wait_fixed(0.5), stop=stop_after_delay(DATABASE_WAIT), reraise=True
-    )
-    try:
-        retrying(database.migrate)
-    except OperationalError as failure:
-        # The driver's first line names the host and the cause, and never the password.
-        cause = str(failure.orig).partition("\n")[0]
-        raise refusal("database", "database_url", f"The database cannot be opened: {cause}") from None
-    return database

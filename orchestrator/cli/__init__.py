@@ -1,10 +1,13 @@
 """The `tocsin` command. Every run pays for what this module imports, so it imports little more than Typer."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from orchestrator.cli.commands import LazyGroup
+
+if TYPE_CHECKING:
+    from workflows.problems import Refusal
 
 app = typer.Typer(
     cls=LazyGroup,
@@ -31,6 +34,12 @@ def _options(
     pass
 
 
+def _about_the_database(failure: Exception) -> "Refusal | None":
+    from orchestrator.store.faults import refusal_for
+
+    return refusal_for(failure)
+
+
 def main() -> None:
     try:
         app(prog_name="tocsin")
@@ -39,7 +48,8 @@ def main() -> None:
         from orchestrator.cli.output import show_problems, stderr
         from workflows.problems import Refusal
 
-        if not isinstance(failure, Refusal):
+        refused = failure if isinstance(failure, Refusal) else _about_the_database(failure)
+        if refused is None:
             raise
-        show_problems(failure.problems, stderr())
+        show_problems(refused.problems, stderr())
         raise SystemExit(1) from None

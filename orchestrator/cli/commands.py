@@ -48,6 +48,7 @@ COMMANDS = {
         "migrate": "Bring the database's tables up to date, and check the site file's channels.",
         "backup": "Write a consistent copy of the database. The site can go on running.",
         "restore": "Fill an empty database from a backup. Nothing in the backup is sent again.",
+        "replace-lost-key": "Carry on under a new secret key. Without --yes it only says what would be lost.",
         "move-to-postgresql": (
             "Copy a stopped site from SQLite into the empty database that `database_url` names, timelines and all."
         ),

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from orchestrator.engine.core import Engine
+from orchestrator.operations.opening import Expect, note_use
 from orchestrator.site import load_site
 from orchestrator.wiring import open_engine
 
@@ -19,11 +20,12 @@ SiteFile = Annotated[
 
 
 @contextmanager
-def site_engine(path: Path | None) -> Iterator[Engine]:
+def site_engine(path: Path | None, expect: Expect = Expect.AS_LEFT) -> Iterator[Engine]:
     """The site's engine, for a command that reads or writes its database and sends nothing itself."""
-    engine = open_engine(load_site(path))
+    engine = open_engine(load_site(path), expect=expect)
     try:
         yield engine
+        note_use(engine.database, engine.site)
     finally:
         engine.close()
 

@@ -12,6 +12,8 @@ from orchestrator.cli.output import plain, show_json, show_table, stdout, verdic
 from orchestrator.engine.attempts import perform
 from orchestrator.engine.core import Engine
 from orchestrator.engine.tickets import claim, due_tickets
+from orchestrator.operations.health import readings_now
+from orchestrator.operations.writable import why_unwritable
 
 app = typer.Typer()
 
@@ -23,7 +25,9 @@ LAB_PATIENCE = 70
 def doctor(site: SiteFile = None, as_json: AsJson = False) -> None:
     """Probe every channel without sending to the public, and list the tests that are due. Exit 1 on an error."""
     with site_engine(site) as engine:
-        rows = readiness.run_probes(engine, operator())
+        if why_unwritable(engine) is None:
+            readiness.run_probes(engine, operator())
+        rows = readings_now(engine)
     if as_json:
         show_json([row.model_dump(mode="json") for row in rows])
     else:

@@ -9,6 +9,8 @@ import typer
 from orchestrator.cli.options import AsJson, SiteFile, site_engine
 from orchestrator.cli.output import plain, show_document, show_json, show_table, stdout, verdict, writing
 from orchestrator.engine.core import Engine
+from orchestrator.operations.lost_key import replacements
+from orchestrator.operations.opening import Expect
 from orchestrator.review.analysis.record import read_record
 from orchestrator.review.analysis.summary import MODE_NOTES, Review, bottom_line, review_of, story
 from orchestrator.review.display.tables import Table, tables_of
@@ -52,7 +54,7 @@ def review(
         kinds = [choose(part, EXPORTS) for given in export or () for part in given.split(",")]
     except ValueError as unknown:
         raise refusal("export", "--export", str(unknown)) from None
-    with site_engine(site) as engine:
+    with site_engine(site, Expect.EXISTING) as engine:
         if incident and (out or export):
             with writing("--out"):
                 files = [str(file) for file in write_report(engine, incident, out or Path(), kinds or EXPORTS, utc=utc)]
@@ -81,17 +83,19 @@ def verify(
     trusted, anchor = None if key is None else read_key(key), None if head is None else read_anchor(head)
     if anchor and not what:
         raise refusal("head", "--head", "A head belongs to one timeline. Name its incident or bundle.")
+    former: list[str] = []
     if what and (Path(what).suffix or "/" in what or Path(what).is_file()):
         bundle = verify_bundle(Path(what), trusted, [anchor] if anchor else [])
         verdicts, used, source = [bundle.verdict], bundle.public_key, "given" if trusted else "bundle"
         scope = f"the timeline and the bundle's {bundle.files:,} files"
     else:
-        with site_engine(site) as engine:
+        with site_engine(site, Expect.EXISTING) as engine:
             verdicts = verify_database(engine, what, trusted, anchor)
             used, source = trusted or engine.keys.public_key, "given" if trusted else "site"
+            former = replacements(engine)
         scope = "the events and the approved texts"
     ok = all(item.ok for item in verdicts)
-    limits = _limits(scope, source, anchored=bool(anchor)) if ok else []
+    limits = [*_limits(scope, source, anchored=bool(anchor)), *former] if ok else []
     if for_script:
         timelines = [asdict(item) | {"ok": item.ok, "first_bad_event": item.first_bad} for item in verdicts]
         show_json({"ok": ok, "public_key": used, "key_from": source, "timelines": timelines, "limits": limits})

@@ -14,6 +14,7 @@ from orchestrator import wiring
 from orchestrator.cli.options import SiteFile
 from orchestrator.engine.core import Engine
 from orchestrator.operations import logs
+from orchestrator.operations.opening import Expect
 from orchestrator.site import SITE_FILE, Environment, load_site
 from workflows.problems import refusal
 
@@ -35,6 +36,9 @@ def serve(
     ] = None,
     public_host: Annotated[str, typer.Option(help="The public side's address. Default: that of --host.")] = "",
     demo: Annotated[bool, typer.Option("--demo", help="A temporary drill site with two accounts.")] = False,
+    public_only: Annotated[
+        bool, typer.Option("--public-only", help="Serve only the public side, on --port, beside a running site.")
+    ] = False,
 ) -> None:
     """Run the console and the API, and send what is due.
 
@@ -49,12 +53,16 @@ def serve(
 
     if demo and (site or not (_is_loopback(host) and _is_loopback(public_host or host))):
         raise refusal("demo", "--demo", "The demo runs on loopback with a site of its own. Drop --site and --host.")
+    if public_only and (demo or public_port is not None):
+        said = "This serves the public side alone, on --port. Drop --demo and --public-port."
+        raise refusal("serve", "--public-only", said)
     logs.configure(logging.WARNING if demo else logging.INFO)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
 
-    is_new = not (demo or site or Environment().site) and first_run.is_needed(SITE_FILE, wiring.open_engine)
+    is_named = demo or public_only or site or Environment().site
+    is_new = not is_named and first_run.is_needed(SITE_FILE, wiring.open_engine)
     if is_new and not _is_loopback(host):
         said = f"There is no site file at {SITE_FILE}, and a new site is set up on loopback only. Drop --host for that."
         raise refusal("site", "--host", said)
@@ -80,8 +88,14 @@ def serve(
             running.append(_running(engine, url, public_url, passwords))
             return create_app(engine)
 
+        def start_public() -> "FastAPI":
+            engine = behind.enter_context(closing(wiring.open_engine(load_site(site), expect=Expect.EXISTING)))
+            behind.enter_context(wiring.listening(engine))
+            running.append(f"The public side is at {url}/alerts. This process sends nothing.\n\nPress Ctrl+C to stop.")
+            return create_public_app(engine)
+
         first = FirstRun(SITE_FILE, start) if is_new else None
-        threads.append(stack.enter_context(serving(first or start(), console)))
+        threads.append(stack.enter_context(serving(first or (start_public() if public_only else start()), console)))
         if first:
             typer.echo("There is no site in this folder yet. To set one up, open this in a browser on this computer:\n")
             typer.echo(f"  {url}/setup?key={first.key}\n\nThe key works once. Press Ctrl+C to stop.\n")

@@ -13,7 +13,7 @@ from channels.registry import kind_named
 from orchestrator.cli.options import SiteFile
 from orchestrator.cli.output import writing
 from orchestrator.keys import new_secret, write_private
-from orchestrator.site import SITE_FILE, Environment, Site, load_playbook
+from orchestrator.site import NEW_SITES_BACKUPS, SITE_FILE, Environment, Site, load_playbook
 from workflows.playbook import DEFAULT_PLAYBOOK, ChannelSpec, Playbook, bundled_names
 from workflows.problems import refusal
 
@@ -32,6 +32,7 @@ live: false
 ## The database and secret.key. Back up both: without the key, the stored codes and addresses are lost.
 data_dir: tocsin-data
 
+{backups}
 ## Where staff reach the console. Pages link to it.
 # console_url: https://tocsin.example.org
 ## Where the public side is reached. The feed and the relays' confirmation links need it.
@@ -103,14 +104,16 @@ def init(
     if path.exists():
         raise refusal("site", "site", f"{path} exists already, and is left as it is. Edit it, or name another.")
     named = playbook.lower() if playbook.lower() in bundled_names() else os.path.relpath(playbook, path.parent)
-    key_file = Site(data_dir=path.parent / Path(environment.data_dir or Site().data_dir)).key_file
+    usual = Site(data_dir=Path(environment.data_dir or Site().data_dir)).key_file
+    key_file = path.parent / (environment.secret_key_file or usual)
     had_key = key_file.exists()
+    opening = _OPENING.format(playbook=json.dumps(named), backups=NEW_SITES_BACKUPS)
     with writing("site"):
         path.parent.mkdir(parents=True, exist_ok=True)
         key_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not had_key:
             write_private(key_file, new_secret() + "\n")
-        write_private(path, _OPENING.format(playbook=json.dumps(named)) + "\n".join(_channels(rules)) + "\n")
+        write_private(path, opening + "\n".join(_channels(rules)) + "\n")
     typer.echo(f"Wrote {path}, and {'kept' if had_key else 'made'} the key {key_file}.")
     if rules.home:
         other = "For another county, run `tocsin serve` in an empty folder, and it will ask."

@@ -6,16 +6,13 @@ A large file takes a minute of Python and much memory. In the server's own inter
 import gc
 import hashlib
 import logging
-import os
-import resource
-import signal
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from orchestrator.maps.packing import pack
+from orchestrator.portable import keep_within, start_humbly
 from workflows.geography.counties import County
 from workflows.problems import Problem, Refusal, error, refusal
 from workflows.reading.layers.model import Choices, Reading, Summary, Unread
@@ -63,15 +60,11 @@ def read_apart(
 ) -> list[Packed]:
     """`advance` is given a source's place in the list and the share of it that is read."""
     job = _Job(sources=tuple(sources), choices=choices, home=tuple(home), mapped=tuple(mapped), folder=folder)
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("TOCSIN_")}
-    environment |= {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1", "TMPDIR": str(folder)}
-    command, packed = [sys.executable, "-P", "-m", __name__], []
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process:
+    packed: list[Packed] = []
+    with start_humbly(__name__, {"TMPDIR": str(folder)}) as process:
         assert process.stdin
         assert process.stdout
         try:
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, os.getpriority(os.PRIO_PROCESS, 0) + 10)
             with suppress(BrokenPipeError), process.stdin:
                 process.stdin.write(job.model_dump_json().encode())
             for news in map(_News.model_validate_json, process.stdout):
@@ -125,19 +118,8 @@ def _tell(news: _News) -> None:
     print(news.model_dump_json(), flush=True)
 
 
-def _keep_within_limits() -> None:
-    signal.alarm(MOST_SECONDS)
-    for number in (signal.SIGINT, signal.SIGPIPE):
-        signal.signal(number, signal.SIG_DFL)
-    with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    # If the machine runs out of memory, Linux is to end this process and not the server.
-    with suppress(OSError):
-        Path("/proc/self/oom_score_adj").write_text("1000")
-
-
 if __name__ == "__main__":
-    _keep_within_limits()
+    keep_within(MOST_SECONDS, MOST_MEMORY)
     # pyshp logs a paragraph for each ring that is drawn the wrong way around, and reads it rightly all the same.
     logging.disable(logging.WARNING)
     # Nearly all that is made is kept, and the collector would walk it again and again.

@@ -10,21 +10,37 @@ import json
 import os
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from alembic.migration import MigrationContext
-from sqlalchemy import Column, Connection, Date, DateTime, Integer, LargeBinary, MetaData, Table, func, select
+from pydantic_core import from_json
+from sqlalchemy import (
+    JSON,
+    Column,
+    Connection,
+    Date,
+    DateTime,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    cast,
+    func,
+    literal,
+    select,
+)
 from sqlalchemy.exc import DBAPIError, OperationalError
 from sqlmodel import Session
 
 from orchestrator.engine.core import Engine
 from orchestrator.operations.restored import hand_over
+from orchestrator.readiness.secret_key import fits
 from orchestrator.store import timeline
-from orchestrator.store.database import Database, revisions
+from orchestrator.store.database import Database, revision_of, revisions
 from orchestrator.store.tables import Chain
 from workflows.problems import Refusal, refusal
 
@@ -32,6 +48,8 @@ FORMAT = "tocsin-backup-1"
 BATCH = 200
 BATCH_OF_FILES = 8
 """For a table whose rows hold bytes, such as an MP3 of up to a megabyte."""
+AS_STORED = "as stored"
+"""In a row: the columns whose values cannot be read, and are carried as the text that the database held."""
 
 Batch = tuple[str, list[dict[str, Any]]]
 """A table's name, and some of its rows."""
@@ -44,56 +62,85 @@ def back_up(engine: Engine, path: Path) -> int:
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".tocsin-backup-") as folder:
             # It gets its name only once it is whole, so a crash leaves nothing that looks like a backup.
-            partial = Path(folder) / "partial"
-            partial.touch(mode=0o600)
-            count = _write(engine, partial)
-            with partial.open("r+b") as written:
-                os.fsync(written.fileno())
+            count = write(engine.database, engine.keys.public_key, engine.clock(), partial := Path(folder) / "partial")
             partial.rename(path)
     except OSError as failure:
         raise refusal("backup", "file", f"{path} cannot be written: {failure.strerror}.") from None
     return count
 
 
-def restore(engine: Engine, path: Path) -> list[str]:
-    """Fill an empty database, sending nothing. Returns the incidents that had work in hand, which a person must see."""
+def restore(engine: Engine, path: Path, *, first: Callable[[Session, str], object] | None = None) -> list[str]:
+    """Fill an empty database, sending nothing. Returns the incidents that had work in hand, which a person must see.
+
+    A backup made under another key needs `first`, to make the engine's key the site's. It is given the old public key.
+    """
     lines = _lines(path)
-    header = next(lines, None)
-    if not isinstance(header, dict) or not header.keys() >= {"format", "revision", "public_key", "made_at"}:
-        raise _damaged(path)
-    if header["format"] != FORMAT:
-        raise _too_new(f"the format `{str(header['format'])[:40]}`")
-    if header["public_key"] != engine.keys.public_key:
+    header = _header(lines, path)
+    other_key = header["public_key"] != engine.keys.public_key
+    if other_key and first is None:
         said = "The backup was made under another secret key. Put that site's key file back, then restore."
-        raise refusal("secret-key", "secret_key", said)
+        raise refusal("secret-key", "secret_key", f"{said} If that key is really lost, add --lost-key.")
     with _filling(engine.database) as session:
         _copy(_batches_in(lines, path), header["revision"], session.connection())
+        if other_key and first:
+            first(session, header["public_key"])
         return hand_over(engine, session, datetime.fromisoformat(header["made_at"]))
+
+
+@contextmanager
+def trial_restore(path: Path, folder: Path) -> Iterator[tuple[Database, int]]:
+    """The backup in a scratch database under `folder`, and how many of its rows cannot be read."""
+    lines, unreadable = _lines(path), 0
+
+    def counted() -> Iterator[Batch]:
+        nonlocal unreadable
+        for name, rows in _batches_in(lines, path):
+            unreadable += sum(AS_STORED in row for row in rows)
+            yield name, rows
+
+    revision = _header(lines, path)["revision"]
+    with _scratch(revision, folder) as scratch:
+        with scratch.write() as session:
+            _clear(session.connection())
+            _insert(session.connection(), counted())
+        yield scratch, unreadable
 
 
 def move(source: Database, engine: Engine) -> int:
     """Copy a stopped site's rows exactly, so that it carries on where it was. Returns the count of rows."""
     with source.snapshot() as old, _filling(engine.database) as session:
-        if (revision := _revision(old)) is None:
+        if (revision := revision_of(old)) is None:
             raise refusal("move", "from", "That is not a Tocsin database. Name the right one with --from.")
         count = _copy(_batches_of(old), revision, session.connection())
-        site = session.get_one(Chain, timeline.SITE)
-        if site.length and site.seal != engine.keys.sign(timeline.head_statement(site.id, site.length, site.head)):
+        if not fits(session, engine.keys):
             said = "The old database was sealed under another secret key. Give this site the same key."
             raise refusal("secret-key", "secret_key", said)
     return count
 
 
-def _write(engine: Engine, path: Path) -> int:
+def write(database: Database, public_key: str, now: datetime, path: Path) -> int:
+    """To a file that only its owner can read, and through to the disk. Returns the count of rows."""
     count = 0
-    with gzip.open(path, "wt", 6, encoding="utf-8") as file, engine.database.snapshot() as connection:
-        header = {"format": FORMAT, "revision": _revision(connection), "public_key": engine.keys.public_key}
-        print(json.dumps(header | {"made_at": engine.clock().isoformat()}), file=file)
+    path.touch(mode=0o600)
+    with gzip.open(path, "wt", 6, encoding="utf-8") as file, database.snapshot() as connection:
+        header = {"format": FORMAT, "revision": revision_of(connection), "public_key": public_key}
+        print(json.dumps(header | {"made_at": now.isoformat()}), file=file)
         for name, rows in _batches_of(connection):
             print(json.dumps({"table": name, "rows": rows}, default=_as_text), file=file)
             count += len(rows)
         print(json.dumps({"count": count}), file=file)
+    with path.open("r+b") as written:
+        os.fsync(written.fileno())
     return count
+
+
+def _header(lines: Iterator[Any], path: Path) -> dict[str, Any]:
+    header = next(lines, None)
+    if not isinstance(header, dict) or not header.keys() >= {"format", "revision", "public_key", "made_at"}:
+        raise _damaged(path)
+    if header["format"] != FORMAT:
+        raise _too_new(f"the format `{str(header['format'])[:40]}`")
+    return header
 
 
 def _lines(path: Path) -> Iterator[Any]:
@@ -127,10 +174,6 @@ def _too_new(what: str) -> Refusal:
     return refusal("newer-version", "file", f"{said} Use the version that wrote it, or a later one.")
 
 
-def _revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
-
-
 def _tables(connection: Connection) -> dict[str, Table]:
     """As the database has them, so that values are copied as stored and no table can be forgotten."""
     found = MetaData()
@@ -141,9 +184,30 @@ def _tables(connection: Connection) -> dict[str, Table]:
 def _batches_of(connection: Connection) -> Iterator[Batch]:
     for name, table in _tables(connection).items():
         size = BATCH_OF_FILES if any(isinstance(column.type, LargeBinary) for column in table.c) else BATCH
-        query = select(table).order_by(*table.primary_key).execution_options(yield_per=size)
+        # Fetched as text and read here, so that one bad value does not fail its whole batch.
+        readers = {column.name: reader for column in table.c if (reader := _reader_for(column))}
+        columns = [cast(column, Text).label(column.name) if column.name in readers else column for column in table.c]
+        query = select(*columns).order_by(*table.primary_key).execution_options(yield_per=size)
         for rows in connection.execute(query).mappings().partitions(size):
-            yield name, [dict(row) for row in rows]
+            yield name, [_read(dict(row), readers) for row in rows]
+
+
+def _reader_for(column: Column[Any]) -> Callable[[str], Any] | None:
+    readers: dict[type, Callable[[str], Any]] = {
+        JSON: from_json,
+        DateTime: datetime.fromisoformat,
+        Date: date.fromisoformat,
+    }
+    return next((reader for kind, reader in readers.items() if isinstance(column.type, kind)), None)
+
+
+def _read(row: dict[str, Any], readers: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
+    for name, reader in readers.items():
+        try:
+            row[name] = None if row[name] is None else reader(row[name])
+        except ValueError:
+            row.setdefault(AS_STORED, []).append(name)
+    return row
 
 
 @contextmanager
@@ -164,10 +228,10 @@ def _filling(database: Database) -> Iterator[Session]:
 
 
 @contextmanager
-def _scratch(revision: str) -> Iterator[Database]:
+def _scratch(revision: str, within: Path | None = None) -> Iterator[Database]:
     """A new database at that revision, in a folder that only its owner can read."""
     with (
-        tempfile.TemporaryDirectory(prefix="tocsin-restore-") as folder,
+        tempfile.TemporaryDirectory(prefix="tocsin-restore-", dir=within) as folder,
         closing(Database(f"sqlite:///{folder}/scratch.db")) as database,
     ):
         database.migrate(revision)
@@ -190,7 +254,7 @@ def _copy(batches: Iterable[Batch], revision: str, connection: Connection) -> in
     """Store rows that were written at `revision` as today's migrations would have left them."""
     if revision not in revisions():
         raise _too_new(f"the database revision `{str(revision)[:40]}`")
-    if revision == _revision(connection):
+    if revision == revision_of(connection):
         return _insert(connection, batches)
     with _scratch(revision) as scratch:
         with scratch.write() as session:
@@ -228,7 +292,7 @@ def _insert(connection: Connection, batches: Iterable[Batch]) -> int:
         try:
             table = tables[name]
             with _minding_the_disk():
-                connection.execute(table.insert(), [{c.name: _typed(c, row[c.name]) for c in table.c} for row in rows])
+                _insert_batch(connection, table, rows)
         except (KeyError, ValueError, DBAPIError) as failure:
             said = f"The rows of `{name}` do not fit this database ({type(failure).__name__}). Nothing was changed."
             raise refusal("backup", "file", said) from None
@@ -239,6 +303,20 @@ def _insert(connection: Connection, batches: Iterable[Batch]) -> int:
                 counter = func.pg_get_serial_sequence(f'"{table.name}"', key.name)
                 connection.execute(select(func.setval(counter, func.max(key))))
     return count
+
+
+def _insert_batch(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+    """PostgreSQL takes no broken JSON, so there such a value is kept as a JSON string."""
+    whole = []
+    for row in rows:
+        raw = row.get(AS_STORED, ()) if connection.dialect.name == "sqlite" else ()
+        values = {c.name: literal(row[c.name], Text) if c.name in raw else _typed(c, row[c.name]) for c in table.c}
+        if raw:
+            connection.execute(table.insert().values(values))
+        else:
+            whole.append(values)
+    if whole:
+        connection.execute(table.insert(), whole)
 
 
 def _as_text(value: date | bytes) -> str:

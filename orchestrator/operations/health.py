@@ -5,20 +5,29 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import select as select_values
+from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import col, select
 
+from channels.base import Reading
 from orchestrator.engine.core import Engine
 from orchestrator.engine.pages import FAILING_AFTER
 from orchestrator.operations.writable import why_unwritable
+from orchestrator.readiness import vitals
+from orchestrator.readiness.pagers import none_can_be_paged
+from orchestrator.readiness.probes import latest_readings, worst_first
+from orchestrator.readiness.secret_key import noted_key
 from orchestrator.runners.cluster import ClusterRunner
 from orchestrator.runners.queues import Queue
 from orchestrator.runners.threads import ThreadRunner
 from orchestrator.runners.upcoming import earliest
+from orchestrator.store.faults import cause_of
 from orchestrator.store.paging import Alarm
+from orchestrator.store.readiness import ProbeRow
 from orchestrator.store.tables import Goal, IncidentRow, Page, Progress, Transport
 from workflows.vocabulary import WAKING_MEDIA, Mode
 
 OVERDUE_AFTER = timedelta(seconds=30)
+NOT_SENDING = "This process is not sending."
 STALLED_AFTER = 10
 """Seconds without a sweep that could read the database. One is tried every second."""
 
@@ -68,7 +77,46 @@ def sweeping(engine: Engine) -> bool:
 
 def not_ready(engine: Engine) -> str | None:
     """Why this process could not send a warning now. Redis and the workers are no reason: it can do without them."""
-    return why_unwritable(engine) or (None if sweeping(engine) else "This process is not sending.")
+    return why_unwritable(engine) or _why_keyless(engine) or (None if sweeping(engine) else NOT_SENDING)
+
+
+def needs_a_person(engine: Engine) -> str | None:
+    """Why the outside monitor must call someone: no warning could go, one is stuck, or Tocsin could call nobody."""
+    if cause := not_ready(engine):
+        return cause
+    if lateness(engine).overdue:
+        return "A delivery or a page is overdue."
+    if vitals.unanswered_set_aside(engine):
+        return "Part of a live warning was set aside, and nobody has acknowledged that."
+    return "No pager of the duty officer's answers." if _pagers_are_dead(engine) else None
+
+
+def readings_now(engine: Engine) -> list[ProbeRow]:
+    """The latest probes, with the installation's own readings taken afresh. A full disk could not store those."""
+    cause = why_unwritable(engine)
+    said = f"{cause} No warning can go. Use the manual procedure." if cause else "It takes writes."
+    fresh = [Reading("database", "error" if cause else "ok", said), *vitals.vitals(engine)]
+    stored = [row for row in latest_readings(engine) if row.subject != "site" or row.name not in vitals.NAMES]
+    # Before the first probes, these few passing must not look like a site that is ready.
+    fresh = [one for one in fresh if stored or one.level != "ok"]
+    at = stored[0].at if stored else engine.clock()
+    rows = [ProbeRow(subject="site", name=one.name, level=one.level, detail=one.detail, at=at) for one in fresh]
+    return worst_first([*rows, *stored])
+
+
+def _why_keyless(engine: Engine) -> str | None:
+    try:
+        with engine.database.read() as session:
+            return None if noted_key(session) in (None, engine.keys.public_key) else vitals.KEY_REPLACED
+    except SQLAlchemyError as failure:
+        return cause_of(failure)
+
+
+def _pagers_are_dead(engine: Engine) -> bool:
+    """They are probed again only while the hourly probe has found a fault, so the heartbeat resumes with the fix."""
+    with engine.database.read() as session:
+        faulty = session.exec(select(ProbeRow.name).filter_by(subject="paging", level="error")).first()
+    return bool(faulty and engine.site.live) and none_can_be_paged(engine, "sdo")
 
 
 def lateness(engine: Engine) -> Lateness:

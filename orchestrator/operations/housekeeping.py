@@ -43,7 +43,7 @@ def heartbeat(engine: Engine) -> bool:
     """Tell the outside monitor that all is well, if it is. The monitor raises the alarm when it hears nothing."""
     if engine.site.heartbeat_url is None:
         return False
-    if trouble := health.not_ready(engine) or (health.lateness(engine).overdue and "A delivery is overdue."):
+    if trouble := health.needs_a_person(engine):
         log.error("The heartbeat is withheld. %s", trouble)
         return False
     try:

@@ -16,9 +16,11 @@ from sqlmodel import col, select
 
 from orchestrator.engine.core import Engine
 from orchestrator.operations import health
+from orchestrator.operations.writable import why_unwritable
 from orchestrator.runners.cluster import ClusterRunner
 from orchestrator.runners.queues import Queue
-from orchestrator.store.readiness import ProbeRow
+from orchestrator.store.faults import free_bytes
+from orchestrator.store.readiness import BackupRow, ProbeRow
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow, Progress, Transport
 from workflows.vocabulary import State
 
@@ -47,7 +49,10 @@ class _Site(Collector):
             stored = self._stored()
         except SQLAlchemyError:
             stored = []
-        yield _one("database_up", "1 while the database answers.", bool(stored))
+        writable = bool(stored) and why_unwritable(self.engine) is None
+        yield _one("database_up", "1 while the database answers, and takes writes.", writable)
+        if (free := free_bytes(self.engine.database)) is not None:
+            yield _one("disk_free_bytes", "On the disk of the SQLite database.", free)
         yield from stored
 
     def _stored(self) -> list[GaugeMetricFamily]:
@@ -89,9 +94,12 @@ class _Site(Collector):
         ]
         with self.engine.database.read() as session:
             counted = [_each(name, says, labels, session.exec(query)) for name, says, labels, query in queries]
+            made = session.exec(select(BackupRow.at).filter_by(good=True)).all()
+        backups = [_one("backup_age_seconds", "Of the last checked backup.", (now - at).total_seconds()) for at in made]
         return [
             _one("behind_seconds", "How long the oldest due work has waited.", late.behind.total_seconds()),
             _one("media_unreached", "Waking media of live warnings with no backup left.", late.unreached),
+            *backups,
             *counted,
         ]
 

@@ -70,6 +70,19 @@ def probe_pagers(engine: Engine) -> list[Reading]:
         return [*_phones(engine), *(reading for readings in found for reading in readings)]
 
 
+def none_can_be_paged(engine: Engine, audience: str) -> bool:
+    """There are pagers, and every way to every one of them fails its probe."""
+    contacts = [*on_call.people(engine, audience), *on_call.pagers(engine, audience)]
+
+    def readings() -> Iterator[Reading]:
+        for contact in contacts:
+            yield from _probe(engine, contact)
+        if any(Way.CALL in contact.addresses for contact in contacts):
+            yield from _phones(engine)
+
+    return bool(contacts) and all(reading.level == "error" for reading in readings())
+
+
 def probe_twilio(settings: TwilioSettings, public_url: str | None, clock: Clock) -> Reading:
     try:
         with closing(Twilio(settings, Mode.LIVE, clock)) as twilio:

@@ -17,15 +17,15 @@ from orchestrator.engine.redaction import blank
 from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import exercises_due
 from orchestrator.readiness.pagers import probe_pagers
-from orchestrator.readiness.secret_key import WRONG_KEY, is_wrong
+from orchestrator.readiness.vitals import vitals
 from orchestrator.store.readiness import ProbeRow
+from orchestrator.store.tables import PartnerRow
 from orchestrator.store.timeline import SITE
 from workflows.directory import DirectoryEntry
 from workflows.problems import Refusal
 from workflows.rules.paging import NEWS, Cause, Until
 from workflows.vocabulary import WAKING_MEDIA, Medium, Mode
 
-KEY_READING = "secret key"
 FEW_CODES = 5
 CODES_RUN_OUT_WITHIN = timedelta(days=14)
 _WORST_FIRST = ("error", "warning", "ok")
@@ -34,6 +34,7 @@ _WORST_FIRST = ("error", "warning", "ok")
 def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
     readings = [("site", reading) for reading in _site(engine)] + [("tests", reading) for reading in _tests(engine)]
     entries = directory.entries(engine)
+    readings += [("site", reading) for reading in _partners(engine, entries)]
     with ExitStack() as stack, ThreadPoolExecutor(8) as pool:
         subjects = [
             (name if outlets.mode is Mode.LIVE else f"{name} ({_PLACES[outlets.mode]})", outlets, name)
@@ -65,7 +66,7 @@ def run_probes(engine: Engine, by: str = TOCSIN) -> list[ProbeRow]:
             broken = {key[0] for key, level in now.items() if level == "error" and was.get(key) != level}
             vital = tuple(sorted(broken & _first_choices(engine)))
             change.page(f"Readiness has changed. {' '.join(news)}", cause=Cause(Until.FIXED, vital) if vital else NEWS)
-    return _in_order(list(rows.values()))
+    return worst_first(list(rows.values()))
 
 
 def _first_choices(engine: Engine) -> set[str]:
@@ -76,7 +77,7 @@ def _first_choices(engine: Engine) -> set[str]:
 
 def latest_readings(engine: Engine) -> list[ProbeRow]:
     with engine.database.read() as session:
-        return _in_order(list(session.exec(select(ProbeRow))))
+        return worst_first(list(session.exec(select(ProbeRow))))
 
 
 _PLACES = {Mode.LAB: "lab", Mode.DRILL: "stand-in"}
@@ -106,8 +107,7 @@ def probe_channel(outlets: Outlets, name: str, partners: Sequence[DirectoryEntry
 
 def _site(engine: Engine) -> Iterator[Reading]:
     site, playbook = engine.site, engine.playbook
-    if is_wrong(engine):
-        yield Reading(KEY_READING, "error", WRONG_KEY)
+    yield from vitals(engine)
     for problem in engine.filed.problems:
         yield Reading(f"settings for {problem.field.rpartition('.')[2]}", "error", problem.message)
     if not site.live:
@@ -128,6 +128,14 @@ def _site(engine: Engine) -> Iterator[Reading]:
         yield _codes(engine)
 
 
+def _partners(engine: Engine, entries: Sequence[DirectoryEntry]) -> Iterator[Reading]:
+    with engine.database.read() as session:
+        names = session.exec(select(PartnerRow.name).filter_by(retired=False)).all()
+    if lost := sorted(set(names) - {entry.partner.name for entry in entries}):
+        said = f"Partners who can be told nothing, since their entry does not open: {len(lost)}, such as {lost[0]}."
+        yield Reading("partners", "error", f"{said} Enter or import them again.")
+
+
 def _needs_code(kind: str) -> bool:
     """A kind that cannot be loaded has a reading of its own, and must not stop the others."""
     try:
@@ -142,7 +150,7 @@ def _codes(engine: Engine) -> Reading:
     if supply.unreadable:
         # A request takes the oldest code, so importing more does not help until these are retired.
         said = f"{supply.unreadable} authentication codes do not open under this secret key, and {supply.usable} do."
-        return Reading("codes", "error", f"{said} Put the right key back, or import the list again with `--replace`.")
+        return Reading("codes", "error", f"{said} Import the list again with `--replace`.")
     if not supply.usable:
         return Reading("codes", "error", f"No authentication code is valid today. {ask}")
     if engine.site.codes == "single-use" and supply.usable < FEW_CODES:
@@ -164,5 +172,5 @@ def _tests(engine: Engine) -> Iterator[Reading]:
             yield Reading(status.key, "ok" if due.state == "due" else "warning", f"{title}: due by {due.by}.{sent}")
 
 
-def _in_order(rows: list[ProbeRow]) -> list[ProbeRow]:
+def worst_first(rows: list[ProbeRow]) -> list[ProbeRow]:
     return sorted(rows, key=lambda row: (_WORST_FIRST.index(row.level), row.subject, row.name))

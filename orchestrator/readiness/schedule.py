@@ -1,41 +1,38 @@
 """Running the probes on a schedule, from whichever process gets there first."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
-from sqlalchemy import delete
-from sqlmodel import select
+from sqlmodel import Session, select
 
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
-from orchestrator.readiness.probes import KEY_READING, run_probes
-from orchestrator.readiness.secret_key import is_wrong
+from orchestrator.readiness.probes import run_probes
+from orchestrator.readiness.vitals import BACKUP, DISK, SET_ASIDE, vitals
 from orchestrator.store.readiness import Chore, ProbeRow
 from orchestrator.store.timeline import SITE
 
 EVERY = timedelta(hours=1)
 CHORE = "probes"
+_URGENT = (DISK, BACKUP, SET_ASIDE)
+"""Every process reads these alike. One that differed among them would have the probes run each minute."""
 
 
 def run_if_due(engine: Engine) -> bool:
+    """Sooner than hourly when the disk, the backups or what is set aside has changed, so that someone is paged."""
     with engine.database.read() as session:
-        if not _due(engine, session.get(Chore, CHORE)):
-            return False
+        seen = select(ProbeRow.name, ProbeRow.level).filter_by(subject="site").where(ProbeRow.level != "ok")
+        stored = {name: level for name, level in session.exec(seen) if name in _URGENT}
+        due_at = _due_at(session)
+    is_news = stored != {one.name: one.level for one in vitals(engine) if one.name in _URGENT and one.level != "ok"}
+    if due_at and due_at > engine.clock() and not is_news:
+        return False
     with changing(engine, SITE) as change:
-        if not _due(engine, change.session.get(Chore, CHORE)):
+        if _due_at(change.session) not in (None, due_at):
             return False
         change.session.merge(Chore(name=CHORE, due_at=change.now + EVERY))
     run_probes(engine)
     return True
 
 
-def hasten_if_key_changed(engine: Engine) -> None:
-    """The readings would otherwise speak for the other key for up to an hour."""
-    with engine.database.read() as session:
-        was_wrong = session.exec(select(ProbeRow).filter_by(subject="site", name=KEY_READING)).first() is not None
-    if was_wrong != is_wrong(engine):
-        with engine.database.write(SITE) as session:
-            session.exec(delete(Chore).filter_by(name=CHORE))
-
-
-def _due(engine: Engine, chore: Chore | None) -> bool:
-    return chore is None or chore.due_at <= engine.clock()
+def _due_at(session: Session) -> datetime | None:
+    return session.exec(select(Chore.due_at).filter_by(name=CHORE)).first()

@@ -1,66 +1,85 @@
-"""Whether the site is running under its own secret key.
+"""Whether a secret key is the site's own. Under another, nothing stored would open, and new records would not verify.
 
-Every event seals the site's timeline afresh, under whatever key is in use. So the first start copies one seal into an
-event, and later starts are held to that.
+The database notes the key's public half. Until it has, as with one from an earlier release, its seals speak for it.
 """
 
-from typing import Any
+from contextlib import suppress
 
+from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
 from orchestrator.keys import Keys
-from orchestrator.store.tables import Chain, Event, IncidentRow
+from orchestrator.site import Site, read_file
+from orchestrator.store.database import Database
+from orchestrator.store.readiness import SiteKey
+from orchestrator.store.tables import Chain, IncidentRow
 from orchestrator.store.timeline import SITE, head_statement
+from workflows.problems import Refusal, refusal
 
-KIND = "secret-key"
-WRONG_KEY = (
-    "This secret key is not the one that signed the site's timeline. Warnings still go, but authentication codes, "
-    "partners' addresses, API tokens and two-step sign-in from before do not work. Put the right key back, and restart."
-)
+_IF_LOST = "If it is really lost, `tocsin replace-lost-key` says what would be lost with it."
 
 
-def is_wrong(engine: Engine) -> bool:
-    with engine.database.read() as session:
-        return not _signed(engine.keys, _kept_seal(session) or _present_seal(session, engine.keys))
+def keys_of(site: Site) -> Keys:
+    if site.secret_key:
+        return Keys(site.secret_key.get_secret_value())
+    if not site.key_file.exists():
+        said = f"The secret key's file, {site.key_file}, is missing. Put it back from your copy. {_IF_LOST}"
+        raise refusal("secret-key", "secret_key", said)
+    return Keys(read_file(site.key_file).decode(errors="replace").strip())
 
 
-def check_at_start(engine: Engine) -> bool:
-    """Pages under a wrong key, and returns whether it is wrong. Call it before anything else adds to the timeline."""
+def noted_key(session: Session) -> str | None:
+    return session.exec(select(SiteKey.public_key)).first()
+
+
+def fits(session: Session, keys: Keys) -> bool:
+    """Any key fits a database that holds nothing yet."""
+    if noted := noted_key(session):
+        return noted == keys.public_key
+    signed = _witnesses(session, keys)
+    return any(signed) or not signed
+
+
+def admit(database: Database, keys: Keys, site: Site) -> None:
+    """Refuse any key but the site's own."""
+    with database.read() as session:
+        if not fits(session, keys):
+            raise _wrong(site)
+        is_clear = noted_key(session) is None and set(_witnesses(session, keys)) == {True}
+    if is_clear:
+        # A database that cannot be written can still be read and backed up.
+        with suppress(DBAPIError), database.write(SITE) as session:
+            session.merge(SiteKey(public_key=keys.public_key))
+
+
+def check_at_start(engine: Engine) -> None:
+    """Before a process sends. Of two that start on a new database with different keys, the second is refused."""
     keys = engine.keys
     with changing(engine, SITE) as change:
-        kept = _kept_seal(change.session)
-        seal = kept or _present_seal(change.session, keys)
-        facts: dict[str, Any] = {"site_seal": seal, "public_key": keys.public_key}
-        if wrong := not _signed(keys, seal):
-            change.record(KIND, f"Tocsin started under another secret key, with public key {keys.public_key}.", **facts)
-            change.page(WRONG_KEY)
-        elif kept is None:
-            change.record(KIND, f"The site's public key is {keys.public_key}.", **facts)
-        elif not _signed(keys, _seal_of(change.chain)):
-            change.record(KIND, "The timeline's seal was not the site's own. Its own key seals it from here.", **facts)
-    return wrong
+        if not fits(change.session, keys):
+            raise _wrong(engine.site)
+        if change.chain.length and not _sealed_by(keys, change.chain):
+            # The next event would seal it afresh in any case, and hide that.
+            change.record("secret-key", "This timeline's seal was not the site's own. Its key seals it from here.")
+        elif noted_key(change.session) is None and all(_witnesses(change.session, keys)):
+            change.session.add(SiteKey(public_key=keys.public_key))
+            change.record("secret-key", f"The site's public key is {keys.public_key}.")
 
 
-def _kept_seal(session: Session) -> dict[str, Any] | None:
-    first = select(Event).filter_by(chain_id=SITE, kind=KIND).order_by(col(Event.number)).limit(1)
-    return event.data["site_seal"] if (event := session.exec(first).first()) else None
+def _wrong(site: Site) -> Refusal:
+    where = "given as `secret_key` or TOCSIN_SECRET_KEY" if site.secret_key else f"in {site.key_file}"
+    said = f"The secret key {where} is not this site's, so nothing was done. Put the right key back. {_IF_LOST}"
+    return refusal("secret-key", "secret_key", said)
 
 
-def _present_seal(session: Session, keys: Keys) -> dict[str, Any]:
-    """The oldest incident speaks for a key too, since one command under another key seals the site's timeline."""
-    site = session.get_one(Chain, SITE)
+def _witnesses(session: Session, keys: Keys) -> list[bool]:
+    """The oldest incident speaks too, since release 0.1.0 let one command under another key seal the site's own."""
     oldest = select(Chain).join(IncidentRow, col(IncidentRow.id) == Chain.id).order_by(col(IncidentRow.opened_at))
-    seals = [_seal_of(chain) for chain in (site, *session.exec(oldest.limit(1))) if chain.length]
-    if not seals:
-        return _seal_of(site) | {"seal": keys.sign(head_statement(site.id, site.length, site.head))}
-    return next((seal for seal in seals if _signed(keys, seal)), seals[0])
+    chains = (session.get_one(Chain, SITE), *session.exec(oldest.limit(1)))
+    return [_sealed_by(keys, chain) for chain in chains if chain.length]
 
 
-def _seal_of(chain: Chain) -> dict[str, Any]:
-    return {"chain": chain.id, "length": chain.length, "head": chain.head, "seal": chain.seal}
-
-
-def _signed(keys: Keys, seal: dict[str, Any]) -> bool:
-    return bool(seal["seal"] == keys.sign(head_statement(seal["chain"], seal["length"], seal["head"])))
+def _sealed_by(keys: Keys, chain: Chain) -> bool:
+    return chain.seal == keys.sign(head_statement(chain.id, chain.length, chain.head))

@@ -34,7 +34,7 @@ from workflows.vocabulary import Frozen, Mode
 
 log = logging.getLogger(__name__)
 
-_LOCKED = "Its saved settings do not open under this secret key. Put the right key back, or enter them again."
+_LOCKED = "Its saved settings do not open under this secret key. Enter them again."
 
 
 class SiteOptions(Frozen):

@@ -17,7 +17,7 @@ from orchestrator.engine.transaction import changing
 from orchestrator.keys import new_secret, write_private
 from orchestrator.setup import stored
 from orchestrator.setup.rule_edits import TIME_ZONES, county_named, name_in
-from orchestrator.site import Site, site_in
+from orchestrator.site import NEW_SITES_BACKUPS, Site, site_in
 from orchestrator.store.access import Account
 from orchestrator.store.tables import IncidentRow
 from orchestrator.store.timeline import SITE
@@ -90,7 +90,7 @@ def create(path: Path, answers: Answers, open_engine: Callable[[Site], Engine]) 
         with closing(open_engine(site)) as engine:
             _refuse_if_used(engine, path)
             _unfinished(path).unlink(missing_ok=True)
-            write_private(_unfinished(path), _SITE_FILE)
+            write_private(_unfinished(path), _SITE_FILE + NEW_SITES_BACKUPS)
             _store(engine, answers, path)
         _unfinished(path).rename(path)
     except OSError as failure:

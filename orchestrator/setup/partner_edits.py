@@ -55,7 +55,11 @@ def _kept(engine: Engine, row: PartnerRow, cells: Mapping[str, str]) -> dict[str
     same_way = cells["via"] == row.partner["via"]
     if not same_way or (cells["address"] and (cells["secret"] or cells["via"] not in _WITH_SECRET)):
         return {}
-    saved = json.loads(engine.keys.decrypt(row.sealed_address))
+    try:
+        saved = json.loads(engine.keys.decrypt(row.sealed_address))
+    except Refusal:
+        # It was lost with a secret key, so there is nothing to keep.
+        return {}
     secret = "" if cells["drop_secret"] else saved["secret"] or ""
     if secret and cells["address"] not in ("", saved["address"]):
         said = "Type this again, since the address has changed. A saved secret is never used for a new place."

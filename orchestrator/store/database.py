@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 
 from alembic import command
 from alembic.config import Config
+from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
@@ -21,8 +22,10 @@ from workflows.problems import refusal
 
 MIGRATION_LOCK = 0x70C51
 """PostgreSQL advisory lock, so that processes which start together migrate one after another."""
+SQLITE_PATIENCE = 30
+"""Seconds that a writer waits for another program's lock."""
 
-
+_SQLITE = {"timeout": SQLITE_PATIENCE, "check_same_thread": False}
 _POSTGRESQL = {
     "connect_timeout": 5,
     # Without these, a query to a machine that has died waits for a quarter of an hour or more.
@@ -42,7 +45,7 @@ class Database:
         options: dict[str, Any] = {"hide_parameters": True, "pool_size": 10, "max_overflow": 20}
         options |= {"json_serializer": lambda value: to_json(value).decode(), "json_deserializer": from_json}
         if self.sqlite:
-            self.pool = create_engine(address, connect_args={"timeout": 30, "check_same_thread": False}, **options)
+            self.pool = create_engine(address, connect_args=_SQLITE, **options)
             event.listen(self.pool, "connect", _set_up_sqlite)
             event.listen(self.pool, "begin", _begin_sqlite)
         else:
@@ -83,6 +86,10 @@ class Database:
         if not self.sqlite:
             connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
 
+    def revision(self) -> str | None:
+        with self.pool.connect() as connection:
+            return revision_of(connection)
+
     def migrate(self, revision: str = "head") -> None:
         with self._writer.begin() as connection:
             if not self.sqlite:
@@ -106,6 +113,11 @@ def migration_config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", "orchestrator.store:migrations")
     return config
+
+
+def revision_of(connection: Connection) -> str | None:
+    """None where Tocsin has made no tables."""
+    return MigrationContext.configure(connection).get_current_revision()
 
 
 def revisions() -> list[str]:

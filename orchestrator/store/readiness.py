@@ -37,3 +37,24 @@ class PreflightRow(Row, table=True):
     silent: bool = False
     trouble: str = ""
     at: datetime = time_column()
+
+
+class SiteKey(Row, table=True):
+    """One row: the public half of the site's key."""
+
+    __tablename__ = "site_key"
+
+    id: int = Field(default=1, primary_key=True, sa_column_kwargs={"autoincrement": False})
+    public_key: str
+
+
+class BackupRow(Row, table=True):
+    """The latest checked backup, and any failure since."""
+
+    __tablename__ = "backup"
+
+    good: bool = Field(primary_key=True)
+    at: datetime = time_column()
+    file: str = ""
+    trouble: str = ""
+    """Why it failed. For a good one: what is wrong with the data that it faithfully holds."""

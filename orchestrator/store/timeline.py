@@ -64,6 +64,8 @@ class Kind(StrEnum):
     PAGE_RESULT = "page-result"
     ACKNOWLEDGED = "acknowledged"
     NOTE = "note"
+    NEW_KEY = "new-key"
+    """A lost key was replaced. It keeps that key's seal of the events before it."""
 
 
 def event_hash(previous: str, event: Mapping[str, Any]) -> str:

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 
 from orchestrator.access.throttle import TooFast
 from orchestrator.engine.transaction import audit
+from orchestrator.store.faults import cause_of
 from orchestrator.web.pages import go_to, page, wants_json
 from workflows.problems import Problem, Refusal, error
 
@@ -82,7 +83,7 @@ def _not_routed(request: Request, failure: Exception) -> Response:
 
 def _failed(request: Request, failure: Exception) -> Response:
     down = isinstance(failure, OperationalError)
-    cause = "Tocsin cannot reach its database." if down else "Tocsin could not finish this, and its log says why."
+    cause = cause_of(failure) if down else "Tocsin could not finish this, and its log says why."
     said = f"{cause} Check whether it took effect. If a warning cannot wait, use the printed manual procedure."
     return _answer(request, 503 if down else 500, [error("failure", "request", said)])
 

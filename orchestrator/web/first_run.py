@@ -3,6 +3,7 @@
 import secrets
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,6 +16,7 @@ from starlette.types import Message, Receive, Scope, Send
 from channels.transports.network import is_loopback
 from orchestrator import wiring
 from orchestrator.access import accounts, sessions
+from orchestrator.operations.opening import Expect
 from orchestrator.setup import first_run
 from orchestrator.setup.rule_edits import TIME_ZONES, WAYS, county_named, zone_words
 from orchestrator.web.allowances import ANONYMOUS_BYTES
@@ -97,7 +99,7 @@ class FirstRun:
                     raise Refusal(error("state", "", "The site has been set up already. Reload the page, and sign in."))
                 answers = first_run.read_answers(typed)
                 name = answers.account.name
-                first_run.create(self._path, answers, wiring.open_engine)
+                first_run.create(self._path, answers, partial(wiring.open_engine, expect=Expect.ANY))
             except Refusal as refused:
                 return self._refuse(request, typed, refused.problems, 422)
             try:

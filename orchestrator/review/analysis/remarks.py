@@ -22,6 +22,7 @@ from orchestrator.review.integrity.evidence import Entry
 from orchestrator.review.integrity.verify import check
 from orchestrator.review.kinds import Added
 from orchestrator.store.tables import Event, IncidentRow
+from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 
 EARLIEST_REQUEST = timedelta(days=31)
@@ -74,7 +75,7 @@ def remarks_of(record: Record) -> Remarks:
     signed = record.of_kind(Added.SIGN_OFF)
     later = record.events[signed[-1].number :] if signed else ()
     # Carrying out the plan is what a signed review expects, so it does not reopen it.
-    since = sum(event.kind != Added.ACTION_DONE for event in later)
+    since = sum(event.kind not in (Added.ACTION_DONE, Kind.NEW_KEY) for event in later)
     return Remarks(record.of_kind(Added.NOTE), actions, dict(corrections), signed, since)
 
 

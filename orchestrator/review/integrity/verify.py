@@ -113,6 +113,7 @@ def verify_database(
 
 def _chain_flaws(evidence: Evidence, public_key: str) -> Iterator[Flaw]:
     head, count, previous = evidence.head, len(evidence.events), ""
+    vouched = 0
     for number, event in enumerate(evidence.events, start=1):
         if event.number != number:
             yield Flaw(f"Event {number} is missing or out of place: event {event.number} stands there.", number)
@@ -120,12 +121,23 @@ def _chain_flaws(evidence: Evidence, public_key: str) -> Iterator[Flaw]:
         if event.chain_id != evidence.chain_id or event_hash(previous, event._asdict()) != event.hash:
             yield Flaw(f"Event {number} does not match its hash: it, or the one before, was changed or moved.", number)
             return
+        if event.kind == Kind.NEW_KEY:
+            statement, former = head_statement(evidence.chain_id, number - 1, previous), event.data.get("former_key")
+            if signed_by(public_key, statement, event.data.get("former_seal", "")):
+                vouched = number - 1
+            elif former and not signed_by(former, statement, event.data.get("former_seal", "")):
+                yield Flaw(f"When the key was replaced, in event {number}, the old key's seal did not fit.")
         previous = event.hash
     if not count and not head.length:
         if evidence.chain_id != SITE:
             yield Flaw("The whole timeline is missing.", 1)
     elif not signed_by(public_key, head_statement(evidence.chain_id, head.length, head.hash), head.seal):
-        yield Flaw("The head was not signed by this key: the timeline was rewritten or cut short, or the key is wrong.")
+        if vouched:
+            said = f"Events 1 to {vouched} are as this key sealed them. It was then replaced, and proves nothing later."
+            yield Flaw(f"{said} Check the rest with the new key.", vouched + 1)
+        else:
+            said = "The head was not signed by this key: the timeline was rewritten or cut short, or the key is wrong."
+            yield Flaw(said)
     elif count < head.length:
         yield Flaw(f"Event {count + 1} is missing or unreadable: the signed head counts {head.length}.", count + 1)
     elif count > head.length:

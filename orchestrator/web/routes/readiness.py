@@ -9,6 +9,7 @@ from orchestrator import readiness
 from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine.core import Engine
 from orchestrator.engine.monitors import take_reports
+from orchestrator.operations import health
 from orchestrator.setup.current import settings_class
 from orchestrator.setup.fields import fields_of
 from orchestrator.setup.typed import plain
@@ -38,7 +39,7 @@ def readiness_page(request: Request, engine: TheEngine, who: Reader) -> Response
 @api.get("/readiness")
 def read_readiness(engine: TheEngine, who: Reader) -> dict[str, Any]:
     """The latest readings, worst first, the recurring tests, and when each pager last confirmed a test page."""
-    readings, tests = readiness.latest_readings(engine), readiness.exercises_due(engine)
+    readings, tests = health.readings_now(engine), readiness.exercises_due(engine)
     return {"readings": readings, "tests": tests, "pagers": readiness.pager_statuses(engine)}
 
 

@@ -185,10 +185,10 @@ def test_another_process_sends_on_a_channel_that_it_has_not_yet_heard_of(office)
     assert desk.states("mastodon") == {State.DELIVERED}
 
 
-def test_under_another_secret_key_the_site_opens_and_says_what_it_lost(office):
+def test_after_a_lost_key_the_site_says_what_it_lost(office):
     office.go_live("mastodon")
     site = office.desk.site.model_copy(update={"secret_key": SecretStr("another key, of at least 32 characters")})
-    with closing(open_engine(site, office.desk.clock)) as engine:
+    with closing(open_engine(site, office.desk.clock, any_key=True)) as engine:
         assert ("mastodon" in engine.outlets(Mode.LIVE).names, "field" in engine.outlets(Mode.LIVE).names) == (0, 1)
         assert "settings for mastodon" in [row.name for row in run_probes(engine) if row.level == "error"]
 
