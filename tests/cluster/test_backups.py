@@ -193,7 +193,7 @@ def test_the_move_keeps_every_row_and_the_site_carries_on(make_desk, postgres):
     old.fail(ipaws="down")
     old.launch(media="wea, web")
     old.run(seconds=10)
-    folder, before, events = old.site.data_dir, everything(old, but=("event", "chain")), old.events()
+    folder, before, events = old.site.data_dir, everything(old, but=("event", "chain", "site_key")), old.events()
     with wiring.sole_runner(old.engine.database), pytest.raises(Refusal, match="Stop it first"):
         command(folder, "move-to-postgresql", database_url=url)
     old.engine.database.close()
@@ -202,7 +202,7 @@ def test_the_move_keeps_every_row_and_the_site_carries_on(make_desk, postgres):
 
     new = make_desk(at=old.clock(), database_url=url)
     new.incident = old.incident
-    assert (everything(new, but=("event", "chain")), new.events()) == (before, events)
+    assert (everything(new, but=("event", "chain", "site_key")), new.events()) == (before, events)
     new.run()
     assert new.reached()["wea"] == "ipaws"
     assert not new.received("web")

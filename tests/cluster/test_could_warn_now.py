@@ -10,7 +10,7 @@ import pytest
 from sqlalchemy import text
 from sqlalchemy.exc import OperationalError
 
-from orchestrator.engine import actions
+from orchestrator.engine import alarms
 from orchestrator.engine.clock import beat
 from orchestrator.engine.transaction import audit
 from orchestrator.keys import Keys
@@ -145,7 +145,7 @@ def test_a_row_set_aside_shows_and_holds_the_heartbeat_until_it_is_acknowledged(
     desk.run(seconds=1, people=False)
     why, beating, _, [(level, said)] = site.signals()
     assert (why, beating, level, desk.incident in said) == (None, False, "error", True)
-    actions.acknowledge(desk.engine, desk.incident, len(desk.events()), "officer")
+    alarms.acknowledge(desk.engine, desk.incident, len(desk.events()), "officer")
     assert heartbeat(desk.engine)
     desk.clock.now += timedelta(hours=30)
     assert not [row for row in health.readings_now(desk.engine) if row.name == "set aside"]
