@@ -198,6 +198,11 @@ class Channel(ABC, Generic[S, P]):
         """One rendering for each destination. It must not raise on a message that fails its checks."""
 
     @classmethod
+    def read_aloud(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...], language: str) -> str:
+        """The marked words that go on air by this channel. Empty where it carries no audio for them."""
+        return ""
+
+    @classmethod
     def show(cls, spec: ChannelSpec, job: Job) -> str:
         """What `tocsin render` prints."""
         return "\n\n".join(filter(None, (job.rendering.title, job.rendering.text)))

@@ -18,6 +18,21 @@ NO_EVENT_NAME = "Public Notice"
 _MORNING = time(7)
 
 
+class Clip(Frozen):
+    """One language's audio. The approval's digest covers the MP3 through its hash."""
+
+    language: str
+    words: str
+    """What it is a reading of."""
+    recorded_by: str = ""
+    """Empty for the computer's voice."""
+    name: str
+    uri: str
+    sha256: str
+    size: int
+    seconds: float
+
+
 class Message(Frozen):
     kind: MessageKind = MessageKind.ALERT
     mode: Mode
@@ -78,6 +93,8 @@ class Message(Frozen):
     """It is an ending, and another incident had a warning in force over some of its area when it was composed."""
     public_test: bool = False
     """A test that every phone gets, and so has a live event code."""
+    audio: tuple[Clip, ...] = ()
+    """Added at submission, and never by composing, so that no other message can have it."""
 
     @property
     def event_name(self) -> str:

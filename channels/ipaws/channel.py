@@ -54,7 +54,7 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
         for language in message.languages:
             if language not in build.languages_for(message, media):
                 said = f"An IPAWS alert for phones or weather radio holds English and Spanish only, not `{language}`."
-                problems.append(warning("ipaws-language", f"text.{language}", f"{said} Tick web to publish it."))
+                problems.append(warning("ipaws-language", f"text.{language}", f"{said} Check web to publish it."))
         if curly := _field_with_curly_quotes(message):
             said = "IPAWS may refuse curly quotes and apostrophes, so its copy has straight ones. No word changes."
             problems.append(warning("ipaws-quotes", curly, said))
@@ -78,8 +78,18 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
             text = build.texts_for(message, language, media)
             lines += ["", language_name(language)]
             lines += [f"{label}: {getattr(text, name)}" for name, label in shown.items() if getattr(text, name)]
+            clips = [clip for clip in message.audio if clip.language == language and Medium.EAS in media]
+            lines += [f"Audio: {clip.uri} ({clip.seconds:.0f} s)" for clip in clips]
         data = {"media": [medium.value for medium in in_order(media)], "feed_along": _takes_feed_along(message, media)}
         return [Rendering(destination="IPAWS-OPEN", title=message.text().headline, text="\n".join(lines), data=data)]
+
+    @classmethod
+    def read_aloud(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...], language: str) -> str:
+        own = message.plain(language)
+        # Weather radio has a voice of its own, and a block with no words of its own has English ones.
+        if Medium.EAS not in media or not (own.description or own.wea_360 or own.wea_90 or own.headline):
+            return ""
+        return message.mark(build.station_text(message, language, media))
 
     @classmethod
     def show(cls, spec: ChannelSpec, job: Job) -> str:

@@ -11,7 +11,15 @@ from channels.ipaws import replies
 from channels.ipaws.client import FEEDS, IpawsClient
 from channels.ipaws.replies import Receipt
 from channels.ipaws.settings import is_cog_id
-from channels.ipaws.versions import Version, canceled_already, identifier_of, note_sent_time, sent_time, versions
+from channels.ipaws.versions import (
+    WITHOUT_AUDIO,
+    Version,
+    canceled_already,
+    identifier_of,
+    note_sent_time,
+    sent_time,
+    versions,
+)
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused, Unknown
 from workflows.vocabulary import Medium, MessageKind, Mode, labels
 
@@ -97,6 +105,7 @@ def _post_versions(client: IpawsClient, job: Job, routing: Routing) -> Outcome:
     note_sent_time(job, sent)
     while True:
         version = choices.pop(0)
+        message = message.model_copy(update={"audio": ()}) if version.drops_audio else message
         alert = build_alert(message, sender, version.identifier, sent, routing, version.references)
         if not carries_area(alert, message.area):
             raise Ended(Refused("The alert's area is not the one that was approved, so it was not sent."))
@@ -105,15 +114,20 @@ def _post_versions(client: IpawsClient, job: Job, routing: Routing) -> Outcome:
             client, job, routing, receipt, Reference(sender, version.identifier, cap_time(message, sent))
         )
         if isinstance(outcome, Accepted):
-            return _with_lost_references(outcome, version)
+            return _with_losses(outcome, version)
         if not isinstance(outcome, Refused):
             return outcome
         # A reference can expire, or a permission end, between a request that went out and its repeat.
         if job.repeat and isinstance(found := find_in_feeds(client, job), Accepted):
             return found
-        if not choices or not receipt.codes & replies.BAD_REFERENCES:
+        if choices and receipt.codes & replies.BAD_REFERENCES:
+            job.remember(version=choices[0].number)
+        elif message.audio and Medium.EAS in routing.media and not outcome.partly_out and not job.repeat:
+            # FEMA's codes for a bad `resource` are not known, so any refusal could be one.
+            job.remember(version=version.number + WITHOUT_AUDIO)
+            choices = versions(job, sender)
+        else:
             return outcome
-        job.remember(version=choices[0].number)
 
 
 def _outcome(client: IpawsClient, job: Job, routing: Routing, receipt: Receipt, alert: Reference) -> Outcome:
@@ -167,14 +181,16 @@ def _accepted(job: Job, receipt: Receipt, taken: tuple[Medium, ...], evidence: d
     return Accepted(detail, evidence, None if len(taken) == len(job.media) else taken, notice.strip())
 
 
-def _with_lost_references(accepted: Accepted, version: Version) -> Accepted:
-    if not version.number:
-        return accepted
-    said = (
-        "IPAWS refused a reference to an earlier message, so this one went without it. "
-        "If that message did go out, it stays in force until it expires."
-    )
-    return replace(accepted, notice=f"{accepted.notice} {said}".strip())
+def _with_losses(accepted: Accepted, version: Version) -> Accepted:
+    said = [accepted.notice]
+    if version.drops_references:
+        said.append(
+            "IPAWS refused a reference to an earlier message, so this one went without it. "
+            "If that message did go out, it stays in force until it expires."
+        )
+    if version.drops_audio:
+        said.append("IPAWS refused the alert with its audio, so it went without. Stations will read its text.")
+    return replace(accepted, notice=" ".join(filter(None, said)))
 
 
 def _settle_doubt(client: IpawsClient, job: Job, why: str) -> Outcome:

@@ -9,7 +9,9 @@ from channels.formats.cap.build import Reference, cap_time
 from channels.formats.eas.header import duration_code, time_code
 from workflows.vocabulary import Medium, MessageKind
 
-_SUFFIXES = ("", "-B", "-C")
+_SUFFIXES = ("", "-B", "-C", "-D", "-E", "-F")
+WITHOUT_AUDIO = 3
+"""Added to a version's number, it gives the same alert with no `resource`."""
 _MOST_MINUTES_AHEAD = 3
 
 
@@ -21,6 +23,14 @@ class Version:
     identifier: str
     references: tuple[Reference, ...]
 
+    @property
+    def drops_audio(self) -> bool:
+        return self.number >= WITHOUT_AUDIO
+
+    @property
+    def drops_references(self) -> bool:
+        return self.number % WITHOUT_AUDIO > 0
+
 
 def versions(job: Job, sender: str) -> list[Version]:
     """With every reference, then with the certain ones, then with none: a bad reference must not stop a warning.
@@ -31,8 +41,9 @@ def versions(job: Job, sender: str) -> list[Version]:
     earlier = [] if kind is MessageKind.ALERT else list(_in_force(job))
     choices = [earlier, [one for one in earlier if one.certain], []]
     found: list[Version] = []
-    for number in range(job.memo.get("version", 0), len(choices)):
-        references = tuple(_reference(job, one, sender) for one in choices[number])
+    first = job.memo.get("version", 0)
+    for number, named in enumerate(choices[first % WITHOUT_AUDIO :], first):
+        references = tuple(_reference(job, one, sender) for one in named)
         if (references or kind is not MessageKind.CANCEL) and (not found or references != found[-1].references):
             found.append(Version(number, identifier_of(job.reference, number), references))
     return found

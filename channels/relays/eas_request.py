@@ -1,5 +1,7 @@
 """The Emergency Alert System Activation Request to a state's operations center (Wake County SOP, Appendix 3)."""
 
+from functools import partial
+
 from channels.formats.paper import Fields, Heading, PageBreak, Text, Ticks
 from channels.relays import form_script, requests
 from channels.relays.phrases import nature, requester
@@ -13,6 +15,7 @@ from workflows.problems import Problem, warning
 from workflows.reading.fields import EventCode
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Medium, MessageKind
+from workflows.wording.limits import weather_radio_text
 
 STEPS = (
     Step(key="authenticated", label="Request authenticated"),
@@ -57,6 +60,14 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
         return requests.broadcast_code(message, options.activation), form_script.filled(options.script, message)
 
     @classmethod
+    def read_aloud(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...], language: str) -> str:
+        if language == "en" and set(ON_AIR) & set(media) and (wording := cls.on_air(spec, message)[1]):
+            return wording
+        if Medium.EAS in media:
+            return requests.eas_text(message, language)
+        return message.mark(weather_radio_text(message)) if language == "en" and Medium.NWR in media else ""
+
+    @classmethod
     def check(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Problem]:
         problems = super().check(spec, message, media)
         lacking = [name for name in ("name", "phone") if not getattr(message.requested_by, name)]
@@ -80,6 +91,7 @@ class EasRequest(requests.Request[EasRequestSettings, EasRequestOptions]):
             Part(slot="stamp"),
             *_form(message, options, code, on_air),
             *_texts(message, on_air, wording),
+            *requests.audio_parts(message, media, partial(cls.read_aloud, spec, message, media)),
             *requests.ipaws_parts(message, media),
             Part(slot="steps"),
         ]

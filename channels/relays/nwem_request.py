@@ -1,5 +1,7 @@
 """A non-weather emergency message (NWEM), asked of a forecast office for weather radio or as the backup for EAS."""
 
+from functools import partial
+
 from channels.formats.paper import Fields, Text
 from channels.relays import requests
 from channels.relays.settings import RequestSettings
@@ -47,6 +49,10 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
         return requests.broadcast_code(message), message.mark(weather_radio_text(message))
 
     @classmethod
+    def read_aloud(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...], language: str) -> str:
+        return cls.on_air(spec, message)[1] if language == "en" else ""
+
+    @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
         code, wording = cls.on_air(spec, message)
         activation = part(Text("EAS ACTIVATION REQUESTED", 14, bold=True), media=(Medium.EAS,))
@@ -62,5 +68,6 @@ class NwemRequest(requests.Request[RequestSettings, requests.OfficeOptions]):
             requests.facts(message),
             # Stations take an EAS message from the forecast office off weather radio, so one text serves both.
             requests.weather_radio_part(message, media=ON_AIR),
+            *requests.audio_parts(message, media, partial(cls.read_aloud, spec, message, media)),
         ]
         return [cls.request(spec, message, media, "NWEM request", parts, STEPS, code, wording)]

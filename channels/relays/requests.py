@@ -1,7 +1,7 @@
 """What the requests to other alerting offices share: the facts, each medium's text, the area and the phone script."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import TypeVar
 
@@ -200,6 +200,19 @@ def eas_part(message: Message, english: bool = True) -> Part:
 def weather_radio_part(message: Message, media: tuple[Medium, ...] = (Medium.NWR,)) -> Part:
     words = message.mark(weather_radio_text(message))
     return part(Heading("Text to read on NOAA Weather Radio"), Text(words, READ_ALOUD), media=media)
+
+
+def audio_parts(message: Message, media: tuple[Medium, ...], own_words: Callable[[str], str]) -> list[Part]:
+    """`own_words` gives this sheet's text in a language. Audio that was made for another route's text is quoted."""
+    rows = []
+    for clip in message.audio:
+        if words := " ".join(own_words(clip.language).split()):
+            name = language_name(clip.language)
+            rows.append((f"{name} MP3, {clip.seconds:.0f} seconds", clip.uri))
+            rows += [] if words == clip.words else [(f"The {name} MP3 says", clip.words)]
+    how = "It has no tones. If you cannot get it at once, do not wait: air the text."
+    on_air = tuple(medium for medium in ON_AIR if medium in media)
+    return [part(Heading("Audio for the broadcast"), Text(how), Fields(rows), media=on_air)] if rows else []
 
 
 def ipaws_parts(message: Message, media: tuple[Medium, ...]) -> list[Part]:

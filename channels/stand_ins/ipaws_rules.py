@@ -13,6 +13,7 @@ _CHILDREN = {
     "incidents? info* Signature?",
     "info": "language? category+ event responseType* urgency severity certainty audience? eventCode* effective? onset? "
     "expires? senderName? headline? description? instruction? web? contact? parameter* resource* area*",
+    "resource": "resourceDesc mimeType size? uri? derefUri? digest?",
     "area": "areaDesc polygon* circle* geocode* altitude? ceiling?",
     **dict.fromkeys(("eventCode", "parameter", "geocode"), "valueName value"),
 }
@@ -28,7 +29,8 @@ _VALUES = {
     "certainty": "Observed|Likely|Possible|Unlikely|Unknown",
     "identifier": r"[^\s,'<>&{}|\\/^~\[\]()]+",
     "sender": r"[^\s,\"<>&{}|\\^~]+",
-    "web": r"(?i)(?=.{1,2083}$)https?://[^\s?]+",
+    **dict.fromkeys(("web", "uri"), r"(?i)(?=.{1,2083}$)https?://[^\s?]+"),
+    "size": r"\d+",
     **dict.fromkeys(("sent", "effective", "onset", "expires"), r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[-+]\d\d:\d\d"),
 }
 _PAIR = r"-?\d+(?:\.\d+)?,-?\d+(?:\.\d+)?"
@@ -146,6 +148,12 @@ def _broadcast_faults(alert: Node, info: Node, weather_radio: bool) -> Iterator[
         yield "description-missing"
     if _lasts(alert, info) > timedelta(hours=99.5):
         yield "duration-invalid"
+    if any(len(text) > 1800 for text in values(info, "EASText")):
+        yield "text-length-invalid"
+    for resource in info.iterfind("cap:resource", NAMES):
+        is_audio = re.fullmatch("audio/x-ipaws-(streaming-)?audio(-mp3|-wav)?", one(resource, "mimeType"))
+        if one(resource, "resourceDesc") == "EAS Broadcast Content" and not (is_audio and one(resource, "uri")):
+            yield "resource-invalid"
     if len(counties(info)) > 31:
         yield "too-many-geocodes"
     if weather_radio and not re.fullmatch(r"\d{6},[^,]+,[^,]*", one(info, "senderName")):

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
 
-from orchestrator.engine import directory, halts, people
+from orchestrator.engine import audio, directory, halts, people
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
@@ -96,7 +96,7 @@ def add_draft(change: Change, kind: MessageKind, form: Mapping[str, Any], messag
 def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str) -> MessageRow:
     """Keep the form as typed, valid or not. Any edit voids a submission."""
     form = with_centers_if_found(form, engine.atlas, engine.playbook.home)
-    with _unapproved(engine, message_id, by) as (change, row):
+    with unapproved(engine, message_id, by) as (change, row):
         # Saving it unchanged must not void a submission, whatever there is to remember.
         if row.form != form and row.form != (form := overrides.remember(form, row.form)):
             if row.status is Status.SUBMITTED:
@@ -169,13 +169,20 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
     form = with_centers(seen.form, engine.atlas, engine.playbook.home)
     proposal = preview(engine, form, incident.mode, seen.kind, incident.id)
     counts = people.rows_for(engine, message_id, proposal, form)
-    with _unapproved(engine, message_id, by) as (change, row):
+    heard = audio.attach(engine, seen, proposal)
+    proposal = heard.proposal
+    with unapproved(engine, message_id, by) as (change, row):
         if row.status is Status.SUBMITTED:
             return row
-        if row.form != seen.form or change.incident.latest_id != incident.latest_id:
+        if (
+            row.form != seen.form
+            or change.incident.latest_id != incident.latest_id
+            or audio.is_outdated(change, row, heard)
+        ):
             raise refusal("stale", "form", "The incident changed just now. Read the form again, and submit it.")
         _refuse_if_outdated(change, row, proposal.message)
         fix(change, row, proposal)
+        audio.store(change, row, heard)
         # Updates begin from this form, and no later map may move their area.
         row.form = with_fixed_days(form, change.now, ZoneInfo(proposal.message.timezone))
         for count in counts:
@@ -236,7 +243,7 @@ def proposal_of(session: Session, message_id: str) -> Proposal:
 
 def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:
     """An approver declines, and the message is a draft again."""
-    with _unapproved(engine, message_id, by) as (change, row):
+    with unapproved(engine, message_id, by) as (change, row):
         reason = own_words(change, reason, "reason", "Say what must change.")
         if row.status is Status.SUBMITTED:
             back_to_draft(change, row)
@@ -247,7 +254,7 @@ def send_back(engine: Engine, message_id: str, by: str, reason: str) -> None:
 
 
 def discard(engine: Engine, message_id: str, by: str) -> None:
-    with _unapproved(engine, message_id, by) as (change, row):
+    with unapproved(engine, message_id, by) as (change, row):
         row.status, row.timer, row.due_at = Status.DISCARDED, None, None
         change.record(Kind.DISCARDED, f"{by} discarded the draft {row.kind}.", message_id=row.id)
         halts.lift(change, row.id)
@@ -259,14 +266,18 @@ def page_alternates(change: Change, row: MessageRow) -> None:
 
 
 @contextmanager
-def _unapproved(engine: Engine, message_id: str, by: str) -> Iterator[tuple[Change, MessageRow]]:
+def unapproved(engine: Engine, message_id: str, by: str) -> Iterator[tuple[Change, MessageRow]]:
     with changing(engine, incident_of(engine, MessageRow, message_id), by) as change:
         row = change.row(message_id)
-        if row.status is Status.APPROVED:
-            raise refusal("approved", "form", "This message has been approved and cannot change. Send an update.")
-        if row.status is Status.DISCARDED:
-            raise refusal("discarded", "form", "This draft was discarded. Start a new one.")
+        refuse_if_settled(row)
         yield change, row
+
+
+def refuse_if_settled(row: MessageRow) -> None:
+    if row.status is Status.APPROVED:
+        raise refusal("approved", "form", "This message has been approved and cannot change. Send an update.")
+    if row.status is Status.DISCARDED:
+        raise refusal("discarded", "form", "This draft was discarded. Start a new one.")
 
 
 def back_to_draft(change: Change, row: MessageRow) -> None:

@@ -14,6 +14,7 @@ from pydantic import Field
 from channels.base import report_defect
 from channels.formats import eas
 from channels.registry import kind_named
+from orchestrator.engine.on_air import eas_route
 from workflows.directory import Partner
 from workflows.geography.area import Zone
 from workflows.geography.atlas import NO_MAP, Atlas
@@ -178,7 +179,7 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     else:
         problems[:0] = _other_warnings(message, standing)
     if Medium.EAS in live.media:
-        problems += eas.advise(live, eas_event(live, plan, playbook))
+        problems += eas.advise(live, eas_event(live, plan, playbook), eas_route(live, plan, playbook))
     proposal = Proposal(
         message=message,
         plan=plan,

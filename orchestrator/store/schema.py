@@ -2,6 +2,6 @@
 
 from sqlmodel import SQLModel
 
-from orchestrator.store import access, maps, paging, readiness, settings, tables, wording  # noqa: F401
+from orchestrator.store import access, audio, maps, paging, readiness, settings, tables, wording  # noqa: F401
 
 METADATA = SQLModel.metadata

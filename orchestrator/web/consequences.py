@@ -26,7 +26,7 @@ from workflows.vocabulary import Medium, MessageKind
 
 _OF_WORDS = {
     *("stay-or-go", "english-in-spanish", "spanish-missing", "wea-spanish", "languages-differ"),
-    *("fact-left-out", "fact-unused", "place-and-area", "template-reworded", "time-and-expiry"),
+    *("fact-left-out", "fact-unused", "place-and-area", "template-reworded", "time-and-expiry", "audio-left-out"),
 }
 _OF_REACH = {
     *("no-channel", "channel-defect", "wea-left-out", "polygon-spills", "other-warning-stands"),

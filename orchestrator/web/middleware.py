@@ -80,7 +80,7 @@ class Gate:
             return None
         except Refusal as problem:
             return await (await run_in_threadpool(refused, request, problem))(scope, receive, send)
-        lane = section if section in ("sign-in", "relay", "map") else ""
+        lane = section if section in ("sign-in", "relay", "map", "audio") else ""
         async with nullcontext() if who else self._lanes[lane]:
             launching = who and request.method == "POST" and scope["path"].endswith(("/approve", "/retract"))
             with right_of_way() if launching else nullcontext():

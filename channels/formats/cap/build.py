@@ -12,6 +12,7 @@ from workflows.incident import Texts
 from workflows.message import Message
 from workflows.vocabulary import Medium, MessageKind, Mode
 from workflows.wording.aloud import aloud
+from workflows.wording.limits import BROADCAST_CHARACTERS
 from workflows.wording.texts import WEA_LANGUAGES
 
 CAP = "urn:oasis:names:tc:emergency:cap:1.2"
@@ -20,6 +21,9 @@ IPAWS_NAMES = {Medium.WEA: "CMAS", Medium.EAS: "EAS", Medium.NWR: "NWEM", Medium
 """What IPAWS calls each medium that it carries."""
 BARRED_FROM_WEA = ("AllClear", "Assess", "None")
 LONGEST_LINK = 2083
+AUDIO_DESCRIPTION, AUDIO_TYPE = "EAS Broadcast Content", "audio/x-ipaws-audio-mp3"
+"""What stations look for in a `resource` (ECIG guide, 3.5)."""
+_MESSAGE_FROM = {"en": "Message from", "es": "Mensaje de"}
 _STRAIGHT = str.maketrans("‘’“”", "''\"\"")
 
 Element = etree._Element
@@ -120,6 +124,12 @@ def texts_for(message: Message, language: str, media: tuple[Medium, ...]) -> Tex
     return text.model_copy(update={name: straight(words) for name, words in text}) if media else text
 
 
+def station_text(message: Message, language: str, media: tuple[Medium, ...]) -> str:
+    """What a station shows and reads after its own opening sentence (ECIG guide, 3.6)."""
+    text, opening = texts_for(message, language, media), _MESSAGE_FROM.get(language, _MESSAGE_FROM["en"])
+    return " ".join(f"{opening} {straight(message.source).rstrip('.')}. {text.description} {text.instruction}".split())
+
+
 def straight(text: str) -> str:
     """FEMA warns that a word processor's quotes can fail an alert."""
     return text.translate(_STRAIGHT)
@@ -209,9 +219,27 @@ def _add_info(alert: Element, message: Message, language: str, sent: datetime, r
         _add_pair(info, "parameter", "WEAHandling", message.wea_handling or "")
         _add_pair(info, "parameter", "CMAMtext", text.wea_90)
         _add_pair(info, "parameter", "CMAMlongtext", text.wea_360)
+    if Medium.EAS in routing.media and Medium.NWR in routing.media:
+        _add_pair(info, "parameter", "EASText", _eas_text(message, language, routing))
     for name in routing.blocked:
         _add_pair(info, "parameter", "BLOCKCHANNEL", name)
+    for clip in message.audio if Medium.EAS in routing.media else ():
+        if clip.language == language:
+            resource = etree.SubElement(info, f"{{{CAP}}}resource")
+            _add(resource, "resourceDesc", AUDIO_DESCRIPTION)
+            _add(resource, "mimeType", AUDIO_TYPE)
+            _add(resource, "size", str(clip.size))
+            _add(resource, "uri", clip.uri)
     _add_area(info, message.area)
+
+
+def _eas_text(message: Message, language: str, routing: Routing) -> str:
+    """Stations take this in place of a `senderName` that is coded for weather radio, and would air the COG's number.
+
+    They would cut a long one at its end, where the instruction is. Without it, they cut the description first.
+    """
+    words, longest_opening = station_text(message, language, routing.approved), 200 + 40 * len(message.area.counties)
+    return words if len(words) + longest_opening <= BROADCAST_CHARACTERS else ""
 
 
 def _add_area(info: Element, area: Area) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from channels.formats.cap.read import Alert, Info, time_of, values_named
@@ -46,6 +46,11 @@ class Airing:
         """Long numbers are read digit by digit, and a cut is a pause of one second."""
         words = len(re.sub(r"\d{5,}", lambda number: " ".join(number[0]), self.crawl).split())
         return timedelta(seconds=math.ceil(words * 60 / WORDS_A_MINUTE) + self.crawl.count(CUT_MARK))
+
+    def reading(self, words: str) -> "Airing":
+        """Where another office enters these words, in place of the alert's own."""
+        whole = f"{self.sentence} {_squeezed(words)}"
+        return replace(self, crawl=_cut(whole, BROADCAST_CHARACTERS), cut=len(whole) > BROADCAST_CHARACTERS)
 
 
 class _NoHeader(Exception):

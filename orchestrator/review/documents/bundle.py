@@ -34,6 +34,7 @@ deliveries.csv           Every delivery, and how it ended.
 review.json              The figures, findings, texts and events, for programs.
 exchanges/               Every request and reply, by message and channel.
 approved/                What each approver approved, byte for byte.
+audio/                   The MP3s that went with it, if any. approved/ has the name and SHA-256 of each.
 chain.json               The events as they were hashed, and the signed head.
 manifest.json, .sig      The SHA-256 of each other file, and the signature on that list.
 
@@ -72,6 +73,7 @@ def make_bundle(review: Review, exports: Mapping[str, bytes], attempts: Sequence
     files = {"README.txt": README.format(id=record.incident.id, title=record.incident.title).encode(), **exports}
     files |= _exchanges(review, attempts)
     files |= {f"approved/{key}.json": body.encode() for key, body in evidence.proposals.items()}
+    files |= {f"audio/{name}.mp3": mp3 for name, mp3 in evidence.audio.items()}
     files[CHAIN] = as_json({"head": asdict(evidence.head), "events": [event._asdict() for event in evidence.events]})
     digests = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
     manifest = Manifest(incident=record.incident.id, made_at=record.read_at, public_key=keys.public_key, files=digests)
@@ -113,7 +115,9 @@ def verify_bundle(path: Path, public_key: str | None = None, anchors: Iterable[A
             for name, content in files.items()
             if name.startswith("approved/")
         }
-        verdict = check(Evidence(manifest.incident, timeline.head, timeline.events, approved), key, anchors)
+        audio = {Path(name).stem: content for name, content in files.items() if name.startswith("audio/")}
+        evidence = Evidence(manifest.incident, timeline.head, timeline.events, approved, audio=audio)
+        verdict = check(evidence, key, anchors)
     return BundleVerdict(replace(verdict, flaws=[*verdict.flaws, *flaws]), key, len(manifest.files))
 
 

@@ -1,5 +1,6 @@
 """What can be checked: a timeline as it is stored, its signed head, and the texts that its approvals vouch for."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from sqlalchemy import Text, cast, select
 from sqlmodel import Session, col
 
 from orchestrator.engine.core import Engine
+from orchestrator.store.audio import AudioRow
 from orchestrator.store.tables import Chain, Delivery, Event, MessageRow, ProposalRow, Status
 
 
@@ -47,6 +49,8 @@ class Evidence:
     """The database's working copy of each message, as JSON."""
     renderings: Sequence[tuple[str, str, str]] = ()
     """Each delivery's id, its message's id, and its working copy of the text as JSON."""
+    audio: dict[str, bytes] = field(default_factory=dict)
+    """The approved messages' MP3s, by name."""
 
 
 @contextmanager
@@ -72,6 +76,9 @@ def evidence_of(session: Session, chain_id: str) -> Evidence:
         .where(col(MessageRow.incident_id) == chain_id, col(MessageRow.status) == Status.APPROVED)
     ).all()
     renderings = select(col(Delivery.id), col(Delivery.message_id), cast(col(Delivery.rendering), Text))
+    named = [name for _, content, _ in approved for name in _audio_named(content)]
+    stored = select(col(AudioRow.name), col(AudioRow.data)).where(col(AudioRow.name).in_(named))
+    mp3s = run(stored).all() if named else []
     return Evidence(
         chain_id=chain_id,
         head=Head(chain.length, chain.head, chain.seal) if chain else Head(),
@@ -79,4 +86,12 @@ def evidence_of(session: Session, chain_id: str) -> Evidence:
         proposals={key: body for key, _, body in approved},
         contents={key: content for key, content, _ in approved},
         renderings=run(renderings.where(col(Delivery.incident_id) == chain_id)).all(),
+        audio={row.name: row.data for row in mp3s},
     )
+
+
+def _audio_named(content: str) -> list[str]:
+    """None in a garbled message, which the check reports."""
+    with suppress(ValueError, TypeError, LookupError):
+        return [str(clip["name"]) for clip in json.loads(content)["audio"]]
+    return []

@@ -1,5 +1,6 @@
 """Checking a timeline against its hashes and its signed head, and the approved texts against the timeline."""
 
+import hashlib
 import json
 import re
 from collections import defaultdict
@@ -162,6 +163,9 @@ def _text_flaws(evidence: Evidence) -> Iterator[Flaw]:
         proposal = json.loads(body)
         if key in evidence.contents and _parsed(evidence.contents[key]) != proposal["message"]:
             yield Flaw(f"The stored message is not the one that event {event.number} approved.", event.number)
+        for clip in proposal["message"].get("audio", ()):
+            if hashlib.sha256(evidence.audio.get(clip["name"], b"")).hexdigest() != clip["sha256"]:
+                yield Flaw(f"The audio that event {event.number} approved is missing or changed.", event.number)
         approved = {_words(rendering) for parcel in proposal["parcels"] for rendering in parcel["renderings"]}
         for delivery_id, stored in copies[key]:
             words = _words(_parsed(stored))

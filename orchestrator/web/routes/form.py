@@ -23,7 +23,7 @@ from orchestrator.web.form.fields import typed
 from orchestrator.web.form.plain import label_of, plain_words
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Drafter, Posted, TheEngine, check
-from orchestrator.web.views import proposals
+from orchestrator.web.views import audio, proposals
 from workflows import event_codes
 from workflows.problems import Problem, Refusal, error
 from workflows.reading.spelling import squeeze
@@ -33,7 +33,7 @@ from workflows.wording.phrasebook import Phrasebook
 
 router = APIRouter()
 
-_LANDS_ON = {"map": "#area", "language": "#text"}
+_LANDS_ON = {"audio": "/audio", "map": "#area", "language": "#text"}
 
 
 @router.get("/new")
@@ -184,10 +184,11 @@ def _form_page(
         checked = checked | {"blanks": fields["blanks"] | {"place": "[[place]]"}}
     preview = proposals.of_form(engine, checked, draft.incident, draft.row.kind)
     message = preview.proposal.message if preview.proposal else None
+    heard = audio.on_form(engine, draft.row, preview)
     with engine.database.read() as session:
         sent_back = proposals.sent_back(session, draft.row)
     choices = layout.choices(engine, fields)
-    found = dict.fromkeys([*refused, *_place_unchecked(form, draft), *preview.problems])
+    found = dict.fromkeys([*refused, *_place_unchecked(form, draft), *preview.problems, *heard.problems])
     problems = layout.with_titles(found, choices["templates"])
     return page(
         request,
@@ -211,6 +212,7 @@ def _form_page(
         label_of=label_of,
         notes=[plain_words(note) for note in draft.sheet.notes],
         preview=preview,
+        audio=heard,
         sent_back=sent_back,
         refused=bool(refused),
         saved=form == draft.row.form,

@@ -18,7 +18,7 @@ from orchestrator.store.timeline import Kind
 from orchestrator.web.views.deliveries import Detail, channel_of, job_of
 from workflows.message import Message
 
-_TO_ENTER = ("Text for ", "Text to read ", "Coding and area")
+_TO_ENTER = ("Text for ", "Text to read ", "Audio for ", "Coding and area")
 """How the heading begins over what an office puts into its own software."""
 _SHAPES = ("Polygon ", "Circle ")
 _SHORTEST = 25
@@ -143,7 +143,7 @@ def _set_apart(block: Block, heading: str, own: Sequence[str]) -> Iterator[Block
         yield Copy("", block.text)
     elif isinstance(block, Fields):
         rows = [(label, value) for label, value in block.rows if value]
-        exact = [row for row in rows if heading.startswith("Text for ") or row[0].startswith(_SHAPES)]
+        exact = [row for row in rows if heading.startswith(("Text for ", "Audio for ")) or row[0].startswith(_SHAPES)]
         if rest := [row for row in rows if row not in exact]:
             yield Fields(rest)
         for label, value in exact:

@@ -9,9 +9,10 @@ from sqlmodel import Session, col, select
 
 from channels.formats import eas
 from orchestrator.access.approving import audience_of
-from orchestrator.engine import drafts
+from orchestrator.engine import audio, drafts
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
+from orchestrator.engine.on_air import eas_route, on_weather_radio
 from orchestrator.engine.proposals import Proposal, Setting, eas_event, propose
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
@@ -19,6 +20,7 @@ from orchestrator.web.views import areas
 from orchestrator.web.views.sound import Sound, sound_of
 from workflows.geography.zone_index import indexed
 from workflows.problems import Problem, Refusal
+from workflows.prose import listed
 from workflows.rules.approval import solo_from
 from workflows.rules.blackout import Hold, blackout_hold
 from workflows.vocabulary import Medium, MessageKind
@@ -31,6 +33,9 @@ class Preview:
     placed: bool = False
     """It has an area. Until then, the proposal is worked out for the home county, so that the words can be seen."""
     airing: eas.Airing | None = None
+    on_weather_radio: str = ""
+    audio: str = ""
+    """What audio it has, in words."""
     overlapping: list[IncidentRow] = field(default_factory=list)
     next_door: list[str] = field(default_factory=list)
     features: list[dict[str, Any]] = field(default_factory=list)
@@ -60,7 +65,11 @@ def of_proposal(engine: Engine, proposal: Proposal, incident_id: str) -> Preview
     preview.size, preview.audience = areas.size_of(message.area), audience_of(message)
     preview.sound = sound_of(proposal, engine.playbook, engine.clock())
     if Medium.EAS in message.media:
-        preview.airing = eas.preview(message, eas_event(message, proposal.plan, engine.playbook))
+        route = eas_route(message, proposal.plan, engine.playbook)
+        preview.airing = eas.preview(message, eas_event(message, proposal.plan, engine.playbook), route=route)
+    if Medium.NWR in message.media and message.kind is not MessageKind.CANCEL:
+        preview.on_weather_radio = on_weather_radio(message, proposal.plan, engine.playbook)
+    preview.audio = listed([audio.described(clip) for clip in message.audio])
     if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
         with engine.database.read() as session:
             preview.overlapping = areas.overlapping(session, message, incident_id, engine.clock())

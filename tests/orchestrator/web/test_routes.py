@@ -13,7 +13,8 @@ from tests.orchestrator.web.steps import rule_of
 
 PUBLIC_SIDE = {"/alerts", "/alerts/feed.atom", "/alerts/{reference}", "/alerts/{reference}/cap.xml", "/relay/{token}"}
 PUBLIC_SIDE |= {"/alerts/banner", "/alerts/check", "/alerts/page.{kind}", "/relay/{token}/sheet.pdf"}
-PUBLIC_SIDE |= {"/map/base", "/map/view.svg", "/map/alerts/{delivery_id}", "/map/relay/{token}"}
+PUBLIC_SIDE |= {"/map/base", "/map/view.svg", "/map/alerts/{delivery_id}", "/map/relay/{token}", "/audio/{name}.mp3"}
+PUBLIC_SIDE |= {"/paging/keypress/{page_id}"}
 OPEN = PUBLIC_SIDE | {"/sign-in", "/healthz", "/readyz"}
 JSON = {"Accept": "application/json"}
 # Written out again, so that loosening a route or a role has to be done twice.
@@ -21,6 +22,8 @@ CHANGES = {
     "/new": {"officer"},
     "/drafts/{message_id}": {"officer"},
     "/messages/{id}/submit": {"officer"},
+    "/messages/{id}/audio": {"officer"},
+    "/messages/{message_id}/recording": {"officer"},
     "/messages/{id}/approve": {"officer", "approver"},
     "/deliveries/{id}/confirm": {"officer", "approver"},
     "/deliveries/{id}/undo": {"officer", "approver"},
