@@ -98,7 +98,8 @@ def _cap_says(cap, rendering, message, public):
     texts = f"(c:headline | c:description | c:instruction{shown})/text()"
     # What IPAWS was approved to get may be spelled for speech.
     headline = infos[0].findtext("c:headline", "", _CAP) if infos else ""
-    rings = [[number for point in (*ring, ring[0]) for number in point] for ring in message.area.polygons]
+    own_shape = rendering.data.get("media") == ["nwr"] and message.radio_area
+    rings = [[n for point in (*ring, ring[0]) for n in point] for ring in (own_shape or message.area).polygons]
     return (
         bool(infos)
         and (cap.findtext("c:msgType", "", _CAP) == "Cancel") == (message.kind is MessageKind.CANCEL)
