@@ -14,9 +14,10 @@ from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.standing import verdict_on
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.withheld import Withheld
 from orchestrator.store.tables import STAND_DOWN, Delivery, Event, Goal, MessageRow, Progress
 from orchestrator.store.timeline import Kind
-from workflows.problems import refusal
+from workflows.problems import Refusal, refusal
 from workflows.prose import listed, sentence
 from workflows.rendering import Step
 from workflows.rules.moves import UNDER_WAY
@@ -237,6 +238,9 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str, *, keep_
     `keep_notes` lets through what looks like a note to oneself, such as words in brackets.
     """
     with _delivery(engine, delivery_id, by) as (change, delivery):
+        for problem in Withheld(change.session, engine.keys).problems_in({"text": text}):
+            if problem.level == "error":
+                raise Refusal(problem)
         _check_asked(delivery)
         _check_current(change, delivery.message_id, delivery.media)
         if delivery.state is State.DELIVERED:

@@ -12,6 +12,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 
 from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
 from orchestrator.engine.on_call import AUDIENCES, QUIET_WAYS, reachable
+from orchestrator.engine.withheld import Withheld
 from orchestrator.store import timeline
 from orchestrator.store.access import Account
 from orchestrator.store.paging import Alarm
@@ -80,6 +81,11 @@ class Change:
     def finish(self) -> None:
         insert_rows(self._session.connection(), self._new)
         self._new.clear()
+        # A launch waits for nothing. Its typed words were blanked as they came in, like all others.
+        if self.actor != TOCSIN and not self.due and (spoken := [e for e in self.events if e["kind"] != "codes"]):
+            withheld = Withheld(self._session, self.engine.keys)
+            for event in spoken:
+                withheld.out_of_event(event)
         timeline.append(self._session, self.chain, self.events, self.engine.keys)
 
     def expect_partners(self, deliveries: Iterable[Delivery]) -> None:

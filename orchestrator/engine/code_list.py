@@ -9,6 +9,7 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.codes import unspent
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.withheld import Withheld
 from orchestrator.store.tables import Code
 from orchestrator.store.timeline import SITE
 from workflows.directory import CodeEntry
@@ -46,7 +47,10 @@ def import_codes(engine: Engine, entries: Sequence[CodeEntry], by: str, *, repla
             code.retired = False
         added = len(known) - before
         change.record("codes", f"{by} {'replaced' if replace else 'added to'} the code list: {added} new codes.")
-        return added
+    # Opened now, so that the next change does not do it while it holds the writer.
+    with engine.database.read() as session:
+        Withheld(session, engine.keys)
+    return added
 
 
 def listing(session: Session) -> list[Code]:

@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import delete
+from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
+from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.saved_zones import columns_of, zone_from
 from orchestrator.engine.transaction import changing
 from orchestrator.store.rows import insert_values
 from orchestrator.store.tables import PartnerRow, ZoneRow
 from orchestrator.store.timeline import SITE
+from orchestrator.store.unreadable import each_readable, readable_rows
 from workflows.directory import DirectoryEntry, Partner
 from workflows.geography.area import Zone
 from workflows.problems import Refusal
@@ -21,7 +23,8 @@ from workflows.problems import Refusal
 
 def zones(session: Session) -> tuple[Zone, ...]:
     """All of them. What needs only some asks `SavedZones`."""
-    return tuple(map(zone_from, session.exec(select(ZoneRow.zone).order_by(col(ZoneRow.name)))))
+    stored = readable_rows(session, "zones", select(ZoneRow.zone).order_by(col(ZoneRow.name)))
+    return tuple(each_readable(session, "zones", zone_from, stored))
 
 
 def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
@@ -34,26 +37,28 @@ def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
 
 def remove_zone(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
-        change.session.delete(change.get(ZoneRow, name))
+        # Not loaded first, so that one which cannot be read can be removed.
+        found(change.session.exec(delete(ZoneRow).filter_by(name=name)).rowcount or None, name)
         change.record("zones", f"{by} removed the zone {name}.", names=[name])
 
 
 def partners(session: Session) -> tuple[Partner, ...]:
     query = select(PartnerRow.partner).where(~col(PartnerRow.retired)).order_by(col(PartnerRow.name))
-    return tuple(Partner.model_validate(partner) for partner in session.exec(query))
+    return tuple(each_readable(session, "partners", Partner.model_validate, readable_rows(session, "partners", query)))
 
 
 def entries(engine: Engine, names: Sequence[str] | None = None) -> list[DirectoryEntry]:
     """With their addresses. One that is sealed under a lost key is left out."""
-    query = select(PartnerRow).where(~col(PartnerRow.retired))
+    query = select(PartnerRow).where(~col(PartnerRow.retired)).order_by(col(PartnerRow.name))
     with engine.database.read() as session:
-        rows = session.exec(query if names is None else query.where(col(PartnerRow.name).in_(names))).all()
-    found = []
+        query = query if names is None else query.where(col(PartnerRow.name).in_(names))
+        rows = readable_rows(session, "partners", query)
+    opened = []
     for row in rows:
-        with suppress(Refusal):
+        with suppress(Refusal, ValueError):
             address = json.loads(engine.keys.decrypt(row.sealed_address))
-            found.append(DirectoryEntry.model_validate({"partner": row.partner, "address": address}))
-    return found
+            opened.append(DirectoryEntry.model_validate({"partner": row.partner, "address": address}))
+    return opened
 
 
 def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) -> None:
@@ -75,7 +80,7 @@ def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) ->
 
 def remove_partner(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
-        change.get(PartnerRow, name).retired = True
+        found(change.session.exec(update(PartnerRow).filter_by(name=name).values(retired=True)).rowcount or None, name)
         change.record("partners", f"{by} removed the partner {name}.", names=[name])
 
 

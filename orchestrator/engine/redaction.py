@@ -6,11 +6,10 @@ from typing import Any
 
 from orchestrator.engine.change import Change
 from orchestrator.engine.codes import codes_used
+from orchestrator.engine.withheld import BLANKED as BLANKED
+from orchestrator.engine.withheld import SHORTEST_SECRET, Withheld
 from workflows.problems import refusal
 
-BLANKED = "[withheld]"
-SHORTEST_SECRET = 4
-"""Blanking a shorter one would garble the record, and so show what it is."""
 LONGEST_WORDS = 4000
 
 
@@ -34,8 +33,13 @@ def blank(value: Any, secrets: Iterable[str]) -> Any:
 
 
 def own_words(change: Change, text: str, field: str, ask: str) -> str:
-    """`required` words, with this incident's codes blanked."""
-    return str(blank(required(text, field, ask), codes_used(change)))
+    """`required` words, fit for the record."""
+    return for_the_record(change, required(text, field, ask))
+
+
+def for_the_record(change: Change, text: str) -> str:
+    """With every listed code and link blanked. This incident's own codes are blanked even inside a word."""
+    return str(blank(Withheld(change.session, change.engine.keys).out_of(text), codes_used(change))) if text else ""
 
 
 def required(text: str, field: str, ask: str) -> str:

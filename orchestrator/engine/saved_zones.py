@@ -8,6 +8,7 @@ from sqlmodel import col, select
 
 from orchestrator.store.database import Database
 from orchestrator.store.tables import ZoneRow
+from orchestrator.store.unreadable import each_readable, readable_rows
 from workflows.geography.area import Zone
 from workflows.geography.atlas import Bounds
 from workflows.geography.zone_index import ZoneIndex, bounds_of
@@ -30,7 +31,8 @@ class SavedZones(ZoneIndex):
         for start in range(0, len(missing), _BATCH):
             with self._database.read() as session:
                 query = select(ZoneRow.zone).where(col(ZoneRow.name).in_(missing[start : start + _BATCH]))
-                self._read |= {stored["name"]: zone_from(stored) for stored in session.exec(query)}
+                stored = readable_rows(session, "zones", query.order_by(col(ZoneRow.name)))
+                self._read |= {zone.name: zone for zone in each_readable(session, "zones", zone_from, stored)}
         return [self._read[name] for name in names if name in self._read]
 
     def near(self, bounds: Bounds) -> list[Zone]:

@@ -1,14 +1,31 @@
 """Column types that behave the same on SQLite and PostgreSQL."""
 
+import logging
+from contextlib import suppress
 from datetime import UTC, datetime
 from enum import StrEnum
 from functools import cache
 from typing import Any
 
-from sqlalchemy import JSON, Column, ColumnElement, DateTime, Dialect, Enum, String, TypeDecorator, type_coerce
+from pydantic_core import from_json
+from sqlalchemy import (
+    JSON,
+    Column,
+    ColumnElement,
+    DateTime,
+    Dialect,
+    Enum,
+    String,
+    Text,
+    TypeDecorator,
+    cast,
+    type_coerce,
+)
 from sqlmodel import Field
 
 from workflows.vocabulary import Medium, in_order
+
+log = logging.getLogger(__name__)
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -42,6 +59,29 @@ def _media_in(stored: str) -> tuple[Medium, ...]:
     return in_order(stored.split(","))
 
 
+class _ReadOrEmpty(TypeDecorator[dict[str, Any]]):
+    impl = Text
+    cache_ok = True
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> dict[str, Any]:
+        with suppress(ValueError):
+            if isinstance(read := from_json(value or "{}"), dict):
+                return read
+        log.error("What was typed in a draft cannot be read, so the draft opens empty")
+        return {}
+
+
+class Typed(TypeDecorator[dict[str, Any]]):
+    """JSON that someone typed. If it cannot be read it is empty, so its row can still be listed and discarded."""
+
+    impl = JSON
+    cache_ok = True
+
+    def column_expression(self, column: ColumnElement[Any]) -> ColumnElement[Any]:
+        # As text, since PostgreSQL's driver would otherwise parse it before any type is asked.
+        return cast(column, _ReadOrEmpty)
+
+
 def includes(column: Any, medium: Medium) -> ColumnElement[bool]:
     return type_coerce(column, String).contains(f",{medium},")
 
@@ -54,6 +94,10 @@ def time_column(*, optional: bool = False, index: bool = False) -> Any:
 def json_column(empty: type) -> Any:
     """Changes in place are not noticed: assign a new value."""
     return Field(default_factory=empty, sa_column=Column(JSON, nullable=False))
+
+
+def typed_column() -> Any:
+    return Field(default_factory=dict, sa_column=Column(Typed, nullable=False))
 
 
 def media_column() -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Index, UniqueConstraint
 from sqlmodel import Field
 
-from orchestrator.store.columns import json_column, media_column, time_column, word_column
+from orchestrator.store.columns import json_column, media_column, time_column, typed_column, word_column
 from orchestrator.store.rows import Row
 from workflows import vocabulary
 from workflows.outcomes import Move
@@ -90,7 +90,7 @@ class MessageRow(Row, table=True):
     number: int = 0
     """Its place among the incident's approved messages, from 1."""
     follows_id: str | None = None
-    form: dict[str, Any] = json_column(dict)
+    form: dict[str, Any] = typed_column()
     """The incident file as typed, which need not be valid while it is a draft."""
     content: str = ""
     """The composed message, as JSON."""

@@ -4,7 +4,7 @@ import logging
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from sqlmodel import Session
@@ -39,7 +39,7 @@ def each_readable(session: Session, what: str, read: Callable[[Item], Made], ite
     return made
 
 
-def readable_rows(session: Session, what: str, query: Any, most: int = _ALL) -> list[Any]:
+def readable_rows(session: Session, what: str, query: Any, most: int = _ALL, start: int = 0) -> list[Any]:
     """For a query with an order and no limit. One bad value fails a whole fetch, so it is found by halving."""
 
     def part(start: int, count: int) -> list[Any]:
@@ -48,12 +48,11 @@ def readable_rows(session: Session, what: str, query: Any, most: int = _ALL) -> 
             with passing_over(session, what):
                 return list(session.exec(fetch))
             return []
-        try:
+        with suppress(*GARBLED):
             return list(session.exec(fetch))
-        except GARBLED:
-            return part(start, count // 2) + part(start + count // 2, count - count // 2)
+        return part(start, count // 2) + part(start + count // 2, count - count // 2)
 
-    return part(0, most)
+    return part(start, most)
 
 
 def lately_unreadable(session: Session) -> list[str]:

@@ -17,6 +17,7 @@ from orchestrator.web import routes
 from orchestrator.web.allowances import REFUSALS_AUDITED_A_MINUTE
 from orchestrator.web.errors import handle_errors
 from orchestrator.web.form.plain import plain_words
+from orchestrator.web.json_limits import within_limits
 from orchestrator.web.middleware import Gate
 from orchestrator.web.pages import API, TEMPLATES, go_to
 from orchestrator.web.views.watch import Unanswered
@@ -37,7 +38,8 @@ def create_app(engine: Engine) -> FastAPI:
     app.state.unanswered = Unanswered()
     for router in routes.API:
         # The scheme is named for OpenAPI's sake. The gate reads the token.
-        app.include_router(router, prefix=API, dependencies=[Depends(HTTPBearer(auto_error=False))])
+        checks = [Depends(HTTPBearer(auto_error=False)), Depends(within_limits)]
+        app.include_router(router, prefix=API, dependencies=checks)
     for router in routes.CONSOLE:
         app.include_router(router, include_in_schema=False)
     return app

@@ -1,6 +1,5 @@
 """What reviewers add. Each is a new event: nothing that is recorded is ever changed."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from sqlmodel import col, select
 from orchestrator.engine.change import Change, found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
-from orchestrator.engine.redaction import BLANKED, own_words
+from orchestrator.engine.redaction import own_words
 from orchestrator.engine.transaction import changing
 from orchestrator.review.analysis.figures import figures_of, moment_in
 from orchestrator.review.analysis.findings import findings_of
@@ -26,7 +25,6 @@ from orchestrator.store.timeline import Kind
 from workflows.problems import refusal
 
 EARLIEST_REQUEST = timedelta(days=31)
-_LINK = re.compile(r"(?<=/relay/)[\w.-]{20,}")
 
 
 @dataclass(frozen=True)
@@ -162,6 +160,5 @@ def sign_off(engine: Engine, incident_id: str, by: str, role: str, seen: int) ->
 
 
 def _typed(change: Change, text: str, field: str, ask: str) -> str:
-    """What is pasted from a request may hold its code or its link, and could never be taken out again."""
     found(change.session.get(IncidentRow, change.chain.id), change.chain.id)
-    return _LINK.sub(BLANKED, own_words(change, text, field, ask))
+    return own_words(change, text, field, ask)

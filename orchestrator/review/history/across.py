@@ -17,6 +17,7 @@ from orchestrator.review.display.tables import Row, Table
 from orchestrator.review.formatting import day_in, span
 from orchestrator.review.kinds import Added
 from orchestrator.store.tables import Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
+from orchestrator.store.unreadable import passing_over, readable_rows
 from workflows.problems import refusal
 from workflows.reading.spelling import choose
 from workflows.vocabulary import Medium, Mode, Reach, State, in_order
@@ -78,7 +79,7 @@ def search(engine: Engine, words: str = "", mode: str = "", since: str = "", unt
     """Newest first. Each word must be in the id, the title, a message's words, or a name on a message."""
     if len(words.split()) > MOST_WORDS:
         raise refusal("search", "q", f"Search for at most {MOST_WORDS} words.")
-    wanted = [*_opened(engine, since, until), *map(_mentions, words.split())]
+    wanted = [*_opened(engine, since, until), *(_mentions(engine, word) for word in words.split())]
     try:
         wanted += [col(IncidentRow.mode) == Mode(choose(mode, Mode))] if mode else []
     except ValueError as unknown:
@@ -86,8 +87,10 @@ def search(engine: Engine, words: str = "", mode: str = "", since: str = "", unt
     with engine.database.read() as session:
         total = session.scalar(select(func.count()).select_from(IncidentRow).where(*wanted)) or 0
         page = max(1, min(page, -(-total // PAGE_SIZE)))
-        newest = select(IncidentRow).where(*wanted).order_by(col(IncidentRow.opened_at).desc(), col(IncidentRow.id))
-        rows = session.scalars(newest.limit(PAGE_SIZE).offset((page - 1) * PAGE_SIZE)).all()
+        newest = (
+            select_rows(IncidentRow).where(*wanted).order_by(col(IncidentRow.opened_at).desc(), col(IncidentRow.id))
+        )
+        rows = readable_rows(session, "incidents", newest, PAGE_SIZE, start=(page - 1) * PAGE_SIZE)
         return Results(total, page, _described(engine, session, rows))
 
 
@@ -116,7 +119,9 @@ def statistics(engine: Engine, since: str = "", until: str = "") -> list[Perform
     with engine.database.read() as session:
         run = session.connection().execute
         times = {(row[0], row[1]): (round(row[2], 3), round(row[3], 3)) for row in run(timing)}
-        overtaken = _overtaken(session, _opened(engine, since, until))
+        overtaken = Counter[tuple[Mode, str]]()
+        with passing_over(session, "incidents"):
+            overtaken = _overtaken(session, _opened(engine, since, until))
         tallies = [(of, name, good, bad + overtaken[of, name], unknown) for of, name, good, bad, unknown in run(counts)]
         found = [
             Performance(
@@ -169,13 +174,17 @@ def _opened(engine: Engine, since: str, until: str) -> list[ColumnElement[bool]]
     return after + ([opened < midnight(day_in(until, "until") + timedelta(days=1), zone)] if until else [])
 
 
-def _mentions(word: str) -> ColumnElement[bool]:
+def _mentions(engine: Engine, word: str) -> ColumnElement[bool]:
     def within(*columns: Any) -> ColumnElement[bool]:
         return or_(*(column.icontains(word, autoescape=True) for column in columns))
 
     typed = (col(MessageRow.form)[path].as_string() for path in _FORM_FIELDS)
     names = (col(MessageRow.author), col(MessageRow.approved_by))
-    messages = select(col(MessageRow.incident_id)).where(within(*names, *typed))
+    in_form = within(*typed)
+    if engine.database.sqlite:
+        # Only there can a form be broken JSON, which would fail the whole search.
+        in_form = case((func.json_valid(col(MessageRow.form)) == 1, in_form), else_=False)
+    messages = select(col(MessageRow.incident_id)).where(or_(within(*names), in_form))
     return or_(within(col(IncidentRow.id), col(IncidentRow.title)), col(IncidentRow.id).in_(messages))
 
 
@@ -190,10 +199,14 @@ def _described(engine: Engine, session: Session, rows: Sequence[IncidentRow]) ->
         col(Goal.incident_id).in_(ids), col(Goal.reach) != Reach.FULL, col(Goal.status) != Progress.OPEN
     )
     unreached, in_part = defaultdict(list), defaultdict(list)
-    for goal, message in session.exec(goals):
+    for goal, message in readable_rows(session, "incidents", goals.order_by(col(Goal.message_id), col(Goal.medium))):
         if goal.reach is Reach.PARTIAL:
             in_part[goal.incident_id].append(goal.medium)
-        elif not is_needless(session, engine.playbook, message, goal):
+            continue
+        needless = False
+        with passing_over(session, "messages"):
+            needless = is_needless(session, engine.playbook, message, goal)
+        if not needless:
             unreached[goal.incident_id].append(goal.medium)
     return [
         Found(

@@ -20,6 +20,7 @@ from orchestrator.review.history.across import midnight
 from orchestrator.review.kinds import Added
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow
 from orchestrator.store.timeline import SITE, Kind
+from orchestrator.store.unreadable import passing_over, readable_rows
 from workflows.problems import refusal
 from workflows.vocabulary import Medium, Reach, labels
 
@@ -121,7 +122,7 @@ def _weeks(session: Session, engine: Engine, starts: Sequence[date]) -> list[Wee
     on_site = select(Event).where(col(Event.chain_id) == SITE).order_by(col(Event.number))
     on_site = on_site.where(col(Event.at) >= since, col(Event.kind).in_([LOGGED, Kind.HEARD, Added.LOG_SIGNED]))
     lines, signatures = _messages(session, engine, since, until), defaultdict(list)
-    for event in session.exec(on_site):
+    for event in readable_rows(session, "events", on_site):
         if event.kind == Added.LOG_SIGNED:
             signature = Signature(event.actor or "", event.at, event.data["note"], event.data["digest"])
             signatures[event.data["week"]].append(signature)
@@ -143,14 +144,24 @@ def _messages(session: Session, engine: Engine, since: datetime, until: datetime
     within = (col(MessageRow.approved_at) >= since, col(MessageRow.approved_at) < until)
     media: dict[tuple[str, Reach | None], list[Medium]] = defaultdict(list)
     goals = select(Goal, MessageRow).join(MessageRow, col(MessageRow.id) == Goal.message_id)
-    for goal, row in session.exec(goals.where(*within)):
-        media[row.id, None if is_needless(session, engine.playbook, row, goal) else goal.reach].append(goal.medium)
+    goals = goals.where(*within).order_by(col(Goal.message_id), col(Goal.medium))
+    for goal, row in readable_rows(session, "incidents", goals):
+        needless = False
+        with passing_over(session, "messages"):
+            needless = is_needless(session, engine.playbook, row, goal)
+        media[row.id, None if needless else goal.reach].append(goal.medium)
+
+    def what(row: MessageRow) -> str:
+        with passing_over(session, "messages"):
+            return f"{message_of(row).event} {kind_of(row)}"
+        return "A message that cannot be read"
+
     sent = select(MessageRow, IncidentRow).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
     return [
         Line(
             key=row.digest,
             at=row.approved_at,
-            what=f"{message_of(row).event} {kind_of(row)}: {incident.title}",
+            what=f"{what(row)}: {incident.title}",
             by=row.approved_by or "",
             incident=incident.id,
             mode=incident.mode,
@@ -160,6 +171,6 @@ def _messages(session: Session, engine: Engine, since: datetime, until: datetime
             stop_gap=labels(media[row.id, Reach.STOP_GAP]),
             not_needed=labels(media[row.id, None]),
         )
-        for row, incident in session.exec(sent.where(*within))
+        for row, incident in readable_rows(session, "messages", sent.where(*within).order_by(col(MessageRow.id)))
         if row.approved_at
     ]

@@ -12,6 +12,7 @@ from sqlmodel import col, select
 from channels.relays.press import Press
 from orchestrator.engine import actions
 from orchestrator.engine.core import Engine
+from orchestrator.engine.withheld import Withheld
 from orchestrator.store.tables import Chain, Delivery
 from orchestrator.web.errors import status_of
 from orchestrator.web.pages import download, go_to, page
@@ -67,6 +68,8 @@ def _act(engine: Engine, delivery_id: str, reply: Reply) -> None:
     name = " ".join(reply.name.split())
     if not name or len(name) > LONGEST_NAME or not name.isprintable():
         raise refusal("required", "name", f"Give your name, in at most {LONGEST_NAME} characters.")
+    with engine.database.read() as session:
+        name = Withheld(session, engine.keys).out_of(name)
     # No account can have this name, so nobody can sign as one of the staff.
     by = f"{name} (by link)"
     if reply.do == "refuse":

@@ -16,6 +16,7 @@ from orchestrator.engine.scenes import added_ground
 from orchestrator.engine.scenes import simplified as simplified
 from orchestrator.engine.zone_shapes import FINEST, thinned
 from orchestrator.store.tables import IncidentRow, MessageRow
+from orchestrator.store.unreadable import each_readable, readable_rows
 from workflows.geography import counties
 from workflows.geography.area import Area, Zone, shape_of_counties, square_km
 from workflows.message import Message
@@ -93,8 +94,6 @@ def overlapping(session: Session, message: Message, own_id: str, now: datetime) 
         .where(IncidentRow.mode == message.mode, IncidentRow.id != own_id)
     )
     ground = message.area.geometry()
-    return [
-        incident
-        for incident, row in session.exec(query.limit(100))
-        if ground.intersection(message_of(row).area.geometry()).area > 0
-    ]
+    others = readable_rows(session, "messages", query.order_by(col(IncidentRow.id)), 100)
+    areas = each_readable(session, "messages", lambda other: (other[0], message_of(other[1]).area.geometry()), others)
+    return [incident for incident, theirs in areas if ground.intersection(theirs).area > 0]

@@ -11,6 +11,7 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.history import lifts_among
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
+from orchestrator.store.unreadable import passing_over, readable_rows
 from orchestrator.web.views.targets import Tone, is_late
 from orchestrator.web.views.titles import heading_of, incident_title, title_of
 from workflows.prose import capitalized, listed
@@ -32,6 +33,7 @@ class Listed:
     title: str = ""
     beside: tuple[Medium, ...] = ()
     """Where an all-clear for some zones, or a silent Cancel, has yet to arrive."""
+    unreadable: bool = False
 
     @property
     def tone(self) -> Tone:
@@ -40,6 +42,8 @@ class Listed:
     @property
     def summary(self) -> str:
         """The gravest thing that is true of it, in a few words."""
+        if self.unreadable:
+            return "Part of its record cannot be read"
         if self.incident.halted_by:
             return "Paused: a cancel is waiting"
         if not (short := self.unreached or self.beside):
@@ -72,7 +76,8 @@ def standing_of(incident: IncidentRow, now: datetime) -> str:
 
 def in_force(session: Session, now: datetime) -> list[Listed]:
     """Those in force, and those that have ended and whose last message is still going out. The worst is first."""
-    incidents = session.exec(select(IncidentRow).where(col(IncidentRow.expires_at) > now)).all()
+    query = select(IncidentRow).where(col(IncidentRow.expires_at) > now).order_by(col(IncidentRow.id))
+    incidents = readable_rows(session, "incidents", query)
     newest_first = sorted(incidents, key=lambda incident: incident.opened_at, reverse=True)
     open_ones = (item for item in _listed(session, newest_first, now) if item.tone != "good" or not item.incident.ended)
     return sorted(open_ones, key=lambda item: (item.incident.mode is not Mode.LIVE, not item.late))
@@ -84,7 +89,8 @@ def launched(session: Session, now: datetime, before: str = "") -> list[Listed]:
     query = select(IncidentRow).where(at.is_not(None))
     if before and (last := found(session.get(IncidentRow, before), before).launched_at):
         query = query.where(at <= last, or_(at < last, col(IncidentRow.id) < before))
-    return _listed(session, session.exec(query.order_by(at.desc(), col(IncidentRow.id).desc()).limit(PAGE)).all(), now)
+    newest = query.order_by(at.desc(), col(IncidentRow.id).desc())
+    return _listed(session, readable_rows(session, "incidents", newest, PAGE), now)
 
 
 def pending(session: Session, status: Status, incident_id: str = "") -> list[Pending]:
@@ -93,15 +99,16 @@ def pending(session: Session, status: Status, incident_id: str = "") -> list[Pen
 
     def item(row: MessageRow, incident: IncidentRow) -> Pending:
         title = incident_title(session, incident)
-        if status is Status.SUBMITTED and (message := message_of(row)).warns:
-            title = title_of(message)
+        lifts: Sequence[str] = ()
+        with passing_over(session, "messages"):
+            if status is Status.SUBMITTED:
+                title, lifts = title_of(message) if (message := message_of(row)).warns else title, message.lifts
         if row.kind is not MessageKind.ALERT:
-            lifts = message_of(row).lifts if status is Status.SUBMITTED else ()
             title = f"{capitalized(row.kind)}{f' for {listed(lifts)} only' if lifts else ''} · {title}"
         by, since = row.submitted_by or row.author, row.submitted_at or row.edited_at
         return Pending(row.id, row.kind, status, by, since, incident, title)
 
-    newest = session.exec(query.order_by(col(MessageRow.edited_at).desc()).limit(MOST_OPEN)).all()
+    newest = readable_rows(session, "messages", query.order_by(col(MessageRow.edited_at).desc()), MOST_OPEN)
     return [item(row, incident) for row, incident in newest]
 
 
@@ -112,10 +119,19 @@ def length_of(session: Session, chain_id: str) -> int:
 
 def events_before(session: Session, chain_id: str, before: int | None, limit: int) -> list[Event]:
     query = select(Event).where(Event.chain_id == chain_id, *([col(Event.number) < before] if before else []))
-    return list(session.exec(query.order_by(col(Event.number).desc()).limit(limit)))
+    return readable_rows(session, "events", query.order_by(col(Event.number).desc()), limit)
 
 
 def _listed(session: Session, incidents: Sequence[IncidentRow], now: datetime) -> list[Listed]:
+    """One whose record cannot be read stays on the list, as trouble."""
+    with passing_over(session, "incidents"):
+        return _summed_up(session, incidents, now)
+    if incidents[1:]:
+        return [entry for incident in incidents for entry in _listed(session, [incident], now)]
+    return [Listed(one, standing_of(one, now), (), (), {}, True, one.title, unreadable=True) for one in incidents]
+
+
+def _summed_up(session: Session, incidents: Sequence[IncidentRow], now: datetime) -> list[Listed]:
     query = select(Goal).join(MessageRow, col(MessageRow.id) == Goal.message_id).order_by(col(MessageRow.number))
     query = query.where(col(Goal.incident_id).in_([one.id for one in incidents]), col(Goal.replaced_at).is_(None))
     unended = [one.id for one in incidents if not one.ended]

@@ -12,7 +12,9 @@ from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transport
+from orchestrator.store.unreadable import each_readable, readable_rows
 from workflows.message import Message
+from workflows.rendering import Rendering
 from workflows.rules.zones import ZoneStatus, zone_statuses
 from workflows.vocabulary import MessageKind, Mode, State
 
@@ -118,7 +120,13 @@ def _page(session: Session, delivery: Delivery, row: MessageRow, incident: Incid
 
 
 def _newest_first(session: Session, query: Select[Delivery, MessageRow, IncidentRow]) -> list[Published]:
-    pages = [_page(session, *rows) for rows in session.exec(query)]
+    def page(rows: tuple[Delivery, MessageRow, IncidentRow]) -> Published:
+        # Read now, so that one warning which cannot be shown does not hide the others.
+        message_of(rows[1]), Rendering.model_validate(rows[0].rendering)
+        return _page(session, *rows)
+
+    stored = readable_rows(session, "public alerts", query.order_by(col(Delivery.id)))
+    pages = each_readable(session, "public alerts", page, stored)
     return sorted(pages, key=lambda page: (page.at, page.row.number), reverse=True)
 
 

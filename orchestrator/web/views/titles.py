@@ -6,6 +6,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import message_of
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
+from orchestrator.store.unreadable import passing_over
 from workflows.message import Message
 from workflows.prose import capitalized, listed
 from workflows.vocabulary import Medium, MessageKind, in_order
@@ -72,8 +73,10 @@ def incident_title(session: Session, incident: IncidentRow) -> str:
         return incident.title
     if (title := _titles.get(key := (incident.id, incident.latest_id))) is None:
         query = select(MessageRow).filter_by(incident_id=incident.id).order_by(col(MessageRow.number))
-        rows = session.exec(query.where(col(MessageRow.kind).in_([MessageKind.ALERT, MessageKind.UPDATE])))
-        warning = warning_among([message_of(row) for row in rows if row.status is Status.APPROVED])
+        query = query.where(col(MessageRow.kind).in_([MessageKind.ALERT, MessageKind.UPDATE]))
+        warning = None
+        with passing_over(session, "messages"):
+            warning = warning_among([message_of(row) for row in session.exec(query.filter_by(status=Status.APPROVED))])
         if len(_titles) >= REMEMBERED:
             _titles.clear()
         title = _titles[key] = title_of(warning, incident.ended) if warning else incident.title

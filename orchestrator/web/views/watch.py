@@ -14,6 +14,7 @@ from orchestrator.access.roles import Caller, Role
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Chain, Event, IncidentRow, MessageRow, Status
 from orchestrator.store.timeline import SITE, Kind
+from orchestrator.store.unreadable import readable_rows
 from orchestrator.web.views import incidents
 from orchestrator.web.views.incidents import Listed, Pending
 from orchestrator.web.views.titles import incident_title
@@ -86,7 +87,7 @@ class Unanswered:
             return seen, calls
         query = select(Event).where(Event.chain_id == key, col(Event.number).between(seen + 1, length))
         query = query.where(col(Event.kind).in_([Kind.PAGE, Kind.ACKNOWLEDGED])).order_by(col(Event.number))
-        for event in session.exec(query):
+        for event in readable_rows(session, "events", query):
             if event.data.get("audience", "sdo") != "sdo":
                 continue
             if event.kind == Kind.ACKNOWLEDGED:
@@ -99,7 +100,8 @@ class Unanswered:
 def latest_calls(session: Session, incident_id: str, most: int = 20) -> list[Call]:
     """Newest first, answered or not."""
     query = select(Event).filter_by(chain_id=incident_id, kind=Kind.PAGE).order_by(col(Event.number).desc())
-    return [Call.of(event) for event in session.exec(query.limit(most)) if event.data.get("audience") == "sdo"]
+    events = readable_rows(session, "events", query, most)
+    return [Call.of(event) for event in events if event.data.get("audience") == "sdo"]
 
 
 def watch_of(engine: Engine, unanswered: Unanswered, who: Caller) -> Watch:
