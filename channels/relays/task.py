@@ -72,7 +72,12 @@ def _rendering(
 ) -> Rendering:
     destination = f"{assignment.title}: {zone}" if zone else assignment.title
     where = _where(message.area, zone, assignment.by_zone)
-    facts = [("Where", where), ("Until", full_time(message.local(message.expires)))]
+    until = full_time(message.local(message.expires))
+    # Crews are asked at the door when it ends, and the expiry is not that time.
+    facts = [
+        ("Where", where),
+        ("Until", f"further notice. This task lapses at {until}" if message.until_further_notice else until),
+    ]
     if assignment.by_zone and not (zone and message.area.from_zones):
         facts += area_rows(message.area)
     script = [kind_line(message), f"Where: {where}\n{orders.how}", orders.words]

@@ -127,7 +127,7 @@ def setting_for(
         history=history_of(session, incident_id) if incident_id and kind is not MessageKind.ALERT else None,
         phrasebook=phrasebook_for(engine, session),
         link=page_link(engine.site, engine.playbook, mode, incident_id),
-        others=other_warnings(session, mode, incident_id, engine.clock()) if notice else {},
+        others=other_warnings(session, mode, incident_id, engine.clock()),
         about_another=bool(incident and incident.about_id),
         atlas=engine.atlas,
     )

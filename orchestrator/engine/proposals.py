@@ -30,6 +30,7 @@ from workflows.rules.audiences import NOTICES
 from workflows.rules.blackout import blackout_end, blackout_start
 from workflows.rules.follow_ups import History, Proviso, Shape
 from workflows.rules.locate import locate
+from workflows.rules.opposite_orders import check_opposite_orders
 from workflows.rules.planner import Entry, Plan
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order, labels
 from workflows.wording import lifting
@@ -107,7 +108,7 @@ class Setting:
     lift: Message | None = None
     """The all-clear that this update goes with."""
     others: Mapping[str, Message] = field(default_factory=dict)
-    """For a notice: the warnings that other incidents have in force, by name."""
+    """The warnings that other incidents have in force, by name."""
     about_another: bool = False
     """It tells those outside another incident's narrowed area that the warning stands inside."""
     atlas: Callable[[], Atlas] = field(default=lambda: NO_MAP)
@@ -143,8 +144,9 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     playbook, history = setting.playbook, setting.history
     incident = validate(Incident, form)
     message, problems, shape = _shaped(incident, setting, history) if history else _first(incident, setting)
-    standing = [name for name, other in setting.others.items() if follow_ups.stands_over(other, message.area)]
-    if standing and not message.warns:
+    others = {} if message.warns else setting.others
+    standing = [name for name, other in others.items() if follow_ups.stands_over(other, message.area)]
+    if standing:
         message = message.model_copy(update={"another_stands": True})
 
     routing = planner.route(message, playbook)
@@ -175,6 +177,7 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems += render.check(entry, live)
     problems += render.defects
     if live.warns:
+        problems += check_opposite_orders(live, setting.others)
         problems += advice_on(incident, live, history.messages if history else ())
     else:
         problems[:0] = _other_warnings(message, standing)

@@ -30,7 +30,7 @@ _OF_WORDS = {
 }
 _OF_REACH = {
     *("no-channel", "channel-defect", "wea-left-out", "polygon-spills", "other-warning-stands"),
-    *("all-clear-leaves-out", "update-leaves-out", "update-leaves-area", "update-warns-lifted"),
+    *("all-clear-leaves-out", "update-leaves-out", "update-leaves-area", "update-warns-lifted", "opposite-orders"),
 }
 _SAID_OTHERWISE = {
     *("sent-as-is", "area-simplified", "eas-whole-county", "wea-whole-county", "lift-keeps-rest"),
