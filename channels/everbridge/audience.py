@@ -73,7 +73,7 @@ def _of_area(area: Area, options: EverbridgeOptions) -> Audience:
         groups = [options.everyone]
         said = f"every subscriber ({options.everyone}), including those outside the area"
         why = f"No group is kept for {listed(without_group)}." if without_group else "The area is in no saved zone."
-        advice = f"{why} Make sure that the text names the place, or untick subscribers."
+        advice = f"{why} Make sure that the text names the place, or uncheck subscribers."
     caution = warning("subscribers-audience", "area", f"Everbridge will alert {said}. {advice}")
     return Audience(said, groups, problems=[caution])
 

@@ -288,7 +288,7 @@ def _show_check(proposal: Proposal, playbook: Playbook, people: People | None) -
         rows = [(language, text.wea_90, text.wea_360) for language, text in message.texts.items()]
         show_table("On phones", ("Language", "Short", "Long"), rows)
     plan = [(verdict(e.action), e.channel, ", ".join(e.media) or "(copy)", e.reason) for e in proposal.plan.entries]
-    show_table("Plan", ("Action", "Channel", "Media", "Why"), plan)
+    show_table("Plan", ("Action", "Channel", "Reaches", "Why"), plan)
     show_problems(proposal.problems, console)
     errors = len(errors_in(proposal.problems))
     closing = f"Refused: {errors} to fix." if errors else "Ready to approve."
@@ -303,12 +303,12 @@ def _show_drill(result: dict[str, Any], playbook: Playbook) -> None:
         (verdict(d["state"]), d["channel"], d["destination"], ", ".join(d["media"]) or "(copy)", str(d["attempts"]))
         for d in result["deliveries"]
     ]
-    show_table("Deliveries", ("State", "Channel", "To", "Media", "Attempts"), rows)
+    show_table("Deliveries", ("State", "Channel", "To", "Reaches", "Attempts"), rows)
     media = sorted(result["reach"].items(), key=lambda item: list(_RESULTS).index(item[1]))
     rows_by_medium = [
         (verdict(_RESULTS[reach]), Medium(medium).label, _through(result, medium, playbook)) for medium, reach in media
     ]
-    show_table("Media", ("Result", "Medium", "Through"), rows_by_medium)
+    show_table("Who has it", ("Result", "Sent by", "Through"), rows_by_medium)
 
 
 def _through(result: dict[str, Any], medium: str, playbook: Playbook) -> str:

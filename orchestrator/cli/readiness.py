@@ -46,7 +46,7 @@ def lab_test(
         _see_through(engine, incident_id)
         result = drill.result_of(engine, incident_id)
     rows = [(verdict(d["state"]), ", ".join(d["media"]), d["detail"]) for d in result["deliveries"]]
-    show_table(f"Lab demonstration {incident_id}", ("State", "Media", "Reply"), rows)
+    show_table(f"Lab demonstration {incident_id}", ("State", "Reaches", "Reply"), rows)
     raise typer.Exit(int("unreached" in result["media"].values()))
 
 
