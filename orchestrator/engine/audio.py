@@ -17,11 +17,11 @@ from channels.registry import kind_named
 from orchestrator.engine import voice
 from orchestrator.engine.change import Change, message_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.history import REST, approved_messages
+from orchestrator.engine.history import REST
 from orchestrator.engine.on_air import ON_AIR, read_by, scripts_of
 from orchestrator.engine.proposals import Parcel, Proposal
 from orchestrator.store.audio import AudioChoice, AudioRow, Source
-from orchestrator.store.tables import MessageRow
+from orchestrator.store.tables import Goal, MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.message import Clip, Message
 from workflows.problems import Problem, Refusal, warning
@@ -96,13 +96,15 @@ def tracks_of(engine: Engine, row: MessageRow, proposal: Proposal) -> list[Track
     with engine.database.read() as session:
         settings, choices = voice.settings_in(session), choices_for(session, row.id)
         before = {} if row.kind is MessageKind.ALERT else _last_aired(session, row.incident_id)
+    # Quiet news goes on air only if the warning has not.
+    airs = any(medium in proposal.message.media and medium not in proposal.provisos for medium in ON_AIR)
     tracks = []
     for language, words in scripts.items():
         choice, earlier, trouble = choices.get(language), before.get(language), ""
         speaks = settings.by_default or (earlier is not None and not earlier.recorded_by)
         source = choice.source if choice else Source.SPEECH if speaks else Source.NONE
         if source is Source.NONE:
-            trouble = NOT_INHERITED if earlier and not choice else ""
+            trouble = NOT_INHERITED if earlier and airs and not choice else ""
         elif not base_address(engine):
             trouble = NO_ADDRESS
         elif source is Source.SPEECH:
@@ -248,6 +250,8 @@ def _as_chosen(choices: Sequence[AudioChoice]) -> list[tuple[str, Source, str]]:
 
 
 def _last_aired(session: Session, incident_id: str) -> dict[str, Clip]:
-    sent = (message_of(row) for row in reversed(approved_messages(session, incident_id)))
-    aired = (one for one in sent if set(ON_AIR) & set(one.media) and one.kind is not MessageKind.CANCEL)
-    return {clip.language: clip for clip in last.audio} if (last := next(aired, None)) else {}
+    query = select(MessageRow).join(Goal, col(Goal.message_id) == MessageRow.id)
+    query = query.where(Goal.incident_id == incident_id, col(Goal.medium).in_(ON_AIR))
+    query = query.where(MessageRow.kind != MessageKind.CANCEL).order_by(col(MessageRow.number).desc())
+    last = session.exec(query.limit(1)).first()
+    return {clip.language: clip for clip in message_of(last).audio} if last else {}

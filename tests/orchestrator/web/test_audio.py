@@ -228,6 +228,18 @@ def test_no_follow_up_has_the_recording_and_its_address_stops_serving_it(console
     assert console.anonymous().get(clip.uri).status_code == 410
 
 
+def test_quiet_news_leaves_the_warnings_audio_alone(console, quick):
+    draft = Draft.of(console, media=["eas", "web"])
+    draft.record()
+    (clip,) = draft.send()
+    news = draft.follow_up(MessageKind.UPDATE, {"text": {"en": {"headline": "Crews are at the leak"}}})
+    assert news.send() == ()
+    assert not any("goes without" in event.text for event in console.desk.events("note"))
+    assert console.anonymous().get(clip.uri).status_code == 200
+    (track, _) = draft.follow_up(MessageKind.ALL_CLEAR).tracks()
+    assert "earlier message's recording" in track["problems"][0]["message"]
+
+
 def test_speech_follows_each_messages_words_and_the_sites_pronunciations(console, quick):
     save_zones(console)
     admin, station = console.client("admin"), console.anonymous()
