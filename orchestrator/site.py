@@ -35,6 +35,9 @@ PagerUrl = Annotated[SecretStr, AfterValidator(_pageable)]
 Pagers = Annotated[tuple[PagerUrl, ...], BeforeValidator(one_or_many)]
 
 
+RoleName = Literal["officer", "approver", "communications", "reviewer", "admin"]
+
+
 class Paging(Frozen):
     """Apprise URLs, which get every page."""
 
@@ -126,6 +129,8 @@ class Site(Frozen):
     """Where `tocsin map load` downloads from. It may name a mirror."""
     heartbeat_url: SecretStr | None = None
     codes: Literal["single-use", "per-period"] = "single-use"
+    two_step: Annotated[tuple[RoleName, ...], BeforeValidator(one_or_many)] | None = None
+    """The roles that must use two-step sign-in."""
     paging: Paging = Paging()
     on_call: OnCall = OnCall()
     twilio: TwilioSettings | None = None

@@ -11,7 +11,7 @@ import yaml
 from pydantic import SecretStr
 
 from orchestrator.access import accounts, tokens
-from orchestrator.engine import drafts
+from orchestrator.engine import core, drafts
 from orchestrator.engine.approval import approve
 from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.engine.code_list import import_codes
@@ -71,8 +71,8 @@ class LiveSite:
         self.engine = open_engine(
             load_site(self.file).model_copy(update={key: SecretStr(value) for key, value in settings.items()})
         )
-        accounts.add_account(self.engine, "officer", accounts.new_password(), ["officer"], "set-up")
-        self.token = tokens.add_token(self.engine, "officer", "Tests", [scopes], "set-up")
+        accounts.add_account(self.engine, "officer", accounts.new_password(), ["officer"], core.TOCSIN)
+        self.token = tokens.add_token(self.engine, "officer", "Tests", [scopes], core.TOCSIN)
         import_codes(self.engine, [CodeEntry(code=f"SECRET-CODE-{number}") for number in range(codes)], "set-up")
         return self
 

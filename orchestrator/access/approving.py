@@ -1,5 +1,6 @@
 """Who may approve and override. The engine applies the two-person rule, and this adds the roles."""
 
+from orchestrator.access.policy import Policy
 from orchestrator.access.roles import Caller, Role, Scope, forbidden
 from orchestrator.store.tables import MessageRow
 from workflows.message import Message
@@ -28,6 +29,12 @@ def audience_of(message: Message) -> str:
     named = place.area if place and place.label == area.description else area.description
     where = f"{named} ({'part of' if area.has_shape else 'ALL of'} {counties})"
     return f"everyone in {where}, by {labels(message.media)}" if message.media else f"everyone in {where}"
+
+
+def check_solo_release(who: Caller, message: Message, policy: Policy) -> None:
+    """A token skips two-step sign-in. Where that is required, one secret alone must not stand for two people."""
+    if who.token_id and message.mode is Mode.LIVE and not who.roles.isdisjoint(policy.two_step):
+        raise forbidden("A token cannot release a live warning alone on this site. Sign in, or ask a second person.")
 
 
 def check_approval(who: Caller, row: MessageRow, message: Message, audience: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 from typing import TypeVar
 
@@ -47,15 +48,24 @@ ROLES_FOR: dict[Scope, tuple[Role, ...]] = {
 }
 
 
+DUE, PUT_OFF = "due", "put-off"
+
+
 @dataclass(frozen=True)
 class Caller:
     """An account, in a browser or through one of its tokens."""
 
     name: str
+    """An `Actor`, by which the engine knows of the token and of any limits."""
     roles: frozenset[Role]
     scopes: frozenset[Scope] = frozenset(Scope)
     token_id: str = ""
     csrf: str = ""
+    first_steps: str = ""
+    """`DUE` or `PUT_OFF`, where the site requires two-step sign-in and this session began without it."""
+    signed_in_at: datetime | None = None
+    kept_out: str = ""
+    """Why a limited account can only read the page that it has asked for."""
 
     def can(self, scope: str) -> bool:
         return scope in self.scopes and not self.roles.isdisjoint(ROLES_FOR[Scope(scope)])
@@ -65,11 +75,11 @@ def forbidden(message: str) -> Refusal:
     return refusal("forbidden", "account", message)
 
 
-Word = TypeVar("Word", Role, Scope)
+Word = TypeVar("Word", bound=StrEnum)
 
 
 def named(words: type[Word], given: Iterable[str], field: str) -> list[Word]:
-    """Roles or scopes as people type them, one at a time or with commas. There must be one at least."""
+    """Roles, scopes or media as people type them, one at a time or with commas. There must be one at least."""
     try:
         chosen = {choose(part, words) for item in given for part in item.split(",") if part.strip()}
     except ValueError as unknown:

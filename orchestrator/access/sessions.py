@@ -6,9 +6,12 @@ from datetime import timedelta
 from sqlalchemy import delete, update
 from sqlmodel import col, select
 
-from orchestrator.access import accounts
-from orchestrator.access.roles import Caller, Role
+from orchestrator.access import accounts, recovery
+from orchestrator.access.policy import policy_of
+from orchestrator.access.roles import DUE, PUT_OFF, Caller, Role
 from orchestrator.access.throttle import Throttle, TooFast
+from orchestrator.engine import watched
+from orchestrator.engine.actor import Actor
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.transaction import audit, changing
 from orchestrator.store.access import Account, SessionRow
@@ -53,13 +56,19 @@ class Door:
         self._tries.forget(key)
         return begin(engine, name, address)
 
-    def check_again(self, name: str, password: str) -> None:
-        """Before a change to how someone signs in, since a desk may have been left signed in."""
+    def check_again(self, name: str, password: str, code: str | None = None) -> None:
+        """Before a change to how someone signs in, since a desk may have been left signed in.
+
+        With a `code`, an account that has two-step sign-in must pass that too.
+        """
         self._tries.take(name, self.engine.clock())
         with self.engine.database.read() as session:
             account = session.get(Account, name)
         if not accounts.password_fits(account, password):
             raise refusal("password", "current", "Your current password is wrong. Type it again.")
+        if code is not None and account and not self._code_fits(account, code):
+            said = "That code is wrong, or has been used. Wait for the app's next one, or type a recovery code."
+            raise refusal("code", "code", said)
         self._tries.forget(name)
 
     def _take_turn(self, name: str, address: str, mark: str) -> str:
@@ -79,10 +88,22 @@ class Door:
     def _code_fits(self, account: Account, code: str) -> bool:
         if not account.sealed_totp:
             return True
+        if recovery.is_one(code):
+            return self._recovers(account, code)
         step = accounts.totp_step(self.engine.keys.decrypt(account.sealed_totp), code, self.engine.clock())
         unused = update(Account).where(col(Account.name) == account.name, col(Account.totp_step) < step)
         with self.engine.database.write() as session:
             return session.exec(unused.values(totp_step=step)).rowcount == 1
+
+    def _recovers(self, account: Account, code: str) -> bool:
+        with changing(self.engine, SITE, account.name) as change:
+            if not recovery.spend(change.session, account.name, code):
+                return False
+            said = f"{account.name} used a recovery code, and has {recovery.left(change.session, account.name)} left."
+            change.record("sign-in", said, account=account.name)
+            if accounts.is_watched(account):
+                watched.announce(change, said, account=account.name)
+        return True
 
     def _signed(self, name: str, nonce: str) -> str:
         return self.engine.keys.fingerprint(f"browser {accounts.tidy_name(name)} {nonce}")
@@ -92,8 +113,15 @@ def begin(engine: Engine, name: str, address: str) -> str:
     cookie = secrets.token_urlsafe(32)
     with changing(engine, SITE, name) as change:
         change.session.exec(delete(SessionRow).where(col(SessionRow.began_at) < change.now - LONGEST))
-        fingerprint = engine.keys.fingerprint(cookie)
-        change.session.add(SessionRow(fingerprint=fingerprint, account=name, began_at=change.now, seen_at=change.now))
+        account = accounts.account_named(change.session, name)
+        row = SessionRow(
+            fingerprint=engine.keys.fingerprint(cookie),
+            account=account.name,
+            began_at=change.now,
+            seen_at=change.now,
+            first_steps=DUE if policy_of(engine, change.session).is_owed_by(account) else "",
+        )
+        change.session.add(row)
         change.record("sign-in", f"{name} signed in from {address}.", address=address)
     return cookie
 
@@ -111,7 +139,24 @@ def caller_of(engine: Engine, cookie: str) -> Caller | None:
     if now - row.seen_at > SEEN_EVERY:
         with engine.database.write() as session:
             session.exec(update(SessionRow).where(this).values(seen_at=now))
-    return Caller(account.name, frozenset(map(Role, account.roles)), csrf=engine.keys.fingerprint(f"csrf {cookie}"))
+    return Caller(
+        Actor(account.name, limited=bool(account.places or account.media)),
+        frozenset(map(Role, account.roles)),
+        csrf=engine.keys.fingerprint(f"csrf {cookie}"),
+        first_steps=row.first_steps,
+        signed_in_at=row.began_at,
+    )
+
+
+def put_off(engine: Engine, cookie: str, by: str) -> None:
+    """Let this one session work without its first steps. The same password could have enrolled any phone."""
+    with changing(engine, SITE, by) as change:
+        row = change.session.get(SessionRow, engine.keys.fingerprint(cookie))
+        if row and row.first_steps == DUE:
+            row.first_steps = PUT_OFF
+            said = f"{by} signed in, and put off securing their account."
+            change.record("sign-in", said, account=row.account)
+            watched.announce(change, said, account=row.account)
 
 
 def sign_out(engine: Engine, cookie: str, by: str) -> None:

@@ -6,10 +6,12 @@ from datetime import timedelta
 
 from sqlmodel import Session, col, select
 
-from orchestrator.access.accounts import account_named
-from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
+from orchestrator.access.accounts import account_named, tidy_name
+from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, forbidden, named
+from orchestrator.engine import watched
+from orchestrator.engine.actor import Actor
 from orchestrator.engine.change import found
-from orchestrator.engine.core import Engine
+from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import required
 from orchestrator.engine.transaction import changing
 from orchestrator.store.access import Account, TokenRow
@@ -17,6 +19,19 @@ from orchestrator.store.timeline import SITE
 from workflows.problems import refusal
 
 MOST_DAYS = 3650
+OWNERS_ONLY = (Scope.APPROVE, Scope.RETRACT)
+_WATCHED = (*OWNERS_ONLY, Scope.SUBMIT, Scope.PRESS, Scope.ADMIN)
+
+
+def check_maker(who: Caller, name: str, scopes: Iterable[str]) -> None:
+    """For the console and the API. Whoever has the server's command line has the database too, so it is not asked."""
+    if set(named(Scope, scopes, "scopes")).isdisjoint(OWNERS_ONLY):
+        return
+    # Another admin may hold a token in the owner's name.
+    lent = isinstance(who.name, Actor) and who.name.token_maker
+    if tidy_name(name) != who.name or lent:
+        said = "Only an account's owner can make a token that approves or retracts."
+        raise forbidden(f"{said} Ask {name[:80]} to sign in, and make it on their account page.")
 
 
 def add_token(engine: Engine, name: str, label: str, scopes: Iterable[str], by: str, days: int | None = None) -> str:
@@ -39,15 +54,20 @@ def add_token(engine: Engine, name: str, label: str, scopes: Iterable[str], by: 
             scopes=list(map(str, chosen)),
             made_at=change.now,
             expires_at=change.now + timedelta(days=days) if days else None,
+            made_by=str(by),
         )
         change.session.add(row)
-        change.record("token", f"{by} made the token {token_id} for {account.name}, to {', '.join(chosen)}: {label}")
+        said = f"{by} made the token {token_id} for {account.name}, to {', '.join(chosen)}"
+        change.record("token", f"{said}: {label}")
+        if by != TOCSIN and not set(chosen).isdisjoint(_WATCHED):
+            watched.tell_approvers(change, f"{said}. {watched.IF_UNEXPECTED}")
     return token
 
 
-def revoke_token(engine: Engine, token_id: str, by: str) -> None:
+def revoke_token(engine: Engine, token_id: str, by: str, *, only_own: bool = False) -> None:
     with changing(engine, SITE, by) as change:
         row = found(change.session.get(TokenRow, token_id), token_id)
+        found(row if row.account == by or not only_own else None, token_id)
         change.session.delete(row)
         change.record("token", f"{by} revoked the token {row.id} of {row.account}.")
 
@@ -66,4 +86,6 @@ def caller_of(engine: Engine, token: str) -> Caller | None:
     row, account = pair
     if row.expires_at and row.expires_at <= engine.clock():
         return None
-    return Caller(account.name, frozenset(map(Role, account.roles)), frozenset(map(Scope, row.scopes)), row.id)
+    maker = "" if row.made_by in (account.name, TOCSIN) else row.made_by
+    name = Actor(account.name, token=row.id, token_maker=maker, limited=bool(account.places or account.media))
+    return Caller(name, frozenset(map(Role, account.roles)), frozenset(map(Scope, row.scopes)), row.id)

@@ -29,6 +29,9 @@ playbook: {playbook}
 ## Until this is true, only drills and FEMA's lab can be used. Run `tocsin doctor` before you change it.
 live: false
 
+## The roles that must use two-step sign-in. Each person sets it up at their first sign-in.
+two_step: [officer, approver, communications, admin]
+
 ## The database and secret.key. Back up both: without the key, the stored codes and addresses are lost.
 data_dir: tocsin-data
 

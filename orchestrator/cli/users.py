@@ -6,12 +6,14 @@ from typing import Annotated
 import pyotp
 import typer
 
-from orchestrator.access import accounts, tokens
+from orchestrator.access import accounts, limiting, tokens, training
 from orchestrator.access.contact import read_contact
 from orchestrator.access.roles import Role, Scope
 from orchestrator.cli.options import SiteFile, operator, site_engine
 from orchestrator.cli.output import show_table
+from orchestrator.engine.account_limits import limits_of
 from workflows.problems import refusal
+from workflows.vocabulary import Medium
 
 app = typer.Typer(name="user", help="Manage accounts and API tokens.", no_args_is_help=True)
 token_app = typer.Typer(name="token", help="Manage API tokens.", no_args_is_help=True)
@@ -55,10 +57,11 @@ def list_accounts(site: SiteFile = None) -> None:
                 "on" if row.sealed_totp else "off",
                 "disabled" if row.disabled else "active",
                 ", ".join(filter(None, (row.full_name, row.title, row.phone))),
+                limits_of(session, row.name).words,
             )
             for row in accounts.listing(session)
         ]
-    show_table("Accounts", ("Name", "Roles", "Two-step", "State", "Contact"), rows)
+    show_table("Accounts", ("Name", "Roles", "Two-step", "State", "Contact", "Limits"), rows)
 
 
 @app.command()
@@ -76,7 +79,7 @@ def contact(
 
 @app.command()
 def password(name: Name, from_stdin: FromStdin = False, site: SiteFile = None) -> None:
-    """Set a new password, and sign the account out everywhere."""
+    """Set a new password, sign the account out everywhere, and revoke its tokens."""
     new = _password(from_stdin)
     with site_engine(site) as engine:
         accounts.set_password(engine, name, new, operator())
@@ -93,7 +96,7 @@ def set_roles(name: Name, roles: Roles, site: SiteFile = None) -> None:
 
 @app.command()
 def disable(name: Name, site: SiteFile = None) -> None:
-    """End an account's sessions, and stop its password and tokens from working."""
+    """End an account's sessions, revoke its tokens, and stop its password from working."""
     with site_engine(site) as engine:
         accounts.set_disabled(engine, name, True, operator())
     typer.echo("Disabled.")
@@ -111,11 +114,47 @@ def enable(name: Name, site: SiteFile = None) -> None:
 def totp(
     name: Name, off: Annotated[bool, typer.Option("--off", help="For a lost phone.")] = False, site: SiteFile = None
 ) -> None:
-    """Turn two-step sign-in on, and print the key for the authenticator app."""
+    """Turn two-step sign-in on, and print the key for the authenticator app and the recovery codes."""
     secret = None if off else pyotp.random_base32()
     with site_engine(site) as engine:
-        accounts.set_totp(engine, name, secret, operator())
+        codes = accounts.set_totp(engine, name, secret, operator())
     typer.echo(f"Key: {secret}\n{accounts.totp_address(name, secret)}" if secret else "Two-step sign-in is off.")
+    if codes:
+        typer.echo("\n".join(["Recovery codes, each good once:", *codes]))
+
+
+@app.command()
+def limit(
+    name: Name,
+    places: Annotated[
+        list[str] | None, typer.Option("--place", help="A zone, or a town on the map. Repeat it.")
+    ] = None,
+    media: Annotated[list[str] | None, typer.Option(help=f"Repeat it, or use commas: {', '.join(Medium)}.")] = None,
+    none: Annotated[bool, typer.Option("--none", help="Lift every limit.")] = False,
+    site: SiteFile = None,
+) -> None:
+    """Hold an account to an area, to certain media, or to both. This replaces its limits."""
+    if none == bool(places or media):
+        raise refusal("missing", "limits", "Give --place, --media or both. Or give --none by itself.")
+    with site_engine(site) as engine:
+        limits = limiting.set_limits(engine, name, places or (), media or (), operator())
+    typer.echo(f"It acts {limits.words or 'without limits'}.")
+
+
+@app.command("training")
+def set_training(
+    name: Name,
+    is_247: Annotated[str | None, typer.Option(metavar="DATE", help="When they passed FEMA's IS-247.")] = None,
+    rules_of_behavior: Annotated[str | None, typer.Option(metavar="DATE", help="When they signed them.")] = None,
+    site: SiteFile = None,
+) -> None:
+    """Record training dates, such as 2026-03-31. What is left out stays, and an empty value clears it."""
+    given = {"is_247": is_247, "rules_of_behavior": rules_of_behavior}
+    if not (days := {course: day for course, day in given.items() if day is not None}):
+        raise refusal("missing", "training", "Nothing was given to set. Give --is-247 or --rules-of-behavior.")
+    with site_engine(site) as engine:
+        training.set_training(engine, name, days, operator())
+    typer.echo("The training dates are set.")
 
 
 @token_app.command("add")
@@ -142,10 +181,11 @@ def list_tokens(site: SiteFile = None) -> None:
                 ", ".join(row.scopes),
                 str(row.expires_at.date() if row.expires_at else ""),
                 row.label,
+                row.made_by,
             )
             for row in tokens.listing(session)
         ]
-    show_table("API tokens", ("Id", "Account", "Scopes", "Expires", "For"), rows)
+    show_table("API tokens", ("Id", "Account", "Scopes", "Expires", "For", "Made by"), rows)
 
 
 @token_app.command()

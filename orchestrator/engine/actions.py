@@ -8,7 +8,7 @@ from functools import partial
 from sqlmodel import col, select
 
 from channels.relays.press import Press
-from orchestrator.engine import codes, deliveries, ladders, trouble
+from orchestrator.engine import codes, deliveries, ladders, trouble, watched
 from orchestrator.engine.change import Change, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
@@ -21,6 +21,7 @@ from workflows.problems import Refusal, refusal
 from workflows.prose import listed, sentence
 from workflows.rendering import Step
 from workflows.rules.moves import UNDER_WAY
+from workflows.rules.odd_characters import check_direction
 from workflows.rules.paging import NEWS
 from workflows.vocabulary import Medium, Reach, State, in_order, labels
 
@@ -232,7 +233,9 @@ def reveal_code(engine: Engine, delivery_id: str, by: str) -> tuple[str, str]:
         return code.get_secret_value(), label
 
 
-def release_press(engine: Engine, delivery_id: str, by: str, text: str, *, keep_notes: bool = False) -> None:
+def release_press(
+    engine: Engine, delivery_id: str, by: str, text: str, *, keep_notes: bool = False, by_link: bool = False
+) -> None:
     """The communications office sends its edit of the release to the media list. The edit is theirs, on the record.
 
     `keep_notes` lets through what looks like a note to oneself, such as words in brackets.
@@ -249,6 +252,8 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str, *, keep_
         message_id = delivery.message_id
         message = change.message(message_id)
         draft, recipients = change.rendering(delivery), list[str]()
+        if hidden := list(check_direction(text, "text")):
+            raise Refusal(*hidden)
         if isinstance(channel, Press):
             if not keep_notes and (notes := Press.notes_in(draft, text)):
                 said = f"This looks like a note, and was not sent: {' '.join(notes[:5])[:300]}"
@@ -268,7 +273,10 @@ def release_press(engine: Engine, delivery_id: str, by: str, text: str, *, keep_
         deliveries.decide(
             change, delivery, State.DELIVERED, said, person=by, released_text=released.text, edited=edited
         )
+        if by_link:
+            change.page(f"{by} released the approved news release to the media.", message_id=message_id, cause=NEWS)
         if edited:
+            watched.copy_to(change, change.row(message_id), [by], [delivery.channel])
             change.page(
                 f"{by} changed the words of the news release, and sent it. Read what went.",
                 message_id=message_id,

@@ -8,7 +8,7 @@ from functools import partial
 from sqlalchemy import delete, func
 from sqlmodel import Session, col, select
 
-from orchestrator.engine import on_call
+from orchestrator.engine import account_limits, on_call
 from orchestrator.engine.causes import stands
 from orchestrator.engine.change import Change, incident_of
 from orchestrator.engine.core import Engine
@@ -117,6 +117,7 @@ def acknowledge(engine: Engine, chain_id: str, number: int, by: str) -> None:
 def acknowledge_approval(engine: Engine, message_id: str, by: str) -> None:
     """An approver has it in front of them, so neither they nor the alternates need more calls about it."""
     with changing(engine, incident_of(engine, MessageRow, message_id), by) as change:
+        account_limits.check(change, by, change.row(message_id))
         query = select(Alarm).filter_by(message_id=message_id, until=Until.DECIDED, acknowledged=False)
         asked = [alarm for alarm in change.session.exec(query) if alarm.audience != "sdo" and alarm.due_at]
         _close(change, [alarm.id for alarm in asked])

@@ -1,9 +1,11 @@
 """Approval: binds a person to a digest, and launches in the same transaction."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
-from orchestrator.engine import halts, lifts
+from orchestrator.engine import account_limits, halts, lifts, watched
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import back_to_draft
@@ -13,6 +15,7 @@ from orchestrator.engine.recheck import as_of_now
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.silence import silence_phones
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.writers import writers_of
 from orchestrator.store.access import Account
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
@@ -47,12 +50,13 @@ def approve(
             raise refusal("not-submitted", "digest", "This message is not waiting for approval. Open it again.")
         if not digest == row.digest == digest_of(body):
             raise refusal("digest", "digest", "The message changed after you opened it. Read it again, then approve.")
-        proposal = parsed(body)
+        account_limits.check(change, by, row)
+        proposal, writers = parsed(body), writers_of(change.session, row)
         rule = rule_for(engine, change.session, change.incident.mode, by, row)
         solo = check_approver(
             rule,
             proposal.message,
-            own=by == row.submitted_by,
+            own=by in writers,
             submitted_at=row.submitted_at,
             reason=solo_reason,
             now=change.now,
@@ -66,6 +70,7 @@ def approve(
                 change,
                 row,
                 proposal,
+                writers=writers,
                 solo_reason=own_words(change, solo_reason, "solo_reason", "Give your reason.") if solo else "",
                 override_reason=override_reason.strip()
                 and own_words(change, override_reason, "override_reason", "Give a reason."),
@@ -96,7 +101,13 @@ def submission(change: Change, message_id: str) -> tuple[MessageRow, str]:
 
 
 def release(
-    change: Change, row: MessageRow, proposal: Proposal, *, solo_reason: str = "", override_reason: str = ""
+    change: Change,
+    row: MessageRow,
+    proposal: Proposal,
+    *,
+    solo_reason: str = "",
+    override_reason: str = "",
+    writers: Sequence[str] = (),
 ) -> None:
     """Record the approval and launch. Who may do so has been decided."""
     message, targets = proposal.message, change.engine.playbook.targets
@@ -109,6 +120,7 @@ def release(
         message_id=row.id,
         digest=row.digest,
         solo_reason=solo_reason or None,
+        writers=list(writers),
         # Kept here, so that loosening the playbook later cannot erase a missed target.
         targets={
             "request_to_approval": targets.request_to_approval.total_seconds(),
@@ -116,6 +128,10 @@ def release(
         },
         warnings=[problem.model_dump(include={"rule", "field", "message"}) for problem in proposal.problems],
     )
+    watched.copy_to(change, row, {*writers, change.actor}, {entry.channel for entry in proposal.plan.entries})
+    if solo_reason or row.kind is MessageKind.RETRACTION:
+        did = f"released the {row.kind} alone, because: {solo_reason}" if solo_reason else "retracted the alert."
+        watched.tell_approvers(change, f"{change.actor} {did}")
     if reason := override_reason or message.blackout_override:
         change.record(
             Kind.OVERRIDE, f"{change.actor} overrode the blackout: {reason}", message_id=row.id, reason=reason

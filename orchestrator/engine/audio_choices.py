@@ -11,6 +11,7 @@ from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.on_air import scripts_of
 from orchestrator.engine.proposals import Proposal, propose
+from orchestrator.engine.writers import note_edit
 from orchestrator.store.audio import AudioChoice, AudioRow, Source
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
 from orchestrator.store.timeline import Kind
@@ -94,6 +95,7 @@ def _keep(
         if row.status is Status.SUBMITTED:
             drafts.back_to_draft(change, row)
             change.record(Kind.VOIDED, f"{by} changed the audio, so it must be submitted again.", message_id=row.id)
+        note_edit(change, row)
         if stored:
             change.session.merge(stored)
         change.session.merge(

@@ -174,11 +174,18 @@ class Change:
         self.events[-1]["delivery_id"] = delivery.id
 
     def page(
-        self, text: str, audience: str = "sdo", *, message_id: str | None = None, cause: Cause | None = TROUBLE
+        self,
+        text: str,
+        audience: str = "sdo",
+        *,
+        message_id: str | None = None,
+        cause: Cause | None = TROUBLE,
+        to_all: bool = False,
     ) -> None:
         """Call for someone's attention. The page is a row like any other, so a crash cannot lose it.
 
         With a `cause` it is urgent, and on a live site is repeated until it is acknowledged or the cause is over.
+        News goes to the first who is on call, or `to_all` of them, and then by text to one who has only a phone.
         """
         if self.chain.id == timeline.SITE:
             mode, title = max(self.engine.outlets_by_mode, key=lambda mode: mode is Mode.LIVE), "Tocsin"
@@ -188,7 +195,8 @@ class Change:
         people = reachable(self.engine, audience) if mode is Mode.LIVE else []
         cause = None if audience == "sdo" and self._officer_is_here() else cause
         whom, paged = AUDIENCES[audience], bool(addresses or people)
-        firsts = [way for first in people[:1] for way in first.addresses if way in QUIET_WAYS]
+        firsts = [(first, way) for first in people[:1] for way in first.addresses if way in QUIET_WAYS]
+        firsts = [(person, way) for person in people for way in person.written_ways] if to_all else firsts
         said = f"Paging {whom}" if addresses or firsts or cause else f"For {whom}, on the console"
         said = f"{said}: {text}" if paged else f"No pager is set up for {whom}, so nobody was told: {text}"
         self.record(Kind.PAGE, said, message_id=message_id, audience=audience, paged=paged, urgent=bool(cause))
@@ -211,8 +219,8 @@ class Change:
         page = partial(Page, mode=mode, purpose=purpose, covers=covers, title=mark + title, body=mark + text + link)
         for address in range(len(addresses)):
             self.add(page(id=uuid.uuid4().hex, address=address, **about))
-        for way in firsts:
-            self.add(page(id=uuid.uuid4().hex, address=0, person=people[0].key, way=way, **about))
+        for person, way in firsts:
+            self.add(page(id=uuid.uuid4().hex, address=0, person=person.key, way=way, **about))
 
     def _officer_is_here(self) -> bool:
         """It follows from an officer's own click, so one is awake and sees it. A verdict on a draft is not that."""

@@ -8,12 +8,13 @@ from typing import Any
 from sqlalchemy import delete, update
 from sqlmodel import Session, col, select
 
+from orchestrator.engine import partner_changes
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.saved_zones import columns_of, zone_from
 from orchestrator.engine.transaction import changing
 from orchestrator.store.rows import insert_values
-from orchestrator.store.tables import PartnerRow, ZoneRow
+from orchestrator.store.tables import MessageRow, PartnerRow, Status, ZoneRow
 from orchestrator.store.timeline import SITE
 from orchestrator.store.unreadable import each_readable, readable_rows
 from workflows.directory import DirectoryEntry, Partner
@@ -63,7 +64,7 @@ def entries(engine: Engine, names: Sequence[str] | None = None) -> list[Director
 
 def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) -> None:
     """A partner of the same name is replaced. Its address is encrypted, since a URL often holds a token."""
-    rows = {}
+    rows, moved = {}, _moved(engine, entries)
     # Sealed before the transaction, so that no approval waits for it.
     for entry in entries:
         address = {key: secret and secret.get_secret_value() for key, secret in entry.address}
@@ -76,12 +77,23 @@ def save_partners(engine: Engine, entries: Sequence[DirectoryEntry], by: str) ->
     with changing(engine, SITE, by) as change:
         _replace(change.session, PartnerRow, rows)
         change.record("partners", f"{by} saved {len(entries)} partners.", names=[e.partner.name for e in entries])
+    partner_changes.tell_waiting(engine, by, moved=moved)
+
+
+def _moved(engine: Engine, saved: Sequence[DirectoryEntry]) -> list[str]:
+    """Those whose address is not the one that the directory has now."""
+    with engine.database.read() as session:
+        if session.exec(select(MessageRow.id).filter_by(status=Status.SUBMITTED)).first() is None:
+            return []
+    before = {entry.partner.name: (entry.partner.via, entry.address.address) for entry in entries(engine)}
+    return [one.partner.name for one in saved if before.get(one.partner.name) != (one.partner.via, one.address.address)]
 
 
 def remove_partner(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
         found(change.session.exec(update(PartnerRow).filter_by(name=name).values(retired=True)).rowcount or None, name)
         change.record("partners", f"{by} removed the partner {name}.", names=[name])
+    partner_changes.tell_waiting(engine, by, removed=[name])
 
 
 def _replace(session: Session, table: type[ZoneRow] | type[PartnerRow], rows: Mapping[str, Mapping[str, Any]]) -> None:

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session
 
-from orchestrator.engine import audio, directory, halts, people
+from orchestrator.engine import account_limits, audio, directory, halts, people
 from orchestrator.engine.change import Change, found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import history_of
@@ -25,6 +25,7 @@ from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.engine.site_wording import phrasebook_of
 from orchestrator.engine.titles import draft_title, title_of
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.writers import note_edit, why_disowned
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.store.timeline import Kind
 from workflows.directory import PRACTICE_PARTNERS
@@ -105,6 +106,7 @@ def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str
                     Kind.VOIDED, f"{by} edited the message, so it must be submitted again.", message_id=row.id
                 )
             row.form, row.edited_at = dict(form), change.now
+            note_edit(change, row)
             _retitle(change, row)
         return row
 
@@ -162,12 +164,17 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
     with engine.database.read() as session:
         seen = found(session.get(MessageRow, message_id), message_id)
         incident = found(session.get(IncidentRow, seen.incident_id), seen.incident_id)
+        disowned = seen.status is Status.SUBMITTED and why_disowned(session, seen)
+    if disowned:
+        seen = _take_over(engine, message_id, by)
     if seen.status in (Status.SUBMITTED, Status.APPROVED):
         return seen
     refuse_if_ended(incident, seen.kind)
     # Rendering is slow next to a transaction, so it is done first and checked to be still current.
     form = with_centers(seen.form, engine.atlas, engine.playbook.home)
     proposal = preview(engine, form, incident.mode, seen.kind, incident.id)
+    if beyond := account_limits.problems_for(engine, by, proposal.message):
+        raise Refusal(*beyond, *errors_in(proposal.problems))
     counts = people.rows_for(engine, message_id, proposal, form)
     heard = audio.attach(engine, seen, proposal)
     proposal = heard.proposal
@@ -193,6 +200,14 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
             row.timer, row.due_at = Timer.ALTERNATES, change.now + rule.alternates_after
         if row.kind is MessageKind.CANCEL:
             halts.halt(change, row)
+        return row
+
+
+def _take_over(engine: Engine, message_id: str, by: str) -> MessageRow:
+    with unapproved(engine, message_id, by) as (change, row):
+        if row.status is Status.SUBMITTED and (why := why_disowned(change.session, row)):
+            back_to_draft(change, row)
+            change.record(Kind.VOIDED, f"{why} {by} took it over.", message_id=row.id)
         return row
 
 
@@ -270,6 +285,7 @@ def unapproved(engine: Engine, message_id: str, by: str) -> Iterator[tuple[Chang
     with changing(engine, incident_of(engine, MessageRow, message_id), by) as change:
         row = change.row(message_id)
         refuse_if_settled(row)
+        account_limits.check(change, by, row)
         yield change, row
 
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from sqlmodel import col
 
-from orchestrator.engine import deliveries, ladders, orders
+from orchestrator.engine import deliveries, ladders, orders, partner_changes
 from orchestrator.engine.change import Change
 from orchestrator.engine.history import all_goals, approved_messages, carried_by, is_unsent, lifts_among
 from orchestrator.engine.holders import tell_other_holders
@@ -97,6 +97,8 @@ def send_out(
 def write_batch(change: Change, goal: Goal) -> None:
     """Store the next of a wide goal's deliveries, and start those that are needed."""
     proposal = parsed(change.get(ProposalRow, goal.message_id).body)
+    if goal.medium is Medium.PARTNERS:
+        proposal = partner_changes.as_launched(change.session, goal.incident_id, goal.message_id, proposal)
     numbered = [item for item in _numbered(proposal) if item[1].entry.media == (goal.medium,)]
     batch = numbered[-goal.unwritten :][: orders.BATCH]
     goal.unwritten -= len(batch)

@@ -21,6 +21,11 @@ class Contact:
     lacking: str = ""
     """Why another of theirs cannot be used."""
 
+    @property
+    def written_ways(self) -> list[Way]:
+        """For news that must reach them: the quiet ways, or else a text."""
+        return [way for way in self.addresses if way in QUIET_WAYS] or [Way.TEXT]
+
 
 def people(engine: Engine, audience: str) -> list[Contact]:
     """The on-call list, in order."""

@@ -171,7 +171,8 @@ def _store(change: Change, page: Page, outcome: Outcome) -> bool:
     due_at: datetime | None = change.now + backoff(POLICY, page.attempts, change.engine.chance()) if failed else None
     again = due_at is not None and due_at < _worth_it_until(change, page, raised_at)
     values: dict[str, object] = {"due_at": due_at if again else None, "raised_at": raised_at}
-    if page.way in _BY_PHONE and page.purpose is not Purpose.RING and isinstance(outcome, Accepted | Unknown):
+    answerable = page.way in _BY_PHONE and page.purpose not in (Purpose.RING, Purpose.NEWS)
+    if answerable and isinstance(outcome, Accepted | Unknown):
         placed = outcome.evidence if isinstance(outcome, Accepted) else {"sid": "", "at": change.now}
         values |= {"sid": placed["sid"], "placed_at": placed["at"], "due_at": change.now + phones.LOOK_EVERY}
         values["attempts"] = 0

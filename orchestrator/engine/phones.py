@@ -39,7 +39,7 @@ def place(engine: Engine, page: Page, number: str) -> Outcome:
             if page.way is Way.CALL:
                 placed = twilio.call(number, _instructions(engine, page))
             else:
-                asks = "" if page.purpose is Purpose.RING else f"\nReply 1 to {_verb(page)}."
+                asks = "" if page.purpose in (Purpose.RING, Purpose.NEWS) else f"\nReply 1 to {_verb(page)}."
                 placed = twilio.text(number, f"{page.title}\n{page.body}{asks}")
         except Ended as ended:
             return ended.outcome

@@ -30,6 +30,7 @@ from workflows.rules.audiences import NOTICES
 from workflows.rules.blackout import blackout_end, blackout_start
 from workflows.rules.follow_ups import History, Proviso, Shape
 from workflows.rules.locate import locate
+from workflows.rules.odd_characters import check_characters
 from workflows.rules.opposite_orders import check_opposite_orders
 from workflows.rules.planner import Entry, Plan
 from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order, labels
@@ -173,6 +174,7 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     if shape.new_warning:
         problems += authority.check_checklist(incident, live, playbook)
     problems += check_limits(live, playbook)
+    problems += check_characters(live, history.messages if history else ())
     for entry in plan.entries:
         problems += render.check(entry, live)
     problems += render.defects

@@ -1,14 +1,16 @@
-"""What may have changed while a message waited for approval: the time, and the rules."""
+"""What may have changed while a message waited for approval: the time, the submitter, the partners and the rules."""
 
 from dataclasses import replace
 from datetime import timedelta
 
+from orchestrator.engine import partner_changes
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import setting_for
 from orchestrator.engine.outdated import other_has_ended
 from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely
 from orchestrator.engine.proposals import OTHER_ENDED, Proposal, fingerprint, propose
 from orchestrator.engine.public_tests import check_tests_left
+from orchestrator.engine.writers import why_disowned
 from orchestrator.store.tables import MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.problems import Refusal, errors_in, refusal
@@ -36,6 +38,21 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal("stale", "digest", OTHER_ENDED)
     if used_up := errors_in(check_tests_left(change.session, message)):
         return proposal, Refusal(*used_up)
+    if disowned := why_disowned(change.session, row):
+        return proposal, refusal("stale", "digest", f"{disowned} It is a draft again, for an officer to submit.")
+    partners = partner_changes.since_submission(change.session, row)
+    # A threat to life does not wait for one partner's address. Its approver is shown the change.
+    if partners.moved and not message.threat_to_life:
+        return proposal, refusal("stale", "digest", f"{partners.moved} {again}")
+    proposal, outdated = _under_the_rules(change, row, proposal, again)
+    if outdated:
+        return proposal, outdated
+    return partner_changes.leave_out_removed(change, row, proposal, partners.removed), None
+
+
+def _under_the_rules(
+    change: Change, row: MessageRow, proposal: Proposal, again: str
+) -> tuple[Proposal, Refusal | None]:
     engine = change.engine
     if proposal.playbook == fingerprint(engine.playbook):
         return proposal, None

@@ -8,6 +8,8 @@ from sqlalchemy import bindparam
 from sqlmodel import select
 
 from channels.formats.maps.right_of_way import right_of_way
+from orchestrator.engine import account_limits
+from orchestrator.engine.actor import name_token
 from orchestrator.engine.change import Change, found
 from orchestrator.engine.claims import claim_what_fits
 from orchestrator.engine.core import TOCSIN, Engine
@@ -30,7 +32,10 @@ def changing(
         if chain is None and create:
             session.add(chain := Chain(id=chain_id))
         change = Change(engine, session, found(chain, chain_id), actor)
+        account_limits.check(change, actor)
         yield change
+        account_limits.check_site_change(change, actor)
+        name_token(change.events, actor)
         claim_what_fits(change)
         change.finish()
     engine.runner.start(change.claims)

@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlmodel import select
 
-from orchestrator.access import accounts
+from orchestrator.access import accounts, policy
 from orchestrator.access.contact import Contact, read_contact
 from orchestrator.access.roles import Role
 from orchestrator.engine.core import Engine
@@ -122,6 +122,7 @@ def _store(engine: Engine, answers: Answers, path: Path) -> None:
             raise _lost(path)
         stored.put(change, stored.START, seen=0, body={"playbook": answers.playbook, "county": county.same})
         stored.put(change, stored.RULES, seen=None, body=answers.rules)
+        stored.put(change, policy.KEY, seen=None, body={"two_step": list(map(str, policy.NEW_SITES))})
         change.record(stored.SETTINGS, f"{by} set up Tocsin for {county.label}.", playbook=answers.playbook)
         accounts.add_to(change, answers.account)
 

@@ -3,10 +3,12 @@
 from datetime import datetime
 from typing import Any
 
+from sqlalchemy import Index
 from sqlmodel import Field, Session, SQLModel
 
 from channels.base import Official
 from orchestrator.store.columns import json_column, time_column
+from orchestrator.store.rows import Row
 
 
 class Account(SQLModel, table=True):
@@ -23,6 +25,46 @@ class Account(SQLModel, table=True):
     title: str = ""
     phone: str = ""
     """With the two above, printed on the requests that this person submits."""
+    password_from: str = ""
+    """Who set the password, and so has seen it. Empty where the owner chose it."""
+    places: list[str] = json_column(list)
+    media: list[str] = json_column(list)
+    """With `places`, its limits. An empty list is no limit."""
+    training: dict[str, str] = json_column(dict)
+    """By course, the day on which it was done."""
+
+
+class AccountOutline(SQLModel, table=True):
+    """An account's places as they were when its limits were set. It is too large to read at every request."""
+
+    __tablename__ = "account_outline"
+
+    account: str = Field(primary_key=True)
+    shape: str
+
+
+class RecoveryCode(SQLModel, table=True):
+    __tablename__ = "recovery_code"
+
+    account: str = Field(primary_key=True)
+    fingerprint: str = Field(primary_key=True)
+
+
+class WatchedChange(Row, table=True):
+    """A line of the site's timeline that bears on what is sent afterward, kept where an approval finds it at once."""
+
+    __tablename__ = "watched_change"
+    __table_args__ = (Index("ix_watched_change_account", "account", "at"),)
+
+    id: str = Field(primary_key=True)
+    number: int
+    """The length of the site's timeline at the time."""
+    at: datetime = time_column()
+    actor: str
+    account: str
+    """Empty for a setting, which `subject` names."""
+    subject: str
+    text: str
 
 
 def official_named(session: Session, name: str) -> Official:
@@ -38,6 +80,8 @@ class SessionRow(SQLModel, table=True):
     account: str = Field(index=True)
     began_at: datetime = time_column()
     seen_at: datetime = time_column()
+    first_steps: str = ""
+    """`due` or `put-off`, where it began without the two-step sign-in that the site requires."""
 
 
 class TokenRow(SQLModel, table=True):
@@ -50,6 +94,7 @@ class TokenRow(SQLModel, table=True):
     scopes: list[str] = json_column(list)
     made_at: datetime = time_column()
     expires_at: datetime | None = time_column(optional=True)
+    made_by: str = ""
 
 
 class Replay(SQLModel, table=True):

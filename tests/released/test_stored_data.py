@@ -49,6 +49,7 @@ def test_accounts_lists_and_records_are_as_they_were_left(site, tocsin, tmp_path
     assert not sign_in(site, "former-officer")
     assert site.request("former-officer", "GET", "/incidents").status_code == 401
     assert site.request("officer", "GET", "/admin/partners").status_code == 403
+    assert {token["made_by"] for token in site.get("/admin/tokens", "admin")} == {"set-up", "admin"}
 
     assert all(name in json.dumps(site.get("/zones")) for name in ("Apex north", "Apex south"))
     assert all(name in json.dumps(site.get("/admin/partners", "admin")) for name in ("Campus police", "Next county"))

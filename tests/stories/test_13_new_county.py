@@ -5,6 +5,7 @@ import re
 import signal
 from contextlib import contextmanager
 
+import pyotp
 from playwright.sync_api import expect
 from shapely import box
 from shapely.geometry import mapping
@@ -65,6 +66,15 @@ def test_one_command_and_then_only_the_browser(person, tmp_path):
         admin.check_page()
         admin.click("Create the site")
 
+        admin.sees(page.get_by_role("img", name="QR code"))
+        admin.check_page()
+        phone = pyotp.parse_uri(page.get_by_role("link", name="open it in the app").get_attribute("href"))
+        admin.type("The code that the app shows", phone.now())
+        admin.click("Secure my account")
+        expect(page.locator("#codes li")).to_have_count(10)
+        admin.check_page()
+        admin.click("I have kept them")
+
         admin.click(page.get_by_role("button", name="Download"))
         admin.click("Next: Zones")
         with page.expect_file_chooser() as chooser:
@@ -99,7 +109,7 @@ def test_one_command_and_then_only_the_browser(person, tmp_path):
         admin.click("Submit for approval")
         admin.click("Approve and send the drill")
         page.wait_for_url("**/incidents/*")
-        assert (admin.clicks, admin.keys, admin.screens) == (22, 143, 11)
+        assert (admin.clicks, admin.keys, admin.screens) == (24, 149, 13)
 
         def received():
             items = page.request.get("/api/v1/drill").json()["received"]

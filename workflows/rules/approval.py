@@ -18,12 +18,15 @@ def solo_from(rule: Approval, message: Message, submitted_at: datetime) -> datet
 def check_approver(
     rule: Approval, message: Message, *, own: bool, submitted_at: datetime, reason: str, now: datetime
 ) -> bool:
-    """Raise `Refusal` unless this approval may stand. True when it is a solo release."""
+    """Raise `Refusal` unless this approval may stand. True when it is a solo release.
+
+    It is the approver's `own` where they began, changed or submitted it.
+    """
     if rule.people == 1 or not own:
         return False
     allowed_from = solo_from(rule, message, submitted_at)
     if allowed_from is None:
-        raise refusal("two-people", "approver", "You submitted this, so a second person must approve it.")
+        raise refusal("two-people", "approver", "You wrote or submitted this, so a second person must approve it.")
     if now < allowed_from:
         said = f"A second person has been paged. You may release it alone in {spoken(allowed_from - now)}."
         raise refusal("two-people", "approver", said)

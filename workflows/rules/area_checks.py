@@ -52,10 +52,10 @@ def check_annexed(area: Area, playbook: Playbook, towns: Sequence[Outline]) -> I
     # A county's own layer of towns may stop at its line, and then says nothing of what lies beyond.
     limits = shapely.union_all([town.geometry for town in towns if _is_called(town.name, area.annexed)])
     if not limits.is_empty and not home.buffer(BORDER_TOLERANCE / 3).covers(limits):
-        if not _around(limits, AROUND_TOWN_MILES).covers(beyond):
+        if not around(limits, AROUND_TOWN_MILES).covers(beyond):
             said = f"Outside {counties}, the area reaches over half a mile beyond the limits of {area.annexed}."
             yield error("area-annexed", "area.annexed", f"{said} {instead}")
-    elif not _around(home, ANNEXED_MILES).covers(beyond):
+    elif not around(home, ANNEXED_MILES).covers(beyond):
         said = f"The area reaches over {ANNEXED_MILES} miles beyond {counties}, too far to be taken for {area.annexed}."
         yield error("area-annexed", "area.annexed", f"{said} {instead} If it is in the town, load the towns' limits.")
     else:
@@ -103,7 +103,7 @@ def _miles_across(shape: BaseGeometry) -> float:
     return max((east - west) * math.cos(math.radians((south + north) / 2)), north - south) / _DEGREES_A_MILE
 
 
-def _around(shape: BaseGeometry, miles: float) -> BaseGeometry:
+def around(shape: BaseGeometry, miles: float) -> BaseGeometry:
     squash = _squash(shape)
     level = shapely.transform(shape, lambda points: points * (squash, 1))
     return shapely.transform(level.buffer(miles * _DEGREES_A_MILE), lambda points: points / (squash, 1))

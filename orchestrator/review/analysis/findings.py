@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from orchestrator.review.analysis.actors import points_on
 from orchestrator.review.analysis.figures import Figures
 from orchestrator.review.analysis.outages import Outage, outages_of
 from orchestrator.review.analysis.record import Course, Record, Sent, first
@@ -40,6 +41,7 @@ class Finding:
 def findings_of(record: Record, figures: Sequence[Figures], wall: Wall | None = None) -> list[Finding]:
     wall = wall or Wall(record.zone, record.incident.opened_at)
     found = [*_wea_left_out(record), *_never_approved(record), *_nobody_paged(record), *_own_trouble(record)]
+    found += _who_acted(record)
     causes: dict[str, str] = {}
     """By delivery, the key of the finding that says why it failed."""
     for finding, deliveries in (*_outages(record, figures, wall), *_unanswered(record, figures, wall)):
@@ -81,7 +83,7 @@ def strengths_of(record: Record, figures: Sequence[Figures]) -> list[str]:
     if recovered := sum(len(setback.deliveries) for setback in setbacks if setback.ending == "recovered"):
         said.append(f"{count(recovered, 'delivery', 'deliveries')} got through after a failed attempt.")
     approval = record.sent[0].approval
-    if approval and approval.actor != record.sent[0].row.submitted_by:
+    if approval and approval.actor not in (record.sent[0].row.submitted_by, *approval.data.get("writers", ())):
         said.append("A second person approved the alert before it went out.")
     return said
 
@@ -365,6 +367,13 @@ def _nobody_paged(record: Record) -> Iterator[Finding]:
     if lost := [event for event in pages if not event.data.get("paged", event.data.get("sent"))]:
         text = f"{count(len(lost), 'page')} failed, or had no pager to go to. The first: {lost[0].text}"
         yield _finding("page-failed", "attention", "Staff could not be paged", text, None, lost)
+
+
+def _who_acted(record: Record) -> Iterator[Finding]:
+    for point in points_on(record):
+        text = "\n".join(f"• {line}" for line in point.lines) if point.lines[1:] else point.lines[0]
+        level: Level = "attention" if point.needs_attention else "note"
+        yield _finding(point.rule, level, point.title, text, None, point.events)
 
 
 def _own_trouble(record: Record) -> Iterator[Finding]:

@@ -11,6 +11,7 @@ from starlette.datastructures import FormData
 
 from channels.formats.cap.to_incident import import_alert
 from orchestrator.engine import drafts, site_wording
+from orchestrator.engine.account_limits import limits_on
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.links import NO_ID_YET
@@ -76,6 +77,12 @@ def first_form(template: HazardTemplate | None, playbook: Playbook) -> dict[str,
     return form | {"media": list(map(str, playbook.starting_media(form["media"]))), "send_as_is": False}
 
 
+def within_limits(engine: Engine, first: dict[str, Any], by: str) -> dict[str, Any]:
+    """A new form checks only what the account may send by. The page says so."""
+    limits = limits_on(engine, by)
+    return first | {"media": list(map(str, limits.allowed(first["media"])))} if limits.media else first
+
+
 def as_posted(engine: Engine, draft: Draft, posted: FormData) -> dict[str, Any]:
     """The page's form, with a saved shelter's Spanish and with what each text was written for."""
     form, before = form_from(posted, engine.playbook), draft.row.form
@@ -113,7 +120,8 @@ def load_or_open(engine: Engine, message_id: str, mode: Mode | None, key: str, b
     if stored or mode is None:
         return load(engine, message_id)
     engine.outlets(mode)
-    form, now = {"area": {}} | first_form(book.template(key) if key else None, engine.playbook), engine.clock()
+    first = first_form(book.template(key) if key else None, engine.playbook)
+    form, now = {"area": {}} | within_limits(engine, first, by), engine.clock()
     incident = IncidentRow(id="", mode=mode, playbook=engine.playbook.name, opened_by=by, opened_at=now)
     row = MessageRow(
         id=message_id, incident_id="", kind=MessageKind.ALERT, status=Status.DRAFT, form=form, author=by, edited_at=now

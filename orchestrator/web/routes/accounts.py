@@ -4,11 +4,15 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from orchestrator.access import accounts, tokens
+from orchestrator.access import accounts, limiting, tokens, training
 from orchestrator.access.contact import Contact, read_contact
+from orchestrator.access.policy import policy_of
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, named
+from orchestrator.engine.account_limits import limits_of
 from orchestrator.engine.core import Engine
+from orchestrator.setup import policy_edits
 from orchestrator.setup.progress import progress_of
+from orchestrator.setup.saving import IN_SITE_FILE
 from orchestrator.store.tables import Event
 from orchestrator.store.timeline import SITE
 from orchestrator.web.commands import Command, Done, offering
@@ -17,6 +21,7 @@ from orchestrator.web.permissions import Admin, Reader, TheEngine
 from orchestrator.web.routes.board import TIMELINE_PAGE, Before
 from orchestrator.web.views.incidents import events_before
 from workflows.problems import refusal
+from workflows.vocabulary import in_order
 
 router, api = APIRouter(), APIRouter(tags=["accounts"])
 offer = offering(router, api)
@@ -38,15 +43,30 @@ def admin_page(engine: TheEngine, who: Admin) -> Response:
 
 @router.get(USERS)
 def users_page(request: Request, engine: TheEngine, who: Admin) -> Response:
-    return page(request, "admin/users.html", users=list_users(engine, who), roles=list(Role))
+    with engine.database.read() as session:
+        policy = policy_of(engine, session)
+    values = {"policy": policy, "fixed": "" if engine.filed.site.two_step is None else IN_SITE_FILE}
+    users = list_users(engine, who)
+    return page(request, "admin/users.html", users=users, roles=list(Role), courses=training.COURSES, **values)
+
+
+@router.get(USERS + "/{name}/limits")
+def limits_page(request: Request, engine: TheEngine, who: Admin, name: str) -> Response:
+    with engine.database.read() as session:
+        user = accounts.account_named(session, name)
+    places, ways = limiting.places_on_offer(engine), in_order([*engine.playbook.ladders, *user.media])
+    gone = [place for place in user.places if not any(place in names for names in places.values())]
+    return page(request, "admin/limits.html", user=user, places=places, ways=ways, gone=gone)
 
 
 @api.get(USERS)
 def list_users(engine: TheEngine, who: Admin) -> list[dict[str, Any]]:
     with engine.database.read() as session:
+        policy = policy_of(engine, session)
         return [
             {"name": row.name, "roles": row.roles, "disabled": row.disabled, "two_step": bool(row.sealed_totp)}
-            | row.model_dump(include=set(Contact.model_fields))
+            | {"first_steps_due": policy.is_owed_by(row), "limits": limits_of(session, row.name).words}
+            | row.model_dump(include={*Contact.model_fields, "places", "media", "training"})
             for row in accounts.listing(session)
         ]
 
@@ -118,9 +138,55 @@ class SetContact(Command):
         return Done(USERS, ["The contact details are saved."])
 
 
+@offer(USERS + "/{id}/limits", Scope.ADMIN)
+class SetLimits(Command):
+    """Hold an account to `places`, which are zones or towns on the map, and to `media`. An empty list is no limit."""
+
+    places: tuple[str, ...] = ()
+    media: tuple[str, ...] = ()
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        limiting.set_limits(engine, key, self.places, self.media, who.name)
+        return Done(USERS)
+
+
+@offer(USERS + "/{id}/training", Scope.ADMIN)
+class SetTraining(Command):
+    """Replace the days on which each was done, such as `2026-03-31`."""
+
+    is_247: str = ""
+    rules_of_behavior: str = ""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        training.set_training(engine, key, self.model_dump(), who.name)
+        return Done(USERS, ["The training dates are saved."])
+
+
+@offer("/admin/two-step", Scope.ADMIN)
+class RequireTwoStep(Command):
+    """Replace the roles that must use two-step sign-in."""
+
+    roles: tuple[str, ...] = ()
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        policy_edits.require_two_step(engine, self.roles, who.name)
+        return Done(USERS, ["Saved. It applies from each person's next sign-in."])
+
+
+@offer("/admin/training", Scope.ADMIN)
+class SetTrainingMonths(Command):
+    """How long training lasts."""
+
+    months: int
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        policy_edits.set_training_months(engine, self.months, who.name)
+        return Done(USERS, ["Saved."])
+
+
 @offer(USERS + "/{id}/disabled", Scope.ADMIN)
 class SetDisabled(Command):
-    """A disabled account's sessions end, and its password and tokens stop working."""
+    """A disabled account's sessions end, its tokens are revoked, and its password stops working."""
 
     disabled: bool
 
@@ -132,7 +198,7 @@ class SetDisabled(Command):
 
 @offer(USERS + "/{id}/password", Scope.ADMIN)
 class ResetPassword(Command):
-    """Make a new password, which comes back as `secret`, and sign the account out everywhere."""
+    """Make a new password, which comes back as `secret`. The account is signed out, and its tokens revoked."""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         _check_not_own(who, key)
@@ -143,7 +209,7 @@ class ResetPassword(Command):
 
 @offer(USERS + "/{id}/two-step-off", Scope.ADMIN)
 class TurnOffTwoStep(Command):
-    """For a lost phone."""
+    """For a lost phone with no recovery code. It revokes the account's tokens."""
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
         _check_not_own(who, key)
@@ -153,7 +219,10 @@ class TurnOffTwoStep(Command):
 
 @offer("/admin/tokens", Scope.ADMIN)
 class AddToken(Command):
-    """Make a token that acts as the account `name`. It comes back as `secret`."""
+    """Make a token that acts as the account `name`. It comes back as `secret`.
+
+    Only the account's owner can make one with `approve` or `retract`.
+    """
 
     name: str = ""
     label: str = ""
@@ -161,6 +230,7 @@ class AddToken(Command):
     days: int | None = None
 
     def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        tokens.check_maker(who, self.name, self.scopes)
         token = tokens.add_token(engine, self.name, self.label, self.scopes, who.name, self.days)
         return Done("/admin/tokens", [f"The token. {_SHOWN_ONCE}"], token)
 

@@ -5,12 +5,14 @@ from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Request, Response
 
-from orchestrator.access.approving import audience_of, check_approval, may_approve
+from orchestrator.access.approving import audience_of, check_approval, check_solo_release, may_approve
+from orchestrator.access.policy import policy_of
 from orchestrator.access.roles import Caller, Scope, forbidden
-from orchestrator.engine import approval, drafts
+from orchestrator.engine import approval, drafts, partner_changes
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
+from orchestrator.engine.writers import why_disowned, writers_of
 from orchestrator.readiness import preflight
 from orchestrator.store.access import official_named
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
@@ -43,6 +45,8 @@ def approval_page(
         submitter = official_named(session, row.submitted_by or row.author)
         comparison = comparison_of(session, row, proposal.message, engine.clock()) if proposal else None
         waits = row.status is Status.SUBMITTED
+        writers, disowned = writers_of(session, row), why_disowned(session, row) if waits else ""
+        meanwhile = partner_changes.since_submission(session, row).said if waits else []
         checks = preflight.findings(engine, session, proposal) if proposal and waits else preflight.Findings([], [])
     if row.status is Status.APPROVED and not record:
         return go_to(f"/incidents/{incident.id}")
@@ -67,7 +71,10 @@ def approval_page(
         submitter=submitter,
         holds=holds,
         may_approve=may_approve(who, row),
-        alone=rule.people == 2 and who.name == row.submitted_by,
+        alone=rule.people == 2 and who.name in writers,
+        other_writers=[name for name in writers if name != row.submitted_by],
+        disowned=disowned,
+        meanwhile=meanwhile,
         alone_from=proposals.alone_from(engine, row, proposal),
         whole=whole,
         unpaged=unpaged,
@@ -113,6 +120,10 @@ class Approve(Command):
         if not row.digest or row.digest != self.digest:
             raise refusal("digest", "digest", "The message changed or was withdrawn. Read it again, then approve.")
         check_approval(who, row, message_of(row), self.audience)
+        if who.token_id and self.solo_reason and engine.playbook.approval.people == 2:
+            with engine.database.read() as session:
+                if who.name in writers_of(session, row):
+                    check_solo_release(who, message_of(row), policy_of(engine, session))
         reasons = {"solo_reason": self.solo_reason, "override_reason": self.override_reason}
         launched = approval.approve(engine, key, self.digest, who.name, **reasons)
         return Done(f"/incidents/{row.incident_id}", data={"launched": launched, "incident_id": row.incident_id})

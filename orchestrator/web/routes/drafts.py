@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, UploadFile
 from pydantic import AfterValidator, Field
 
 from channels.formats.cap.to_incident import import_alert
-from orchestrator.engine import drafts, starting
+from orchestrator.engine import account_limits, drafts, starting
 from orchestrator.store.access import Worksheet
 from orchestrator.web.commands import content_of
 from orchestrator.web.form import editing
@@ -61,6 +61,8 @@ def preview(engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
         proposal = drafts.preview(engine, start.filled(_book(engine)), start.mode)
     except Refusal as refused:
         return {"ok": False, "problems": refused.problems}
+    beyond = account_limits.problems_for(engine, who.name, proposal.message)
+    proposal = proposal.model_copy(update={"problems": (*beyond, *proposal.problems)})
     return {"ok": proposal.ok} | proposal.model_dump(mode="json")
 
 
@@ -71,14 +73,14 @@ def open_incident(request: Request, engine: TheEngine, who: Drafter, start: Star
     form = start.filled(_book(engine))
     pasted = "" if "template" in form else start.template
     sheet = Worksheet(message_id=message_id, template=pasted, blanks=start.blanks if pasted else {})
-    return _draft(engine, editing.start(engine, start.mode, form, who.name, sheet).id)
+    return _draft(engine, editing.start(engine, start.mode, form, who.name, sheet).id, who.name)
 
 
 @api.put("/messages/{message_id}")
 def save_draft(engine: TheEngine, who: Drafter, message_id: str, edit: Edit) -> dict[str, Any]:
     """Replace the draft's form. This voids a submission."""
     starting.refuse_as_is(edit.form, editing.load(engine, message_id).row.form)
-    return _draft(engine, drafts.save_draft(engine, message_id, edit.form, who.name).id)
+    return _draft(engine, drafts.save_draft(engine, message_id, edit.form, who.name).id, who.name)
 
 
 @api.post("/read/cap")
@@ -100,15 +102,16 @@ def _book(engine: TheEngine) -> Phrasebook:
         return drafts.phrasebook_for(engine, session)
 
 
-def _draft(engine: TheEngine, message_id: str) -> dict[str, Any]:
+def _draft(engine: TheEngine, message_id: str, by: str) -> dict[str, Any]:
     draft = editing.load(engine, message_id)
     seen = proposals.of_form(engine, draft.row.form, draft.incident, draft.row.kind)
+    beyond = account_limits.problems_for(engine, by, seen.proposal.message) if seen.proposal and seen.placed else []
     return {
         "id": message_id,
         "incident_id": draft.incident.id,
         "status": draft.row.status,
         "location": f"/drafts/{message_id}",
         "form": draft.row.form,
-        "problems": seen.problems,
+        "problems": [*beyond, *seen.problems],
         "overlapping": [incident.id for incident in seen.overlapping],
     }

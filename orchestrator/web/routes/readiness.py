@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from orchestrator import readiness
+from orchestrator.access import training
 from orchestrator.access.roles import Caller, Scope
 from orchestrator.engine.core import Engine
 from orchestrator.engine.monitors import take_reports
@@ -40,7 +41,12 @@ def readiness_page(request: Request, engine: TheEngine, who: Reader) -> Response
 def read_readiness(engine: TheEngine, who: Reader) -> dict[str, Any]:
     """The latest readings, worst first, the recurring tests, and when each pager last confirmed a test page."""
     readings, tests = health.readings_now(engine), readiness.exercises_due(engine)
-    return {"readings": readings, "tests": tests, "pagers": readiness.pager_statuses(engine)}
+    return {
+        "readings": readings,
+        "tests": tests,
+        "pagers": readiness.pager_statuses(engine),
+        "training": training.gaps(engine),
+    }
 
 
 @router.get("/readiness/manual.pdf")

@@ -90,7 +90,7 @@ def _release(engine: Engine, detail: Detail, by: str, text: str) -> None:
     if Press.is_edit(detail.line.rendering, text):
         said = "Nothing was sent. A link releases only the approved draft. To change its words, sign in to Tocsin."
         raise refusal("forbidden", "text", said)
-    actions.release_press(engine, detail.line.delivery.id, by, "")
+    actions.release_press(engine, detail.line.delivery.id, by, "", by_link=True)
 
 
 def _edition(engine: Engine, delivery_id: str) -> str:

@@ -10,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from channels.registry import kind_named
+from orchestrator.access.policy import NEW_SITES
 from orchestrator.cli import app
 from orchestrator.site import load_playbook, load_site
 from tests.orchestrator.web.steps import FILLED, post_form, start_draft, tree
@@ -35,7 +36,7 @@ def folder(tmp_path, monkeypatch):
 def test_init_writes_a_private_site_whose_every_example_is_valid(folder, monkeypatch, playbook):
     tocsin("init", "--playbook", playbook)
     site, path = load_site(), folder / "tocsin.yaml"
-    assert (site.live, site.channels) == (False, {})
+    assert (site.live, site.channels, site.two_step) == (False, {}, NEW_SITES)
     assert {file.stat().st_mode & 0o777 for file in (path, site.key_file)} == {0o600}
     text, key = path.read_text(), site.key_file.read_text()
     with pytest.raises(Refusal, match="exists already"):
@@ -58,7 +59,10 @@ def test_accounts_tokens_and_lists_are_managed_without_showing_a_secret():
     tocsin("init")
     assert "Password: " in tocsin("user", "add", "Night", "--role", "officer,approver")
     assert "long enough" not in tocsin("user", "password", "night", "--password-stdin", typed="this is long enough\n")
-    assert "otpauth://" in tocsin("user", "totp", "night")
+    assert re.search(r"(?s)otpauth://.*Recovery codes.*\d{4} \d{4}", tocsin("user", "totp", "night"))
+    assert "only by Subscribers and Web" in tocsin("user", "limit", "night", "--media", "web,subscribers")
+    assert "without limits" in tocsin("user", "limit", "night", "--none")
+    tocsin("user", "training", "night", "--is-247", "2025-03-31", "--rules-of-behavior", "2025-04-02")
     token = tocsin("user", "token", "add", "night", "--scope", "draft", "--label", "Dispatch").strip()
     listed = tocsin("user", "token", "list")
     assert ("Dispatch" in listed, token in listed) == (True, False)

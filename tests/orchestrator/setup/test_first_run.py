@@ -17,7 +17,7 @@ from orchestrator.web.app import create_app
 from orchestrator.web.first_run import FirstRun
 from orchestrator.web.server import listen, serving, url_of
 from orchestrator.wiring import open_engine, running
-from tests.orchestrator.web.steps import words
+from tests.orchestrator.web.steps import press, words
 from tests.servers import wait_for
 from workflows import playbook as playbooks
 from workflows.problems import Refusal
@@ -78,6 +78,8 @@ def test_only_the_key_opens_the_page_and_only_once(folder):
             assert list(folder.iterdir()) == []
 
             assert client.post("/setup", data=right).headers["location"] == "/admin/map"
+            first_steps = client.get("/", follow_redirects=True)
+            assert (first_steps.url.path, press(client, first_steps, "later").is_redirect) == ("/account/start", True)
             assert "Continue set-up: Map" in words(client.get("/"))
             client.post("/setup", data=right | {"name": "second"})
             assert [user["name"] for user in client.get("/api/v1/admin/users").json()] == ["chief"]

@@ -19,6 +19,7 @@ from playwright.sync_api import sync_playwright
 
 from orchestrator.access import accounts, sessions, tokens
 from orchestrator.access.roles import Role
+from orchestrator.engine.core import TOCSIN
 from orchestrator.store.access import Account
 from orchestrator.web.app import create_app, create_public_app
 from orchestrator.web.middleware import SESSION_COOKIE
@@ -50,7 +51,7 @@ class Console:
     def account(self, name, *roles):
         """Made on first use. With no roles given, its name is its role."""
         if not self.desk.rows(Account, name=name):
-            accounts.add_account(self.engine, name, PASSWORD, roles or [Role(name)], "test")
+            accounts.add_account(self.engine, name, PASSWORD, roles or [Role(name)], TOCSIN)
         return name
 
     def cookie(self, name, *roles):
@@ -67,7 +68,7 @@ class Console:
         return self.anonymous(cookies={SESSION_COOKIE: cookie}, headers={"X-CSRF-Token": csrf})
 
     def api(self, name, *scopes):
-        token = tokens.add_token(self.engine, self.account(name), "a test", scopes, "test")
+        token = tokens.add_token(self.engine, self.account(name), "a test", scopes, TOCSIN)
         return self.anonymous(f"{self.url}/api/v1", headers={"Authorization": f"Bearer {token}"})
 
     def public_port(self):

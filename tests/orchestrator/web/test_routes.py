@@ -113,6 +113,11 @@ def test_the_api_offers_each_change_that_the_console_does(console):
         "/account/contact",
         "/account/password",
         "/account/two-step",
+        "/account/recovery-codes",
+        "/account/start",
+        "/account/start/later",
+        "/account/tokens",
+        "/account/tokens/{}/revoke",
     }
     described = console.api("officer", "read").get("/openapi.json").json()
     assert "digest" in described["components"]["schemas"]["Approve"]["required"]

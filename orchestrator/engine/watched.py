@@ -1,0 +1,99 @@
+"""What could let one person send for two: a role, a reset, a setting. None is barred, and none is quiet.
+
+The approvers are told at once, and it is copied to the timeline of whatever is then sent, where the review finds it.
+"""
+
+import uuid
+from collections.abc import Collection
+from datetime import timedelta
+
+from sqlalchemy import and_, bindparam, or_
+from sqlalchemy import select as select_values
+from sqlmodel import col
+
+from orchestrator.engine.change import Change
+from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.store.access import WatchedChange
+from orchestrator.store.tables import MessageRow
+from workflows.message import time_and_day
+from workflows.rules.paging import NEWS
+from workflows.vocabulary import Mode
+
+KIND = "access"
+RECENT = timedelta(days=30)
+MOST_LINES = 20
+IF_UNEXPECTED = "If you did not expect this, find out why."
+APPROVAL = "approval"
+"""The subject of a change to the rule of two people. It bears on drills too."""
+
+_CHANGES = (
+    select_values(*(getattr(WatchedChange, name) for name in ("at", "actor", "account", "subject", "text")))
+    .where(
+        or_(
+            col(WatchedChange.account).in_(bindparam("names")),
+            and_(col(WatchedChange.account) == "", col(WatchedChange.at) > bindparam("since")),
+        )
+    )
+    .order_by(col(WatchedChange.at), col(WatchedChange.number))
+)
+
+
+def tell_approvers(change: Change, text: str) -> None:
+    """All of them, since an admin chooses who is first. A one-person site may have only the duty officer to tell."""
+    change.page(text, audience_of(change.engine), cause=NEWS, to_all=True)
+
+
+def audience_of(engine: Engine) -> str:
+    return "sdo" if engine.playbook.approval.people == 1 and not engine.site.pages("approvers") else "approvers"
+
+
+def keep(change: Change, text: str, *, account: str = "", subject: str = "") -> None:
+    """On the site's timeline. With no `account`, it bears on everything that is sent."""
+    number = change.chain.length + len(change.events)
+    change.add(
+        WatchedChange(
+            id=uuid.uuid4().hex,
+            number=number,
+            at=change.now,
+            actor=str(change.actor),
+            account=account,
+            subject=subject,
+            text=text,
+        )
+    )
+
+
+def announce(change: Change, text: str, *, account: str = "", subject: str = "") -> None:
+    if change.actor != TOCSIN:
+        keep(change, text, account=account, subject=subject)
+        tell_approvers(change, f"{text} {IF_UNEXPECTED}")
+
+
+def copy_to(change: Change, row: MessageRow, people: Collection[str], channels: Collection[str] = ()) -> None:
+    """Recent changes to these accounts and to the settings. An account with none has its last, however old."""
+    since, live = change.now - RECENT, change.incident.mode is Mode.LIVE
+    found = change.session.connection().execute(_CHANGES, {"names": list(people), "since": since}).all()
+    last = {one.account: one for one in found}
+
+    def bears(subject: str) -> bool:
+        group, _, channel = subject.partition(".")
+        return subject == APPROVAL or (live and (group != "channels" or channel in channels))
+
+    found = [
+        one for one in found if (one.at > since or one is last[one.account] if one.account else bears(one.subject))
+    ]
+    if not found:
+        return
+    # Many small changes of settings must not push out the ones that matter most.
+    shown = sorted(found, key=lambda one: (bool(one.account) or one.subject == APPROVAL, one.at))[-MOST_LINES:]
+    zone = change.engine.playbook.zone
+    lines = [f"{time_and_day(one.at.astimezone(zone), change.now)}: {one.text}" for one in found if one in shown]
+    lines += [f"The audit has {len(found) - len(shown):,} more."] if len(found) > len(shown) else []
+    change.record(
+        KIND,
+        f"Earlier changes to the accounts and settings behind this. {' '.join(lines)}",
+        message_id=row.id,
+        lines=lines,
+        recent=any(one.at > since for one in found),
+        hands=[[one.actor, one.account] for one in shown if one.account and one.at > since],
+    )
