@@ -5,12 +5,13 @@ import logging
 import signal
 import sys
 
-from tests.benchmarks import distance, maps, measures, start_up, zones
+from tests.benchmarks import crowd, distance, maps, measures, start_up, zones
 
 NAMES = ("embedded", "cluster", "first_alert", "under_load", "many_partners", "backups", "stored", "memory")
 MEASURES = {
     "distance": distance.distance,
     **{name: getattr(measures, name) for name in NAMES},
+    "crowd": crowd.crowd,
     "start_up": start_up.start_up,
     "maps": maps.maps,
     "zones": zones.zones,

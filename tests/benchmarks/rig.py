@@ -62,7 +62,7 @@ class Rig(ExitStack):
         super().__init__()
         self.folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="tocsin-bench-")))
         playbook = read_playbook(self.playbook)
-        names = [name for name, spec in playbook.channels.items() if spec.kind != "task"]
+        names = [name for name, spec in playbook.channels.items() if spec.kind not in ("task", "alert-page")]
         self.receivers = self.enter_context(closing(Receivers(playbook, names, self.services)))
         channels = json.loads(json.dumps(self.receivers.settings(), default=str))
         channels["partners"]["timeout"] = 60
