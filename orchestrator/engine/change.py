@@ -208,7 +208,12 @@ class Change:
         mark = "" if mode is Mode.LIVE else TEST_MARK
         # The shortest limit among paging services is 1,000. The board has the whole text.
         text = (text if len(text) <= 600 else f"{text[:600]}... See the board.").replace("\0", "")
-        about = {"chain_id": self.chain.id, "audience": audience, "due_at": self.now, "raised_at": self.now}
+        about: dict[str, Any] = {
+            "chain_id": self.chain.id,
+            "audience": audience,
+            "due_at": self.now,
+            "raised_at": self.now,
+        }
         covers = []
         if cause and paged and mode is Mode.LIVE:
             covers.append(uuid.uuid4().hex)

@@ -28,7 +28,7 @@ def begin(engine: Engine, contacts: Sequence[Contact], by: str, lease: timedelta
     pages = []
     with changing(engine, SITE, by) as change:
         for contact in contacts:
-            trial = change.session.get(PageTrial, contact.key) or PageTrial(person=contact.key)
+            trial = change.session.get(PageTrial, contact.key) or PageTrial(person=contact.key, code="")
             trial.code, trial.sent_at, trial.waiting = str(1000 + secrets.randbelow(9000)), change.now, True
             change.session.add(trial)
             change.record(KIND, f"{by} sent a test page to {contact.name}.")
