@@ -14,7 +14,6 @@ from orchestrator import wiring
 from orchestrator.cli.options import SiteFile
 from orchestrator.engine.core import Engine
 from orchestrator.operations import logs
-from orchestrator.operations.opening import Expect
 from orchestrator.site import SITE_FILE, Environment, load_site
 from workflows.problems import refusal
 
@@ -89,7 +88,7 @@ def serve(
             return create_app(engine)
 
         def start_public() -> "FastAPI":
-            engine = behind.enter_context(closing(wiring.open_engine(load_site(site), expect=Expect.EXISTING)))
+            engine = behind.enter_context(closing(wiring.open_engine(load_site(site))))
             behind.enter_context(wiring.listening(engine))
             running.append(f"The public side is at {url}/alerts. This process sends nothing.\n\nPress Ctrl+C to stop.")
             return create_public_app(engine)

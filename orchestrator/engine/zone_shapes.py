@@ -9,6 +9,7 @@ from sqlmodel import Session, col, select
 from channels.formats.maps.easel import Kept
 from orchestrator.store.tables import Event, ZoneRow
 from orchestrator.store.timeline import SITE
+from orchestrator.store.unreadable import passing_over, readable_rows
 
 FINEST = 0.00002
 """Degrees, about 2 m."""
@@ -35,11 +36,12 @@ def zone_shapes(session: Session, names: Collection[str] | None = None) -> dict[
     missing = [name for name, shape in shapes.items() if shape is None]
     for start in range(0, len(missing), _BATCH):
         rows = select(ZoneRow.name, ZoneRow.zone).where(col(ZoneRow.name).in_(missing[start : start + _BATCH]))
-        for name, zone in session.exec(rows):
-            parts = [thinned(shapely.Polygon(shapely.linearrings(ring)), MOST_POINTS) for ring in zone["polygons"]]
-            # Stored points are latitude first.
-            shape = shapely.transform(shapely.union_all(parts), lambda points: points[:, ::-1])
-            shapes[name] = _kept.put((version, name), thinned(shape, MOST_POINTS))
+        for name, zone in readable_rows(session, "zones", rows.order_by(col(ZoneRow.name))):
+            with passing_over(session, "zones"):
+                parts = [thinned(shapely.Polygon(shapely.linearrings(ring)), MOST_POINTS) for ring in zone["polygons"]]
+                # Stored points are latitude first.
+                shape = shapely.transform(shapely.union_all(parts), lambda points: points[:, ::-1])
+                shapes[name] = _kept.put((version, name), thinned(shape, MOST_POINTS))
     return {name: shape for name, shape in shapes.items() if shape is not None}
 
 

@@ -32,7 +32,9 @@ class Composed:
         self.postgres = stack.enter_context(closing(Postgres(postgres["command"][1:], *account))).start()
         self.postgres.empty_database(postgres["environment"]["POSTGRES_DB"])
         self.redis = stack.enter_context(closing(Redis(redis["command"][1:], secrets["REDIS_PASSWORD"]))).start()
-        self.site = stack.enter_context(closing(LiveSite(folder)))
+        self.site = stack.enter_context(closing(LiveSite(folder, secret_key=None)))
+        (folder / "tocsin-data").mkdir()
+        (folder / "tocsin-data" / "secret.key").write_text(new_secret())
         self.ports = {"5432": self.postgres.port, "6379": self.redis.port, "8000": free_port(), "8001": free_port()}
         self.url = f"http://{HOST}:{self.ports['8000']}"
 
@@ -67,9 +69,9 @@ def test_the_compose_files_commands_make_a_cluster_that_outlives_its_parts(tmp_p
     assert not cluster.healthy("urgent-worker")
     migrate = cluster.up("migrate")
     assert migrate.process.wait(60) == 0, migrate.log.read_text()
-    programs = {name: cluster.up(name) for name in ("web", "urgent-worker", "routine-worker")}
+    programs = {name: cluster.up(name) for name in ("web", "public", "urgent-worker", "routine-worker")}
     settings = cluster.container("web")["env"]
-    site.furnish(database_url=settings["TOCSIN_DATABASE_URL"], secret_key=settings["TOCSIN_SECRET_KEY"])
+    site.furnish(database_url=settings["TOCSIN_DATABASE_URL"])
     officer = Officer(site.token)
     stack.enter_context(closing(officer.client))
     programs["web"].wait_until(lambda: officer.whole(url))
@@ -99,15 +101,26 @@ def test_the_compose_files_commands_make_a_cluster_that_outlives_its_parts(tmp_p
     arrives(3)
     wait_for(lambda: 'tocsin_queue_served{queue="urgent"} 0.0' in officer.client.get(f"{url}/metrics").text, "metrics")
     assert programs["web"].stop(signal.SIGTERM) == 0
+    assert (cluster.healthy("public"), programs["public"].stop(signal.SIGTERM)) == (True, 0)
     assert len(site.services.stage.received("ipaws")) == 3
 
 
 def test_no_secret_has_a_default_and_only_the_web_ports_are_published():
     assert {rule[:2] for _, rule in VARIABLE.findall(TEXT)} == {":?"}
     for name, service in yaml.safe_load(TEXT)["services"].items():
-        assert all(port.startswith("127.0.0.1:") and name == "web" for port in service.get("ports", ()))
+        assert all(port.startswith("127.0.0.1:") and name in ("web", "public") for port in service.get("ports", ()))
         for key, value in service["environment"].items():
-            assert "${" in value or not re.search("PASSWORD|SECRET|AUTH|URL", key)
+            assert "${" in value or not re.search("PASSWORD|SECRET_KEY$|AUTH|URL", key)
+
+
+def test_each_container_is_bounded_and_pinned_and_sees_the_callers_address():
+    composed = yaml.safe_load(TEXT)
+    for service in composed["services"].values():
+        assert (bool(service["mem_limit"]), "max-size" in service["logging"]["options"]) == (True, True)
+        assert ".env" not in [file["path"] for file in service.get("env_file", ())]
+        assert "build" in service or re.search(r":\d+\.\d+", service["image"])
+    (network,) = composed["networks"]["default"]["ipam"]["config"]
+    assert composed["services"]["web"]["environment"]["FORWARDED_ALLOW_IPS"] == network["gateway"]
 
 
 @pytest.mark.parametrize("source", re.findall(r"(?m)^COPY ([^-].*) \S+$", (ROOT / "Dockerfile").read_text()))

@@ -126,7 +126,8 @@ def _newest_first(session: Session, query: Select[Delivery, MessageRow, Incident
         return _page(session, *rows)
 
     stored = readable_rows(session, "public alerts", query.order_by(col(Delivery.id)))
-    pages = each_readable(session, "public alerts", page, stored)
+    # With none left, the page must fail rather than say that all is well.
+    pages = each_readable(session, "public alerts", page, stored) or [page(rows) for rows in session.exec(query)]
     return sorted(pages, key=lambda page: (page.at, page.row.number), reverse=True)
 
 
