@@ -7,7 +7,6 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine.approval import release
 from orchestrator.engine.change import found
-from orchestrator.engine.codes import codes_used
 from orchestrator.engine.core import Engine
 from orchestrator.engine.drafts import (
     add_draft,
@@ -21,7 +20,7 @@ from orchestrator.engine.drafts import (
 from orchestrator.engine.history import approved_messages, history_of
 from orchestrator.engine.overtaken import other_warnings, speaks_falsely
 from orchestrator.engine.proposals import Proposal, propose
-from orchestrator.engine.redaction import LONGEST_WORDS, blank
+from orchestrator.engine.redaction import LONGEST_WORDS, for_the_record
 from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.engine.starting import changed_form
 from orchestrator.engine.transaction import changing
@@ -108,7 +107,7 @@ def retract(engine: Engine, incident_id: str, by: str, reason: str = "", *, wron
             return change.row(incident.latest_id or "")
         form, proposal = _retraction(engine, change.session, incident, wrong_place)
         row = add_draft(change, MessageKind.RETRACTION, form, new_id())
-        reason = blank(reason.strip()[:LONGEST_WORDS], codes_used(change))
+        reason = for_the_record(change, reason.strip()[:LONGEST_WORDS])
         said = f"{by} retracted the alert{', which went to the wrong place' if wrong_place else ''}."
         because = f" Reason: {reason}" if reason else ""
         change.record(Kind.DRAFTED, said + because, message_id=row.id, reason=reason, wrong_place=wrong_place)

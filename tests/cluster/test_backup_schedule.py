@@ -8,8 +8,9 @@ from datetime import timedelta
 import pytest
 
 from orchestrator import wiring
-from orchestrator.operations import backup, backup_schedule, checked_backup, health
-from orchestrator.operations.backup_schedule import BackupSchedule
+from orchestrator.operations import backup, checked_backup
+from orchestrator.operations.backup_schedule import BackupSchedule, job_for
+from orchestrator.readiness.vitals import vitals
 from orchestrator.site import Backups, load_site
 from tests.live_site import broken_chains
 from workflows.problems import Refusal
@@ -24,15 +25,12 @@ def in_process(monkeypatch):
     monkeypatch.setattr(BackupSchedule, "_run_apart", lambda self: checked_backup.run(job_for(self._engine)))
 
 
-job_for = backup_schedule.job_for
-
-
 def files(desk):
     return sorted((desk.site.data_dir / "backups").iterdir())
 
 
 def reading(desk):
-    (row,) = [row for row in health.vitals.vitals(desk.engine) if row.name == "database backup"]
+    (row,) = [row for row in vitals(desk.engine) if row.name == "database backup"]
     return row.level, row.detail
 
 

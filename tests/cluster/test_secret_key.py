@@ -53,8 +53,7 @@ def test_every_command_refuses_a_wrong_or_missing_key_and_changes_nothing(desk, 
     assert "No key is lost" in tocsin("replace-lost-key", "--yes", "--site", site_file(desk, SECRET))[1]
 
 
-def test_of_two_processes_that_open_a_new_database_the_second_key_is_refused(make_any_desk):
-    desk = make_any_desk()
+def test_of_two_processes_that_open_a_new_database_the_second_key_is_refused(desk):
     with closing(wiring.open_engine(desk.site.model_copy(update={"secret_key": SecretStr(OTHER)}))) as second:
         check_at_start(desk.engine)
         with pytest.raises(Refusal, match="not this site's"):
@@ -75,8 +74,8 @@ def test_a_slip_that_the_first_release_allowed_does_not_lock_out_the_right_key(m
         desk.restart(secret_key=SecretStr(OTHER))
 
 
-def test_after_a_lost_key_the_site_can_warn_and_its_record_verifies(make_any_desk, tocsin):
-    desk = make_any_desk(live_channels=["ipaws", "ncem", "partners"])
+def test_after_a_lost_key_the_site_can_warn_and_its_record_verifies(make_desk, postgres, tocsin):
+    desk = make_desk(database_url=postgres.fresh_database(), live_channels=["ipaws", "ncem", "partners"])
     engine, old_key = desk.engine, desk.engine.keys.public_key
     check_at_start(engine)
     code_list.import_codes(engine, [CodeEntry(code=f"MADE-UP-{n}") for n in range(9)], "admin")

@@ -14,6 +14,7 @@ from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
 from orchestrator.engine.zone_shapes import zone_shapes
 from orchestrator.store.tables import Delivery, IncidentRow
+from orchestrator.store.unreadable import passing_over
 from orchestrator.web.views import published
 from orchestrator.web.views.published import Published
 from workflows.message import Message
@@ -91,9 +92,7 @@ def bulletin_of(engine: Engine) -> Bulletin:
     with engine.database.read() as session:
         pages = published.recent(engine, session)
         latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
-        posts = [
-            Post(page, published.zones_of(session, page)) for page in pages if latest.get(page.incident.id) is page
-        ]
+        posts = [_post(session, page) for page in pages if latest.get(page.incident.id) is page]
         covers = _covers(engine, session)
     in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
     return Bulletin(
@@ -103,13 +102,20 @@ def bulletin_of(engine: Engine) -> Bulletin:
     )
 
 
+def _post(session: Session, page: Published) -> Post:
+    with passing_over(session, "public alerts"):
+        return Post(page, published.zones_of(session, page))
+    return Post(page, {})
+
+
 def _covers(engine: Engine, session: Session) -> list[tuple[str, Cover]]:
     now, covers = engine.clock(), list[tuple[str, Cover]]()
     # The alert that tells those outside a narrowed area so is no warning to them.
     query = select(col(IncidentRow.id)).where(*_IS_RECENT, col(IncidentRow.about_id).is_(None))
     asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
     for key in sorted(session.connection().scalars(query, asked)):
-        messages = [message_of(row) for row in approved_messages(session, key)]
-        named = {zone for sent in messages for zone in sent.area.zones}
-        covers += [(key, cover) for cover in covers_of(messages, zone_shapes(session, named), now)]
+        with passing_over(session, "public alerts"):
+            messages = [message_of(row) for row in approved_messages(session, key)]
+            named = {zone for sent in messages for zone in sent.area.zones}
+            covers += [(key, cover) for cover in covers_of(messages, zone_shapes(session, named), now)]
     return covers
