@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from shapely import from_wkb, intersects_xy, prepare, union_all
 from shapely.geometry.base import BaseGeometry
 
+from workflows.geography import counties
 from workflows.geography.area import square_km
 from workflows.geography.atlas import Atlas, Census, Facility, FacilityKind
 from workflows.prose import listed
@@ -14,6 +15,8 @@ from workflows.vocabulary import Frozen
 NOT_LOADED = "No population is loaded, so people are not counted."
 UNCOVERED_SHARE = 0.02
 """County outlines are simplified, so an area that follows one may seem to run a little past it."""
+OFFSHORE = 0.03
+"""Degrees. County outlines leave out wide rivers and sounds, and with them some of the shore."""
 SMALLEST_COARSE_KM2 = 1.3
 """Half a square mile. In less, a count from block groups is as often double or nothing as it is right."""
 
@@ -124,10 +127,20 @@ def headcount(area: BaseGeometry, for_ipaws: BaseGeometry | None, atlas: Atlas) 
 
 
 def _bears_on(census: Census, shape: BaseGeometry) -> bool:
-    return census.covers is None or shape.intersection(census.covers).area > UNCOVERED_SHARE * shape.area
+    if census.covers is None or shape.intersection(census.covers).area > UNCOVERED_SHARE * shape.area:
+        return True
+    return not _runs_past(shape, [census])
 
 
 def _runs_past(shape: BaseGeometry, censuses: Sequence[Census]) -> bool:
     if any(census.covers is None for census in censuses):
         return False
-    return shape.difference(union_all([census.covers for census in censuses])).area > UNCOVERED_SHARE * shape.area
+    covered = union_all([census.covers for census in censuses])
+    beyond, slack = shape.difference(covered), UNCOVERED_SHARE * shape.area
+    if beyond.area <= slack:
+        return False
+    # What is beside the counted ground and in no county's outline is open water, with nobody to miss.
+    nearby = covered.intersection(shape.envelope.buffer(OFFSHORE, quad_segs=1))
+    beside = beyond.intersection(nearby.buffer(OFFSHORE, quad_segs=2))
+    land = sum(beside.intersection(counties.shape(county)).area for county in counties.touching(beside))
+    return beyond.area - beside.area + land > slack

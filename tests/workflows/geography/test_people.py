@@ -71,3 +71,18 @@ def test_the_practice_map_says_that_it_is_made_up_and_has_what_the_examples_name
 def test_the_practice_map_follows_the_playbooks_county():
     aitkin = practice_atlas(counties.by_same("027001"))
     assert people_in(box(-93.73, 46.52, -93.69, 46.545), aitkin).rounded > 1000
+
+
+def test_a_wide_river_is_not_ground_that_the_population_missed():
+    perquimans = counties.shape(counties.by_same("037143"))
+    atlas = MemoryAtlas(
+        "river", census=Census("2020 Census blocks", False, perquimans), all_blocks=(Block(36.188, -76.47, 900),)
+    )
+    town, river, into_chowan = (
+        box(-76.48, 36.17, -76.44, 36.2),
+        box(-76.42, 36.165, -76.418, 36.167),
+        box(-76.7, 36.17, -76.44, 36.2),
+    )
+    assert (town.difference(perquimans).area > 0.05 * town.area, river.intersects(perquimans)) == (True, False)
+    said = [people_in(area, atlas).words for area in (town, river, into_chowan)]
+    assert said == ["about 900 people", "few or no people", "about 900 people or more"]
