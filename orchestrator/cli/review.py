@@ -148,7 +148,7 @@ def _show_review(review: Review, for_script: bool) -> None:
     if for_script:
         return show_document(review_json(review).decode())
     incident, console = review.record.incident, stdout()
-    console.print(plain(f"{incident.title} ({incident.id})", "bold"))
+    console.print(plain(f"{review.record.name} ({incident.id})", "bold"))
     console.print(plain(f"{MODE_NOTES[incident.mode]} {review.standing}.\n"))
     console.print(plain("\n".join([bottom_line(review)[0], *story(review)]) + "\n"))
     for sent, figures in review.messages:

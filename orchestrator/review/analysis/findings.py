@@ -175,7 +175,7 @@ def _takeovers(record: Record, cost: Sequence[tuple[Sent, Setback]], wall: Wall)
                 if _is_stop_gap(sent, event):
                     said.append(f"Only a stop-gap was left for {media}: {title}.")
                 else:
-                    said.append(f"{title} took over {media} at {wall.clock(event.at)}.")
+                    said.append(f"{title} {sent.took_over(event)} at {wall.clock(event.at)}.")
     return dict.fromkeys(said)
 
 

@@ -13,15 +13,18 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
+from orchestrator.engine.people import counted
+from orchestrator.engine.titles import title_of
 from orchestrator.review.analysis.reach import Shortfall, shortfall_of
 from orchestrator.review.analysis.reach import channel_title as channel_title
 from orchestrator.review.integrity.evidence import Entry, Evidence, evidence_of, snapshot
 from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.geography.atlas import NO_MAP, Atlas
+from workflows.geography.people import Headcount, People, people_in
 from workflows.message import Message
 from workflows.playbook import Playbook
-from workflows.vocabulary import Medium, MessageKind, Reach, State
+from workflows.vocabulary import Medium, MessageKind, Reach, State, labels
 
 
 def first(events: Iterable[Entry], *kinds: str) -> Entry | None:
@@ -103,6 +106,8 @@ class Sent:
     courses: Sequence[Course]
     events: Sequence[Entry]
     shortfalls: Mapping[Medium, Shortfall] = field(default_factory=dict)
+    counted: Headcount | None = None
+    """As it was submitted."""
 
     @property
     def silent(self) -> bool:
@@ -143,6 +148,12 @@ class Sent:
         said = [event.data["reach"] for event in self.changes_in(medium) if "reach" in event.data]
         return Reach(said[-1]) if said else self.goals[medium].reach
 
+    def took_over(self, backup: Entry) -> str:
+        """What to say of a backup that started. One that delivered nothing must not read as a rescue."""
+        own = (one for one in self.courses if one.channel == backup.channel and {*one.media} & {*backup.data["media"]})
+        media = labels(backup.data["media"])
+        return f"took over {media}" if any(one.delivered for one in own) else f"was tried next for {media}"
+
     def of_kind(self, *kinds: str) -> list[Entry]:
         return [event for event in self.events if event.kind in kinds]
 
@@ -165,6 +176,15 @@ class Record:
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.sent[0].message.timezone) if self.sent else self.playbook.zone
+
+    @property
+    def name(self) -> str:
+        """As its alert had it. The incident's own title says only what is left in force."""
+        return title_of(self.sent[0].message) if self.sent else self.incident.title
+
+    def people_under(self, sent: Sent) -> People | None:
+        """Today's map counts them only for a message that kept no count."""
+        return sent.counted.area if sent.counted else people_in(sent.message.area.geometry(), self.atlas)
 
     @property
     def agency(self) -> str:
@@ -221,6 +241,7 @@ def record_in(session: Session, engine: Engine, incident_id: str) -> Record:
                 for goal in goals
                 if goal.message_id == row.id
             },
+            counted=counted(session, row.id),
         )
         for row in approved_messages(session, incident_id)
     ]

@@ -129,8 +129,8 @@ def _what_followed(
         media = event.data["media"]
         stop_gap = all(event.channel in sent.goals[medium].stop_gaps for medium in media)
         backups += [] if stop_gap else [event]
-        did = "was asked, as a stop-gap for" if stop_gap else "took over"
-        said.append(f"{record.title(event.channel or '')} {did} {labels(media)}.")
+        did = f"was asked, as a stop-gap for {labels(media)}" if stop_gap else sent.took_over(event)
+        said.append(f"{record.title(event.channel or '')} {did}.")
     if backups:
         later = course.delivered and course.delivered.number > backups[0].number
         return "backup", " ".join([*said, *(["It got through later."] if later else [])]), backups[0].at

@@ -1,5 +1,6 @@
 """A review: the record with everything that is worked out from it, ready for a page or an export."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from functools import cached_property
 
 from shapely import union_all
 
+from orchestrator.engine.scenes import ALIKE
 from orchestrator.review.analysis.figures import Figures, figures_of
 from orchestrator.review.analysis.findings import Finding, doubted, findings_of, strengths_of
 from orchestrator.review.analysis.record import Record, Sent
@@ -25,6 +27,7 @@ MODE_NOTES = {
     Mode.LIVE: "Live incident.",
 }
 _LOUD = {Medium.WEA: "No phone alert", Medium.EAS: "No TV and radio alert"}
+_PHRASE = re.compile("(within|between|along|near|on|in) ")
 _SHORT = ("never reached", "reached in part", "not reached yet")
 
 
@@ -72,8 +75,10 @@ class Review:
     @cached_property
     def people(self) -> People | None:
         """On all the ground that was ever warned, each counted once."""
-        warned = [sent.message.area.geometry() for sent in self.record.sent if sent.message.warns]
-        return people_in(union_all(warned), self.record.atlas)
+        warned = [(sent, sent.message.area.geometry()) for sent in self.record.sent if sent.message.warns]
+        ground = union_all([area for _, area in warned])
+        widest = next((sent for sent, area in warned if area.area >= (1 - ALIKE) * ground.area), None)
+        return self.record.people_under(widest) if widest else people_in(ground, self.record.atlas)
 
     def label_of(self, key: str) -> str:
         """`F3`. A finding that a later entry has cleared, such as a corrected request time, has none."""
@@ -178,7 +183,7 @@ def headlines(review: Review) -> list[tuple[str, str, bool]]:
         (f"{serious}", f"serious, of {count(len(review.points), 'finding')}", serious > 0),
     ]
     if review.people and review.people.rounded:
-        figures.append((review.people.words.removesuffix(" people").capitalize(), "people live in the area", False))
+        figures.append((review.people.words.replace(" people", "").capitalize(), "people live in the area", False))
     return figures
 
 
@@ -205,7 +210,8 @@ def story(review: Review) -> list[str]:
     for sent, figures in review.messages:
         by, message = sent.approval.actor if sent.approval else sent.row.approved_by, sent.message
         if figures.number == 1:
-            said = [f"{message.event_name} for {message.location or message.area.description}."]
+            place = message.location or message.area.description
+            said = [f"{message.event_name} {'' if _PHRASE.match(place) else 'for '}{place}."]
             if figures.request:
                 who = ", ".join(filter(None, (message.requested_by.name, message.requested_by.agency))) or "the field"
                 late = " (time entered afterwards)" if figures.request.afterwards else ""

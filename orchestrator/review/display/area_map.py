@@ -24,7 +24,8 @@ def describe(area: Area) -> str:
     where = ", ".join(place.full_name for place in area.counties)
     size = square_km(area.geometry()) / KM_PER_MILE**2
     about = f"about {size:,.{0 if size >= 10 else 1 if size >= 0.1 else 3}f} square miles"
-    extent = f"A drawn area of {about} in {where}" if area.has_shape else f"All of {where}, {about}"
+    made = "An area" if area.from_zones else "A drawn area"
+    extent = f"{made} of {about} in {where}" if area.has_shape else f"All of {where}, {about}"
     return f"{sentence(area.description)} {extent}." + (f" Zones: {', '.join(area.zones)}." if area.zones else "")
 
 

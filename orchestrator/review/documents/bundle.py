@@ -70,7 +70,7 @@ class BundleVerdict:
 
 def make_bundle(review: Review, exports: Mapping[str, bytes], attempts: Sequence[Attempt], keys: Keys) -> bytes:
     record, evidence = review.record, review.record.evidence
-    files = {"README.txt": README.format(id=record.incident.id, title=record.incident.title).encode(), **exports}
+    files = {"README.txt": README.format(id=record.incident.id, title=record.name).encode(), **exports}
     files |= _exchanges(review, attempts)
     files |= {f"approved/{key}.json": body.encode() for key, body in evidence.proposals.items()}
     files |= {f"audio/{name}.mp3": mp3 for name, mp3 in evidence.audio.items()}

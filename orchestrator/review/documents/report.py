@@ -37,7 +37,6 @@ from orchestrator.review.documents.typeset import (
 from orchestrator.review.formatting import cited, count, day
 from orchestrator.review.integrity.evidence import Entry
 from orchestrator.store.timeline import Kind
-from workflows.geography.people import people_in
 from workflows.message import TEST_MARK
 from workflows.vocabulary import Mode
 
@@ -75,7 +74,7 @@ def report_pdf(review: Review) -> bytes:
     return build(
         parts,
         pages,
-        title=f"After-action report: {incident.title}",
+        title=f"After-action report: {review.record.name}",
         top=(f"After-action report, incident {incident.id}", MODE_NOTES[incident.mode].upper().rstrip(".")),
         foot=f"Signed head {review.head}" if review.verdict.ok else "THE RECORD FAILED ITS CHECK. See appendix B.",
     )
@@ -85,7 +84,7 @@ def _summary(review: Review) -> Parts:
     record, wall = review.record, review.wall
     kind = "" if record.incident.mode is Mode.LIVE else f"{record.incident.mode.capitalize()}: "
     yield para("AFTER-ACTION REPORT AND IMPROVEMENT PLAN", "kicker")
-    yield para(kind + record.incident.title, "title" if len(record.incident.title) < 120 else "h2")
+    yield para(kind + record.name, "title" if len(record.name) < 120 else "h2")
     yield para(f"{record.agency}  ·  {day(record.incident.opened_at.astimezone(wall.zone))}", bold=True)
     yield para(f"{review.standing}. Prepared {wall.full(record.read_at)}. Times are {wall.name}.", "small")
     if not review.verdict.ok:
@@ -161,7 +160,7 @@ def _warning(review: Review) -> Parts:
 
 
 def _count_in(review: Review, sent: Sent) -> str:
-    people = people_in(sent.message.area.geometry(), review.record.atlas)
+    people = review.record.people_under(sent)
     return f"{people.words.capitalize()} live there." if people and people.rounded else ""
 
 

@@ -46,7 +46,7 @@ def activity_log(review: Review) -> bytes:
         paper.Heading("Activity log (after ICS 214)", 18),
         paper.Fields(
             [
-                ("1. Incident name", f"{record.incident.title} ({record.incident.id})"),
+                ("1. Incident name", f"{record.name} ({record.incident.id})"),
                 ("2. Operational period", period),
                 ("3. Name", record.incident.opened_by),
                 ("4. ICS position", ""),
@@ -62,7 +62,7 @@ def activity_log(review: Review) -> bytes:
         paper.Fields([("Name", ""), ("Position or title", ""), ("Signature", ""), ("Date and time", "")], 10),
         paper.Text(f"Drawn from the timeline on {wall.full(record.read_at)}. Signed head: {review.head}", 8),
     ]
-    title = f"Activity log: {record.incident.title}"
+    title = f"Activity log: {record.name}"
     return paper.pdf(blocks, title=title, mode=record.incident.mode, footer=f"Activity log, {record.incident.id}")
 
 

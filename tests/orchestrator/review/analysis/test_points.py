@@ -15,7 +15,7 @@ def test_an_outage_is_one_finding_with_its_length_and_the_backup_that_it_started
         points(review)[title] for title in ("IPAWS was down", "NCEM 24-hour Operations Center did not confirm in time")
     )
     assert "failed from 2:03 PM. It worked again at 2:21 PM, 18 min later." in outage.text
-    assert "NCEM 24-hour Operations Center took over Phones (WEA) at 2:04 PM." in outage.text
+    assert "NCEM 24-hour Operations Center was tried next for Phones (WEA) at 2:04 PM." in outage.text
     assert silence.text.endswith("never confirmed. Only a stop-gap was left for Phones (WEA): Field crews.")
     assert (outage.level, silence.level) == ("serious", "serious")
     assert [title for title in points(review) if " used: " in title] == []

@@ -49,7 +49,7 @@ def test_the_report_prints_the_figures_the_findings_spanish_and_the_signed_head(
         "1:52 PM 2:00 PM, Duty officer 2:03 PM, Deputy director 11 min (target 10 min)",
         "Phones (WEA) Never reached. Stop-gap: Field crews: 1 of 1 task. Missed its target of 2 min",
         "IPAWS public feed Never reached",
-        "NCEM 24-hour Operations Center took over Phones (WEA). 1 min",
+        "NCEM 24-hour Operations Center was tried next for Phones (WEA). 1 min",
         "Field crews was asked, as a stop-gap for Phones (WEA). Never confirmed; it may have gone out. Not recovered",
         "Confirmed 2:32 PM, by Watch officer (2 min 30 s).",
         SPANISH["description"],
