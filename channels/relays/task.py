@@ -91,7 +91,9 @@ def _rendering(
     else:
         start, title, to = opening(message, destination), f"{destination} - {message.hazard}", ""
         facts.insert(0, ("Event", nature(message)))
-    blocks = _with_map(orders.blocks, zone) if assignment.medium in (Medium.FIELD, Medium.SIRENS) else orders.blocks
+    others = message.area.zones if assignment.by_zone and not zone else ()
+    mapped = assignment.medium in (Medium.FIELD, Medium.SIRENS)
+    blocks = _with_map(orders.blocks, zone, others) if mapped else orders.blocks
     work = part(Fields([*facts, ("Assigned to", "")]), Text(orders.how, 13, bold=True), *blocks)
     rendering = rendering_of(
         message,
@@ -108,10 +110,10 @@ def _rendering(
     return rendering.model_copy(update={"wakes": orders.wakes})
 
 
-def _with_map(blocks: list[Block], zone: str | None) -> list[Block]:
+def _with_map(blocks: list[Block], zone: str | None, others: tuple[str, ...]) -> list[Block]:
     """What follows a page break is for the public, so the crew's map comes before it."""
     end = blocks.index(PageBreak()) if PageBreak() in blocks else len(blocks)
-    area_map = AreaMap(f"Map of {zone}" if zone else "Map of the area", zone or "", for_crew=True)
+    area_map = AreaMap(f"Map of {zone}" if zone else "Map of the area", zone or "", for_crew=True, apart_from=others)
     return [*blocks[:end], area_map, *blocks[end:]]
 
 

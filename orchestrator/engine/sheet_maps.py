@@ -4,10 +4,12 @@ import logging
 import threading
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 
+from shapely import union_all
+from shapely.geometry.base import BaseGeometry
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
@@ -68,10 +70,20 @@ def plain_drawer(atlas: Atlas, message: Message, zones: Sequence[Zone]) -> DrawM
     """For a sheet that is only printed, with no site running."""
 
     def draw(block: AreaMap, height: int) -> str | None:
-        shape = next((zone.geometry() for zone in zones if zone.name == block.zone), None)
-        return _drawn(sheet_scene(message, block.zone, shape), atlas, height) if _of_use(block, atlas) else None
+        shapes = {zone.name: zone.geometry() for zone in zones if zone.name in _zones_on(block)}
+        return _drawn(_scene(message, block, shapes), atlas, height) if _of_use(block, atlas) else None
 
     return draw
+
+
+def _zones_on(block: AreaMap) -> Sequence[str]:
+    return [block.zone] if block.zone else block.apart_from
+
+
+def _scene(message: Message, block: AreaMap, shapes: Mapping[str, BaseGeometry]) -> Scene:
+    if block.apart_from:
+        return sheet_scene(message, "", message.area.geometry().difference(union_all(list(shapes.values()))))
+    return sheet_scene(message, block.zone, shapes.get(block.zone))
 
 
 def _of_use(block: AreaMap, atlas: Atlas) -> bool:
@@ -89,8 +101,8 @@ def _make(engine: Engine, message: Message, block: AreaMap, height: int, done: "
         if not _of_use(block, atlas := engine.atlas()):
             return done.set_result(b"")
         with engine.database.read() as session:
-            shape = zone_shapes(session, [block.zone]).get(block.zone) if block.zone else None
-        scene = sheet_scene(message, block.zone, shape)
+            shapes = zone_shapes(session, names) if (names := _zones_on(block)) else {}
+        scene = _scene(message, block, shapes)
         key = scene.key, atlas.version, height
         packed = _easel.ask(key, lambda: zlib.compress(_drawn(scene, atlas, height).encode(), 1))
         done.set_result(packed.result(PRINTING))

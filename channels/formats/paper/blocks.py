@@ -81,6 +81,8 @@ class AreaMap:
     caption: str
     zone: str = ""
     for_crew: bool = False
+    apart_from: tuple[str, ...] = ()
+    """Zones that are other crews' work."""
     kind: Literal["map"] = "map"
 
     @property

@@ -92,6 +92,16 @@ def test_each_crew_has_a_map_of_its_own_zone(desk, practice_map, patient):
     assert ("Map of the area" in notice[1], "OFFICIAL NOTICE" in notice[2]) == (True, True)
 
 
+def test_the_crew_for_the_ground_outside_every_zone_has_a_map_of_only_that(desk, practice_map, patient, monkeypatch):
+    desk.engine.map.fallback, scenes = practice_map, []
+    monkeypatch.setattr(sheet_maps, "sheet_scene", lambda *given: scenes.append(sheet_scene(*given)) or scenes[-1])
+    directory.save_zones(desk.engine, [west := strip("West", -78.63)], "admin")
+    message = message_of(desk.launch("garner-evacuation", area={"circle": "35.71,-78.61 2"}, media=["field"]))
+    desk.run(seconds=1)
+    rest = message.area.geometry().difference(west.geometry())
+    assert [scene for scene in scenes if scene.subject is not None and scene.subject.equals(rest)]
+
+
 def test_a_crews_zone_is_cut_to_the_area_that_was_approved(desk):
     directory.save_zones(desk.engine, [strip("West", -78.63), strip("East", -78.61)], "admin")
     message = message_of(desk.launch("garner-evacuation", area={"zones": ["West", "East"]}))
