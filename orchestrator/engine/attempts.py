@@ -102,7 +102,7 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
     before = deliveries.standing_of(transport)
     standing = after(before, row.move, outcome, leave, change.now, change.engine.chance())
     deliveries.put(transport, standing)
-    transport.detail = outcome.detail
+    had_last_word, transport.detail = transport.detail == delivery.detail, outcome.detail
     if isinstance(outcome, Accepted | Pending | Refused):
         delivery.evidence = delivery.evidence | outcome.evidence
     if isinstance(outcome, Pending):
@@ -117,7 +117,9 @@ def record_outcome(change: Change, transport: Transport, delivery: Delivery, row
 
     was_out = delivery.may_be_out
     changed = deliveries.refresh(change, delivery, deliveries.transports_of(change, delivery))
-    if not delivery.decided and (changed or delivery.state is not State.AWAITING or not delivery.relay):
+    if not delivery.decided and (
+        changed or had_last_word or delivery.state is not State.AWAITING or not delivery.relay
+    ):
         delivery.detail = outcome.detail
     if changed or not is_background(row.move, before.state) or standing.state is not before.state:
         kind = Kind(delivery.state.value) if changed and delivery.state in _NEWS else Kind.OUTCOME

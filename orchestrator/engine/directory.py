@@ -13,6 +13,7 @@ from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.saved_zones import columns_of, zone_from
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.zone_edits import in_use, refuse_if_in_use, zones_in_use
 from orchestrator.store.rows import insert_values
 from orchestrator.store.tables import MessageRow, PartnerRow, Status, ZoneRow
 from orchestrator.store.timeline import SITE
@@ -29,15 +30,19 @@ def zones(session: Session) -> tuple[Zone, ...]:
 
 
 def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
-    """A zone of the same name is replaced."""
+    """A zone of the same name is replaced. Nothing is saved if that would redraw one that is part of a warning."""
     rows = {zone.name: columns_of(zone) for zone in saved}
     with changing(engine, SITE, by) as change:
+        for name, title in zones_in_use(change).items():
+            if name in rows and (old := change.session.get(ZoneRow, name)) and old.zone != rows[name]["zone"]:
+                raise in_use(name, "redrawn", title)
         _replace(change.session, ZoneRow, rows)
         change.record("zones", f"{by} saved {len(saved)} zones.", names=[zone.name for zone in saved])
 
 
 def remove_zone(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
+        refuse_if_in_use(change, name, "removed")
         # Not loaded first, so that one which cannot be read can be removed.
         found(change.session.exec(delete(ZoneRow).filter_by(name=name)).rowcount or None, name)
         change.record("zones", f"{by} removed the zone {name}.", names=[name])

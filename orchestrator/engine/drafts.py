@@ -116,7 +116,7 @@ def setting_for(
 ) -> Setting:
     # A notice goes to the partners that had the warning, wherever that was, so it does not wait for the directory.
     notice = kind in NOTICES
-    partners = () if notice else directory.partners(session)
+    partners = () if notice else directory.partners(session) or (PRACTICE_PARTNERS if mode is Mode.DRILL else ())
     incident = session.get(IncidentRow, incident_id) if incident_id else None
     return Setting(
         playbook=engine.playbook,
@@ -124,7 +124,7 @@ def setting_for(
         now=engine.clock(),
         channels=engine.outlets(mode).names,
         zones=SavedZones(engine.database),
-        partners=partners or (PRACTICE_PARTNERS if mode is Mode.DRILL else ()),
+        partners=partners,
         kind=kind,
         history=history_of(session, incident_id) if incident_id and kind is not MessageKind.ALERT else None,
         phrasebook=phrasebook_for(engine, session),

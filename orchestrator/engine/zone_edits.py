@@ -11,7 +11,7 @@ from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, Status, ZoneRow
 from orchestrator.store.timeline import SITE
 from workflows.geography.area import Zone
-from workflows.problems import refusal
+from workflows.problems import Refusal, refusal
 from workflows.reading.spelling import squeeze
 
 
@@ -28,7 +28,7 @@ def save_zone(engine: Engine, zone: Zone, by: str, *, replace: bool = False) -> 
     stored = columns_of(zone)
     with changing(engine, SITE, by) as change:
         if row := change.session.get(ZoneRow, zone.name) if replace else None:
-            _refuse_if_in_use(change, zone.name, "redrawn")
+            refuse_if_in_use(change, zone.name, "redrawn")
             row.sqlmodel_update(stored)
         else:
             _refuse_if_taken(change, zone.name, "name")
@@ -43,7 +43,7 @@ def rename_zone(engine: Engine, name: str, to: str, by: str) -> None:
         if to == name:
             return
         _refuse_if_taken(change, to, "to", but=name)
-        _refuse_if_in_use(change, name, "renamed")
+        refuse_if_in_use(change, name, "renamed")
         change.session.add(ZoneRow(**row.model_dump() | {"name": to, "zone": row.zone | {"name": to}}))
         change.session.delete(row)
         change.record("zones", f"{by} renamed the zone {name} to {to}.", names=[name, to])
@@ -56,8 +56,19 @@ def _refuse_if_taken(change: Change, name: str, field: str, but: str = "") -> No
             raise refusal("zone", field, f"There is already a zone called {other}. Choose another name.")
 
 
-def _refuse_if_in_use(change: Change, name: str, done: str) -> None:
+def refuse_if_in_use(change: Change, name: str, done: str) -> None:
     """People were told this name, and the updates and the all-clear that they are owed are built from it."""
+    if title := zones_in_use(change).get(name):
+        raise in_use(name, done, title)
+
+
+def in_use(name: str, done: str, title: str) -> Refusal:
+    said = f"{name} cannot be {done} while it is part of a warning: {title}. Try when that has ended."
+    return refusal("state", "name", said)
+
+
+def zones_in_use(change: Change) -> dict[str, str]:
+    """Each with the title of a warning that is in force there, or waits for approval."""
     in_force = (col(MessageRow.status) == Status.APPROVED) & (col(IncidentRow.expires_at) > change.now)
     waiting = (col(MessageRow.status) == Status.SUBMITTED) & (col(MessageRow.expires_at) > change.now)
     query = (
@@ -65,7 +76,4 @@ def _refuse_if_in_use(change: Change, name: str, done: str) -> None:
         .join(MessageRow, col(MessageRow.incident_id) == IncidentRow.id)
         .where(col(IncidentRow.ended).is_(None), or_(in_force, waiting))
     )
-    for incident, row in change.session.exec(query):
-        if name in message_of(row).area.zones:
-            said = f"{name} cannot be {done} while it is part of a warning: {incident.title}. Try when that has ended."
-            raise refusal("state", "name", said)
+    return {name: one.title for one, row in change.session.exec(query) for name in message_of(row).area.zones}

@@ -7,6 +7,7 @@ from sqlmodel import col, select
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
+from orchestrator.maps.stored import layers
 from orchestrator.setup import stored
 from orchestrator.store.tables import IncidentRow, PartnerRow, ZoneRow
 from orchestrator.store.timeline import SITE
@@ -58,7 +59,7 @@ def progress_of(engine: Engine) -> Progress | None:
             "drill": select(IncidentRow.id).where(col(IncidentRow.launched_at).is_not(None)),
         }
         done = {key: session.exec(query.limit(1)).first() is not None for key, query in queries.items()}
-    done["map"] = bool(engine.atlas().version)
+        done["map"] = any(layer.summary and not layer.summary.elsewhere for layer in layers(session))
     passed = stored.body_of(rows, stored.PROGRESS)
     return Progress(tuple(Step(key, done[key], key in passed) for key in STEPS))
 

@@ -18,7 +18,7 @@ from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import deliveries
 from orchestrator.web.views.cards import Card
 from workflows.problems import refusal
-from workflows.vocabulary import Frozen, State
+from workflows.vocabulary import Frozen, Mode, State
 
 router, api = APIRouter(), APIRouter(tags=["deliveries"])
 offer = offering(router, api)
@@ -60,12 +60,15 @@ def list_deliveries(
 @router.get("/deliveries/{delivery_id}")
 def delivery_page(request: Request, engine: TheEngine, who: Reader, delivery_id: str) -> Response:
     detail = deliveries.detail_of(engine, delivery_id)
+    # A new site has no public address, so its drills' requests carry no link.
+    practice = detail.incident.mode is Mode.DRILL and detail.line.can_confirm and who.can("operate")
     return page(
         request,
         "delivery.html",
         mode=detail.incident.mode,
         zone=ZoneInfo(message_of(detail.row).timezone),
         detail=detail,
+        their_token=practice and engine.links.token(delivery_id, message_of(detail.row).expires),
         work=Card([detail.line]),
         recall=Card([detail.line], stands_down=True),
         overrides=may_override(who, detail.row, engine.playbook.approval),

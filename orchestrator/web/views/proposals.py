@@ -53,7 +53,7 @@ def of_form(engine: Engine, form: Mapping[str, Any], incident: IncidentRow, kind
         return _without_area(form, setting, refused.problems)
     preview = of_proposal(engine, proposal, incident.id)
     preview.features = areas.area_features(proposal, form, engine.playbook, setting.zones)
-    if (area := proposal.message.area).has_shape:
+    if (area := proposal.message.area).has_shape and proposal.message.warns:
         around = area.geometry().envelope.buffer(areas.NEXT_DOOR * 2).bounds
         preview.next_door = areas.zones_next_door(area, indexed(setting.zones).near(around))
     return preview

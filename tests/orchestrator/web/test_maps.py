@@ -128,6 +128,7 @@ def test_the_public_map_follows_a_lift_and_a_retraction(site):
 
 def test_a_zone_that_is_redrawn_after_approval_does_not_move_the_area(site):
     row = site.desk.launch("garner-evacuation", area={"zones": ["Zone 1"]})
+    site.desk.retract()
     directory.save_zones(site.engine, [zone("Zone 1", 9)], "admin")
     (shown,) = site.client("officer").get(f"/messages/{row.id}/area").json()
     assert min(lon for lon, _ in shown["geometry"]["coordinates"][0]) == -78.87

@@ -38,6 +38,8 @@ class Ground:
     region: BaseGeometry | None
     """What it was cut to."""
     note: str
+    elsewhere: bool = False
+    """None of it is in the site's counties."""
 
 
 def ground_of(
@@ -58,7 +60,7 @@ def ground_of(
     if len(chief) <= LOCAL_COUNTIES:
         is_ours = any(county.same in codes or county.whole_state for county in home)
         note = f"It lies in {where}, outside {ours}. It is loaded all the same: remove it if it is the wrong file."
-        return Ground(near, ~near, chief, None, "" if is_ours else note)
+        return Ground(near, ~near, chief, None, "" if is_ours else note, not is_ours)
     if not inside.any():
         states = listed(list(dict.fromkeys(county.state for county in chief))[:5])
         said = f"It covers {states}, and has nothing in or near {ours}. Load the file for your own state."

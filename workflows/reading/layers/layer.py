@@ -114,6 +114,7 @@ def _layer(
         count=len(items),
         bounds=tuple(bounds),
         counties=tuple(county.label for county in ground.counties[:4]),
+        elsewhere=ground.elsewhere,
         from_census=from_census,
         source=source,
         coarse=coarse,

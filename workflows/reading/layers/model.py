@@ -58,6 +58,8 @@ class Summary(Reading):
     bounds: Bounds
     counties: tuple[str, ...]
     """Labels of those that hold most of it, the chief one first."""
+    elsewhere: bool = False
+    """None of it is in the site's counties."""
     from_census: bool = False
     source: str = ""
     """For a population."""
