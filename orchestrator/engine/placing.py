@@ -10,8 +10,10 @@ from orchestrator.engine.zone_edits import zone_names, zones_called
 from workflows.geography.search import LONGEST, Found, find, zones_meant
 from workflows.incident import AreaInput, Incident
 from workflows.playbook import Playbook
+from workflows.problems import Problem
 from workflows.reading.documents import validate
 from workflows.rules.centers import OpenMap, check_place, with_centers
+from workflows.rules.refuge import check_refuge, sends_people_away
 from workflows.vocabulary import Frozen
 from workflows.wording.gathering import place_typed_in
 
@@ -23,13 +25,17 @@ class _AreaAlone(Frozen):
 
 
 def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: OpenMap, playbook: Playbook) -> Proposal:
-    """With a warning if the place that the words name is somewhere else. It is advice, so it never raises."""
+    """With warnings if the place is somewhere else, or the shelter is inside. It is advice, so it never raises."""
     message = proposal.message
-    if not (message.warns and (place := place_typed_in(validate(Incident, form)))):
+    if not message.warns:
         return proposal
-    field = "blanks.place" if message.facts else "location"
+    incident, field = validate(Incident, form), "blanks.place" if message.facts else "location"
+    problems: tuple[Problem, ...] = ()
     try:
-        problems = tuple(check_place(place, field, message.area, atlas(), playbook.home))
+        if place := place_typed_in(incident):
+            problems += tuple(check_place(place, field, message.area, atlas(), playbook.home))
+        if sends_people_away(message) and (go_to := incident.go_to.get("en")):
+            problems += tuple(check_refuge(go_to, message.area, atlas(), playbook.home))
     except Exception:
         log.exception("The place could not be checked against the map")
         return proposal

@@ -173,3 +173,54 @@ def test_an_admin_draws_and_renames_a_zone_with_the_same_editor(site, person):
     expect(page.locator("#saved li strong")).to_have_text("Zone 7")
     with site.engine.database.read() as session:
         assert [zone.name for zone in directory.zones(session)] == ["Zone 7"]
+
+
+def test_the_form_is_not_ready_while_the_pin_or_the_wind_on_screen_is_not_the_areas(site, officer):
+    page = officer.page
+    page.set_viewport_size({"width": 1440, "height": 740})
+    where, wind = page.get_by_role("combobox", name="Where"), page.get_by_label("Wind from the")
+
+    def search(text):
+        where.fill(text)
+        page.get_by_role("listbox").get_by_role("option").first.click()
+
+    def left_out():
+        expect(page.locator("#readiness")).to_contain_text("The area is not finished")
+        officer.click("Submit for approval")
+        officer.click("Leave it out")
+        ready(officer, "Shelter about")
+
+    search("200 N Salem St")
+    officer.click("Hazmat")
+    page.get_by_label("Gas", exact=True).select_option("chlorine")
+    page.get_by_label("Container").select_option(index=2)
+    wind.select_option("west")
+    page.get_by_label("Wind speed").select_option("high")
+    officer.click("Suggest an area")
+    officer.click("Use this area")
+    ready(officer, "Shelter about")
+    assert page.evaluate("document.documentElement.scrollHeight") == 740
+
+    page.reload()
+    page.wait_for_selector("[data-ready]")
+    expect(page.get_by_label("Container")).to_have_value("truck")
+    expect(page.locator("#wind")).to_contain_text("Wind from the west")
+    wind.select_option("north")
+    left_out()
+    expect(wind).to_have_value("W")
+    search("Oak / Elm")
+    left_out()
+    expect(where).to_have_value("")
+
+    officer.click(page.get_by_role("button", name="Distance"))
+    officer.click("½ mile")
+    expect(page.locator("#preview")).to_contain_text("within half a mile of 200 N Salem St")
+    search("99999 N Salem")
+    expect(page.locator("#map-hint")).to_contain_text("The map has no number 99999")
+    left_out()
+    search("Oak / Elm")
+    expect(page.locator("#preview")).to_contain_text("Oak St at Elm St")
+    officer.click("Undo")
+    expect(page.locator("#preview")).to_contain_text("within half a mile of 200 N Salem St")
+    expect(where).to_have_value("")
+    assert site.desk.rows(MessageRow)[0].submitted_at is None

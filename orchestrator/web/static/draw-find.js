@@ -90,6 +90,8 @@ export function offerMatches(box, take, only = "") {
     clearTimeout(timer);
     timer = setTimeout(search, PAUSE);
   });
+  // It may have been typed in before the map had loaded.
+  if (box === document.activeElement) search();
   box.addEventListener("blur", close);
   list.addEventListener("mousedown", (event) => event.preventDefault());
   box.addEventListener("keydown", async (event) => {

@@ -11,6 +11,7 @@ export function startHazmat(editor, pin) {
   const { map, form } = editor;
   const shown = L.layerGroup().addTo(map);
   let book = null;
+  let opening = null;
   let suggested = null;
 
   const substance = () => book?.substances.find(({ key }) => key === box("substance").value);
@@ -22,8 +23,14 @@ export function startHazmat(editor, pin) {
     fill(box("container"), [{ key: "", name: "Choose" }, ...(known?.containers ?? [])]);
   }
 
+  // The boxes are filled once, however often it is asked, so that nothing chosen is lost.
   async function open() {
-    if (book) return;
+    await (opening ??= load());
+    if (!book) opening = null;
+    return Boolean(book);
+  }
+
+  async function load() {
     const { lat, lng } = pin.spot()?.at ?? map.getCenter();
     book = await ask(`/map/hazmat?${new URLSearchParams({ lat, lon: lng })}`).catch((failure) => editor.fail(failure.message));
     if (!book) return;
@@ -101,5 +108,5 @@ export function startHazmat(editor, pin) {
     byId("use-hazmat").focus();
   });
   showBoxes();
-  return { open, clear, unfinished: () => (suggested ? "The suggested area is not used yet. Use it, or go back." : "") };
+  return { open, clear, showWind, unfinished: () => (suggested ? "The suggested area is not used yet. Use it, or go back." : "") };
 }

@@ -6,6 +6,7 @@ import { element } from "./draw-find.js";
 const MILE = 1609.344;
 const FOOT = MILE / 5280;
 const NEXT = { within: "choose how far around it", hazmat: "fill in the gas and the wind" };
+const TO_USE = { within: "Choose how far around it.", hazmat: "Press “Suggest an area”." };
 const byId = (id) => document.getElementById(id);
 const mark = (className) => L.divIcon({ className, iconSize: [26, 26] });
 
@@ -72,17 +73,22 @@ export function startPin(editor) {
     await editor.use(asked, { moved: Boolean(circle) });
   }
 
-  // Dragging moves a circle at once. A click or a search does so only while no warning is in force for it.
-  function place(at, name = "", dragged = false) {
+  // Dragging moves a circle at once. A click or a search does so only while no warning is in force for it,
+  // and a match with a `doubt`, such as a house number that the map lacks, waits to be looked at.
+  function place(at, name = "", { dragged = false, doubt = "" } = {}) {
     const circle = editor.tool === "within" && only();
     spot = { at: L.latLng(at), name };
     waiting = true;
     editor.changed();
-    if (circle && (dragged || (name && !editor.adds))) return within(circle.meters);
+    if (circle && (dragged || (name && !doubt && !editor.adds))) return within(circle.meters);
     const next = NEXT[editor.tool] ?? "use the roads. The pin says which place is meant";
-    editor.say(`Is the pin ${name ? `at ${name}` : "in the right place"}? Drag it if not, then ${next}.`, {
-      "Remove the pin": drop,
-    });
+    const asked = `Is the pin ${name ? `at ${name}` : "in the right place"}? Drag it if not, then ${next}.`;
+    editor.say(`${doubt} ${asked}`.trim(), { "Remove the pin": editor.leaveOut });
+  }
+
+  function restore(kept) {
+    spot = kept && { at: L.latLng(kept.at), name: kept.name };
+    editor.changed();
   }
 
   function drop() {
@@ -99,7 +105,7 @@ export function startPin(editor) {
     editor.fail("Give the distance as a number, such as 1.5, from 50 feet to 600 miles.");
   }
 
-  pin.on("dragend", () => place(pin.getLatLng(), pin.getLatLng().distanceTo(spot.at) < 100 ? spot.name : "", true));
+  pin.on("dragend", () => place(pin.getLatLng(), pin.getLatLng().distanceTo(spot.at) < 100 ? spot.name : "", { dragged: true }));
   handle.on("drag", () => {
     const meters = snapped(spot.at.distanceTo(handle.getLatLng()));
     ring.setLatLng(spot.at).setRadius(meters).addTo(map);
@@ -119,13 +125,13 @@ export function startPin(editor) {
   }
 
   return {
-    show, place, drop,
+    show, place, drop, restore,
     spot: () => spot,
     settled: () => (waiting = false),
     unfinished() {
-      if (editor.tool !== "within") return "";
-      if (waiting) return "The pin is not part of the area yet. Choose how far around it.";
-      return unset() ? "The distance that you typed is not set. Press Set, or empty it." : "";
+      if (waiting && !editor.pinned()) return "The place that you marked is not part of the area yet.";
+      if (waiting) return `The pin is not part of the area yet. ${TO_USE[editor.tool] ?? "Use the roads."}`;
+      return editor.tool === "within" && unset() ? "The distance that you typed is not set. Press Set, or empty it." : "";
     },
   };
 }

@@ -3,6 +3,7 @@
 import { NOTHING, areaOf, circleOf, isEmpty, ringOf, written } from "./draw-area.js";
 import { ask, element, offerMatches } from "./draw-find.js";
 import { startHazmat } from "./draw-hazmat.js";
+import { inputsOf, keepInputs, putBack } from "./draw-inputs.js";
 import { startPin } from "./draw-pin.js";
 import { areaLayer, makeMap } from "./map.js";
 
@@ -50,7 +51,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   }
 
   const area = areaOf(form, place);
-  const editor = { form, map, area, adds, tool: "", pinned: () => PINNED.includes(editor.tool), frame, say, fail, work, use, take, changed };
+  const editor = { form, map, area, adds, tool: "", pinned: () => PINNED.includes(editor.tool), frame, say, fail, work, use, take, changed, leaveOut };
   const pin = startPin(editor);
   const hazmat = byId("use-hazmat") && startHazmat(editor, pin);
   let corners = [];
@@ -114,7 +115,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     const found = await mine;
     if (working !== mine) return null;
     working = null;
-    return found;
+    return found && { ...found, tool: asked.tool };
   }
 
   async function use(asked, options = {}) {
@@ -136,6 +137,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     const typedFirst = was.place && isEmpty(was);
     const words = label && !typedFirst ? { place: place?.name === "location" ? label : "", spanish: "", unchecked: "" } : {};
     area.change({ ...NOTHING, ...found.area, ...words, ...(typedFirst ? { unchecked: "yes" } : {}) });
+    keepInputs(area.read(), found.tool, pin.spot());
     tell(was, found.notes, !moved);
     frame();
   }
@@ -155,9 +157,10 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
 
   function add(part, items, was = area.read()) {
     const alike = part === "zones" ? was.zones.length : drawn || !was.named;
+    pin.settled();
     if (adds || alike || isEmpty(was)) {
       area.change({ [part]: items }, was);
-      say("");
+      say(part === "polygons" && !isEmpty(was) ? "This was added to the area that was there." : "");
       return part === "zones" && isEmpty(was) && frame(sketches.getBounds().pad(1));
     }
     area.change({ ...NOTHING, [part]: items.filter((item) => !was[part].includes(item)) }, was);
@@ -198,7 +201,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     if (!PINNED.includes(editor.tool)) choose("within");
     hazmat?.clear();
     map.setView(at, ["town", "zip"].includes(match.kind) ? 12 : CLOSE_UP, { animate: false });
-    if (match.kind !== "town" || ["between", "along"].includes(editor.tool)) return pin.place(at, match.name);
+    if (match.kind !== "town" || ["between", "along"].includes(editor.tool)) return pin.place(at, match.name, { doubt: match.note });
     pin.drop();
     choose("town");
     byId("town").value = match.name;
@@ -210,13 +213,27 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   function unfinished() {
     if (corners.length) return "A shape is half drawn. Finish it, or press Undo.";
     const button = unused && byId(`use-${unused}`);
-    return (button && `What you typed is not used yet. Press “${button.textContent}”.`) || hazmat?.unfinished() || pin.unfinished();
+    return hazmat?.unfinished() || (button && `What you entered is not used yet. Press “${button.textContent}”.`) || pin.unfinished();
   }
 
+  // The search box, the pin, the tool's boxes and the view go back to the area as it stands.
   function leaveOut() {
     unused = "";
-    say("");
-    changed();
+    byId("find").value = "";
+    hazmat?.clear();
+    pin.drop();
+    frame();
+    return showInputs();
+  }
+
+  async function showInputs() {
+    const kept = inputsOf(area.read());
+    if (!kept || !root.querySelector(`[data-tool=${kept.tool}]`)) return;
+    choose(kept.tool);
+    if (kept.tool === "hazmat" && !(await hazmat.open())) return;
+    putBack(kept);
+    if (kept.tool === "hazmat") hazmat.showWind();
+    pin.restore(kept.spot);
   }
 
   const press = (id, act) => byId(id)?.addEventListener("click", act);
@@ -231,16 +248,16 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   press("use-town", () => use({ tool: "town", town: value("town") }));
   press("finish", finish);
   press("undo", () => {
-    if (!corners.pop()) area.undo();
-    hazmat?.clear();
-    pin.drop();
-    if (!corners.length) frame();
+    if (corners.pop()) changed();
+    else {
+      area.undo();
+      leaveOut();
+    }
     if (byId("undo").hidden) holder.focus();
   });
   press("clear", () => {
     area.change(NOTHING);
-    hazmat?.clear();
-    pin.drop();
+    leaveOut();
     byId("undo").focus();
   });
   press("save-zone", async () => {
@@ -287,11 +304,14 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
     } else if (target.name === "area.zones") add("zones", area.read().zones, area.before());
     else if (target.name === "area.named") changed();
     else if (target.name) {
-      if (/polygons|circles|counties/.test(target.name)) area.typed();
+      if (/polygons|circles|counties/.test(target.name)) {
+        area.typed();
+        pin.settled();
+      }
       changed();
     } else {
       const panel = target.closest("[data-panel]");
-      if (["between", "along", "town"].includes(panel?.dataset.panel)) unused = panel.dataset.panel;
+      if (["between", "along", "town", "hazmat"].includes(panel?.dataset.panel)) unused = panel.dataset.panel;
       form.dispatchEvent(new Event("area-state"));
     }
   });
@@ -299,6 +319,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
   const start = area.read();
   const whole = start.counties.length && !start.polygons.length && !start.circles.length;
   choose(start.zones.length ? "zones" : whole ? "more" : "within");
+  await showInputs();
   showServed();
   holder.dataset.ready = "";
   return {
@@ -312,7 +333,7 @@ export async function startEditor(form, { place = null, adds = false } = {}) {
       const why = unfinished();
       if (!why) return true;
       for (const drawer of form.querySelectorAll(".drawer[open]")) drawer.open = false;
-      say(why, unused ? { "Leave it out": leaveOut } : editor.tool === "within" ? { "Leave it out": pin.drop } : {}, "bad");
+      say(why, corners.length ? {} : { "Leave it out": leaveOut }, "bad");
       byId("map-hint").scrollIntoView({ block: "nearest" });
       return false;
     },

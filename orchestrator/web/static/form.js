@@ -16,6 +16,7 @@ let edits = form.hasAttribute("data-unsaved") ? 1 : 0;
 let savedEdits = 0;
 let safe = true;
 let trouble = false;
+let refused = false;
 let unsubmitted = false;
 let busy = Promise.resolve();
 let timer = null;
@@ -30,9 +31,11 @@ const element = (tag, values) => Object.assign(document.createElement(tag), valu
 // "Ready" is the server's word on what it has, so it is off while the page holds anything else.
 function showReadiness() {
   const unsaved = edits !== savedEdits;
-  const words = trouble ? "Not saved" : unsaved ? "Saving" : editor?.unfinished() ? "The area is not finished" : "";
+  const why = !trouble && !unsaved && editor?.unfinished();
+  const words = trouble ? "Not saved" : unsaved ? "Saving" : why ? "The area is not finished" : "";
   const chip = element("span", { className: `state ${trouble ? "bad" : "quiet"}`, textContent: words });
-  document.getElementById("readiness")?.replaceChildren(...(words ? [chip] : (verdict?.cloneNode(true).childNodes ?? [])));
+  const next = why ? [element("span", { className: "why", textContent: why })] : [];
+  document.getElementById("readiness")?.replaceChildren(...(words ? [chip, ...next] : (verdict?.cloneNode(true).childNodes ?? [])));
   form.classList.toggle("stale", unsaved || trouble);
 }
 
@@ -41,7 +44,7 @@ function report(failure) {
   status.classList.toggle("trouble", trouble || unsubmitted);
   const saved = unsubmitted && !document.querySelector("#notices [href^='/messages']") ? "Saved, but not submitted. Press the button again." : "Saved";
   const offline = "Not saved: no connection. It is kept in this browser, and saves when the connection is back.";
-  const words = failure ? (failure instanceof Unsaved ? failure.message : offline) : edits === savedEdits ? saved : "";
+  const words = failure ? (failure instanceof Unsaved ? failure.message : offline) : edits === savedEdits && !refused ? saved : "";
   if (status.firstChild?.textContent !== words) status.replaceChildren(words, ...(failure?.cause ? [" ", failure.cause] : []));
   showReadiness();
 }
@@ -90,6 +93,7 @@ async function post(action) {
     if (onward) return leave(onward);
     verdict = fresh.getElementById("readiness")?.cloneNode(true);
     show(form, fresh);
+    refused = !stored;
     if (stored) savedEdits = sent;
     if (action === "submit") unsubmitted = false;
     if (edits === savedEdits) store.forget();

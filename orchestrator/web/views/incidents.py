@@ -1,4 +1,4 @@
-"""The lists of the home page, and timelines a page at a time. None reads the deliveries."""
+"""The lists of the home page, and timelines a page at a time. Asking again reads no deliveries."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from orchestrator.engine.change import found, message_of
 from orchestrator.engine.history import lifts_among
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.store.unreadable import passing_over, readable_rows
+from orchestrator.web.views.stand_downs import calls_open
 from orchestrator.web.views.targets import Tone, is_late
 from orchestrator.web.views.titles import heading_of, incident_title, title_of
 from workflows.prose import capitalized, listed
@@ -33,11 +34,14 @@ class Listed:
     title: str = ""
     beside: tuple[Medium, ...] = ()
     """Where an all-clear for some zones, or a silent Cancel, has yet to arrive."""
+    stand_down: bool = False
+    """An office must still be called to stand down."""
     unreadable: bool = False
 
     @property
     def tone(self) -> Tone:
-        return "bad" if self.late else "wait" if self.unreached or self.beside or self.incident.halted_by else "good"
+        waits = self.unreached or self.beside or self.stand_down or self.incident.halted_by
+        return "bad" if self.late else "wait" if waits else "good"
 
     @property
     def summary(self) -> str:
@@ -46,6 +50,11 @@ class Listed:
             return "Part of its record cannot be read"
         if self.incident.halted_by:
             return "Paused: a cancel is waiting"
+        if Medium.WEA not in self.unreached:
+            if Medium.WEA in self.beside:
+                return "An ending has not reached phones"
+            if self.stand_down and not self.late:
+                return "Someone must be told to stand down"
         if not (short := self.unreached or self.beside):
             return "In force"
         if not self.unreached:
@@ -146,6 +155,8 @@ def _summed_up(session: Session, incidents: Sequence[IncidentRow], now: datetime
         if goal.reach is not Reach.FULL and goal.status is not Progress.STOPPED:
             unfinished[goal.incident_id].append(goal)
 
+    to_call = calls_open(session, [one.id for one in incidents if one.expires_at and one.expires_at > now], now)
+
     def entry(incident: IncidentRow) -> Listed:
         goals = [goal for goal in standing[incident.id].values() if goal.status is not Progress.STOPPED]
         short = [goal for goal in goals if goal.reach is not Reach.FULL]
@@ -160,6 +171,7 @@ def _summed_up(session: Session, incidents: Sequence[IncidentRow], now: datetime
             any(goal.failures or is_late(goal, now, halted=halted) for goal in (*short, *beside)),
             incident_title(session, incident),
             in_order(goal.medium for goal in beside),
+            incident.id in to_call,
         )
 
     return [entry(incident) for incident in incidents]

@@ -24,6 +24,8 @@ SHIFT = timedelta(hours=12)
 """Trouble that is older than this sounds no more."""
 SITE_EVENTS = 1000
 """How far back the site's own timeline, which never ends, is read at first."""
+_TAKEN_UP = (Kind.SUBMITTED, Kind.DISCARDED)
+"""Either answers the calls about a draft, such as that it was sent back."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,12 @@ class Call:
     actor: str | None
     text: str
     urgent: bool
+    message_id: str | None = None
 
     @classmethod
     def of(cls, event: Event) -> "Call":
         text, urgent = event.text.partition(": ")[2], bool(event.data.get("urgent"))
-        return cls(event.chain_id, event.number, event.at, event.actor, text, urgent)
+        return cls(event.chain_id, event.number, event.at, event.actor, text, urgent, event.message_id)
 
 
 @dataclass(frozen=True)
@@ -86,12 +89,14 @@ class Unanswered:
         if length <= seen:
             return seen, calls
         query = select(Event).where(Event.chain_id == key, col(Event.number).between(seen + 1, length))
-        query = query.where(col(Event.kind).in_([Kind.PAGE, Kind.ACKNOWLEDGED])).order_by(col(Event.number))
+        query = query.where(col(Event.kind).in_([Kind.PAGE, Kind.ACKNOWLEDGED, *_TAKEN_UP])).order_by(col(Event.number))
         for event in readable_rows(session, "events", query):
             if event.data.get("audience", "sdo") != "sdo":
                 continue
             if event.kind == Kind.ACKNOWLEDGED:
                 calls = tuple(call for call in calls if call.number > event.data["through"])
+            elif event.kind in _TAKEN_UP:
+                calls = tuple(call for call in calls if call.message_id != event.message_id)
             else:
                 calls = (*calls, Call.of(event))
         return length, calls

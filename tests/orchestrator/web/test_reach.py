@@ -190,4 +190,4 @@ def test_an_all_clear_for_some_zones_that_has_not_gone_keeps_the_board_and_the_s
     desk.run(seconds=2, people=False)
     shown = officer.get(f"/incidents/{desk.incident}")
     assert words(shown, "reach-heading") == "The all-clear for Apex south has not reached phones."
-    assert words(shown, "watched") == "Evacuate: Wildfire, Apex downtown An ending has not gone out everywhere"
+    assert words(shown, "watched") == "Evacuate: Wildfire, Apex downtown An ending has not reached phones"

@@ -40,6 +40,7 @@ def downwind(
     if not (name := name or _junction_by(at, apart.downwind_km, atlas, home)):
         return Made((square,), (circle,), notes=(*notes, _UNNAMED))
     naming = Naming(kind="downwind", names=(name,), km=round(hazmat.far_corner_km(apart), 3), toward=toward)
+    notes.append("The texts give the longer distance to its far corners.")
     return Made((square,), (circle,), naming, tuple(notes))
 
 

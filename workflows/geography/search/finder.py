@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from shapely.geometry.base import BaseGeometry
 
@@ -22,6 +23,9 @@ MOST = 10
 
 _CORRECTED = "The spelling was corrected."
 _LOCAL_KM = 80
+_BESIDE = re.compile(
+    r"(?i)(?:in front of|(?:in the )?(?:area|rear) of|across from|next to|outside(?: of)?|behind|near|at) (.+)"
+)
 
 
 def find(
@@ -54,6 +58,9 @@ def find(
         return [*exact, *rivals][:MOST]
     doubtful = [*facilities, *on_streets, *_misspelled_towns(typed, index, ground)]
     doubtful = doubtful or _facilities(typed, streets, misspelled=True)
+    if not (doubtful or towns) and (beside := _BESIDE.fullmatch(text)):
+        found = find(beside[1], atlas, home, typing=typing)
+        return [replace(one, note=one.note or "The pin is on the place itself.") for one in found]
     return [*doubtful[: MOST // 2 if towns else MOST], *towns][:MOST]
 
 

@@ -1,0 +1,70 @@
+"""After a slip or a change of mind, the form, the approval page and the strip still say what is so."""
+
+import pytest
+
+from orchestrator.engine import drafts
+from tests.orchestrator.web.steps import press, tree, under_way, words
+from tests.orchestrator.web.test_alarm import alarms
+from workflows.geography.search import find
+from workflows.vocabulary import Mode
+
+AROUND_APEX = {"circles": ["35.7327,-78.8503 3 miles"]}
+
+
+@pytest.fixture
+def site(console, practice_map):
+    console.engine.map.fallback = practice_map
+    return console
+
+
+def form_for(template, go_to):
+    blanks = {"place": "Apex"} | ({"substance": "chlorine"} if "chemical" in template else {})
+    return {"template": template, "blanks": blanks, "area": AROUND_APEX, "go_to": go_to, "media": ["wea"]}
+
+
+@pytest.mark.parametrize(
+    ("template", "go_to", "said"),
+    [
+        ("chemical-evacuation", "Apex High School", "People are sent to Apex High School, which is inside"),
+        ("chemical-evacuation", "the church at 200 N Salem St", "People are sent to 200 N Salem St, which is inside"),
+        ("chemical-evacuation", "the high school", "“the high school” could mean Apex High School, inside"),
+        ("chemical-evacuation", "Garner High School", ""),
+        ("chemical-evacuation", "a friend's home", ""),
+        ("boil-water", "Apex High School", ""),
+    ],
+)
+def test_people_are_not_sent_unawares_to_a_place_inside_the_area_to_leave(site, template, go_to, said):
+    problems = drafts.preview(site.engine, form_for(template, go_to), Mode.DRILL).problems
+    found = [problem.message for problem in problems if problem.rule == "go-to-inside"]
+    assert [message[: len(said)] for message in found] == ([said] if said else [])
+
+
+@pytest.mark.parametrize("take_up", [drafts.submit, drafts.discard])
+def test_the_call_about_a_message_that_was_sent_back_ends_when_it_is_taken_up(console, take_up):
+    officer, row = console.client("officer"), console.desk.submit(media=["web"])
+    drafts.send_back(console.engine, row.id, "approver", "Name the street")
+    assert alarms(officer)
+    take_up(console.engine, row.id, "officer")
+    if take_up is drafts.submit:
+        console.desk.approve(drafts.submit(console.engine, row.id, "officer"))
+    assert alarms(officer) == {}
+
+
+def test_the_strip_is_not_green_while_an_office_must_be_stood_down(console):
+    desk, officer = console.desk, console.client("officer")
+    desk.fail(ipaws="down")
+    board = under_way(console, media=["wea"])
+    desk.run(minutes=2, people=False)
+    desk.fail(ipaws=None)
+    desk.run(minutes=15, people=False)
+    home = officer.get("/")
+    assert words(home, "watched").endswith("Someone must be told to stand down")
+    assert not tree(home).get_element_by_id("watched").find_class("good")
+    press(officer, officer.get(board), f"told-{desk.delivery('ncem').id}")
+    assert words(officer.get("/"), "watched").endswith("In force")
+
+
+def test_a_place_is_found_after_the_words_that_dispatch_puts_before_it(practice_map):
+    for text in ("in front of 200 north salem street", "behind 200 N Salem", "in the area of 200 N Salem St"):
+        assert [(one.name, one.exact) for one in find(text, practice_map)] == [("200 N Salem St", False)]
+    assert find("behind 200 Nowhere St", practice_map) == []
