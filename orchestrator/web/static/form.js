@@ -216,7 +216,8 @@ showForMedia();
 const kept = !edits && store.kept();
 // Putting them back would withdraw a submission, so that is the officer's choice.
 if (kept) (form.dataset.status === "draft" ? restore : offerToRestore)(kept);
-goTo(location.hash.slice(1));
+// Someone who has begun to type while the page loaded keeps their place.
+if (!document.activeElement.matches(":is(input, textarea):not([autofocus])")) goTo(location.hash.slice(1));
 startEditor(form, { place, adds: form.dataset.kind === "update" }).then(
   (started) => (editor = started),
   () => {

@@ -3,7 +3,7 @@
 import pytest
 
 from orchestrator.engine import drafts
-from tests.orchestrator.web.steps import press, tree, under_way, words
+from tests.orchestrator.web.steps import tree, under_way, words
 from tests.orchestrator.web.test_alarm import alarms
 from workflows.geography.search import find
 from workflows.vocabulary import Mode
@@ -60,7 +60,9 @@ def test_the_strip_is_not_green_while_an_office_must_be_stood_down(console):
     home = officer.get("/")
     assert words(home, "watched").endswith("Someone must be told to stand down")
     assert not tree(home).get_element_by_id("watched").find_class("good")
-    press(officer, officer.get(board), f"told-{desk.delivery('ncem').id}")
+    api = console.api("officer", "read", "operate")
+    for office in api.get(board).json()["stand_down"]:
+        api.post(f"/deliveries/{office['id']}/stood-down").raise_for_status()
     assert words(officer.get("/"), "watched").endswith("In force")
 
 
