@@ -29,7 +29,7 @@ HANDED_OVER = "handed_over"
 
 
 class ChannelSettings(Frozen):
-    """A channel's addresses and secrets, from the site file. Every secret is a `SecretStr`, at any depth."""
+    """A channel's addresses and secrets, as the site sets them. Every secret is a `SecretStr`, at any depth."""
 
     timeout: float = Field(default=15, gt=0, le=60)
     """Seconds for one request."""
@@ -166,7 +166,7 @@ class Channel(ABC, Generic[S, P]):
     media: ClassVar[frozenset[Medium]]
     """What it can carry."""
     needs_settings: ClassVar[bool] = True
-    """False where it works with no entry in the site file."""
+    """False where it works with no settings."""
     needs_code: ClassVar[bool] = False
     """It carries an authentication code from the code list."""
     can_look_up: ClassVar[bool] = False

@@ -281,4 +281,4 @@ def _evidence_of(kept: Kept) -> dict[str, Any]:
 
 
 def _no_such_group(names: list[str]) -> str:
-    return f"Everbridge has no group called {listed(names)}. Create it, or give its id under `groups` in the site file."
+    return f"Everbridge has no group called {listed(names)}. Create it, or give its id under `groups` in its settings."

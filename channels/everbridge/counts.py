@@ -55,7 +55,7 @@ def judge_emails(counts: Counts, age: timedelta, evidence: dict[str, Any]) -> Ou
         return Accepted(said, evidence)
     if counts.running and counts.unreachable < counts.total:
         return Pending(said, evidence, POLL_AFTER)
-    return Refused(f"{said} Check `email_paths` in the site file.", evidence)
+    return Refused(f"{said} Check `email_paths` in the channel's settings.", evidence)
 
 
 def judge(counts: Counts, limit: float, age: timedelta, evidence: dict[str, Any]) -> Outcome:

@@ -7,7 +7,7 @@ from workflows.vocabulary import MessageKind
 BY_EMAIL = "Subscribers by email"
 NO_EMAIL_PATHS = (
     "No email can go to subscribers while the blackout holds their calls. "
-    "Give Everbridge's email delivery paths under `email_paths` in the site file."
+    "Give Everbridge's email delivery paths under `email_paths` in its settings."
 )
 
 

@@ -141,7 +141,8 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
         if via == "cog" and self._ipaws:
             return ipaws.send_to_cogs(self._ipaws, job, [address])
         what, setting = ("mail server", "smtp") if via == "email" else ("IPAWS account", "ipaws")
-        return Refused(f"No {what} is set up for partners. Add `channels.{self.spec.name}.{setting}` to the site file.")
+        fix = f"Set one up under Admin, or add `channels.{self.spec.name}.{setting}` to the site file."
+        return Refused(f"No {what} is set up for partners. {fix}")
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         said = "Webhooks, CAP and Apprise addresses are not tried, since any request could alert the partner."

@@ -109,7 +109,7 @@ class Relay(Channel[R, P]):
             return self.fax.send(job, self._printed(job, blocks))
         if job.transport == EMAIL and self.mailer:
             return self.mailer.send(job, self.mail(job, blocks))
-        return Refused(f"The site file gives no {job.transport or 'address'} for {self.spec.title}.")
+        return Refused(f"The settings give no {job.transport or 'address'} for {self.spec.title}.")
 
     def put_on_board(self, job: Job) -> Outcome:
         call = f"{self.spec.title} has no email or fax set up. Call {self.contact()} now and read the script."

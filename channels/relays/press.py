@@ -138,7 +138,7 @@ class Press(Relay[PressSettings, NoOptions]):
 
     def send(self, job: Job) -> Outcome:
         if not job.rendering.relay and not self.has_media_list:
-            return Refused("The site file gives no `media_list`. Send the release to the media by hand.")
+            return Refused("The channel's settings give no `media_list`. Send the release to the media by hand.")
         return super().send(job)
 
     def mail(self, job: Job, blocks: list[Block]) -> Mail:

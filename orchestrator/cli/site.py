@@ -41,7 +41,7 @@ data_dir: tocsin-data
 ## Where the public side is reached. The feed and the relays' confirmation links need it.
 # public_url: https://alerts.example.org
 
-## A map's background. With none, the map shows county outlines and needs no network.
+## A tile server for the console's maps. With none, Tocsin draws the streets that are loaded, and needs no network.
 # tiles: https://tiles.example.org/{{z}}/{{x}}/{{y}}.png
 # tiles_credit: County GIS
 
