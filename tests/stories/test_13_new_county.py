@@ -6,6 +6,7 @@ import signal
 from contextlib import contextmanager
 
 import pyotp
+import yaml
 from playwright.sync_api import expect
 from shapely import box
 from shapely.geometry import mapping
@@ -123,7 +124,7 @@ def test_one_command_and_then_only_the_browser(person, tmp_path):
         assert re.search(r"<sent>[^<]+-0[67]:00</sent>", sent["ipaws"])
         assert "Campus police" in page.request.get(f"/api/v1{page.url.removeprefix(url)}/timeline").text()
         looks_at(admin, axe=False)
-        assert (folder / "tocsin.yaml").read_text().splitlines()[2:] == ["data_dir: tocsin-data"]
+        assert yaml.safe_load((folder / "tocsin.yaml").read_text()).keys() == {"data_dir", "backups"}
 
         page.goto("/")
         admin.click("See what it needs to send real warnings")

@@ -92,7 +92,7 @@ class Site:
 
 @pytest.fixture
 def make_site(make_console):
-    return lambda **how: Site(make_console(live_channels=["wordpress", "press", "everbridge", "partners"], **how))
+    return lambda **how: Site(make_console(live_channels=["wordpress", "press", "everbridge", "partners", "ncem"], **how))
 
 
 @pytest.fixture
