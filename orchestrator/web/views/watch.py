@@ -11,6 +11,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import Session, col, select
 
 from orchestrator.access.roles import Caller, Role
+from orchestrator.engine.account_limits import why_not_theirs
+from orchestrator.engine.actor import is_limited
 from orchestrator.engine.core import Engine
 from orchestrator.store.tables import Chain, Event, IncidentRow, MessageRow, Status
 from orchestrator.store.timeline import SITE, Kind
@@ -118,11 +120,21 @@ def watch_of(engine: Engine, unanswered: Unanswered, who: Caller) -> Watch:
             return Watch(
                 incidents=incidents.in_force(session, engine.clock()),
                 approvals=approvals,
-                mine=[item for item in approvals if asked and item.by != who.name],
+                mine=[
+                    item
+                    for item in approvals
+                    if asked and item.by != who.name and _may_answer(engine, session, who, item)
+                ],
                 troubles=_troubles(engine, session, unanswered, who) if Role.OFFICER in who.roles else (),
             )
     except SQLAlchemyError:
         return Watch(unread=True)
+
+
+def _may_answer(engine: Engine, session: Session, who: Caller, item: Pending) -> bool:
+    if not is_limited(who.name):
+        return True
+    return not why_not_theirs(engine, session, who.name, item.incident.id, session.get(MessageRow, item.id))
 
 
 def _troubles(engine: Engine, session: Session, unanswered: Unanswered, who: Caller) -> list[Trouble]:
@@ -134,6 +146,9 @@ def _troubles(engine: Engine, session: Session, unanswered: Unanswered, who: Cal
     troubles = []
     for key, calls in unanswered.among(session, chain_ids).items():
         if news := [call for call in calls if call.at > since and (call.urgent or call.actor != who.name)]:
+            # A limited account could not acknowledge it, so it would sound without end.
+            if is_limited(who.name) and (key == SITE or why_not_theirs(engine, session, who.name, key)):
+                continue
             incident = session.get(IncidentRow, key)
             title, mode = (incident_title(session, incident), incident.mode) if incident else ("Tocsin", Mode.LIVE)
             # To acknowledge one is to acknowledge those before it, so news never covers what needs action.

@@ -50,6 +50,7 @@ class Site:
         return who.post(f"{API}/messages/{message}/submit").json()
 
     def approve(self, who, submitted, **more):
+        assert "digest" in submitted, submitted
         asked = {name: submitted[name] for name in ("digest", "audience")}
         return who.post(f"{API}/messages/{submitted['id']}/approve", json=asked | more)
 
@@ -92,7 +93,9 @@ class Site:
 
 @pytest.fixture
 def make_site(make_console):
-    return lambda **how: Site(make_console(live_channels=["wordpress", "press", "everbridge", "partners", "ncem"], **how))
+    return lambda **how: Site(
+        make_console(live_channels=["wordpress", "press", "everbridge", "partners", "ncem"], **how)
+    )
 
 
 @pytest.fixture
@@ -123,7 +126,7 @@ def an_alert_that_another_edits(site):
 
 
 def an_alert_whose_audio_another_chooses(site):
-    message = site.draft(site.olive, media=["web", "eas"])
+    message = site.draft(site.olive, media=["web", "eas"], checklist="confirmed")
     assert site.bo.post(f"{API}/messages/{message}/audio", json={"source": "none"}).is_success
     submitted = site.submit(site.olive, message)
     site.refused(lambda: site.approve(site.bo, submitted))
@@ -363,42 +366,43 @@ def test_every_approver_on_call_hears_of_a_grant_and_one_who_is_removed_hears_of
     assert "root removed Second" in site.findings()["access-changed"].text
 
 
-def partners(site, *names, host="example.org"):
+def partners(desk, *names, host="example.org"):
     entries = [{"partner": {"name": name, "via": "email"}, "address": {"address": f"{name}@{host}"}} for name in names]
-    directory.save_partners(site.engine, list(map(DirectoryEntry.model_validate, entries)), "root")
+    directory.save_partners(desk.engine, list(map(DirectoryEntry.model_validate, entries)), "root")
 
 
-def mailed(site):
-    site.desk.run(seconds=5, people=False)
-    return [mail.to for mail in site.desk.received("partners")]
+def mailed(desk):
+    desk.run(seconds=5, people=False)
+    return [mail.to for mail in desk.received("partners")]
 
 
 @pytest.mark.parametrize("count", [1, 2, 18])
-def test_a_partner_removed_before_approval_is_told_nothing_and_one_that_had_the_warning_is_told_again(site, count):
-    partners(site, *(f"p{number}" for number in range(count)))
-    row = site.desk.submit(mode=Mode.LIVE, media=["partners", "web"])
-    directory.remove_partner(site.engine, "p0", "root")
-    site.desk.approve(row)
+def test_a_partner_removed_before_approval_is_told_nothing_and_one_that_had_the_warning_is_told_again(make_desk, count):
+    desk = make_desk(live_channels=["partners"])
+    partners(desk, *(f"p{number}" for number in range(count)))
+    row = desk.submit(mode=Mode.LIVE, media=["partners", "web"])
+    directory.remove_partner(desk.engine, "p0", "root")
+    desk.approve(row)
     others = [f"p{number}@example.org" for number in range(1, count)]
-    assert sorted(mailed(site)) == sorted(others)
-    assert site.desk.reach()["partners"] == ("full" if others else "none")
+    assert sorted(mailed(desk)) == sorted(others)
+    assert desk.reach()["partners"] == ("full" if others else "none")
     if count == 2:
-        update = site.desk.submit_follow_up("update", duration="6h")
-        directory.remove_partner(site.engine, "p1", "root")
-        site.desk.approve(update)
-        assert mailed(site) == others * 2
+        update = desk.submit_follow_up("update", duration="6h")
+        directory.remove_partner(desk.engine, "p1", "root")
+        desk.approve(update)
+        assert mailed(desk) == others * 2
 
 
 def test_a_partner_s_new_address_needs_a_new_submission_unless_lives_are_at_risk(site):
-    partners(site, "campus")
+    partners(site.desk, "campus")
     mild, grave = (site.submit(site.olive, site.draft(site.olive, media=["partners"], **how)) for how in (MILD, {}))
-    partners(site, "campus")
+    partners(site.desk, "campus")
     assert not site.desk.rows(Event, kind="partner-changed")
-    partners(site, "campus", host="new.example.org")
-    assert (rule_of(site.approve(site.ada, mild)), mailed(site)) == ((409, "stale"), [])
+    partners(site.desk, "campus", host="new.example.org")
+    assert (rule_of(site.approve(site.ada, mild)), mailed(site.desk)) == ((409, "stale"), [])
     assert "root changed the address of campus" in words(site.ada.get(f"/messages/{grave['id']}"), "meanwhile")
     site.approve(site.ada, grave)
-    assert (mailed(site), "partner-changed" in site.findings()) == (["campus@new.example.org"], True)
+    assert (mailed(site.desk), "partner-changed" in site.findings()) == (["campus@new.example.org"], True)
     assert site.approve(site.ada, site.submit(site.olive, mild["id"])).is_success
 
 
