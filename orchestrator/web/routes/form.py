@@ -10,7 +10,7 @@ from fastapi import APIRouter, Request, Response
 
 from channels.formats.cap.to_incident import import_alert
 from orchestrator.access.roles import Scope
-from orchestrator.engine import drafts, site_wording
+from orchestrator.engine import account_limits, drafts, site_wording
 from orchestrator.engine.core import Engine
 from orchestrator.store.access import Worksheet
 from orchestrator.store.tables import Status
@@ -55,6 +55,7 @@ def start_draft(request: Request, engine: TheEngine, who: Drafter, mode: Mode, p
             form, sheet.notes, sheet.message_id = imported.form, imported.notes, drafts.new_id()
         else:
             form = editing.first_form(_phrasebook(engine).template(key) if key else None, engine.playbook)
+            form = editing.within_limits(engine, form, who.name)
         return go_to(f"/drafts/{editing.start(engine, mode, form, who.name, sheet).id}")
     except Refusal as refused:
         return _new_page(request, engine, mode, refused)
@@ -183,7 +184,9 @@ def _form_page(
         # The words are shown before there is an area, and must not name the whole county meanwhile.
         checked = checked | {"blanks": fields["blanks"] | {"place": "[[place]]"}}
     preview = proposals.of_form(engine, checked, draft.incident, draft.row.kind)
-    message = preview.proposal.message if preview.proposal else None
+    message, by = preview.proposal.message if preview.proposal else None, request.state.caller.name
+    if message and preview.placed:
+        preview.problems[:0] = account_limits.problems_for(engine, by, message)
     heard = audio.on_form(engine, draft.row, preview)
     with engine.database.read() as session:
         sent_back = proposals.sent_back(session, draft.row)
@@ -213,6 +216,7 @@ def _form_page(
         notes=[plain_words(note) for note in draft.sheet.notes],
         preview=preview,
         audio=heard,
+        limits=account_limits.limits_on(engine, by).words,
         sent_back=sent_back,
         refused=bool(refused),
         saved=form == draft.row.form,
