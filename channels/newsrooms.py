@@ -85,7 +85,7 @@ def _wea_lines(message: Message) -> list[str]:
 def _eas_lines(message: Message) -> list[str]:
     doing = "stopping its message on" if message.kind is MessageKind.CANCEL else "activating"
     opening = (
-        f"{message.source} has approved {doing} the Emergency Alert System (EAS) on radio and TV. Please carry the "
+        f"{message.source} has approved {doing} the Emergency Alert System (EAS) on TV and radio. Please carry the "
         "message below to the web, social and news media, with the state's and the towns' information officers."
     )
     return [opening, *(message.mark("\n".join(full_text(message, language))) for language in message.languages)]

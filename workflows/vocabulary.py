@@ -43,7 +43,7 @@ class Medium(StrEnum):
 
 _MEDIUM_LABELS = {
     Medium.WEA: "Phones (WEA)",
-    Medium.EAS: "Radio and TV (EAS)",
+    Medium.EAS: "TV and radio (EAS)",
     Medium.NWR: "Weather radio",
     Medium.FEED: "IPAWS public feed",
     Medium.SUBSCRIBERS: "Subscribers",

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from orchestrator.engine.proposals import Proposal
-from orchestrator.web.form.consequence import carrier_of
+from orchestrator.web.form.consequence import office_for_phones
 from orchestrator.web.form.plain import plain_words
 from orchestrator.web.views.proposals import Preview
 from orchestrator.web.views.targets import Tone
@@ -25,6 +25,7 @@ from workflows.rules.preflight import Forecast
 from workflows.vocabulary import Medium, MessageKind
 
 _OF_WORDS = {
+    "go-to-inside",
     *("stay-or-go", "english-in-spanish", "spanish-missing", "wea-spanish", "languages-differ"),
     *("fact-left-out", "fact-unused", "place-and-area", "template-reworded", "time-and-expiry", "audio-left-out"),
 }
@@ -122,7 +123,7 @@ def _delays(proposal: Proposal, situation: Situation) -> Iterator[str]:
 def _waiting_for_an_office(proposal: Proposal, playbook: Playbook) -> Iterator[str]:
     sent = any(Medium.WEA in entry.media and entry.action != "standby" for entry in proposal.plan.entries)
     ladder = proposal.plan.ladders.get(Medium.WEA, ())
-    if sent and ladder and (office := carrier_of(ladder[0].channels, playbook)):
+    if sent and ladder and (office := office_for_phones(proposal, playbook)):
         # The wait has an end only where the backup needs nobody.
         kinds = {playbook.channels[name].kind for rung in ladder[1:2] for name in rung.channels}
         limit = f", up to {spoken(ladder[0].deadline)}" if "ipaws" in kinds else ""
@@ -133,13 +134,14 @@ def _sound(preview: Preview, situation: Situation, *, delayed: bool) -> Iterator
     assert preview.proposal
     assert preview.sound
     message, sound = preview.proposal.message, preview.sound
+    waits = sound.sounds and any(_waiting_for_an_office(preview.proposal, situation.playbook))
     if message.kind is MessageKind.CANCEL:
         yield "A cancel only stops the warning from repeating. Phones show nothing."
     elif Medium.WEA in situation.holds or (Medium.WEA in message.media and message.send_at):
         yield from ["A silent Cancel goes now, to stop the warning on phones."] if preview.proposal.silence else []
     elif message.sound_again:
         yield f"{sound.verdict} {sentence(sound.why)}" if sound.why else sound.verdict
-    elif not (delayed and sound.sounds and message.kind is MessageKind.ALERT):
+    elif not waits and not (delayed and sound.sounds and message.kind is MessageKind.ALERT):
         yield sound.verdict
 
 

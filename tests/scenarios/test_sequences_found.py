@@ -149,7 +149,7 @@ def test_a_request_that_is_confirmed_in_part_by_phone_still_goes_in_writing_for_
         ("confirm", 0, "first"),
     )
     (request,) = got(world, "ncem")
-    assert ("[X] Weather radio" in request, "[X] Radio and TV" in request) == (True, False)
+    assert ("[X] Weather radio" in request, "[X] TV and radio" in request) == (True, False)
 
 
 def test_a_last_repeat_is_made_while_it_is_still_safe(judged):

@@ -18,7 +18,7 @@ def test_an_address_and_a_mile_on_one_screen(site, person):
     officer.click("1 mile")
     officer.type(page.get_by_label("Substance", exact=True), "chlorine")
 
-    ready(officer, re.compile(r"Shelter about [\d,]+ people\. Phones will sound\."))
+    ready(officer, re.compile(r"Shelter about [\d,]+ people\. Phones would sound\."))
     officer.sees(
         page.locator("#editor-map.streets[data-drawn]"), page.locator("#people"), *page.locator(".handset").all()
     )

@@ -22,7 +22,7 @@ def test_four_clicks_and_no_channel_still_says_to_stay_in(site, person):
     expect(officer.page.locator("#change-action")).to_contain_text("Phones sound again")
     officer.check_page()
     officer.click("Chemical leak: evacuate")
-    ready(officer, re.compile(r"Evacuate about [\d,]+ people\. Phones will sound"))
+    ready(officer, re.compile(r"Evacuate about [\d,]+ people\. Phones would sound"))
     expect(officer.page.locator("#goes-to")).to_contain_text("phones")
     submit(officer)
     assert (officer.clicks, officer.keys, officer.screens, officer.scrolls) == (4, 0, 5, 0)

@@ -51,7 +51,10 @@ def outcome_of(engine: Engine, preview: Preview, form: Mapping[str, Any], incide
     if count := people.count(engine, preview.proposal, form):
         outcome.people, outcome.note = count.area, count.area.note
         outcome.others = list(filter(None, [count.enlarged_words]))
-    outcome.does = _does(preview.proposal, count.area.words if count and count.area.rounded else "", preview.size)
+    who = count.area.words if count and count.area.rounded else ""
+    outcome.does = _does(preview.proposal, who, preview.size)
+    if incident.about_id and message.kind is MessageKind.ALERT:
+        outcome.does = f"Tell {who or 'everyone in the earlier area'} that the warning's area is now smaller."
     if message.kind is MessageKind.UPDATE:
         with engine.database.read() as session:
             row = session.get(MessageRow, incident.latest_id)
@@ -73,6 +76,13 @@ def carrier_of(channels: Sequence[str], playbook: Playbook) -> str:
     if not specs or not all(spec.kind.endswith("-request") for spec in specs):
         return ""
     return _OFFICES.get(specs[0].kind, specs[0].title)
+
+
+def office_for_phones(proposal: Proposal, playbook: Playbook) -> str:
+    """The office that phones first wait for. Crews who go out meanwhile sound no phone, so they do not count."""
+    first = [name for rung in proposal.plan.ladders.get(Medium.WEA, ())[:1] for name in rung.channels]
+    stop_gaps = stop_gaps_in(playbook, {Medium.WEA: first})
+    return carrier_of([name for name in first if (name, Medium.WEA) not in stop_gaps], playbook)
 
 
 def _does(proposal: Proposal, count: str, size: str) -> str:
@@ -102,9 +112,7 @@ def on_phones(preview: Preview, proposal: Proposal, playbook: Playbook, now: dat
     message = proposal.message
     if Medium.WEA in message.media and message.kind is not MessageKind.CANCEL:
         ladder = proposal.plan.ladders.get(Medium.WEA, ())
-        first = ladder[0].channels if ladder else ()
-        stop_gaps = stop_gaps_in(playbook, {Medium.WEA: first})
-        carrier = carrier_of([name for name in first if (name, Medium.WEA) not in stop_gaps], playbook)
+        carrier = office_for_phones(proposal, playbook)
         if hold := hold_on(message, Medium.WEA, playbook, now):
             silently = " The warning stops repeating at once." if proposal.silence else ""
             return f"Phones wait until {moment_in_words(message, hold.until, now)}.{silently}", True

@@ -72,7 +72,11 @@ def of_proposal(engine: Engine, proposal: Proposal, incident_id: str) -> Preview
     preview.audio = listed([audio.described(clip) for clip in message.audio])
     if message.kind in (MessageKind.ALERT, MessageKind.UPDATE):
         with engine.database.read() as session:
-            preview.overlapping = areas.overlapping(session, message, incident_id, engine.clock())
+            others = areas.overlapping(session, message, incident_id, engine.clock())
+            # Word that a warning's area is smaller covers that warning on purpose.
+            own = session.get(IncidentRow, incident_id)
+            about = session.get(MessageRow, own.about_id) if own and own.about_id else None
+            preview.overlapping = [one for one in others if not about or one.id != about.incident_id]
     return preview
 
 

@@ -8,7 +8,7 @@ from workflows.message import time_and_day
 from workflows.playbook import Playbook
 from workflows.rules.follow_ups import Proviso
 from workflows.rules.planner import hold_on
-from workflows.vocabulary import Medium, MessageKind
+from workflows.vocabulary import Medium, MessageKind, Mode
 
 _SILENT = "Phones will not sound."
 _STOPPED = "A silent Cancel goes at once, and stops the warning from sounding on more phones."
@@ -46,6 +46,7 @@ def sound_of(proposal: Proposal, playbook: Playbook, now: datetime) -> Sound:
         return Sound(False, f"Phones will not sound until {when}.", _STOPPED if proposal.silence else "")
     if proviso := proposal.provisos.get(Medium.WEA):
         return Sound(True, "Phones may sound.", _PROVISOS[proviso])
+    will = "will" if message.mode is Mode.LIVE else "would"
     if message.sound_again:
-        return Sound(True, "Phones will sound again.", f"The reason given: {message.sound_again}")
-    return Sound(True, "Phones will sound.")
+        return Sound(True, f"Phones {will} sound again.", f"The reason given: {message.sound_again}")
+    return Sound(True, f"Phones {will} sound.")

@@ -292,7 +292,7 @@ def test_a_cancel_always_stops_the_warning_and_is_not_aired_at_night(rig, name, 
         assert "stop the earlier message on" in words
         assert ("(ADR)" in words, garner().plain().instruction in words) == (airs, airs)
         assert ("AIR NOTHING" in words) != airs
-    assert job.rendering.steps_for(job.media)[-1].label == "Stopped: Radio and TV (EAS)"
+    assert job.rendering.steps_for(job.media)[-1].label == "Stopped: TV and radio (EAS)"
 
 
 def test_a_wea_request_gives_a_coding_that_ipaws_takes_and_warns_about_anothers_alert(rig):

@@ -25,16 +25,16 @@ def test_an_overtaken_office_gets_a_stand_down_card_and_a_script_without_that_me
     shown = officer.get(board)
     assert words(shown, "to-do").startswith("Next Call NCEM 24-hour Operations Center to stand down")
     assert "not to send the alert on: Phones (WEA)." in words(shown, f"stand-down-{ncem}")
-    assert "still needed for: Radio and TV (EAS)." in words(shown, f"stand-down-{ncem}")
+    assert "still needed for: TV and radio (EAS)." in words(shown, f"stand-down-{ncem}")
     script = words(shown, f"script-{ncem}")
-    assert ("activate Radio and TV" in script, "WEA" in script) == (True, False)
+    assert ("activate TV and radio" in script, "WEA" in script) == (True, False)
     assert words(shown, f"late-{ncem}").endswith("Confirm: WEA sent")
     assert words(shown, f"paused-{ncem}").startswith("Paused for TV and radio: National Weather Service")
     assert "Then Call National Weather Service" in words(shown, "to-do")
 
     link = console.anonymous().get(relay_link(console.desk, "ncem"))
     assert "Do not send this on: Phones (WEA)." in words(link, "standing")
-    assert "Wait. Another way is now being tried for Radio and TV (EAS)." in words(link, "standing")
+    assert "Wait. Another way is now being tried for TV and radio (EAS)." in words(link, "standing")
     assert [said for said in ("Text for Wireless", "Please activate") if said in words(link, "request")] == []
 
     api = console.api("officer", "read", "operate")

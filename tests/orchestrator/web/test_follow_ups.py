@@ -38,8 +38,8 @@ def test_an_edited_all_clear_keeps_the_class_of_its_alert(console, officer):
     ("kind", "typed", "said"),
     [
         ("update", {}, "Phones will not sound. They keep"),
-        ("update", {"sound_again": "Many slept."}, "Phones will sound again. The reason given: Many slept."),
-        ("update", {"duration": "30m"}, "Phones will sound."),
+        ("update", {"sound_again": "Many slept."}, "Phones would sound again. The reason given: Many slept."),
+        ("update", {"duration": "30m"}, "Phones would sound."),
         ("all-clear", {"media": ["web"]}, "Phones will not sound. A silent Cancel goes at once"),
         ("cancel", {}, "Phones will not sound. A Cancel only stops"),
     ],
@@ -49,7 +49,7 @@ def test_the_approver_sees_whether_phones_will_sound(console, officer, kind, typ
     assert has(officer.get(address), "sound_again") is (kind == "update")
     approval = officer.get(post_form(officer, address, "submit", typed).headers["location"])
     assert words(approval, "sound").startswith(said)
-    assert bool(tree(approval).find_class("phones")) is ("will sound" in said)
+    assert bool(tree(approval).find_class("phones")) is ("would sound" in said)
 
 
 def test_an_update_shows_the_schedule_that_it_inherits_and_keeps_it(console, officer):

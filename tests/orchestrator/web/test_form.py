@@ -181,7 +181,7 @@ def test_a_template_is_stored_by_its_first_save_and_not_by_being_opened(console,
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({}, r"Shelter about [\d,]+ people\. Phones will sound\."),
+        ({}, r"Shelter about [\d,]+ people\. Phones would sound\."),
         ({"media": ["wea", "eas"]}, r"Shelter about .* Phones wait for the state, up to 5 minutes\."),
         ({"send_at": "2026-12-19T09:00"}, r"Shelter about .* Phones wait until Dec 19, 9:00 AM\."),
         ({"media": ["web"]}, r"Send it only to the web\. Phones will not sound\."),

@@ -128,7 +128,7 @@ def test_opening_a_relay_link_changes_nothing_and_a_name_confirms(console, caplo
     assert len(desk.events()) == before
     assert office.post(link, data={"name": "Watch officer", "steps": "eas_broadcast"}).is_redirect
     assert (desk.reached(), desk.events("confirmed")[0].actor) == ({"eas": "ncem"}, "Watch officer (by link)")
-    assert words(office.get(link), "standing").startswith("Already confirmed as done: Radio and TV (EAS).")
+    assert words(office.get(link), "standing").startswith("Already confirmed as done: TV and radio (EAS).")
     logged = [record.getMessage() for record in caplog.records if record.name == "tocsin.access"]
     assert logged[0] == "127.0.0.1 GET /relay/- 200"
 

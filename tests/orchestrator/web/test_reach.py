@@ -65,7 +65,7 @@ def test_a_quiet_update_leaves_the_alerts_tile_backup_and_card_on_the_board(cons
         "eas": ncem.message_id,
         "web": update.id,
     }
-    assert "Please activate Radio and TV (EAS)" in words(shown, f"work-{ncem.id}")
+    assert "Please activate TV and radio (EAS)" in words(shown, f"work-{ncem.id}")
     assert "1 of 2 reached" in words(officer.get("/"), "in-force")
     assert "still the one for: TV and radio" in words(officer.get(f"{board}?message={ncem.message_id}"), "older")
     link = console.engine.links.confirm_url(ncem.id, desk.clock())

@@ -2,11 +2,11 @@
 
 import pytest
 
-from orchestrator.engine import drafts
+from orchestrator.engine import drafts, follow_ups
 from tests.orchestrator.web.steps import tree, under_way, words
 from tests.orchestrator.web.test_alarm import alarms
 from workflows.geography.search import find
-from workflows.vocabulary import Mode
+from workflows.vocabulary import MessageKind, Mode
 
 AROUND_APEX = {"circles": ["35.7327,-78.8503 3 miles"]}
 
@@ -70,3 +70,30 @@ def test_a_place_is_found_after_the_words_that_dispatch_puts_before_it(practice_
     for text in ("in front of 200 north salem street", "behind 200 N Salem", "in the area of 200 N Salem St"):
         assert [(one.name, one.exact) for one in find(text, practice_map)] == [("200 N Salem St", False)]
     assert find("behind 200 Nowhere St", practice_map) == []
+
+
+def test_the_approver_is_told_what_the_form_said_of_the_shelter_and_of_an_all_clears_wait(site):
+    desk, officer = site.desk, site.client("officer")
+    row = drafts.open_incident(site.engine, Mode.DRILL, form_for("chemical-evacuation", "Apex High School"), "officer")
+    desk.incident = row.incident_id
+    row = drafts.submit(site.engine, row.id, "officer")
+    assert "Apex High School, which is inside the area" in words(officer.get(f"/messages/{row.id}"), "consequences")
+    desk.approve(row)
+    desk.run(seconds=2, people=False)
+    ending = follow_ups.open_follow_up(site.engine, desk.incident, MessageKind.ALL_CLEAR, "officer")
+    assert words(officer.get(f"/drafts/{ending.id}"), "sound") == "Phones wait for the state."
+    drafts.submit(site.engine, ending.id, "officer")
+    assert words(officer.get(f"/messages/{ending.id}"), "consequences") == "Phones wait for the state."
+
+
+def test_word_of_a_smaller_area_is_not_called_a_warning_or_a_duplicate(site):
+    desk, officer = site.desk, site.client("officer")
+    row = drafts.open_incident(site.engine, Mode.DRILL, form_for("chemical-evacuation", "Cary"), "officer")
+    desk.incident = row.incident_id
+    desk.approve(drafts.submit(site.engine, row.id, "officer"))
+    desk.run(seconds=2, people=False)
+    desk.approve(desk.submit_follow_up("update", area={"circles": ["35.7327,-78.8503 1 mile"]}))
+    desk.run(seconds=2, people=False)
+    form = officer.get(f"/drafts/{follow_ups.open_disregard(site.engine, desk.incident, 'officer').id}")
+    assert "people that the warning's area is now smaller." in words(form, "consequence")
+    assert "already in force" not in words(form, "overlaps")

@@ -83,7 +83,7 @@ def test_a_medium_that_a_quiet_update_left_with_the_alert_is_not_overtaken(desk)
     desk.run(seconds=10, people=False)
     review = reviewed(desk)
     assert results(review.figures[0])["eas"] == ("not reached yet", "none")
-    assert "It did not go to Radio and TV (EAS), which kept the earlier message." in story(review)[1]
+    assert "It did not go to TV and radio (EAS), which kept the earlier message." in story(review)[1]
     assert across.search(desk.engine).incidents[0].unreached == ()
 
 
