@@ -15,7 +15,7 @@ from orchestrator.runners.threads import ThreadRunner
 from orchestrator.store.timeline import SITE
 from orchestrator.wiring import open_engine
 from tests.orchestrator.web.fixtures import make_console  # noqa: F401
-from tests.phones import APPROVER, FIRST, SECOND, calls, put_on_call
+from tests.phones import APPROVER, FIRST, LISTS, SECOND, calls, put_on_call
 from tests.servers import wait_for
 from tests.support import bundled
 from workflows.directory import CodeEntry
@@ -172,13 +172,13 @@ def test_news_a_drill_and_an_officer_s_own_click_ring_no_phone(make_console):  #
 @ONE_SHAPE
 def test_when_nobody_answers_everyone_is_called_less_and_less_often_and_it_ends_on_the_record(make_desk):
     desk = make_desk(ONE_NETWORK, live_channels=["mastodon"], paging={})
-    began, twilio = desk.clock(), put_on_call(desk)
+    began, twilio = desk.clock(), put_on_call(desk, LISTS | {"tries": 1, "repeat_after": "1m"})
     twilio.no_texts.add(FIRST)
     with changing(desk.engine, desk.launch(mode=Mode.LIVE, media=["web"]).incident_id) as change:
         change.page("Something has gone wrong.")
-    desk.run(seconds=545, people=False)
-    in_turn = [(0, FIRST), (90, FIRST), (180, SECOND), (270, SECOND)]
-    assert sorted(calls(desk, began)) == [*in_turn, (360, FIRST), (360, SECOND), (540, FIRST), (540, SECOND)]
+    desk.run(seconds=241, people=False)
+    in_turn = [(0, FIRST), (60, SECOND)]
+    assert sorted(calls(desk, began)) == [*in_turn, (120, FIRST), (120, SECOND), (240, FIRST), (240, SECOND)]
     assert [event for event in desk.events() if event.text == "The text to Duty phone did not get through."]
     with changing(desk.engine, SITE) as change:
         change.page("The clock is wrong.")
