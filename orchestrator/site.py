@@ -97,10 +97,15 @@ def _plan_or_off(given: object) -> object:
     """Read here, so that a mistake is named once and not for each thing that it could have been."""
     if isinstance(given, str | bool) and str(given).lower() in ("off", "false", "no"):
         return "off"
+    if given is None or isinstance(given, Backups):
+        return given
+    how = "Write it like {every: 24h, keep: 7}, or `off`."
+    if not isinstance(given, Mapping):
+        raise ValueError(how)
     try:
-        return given if given is None or isinstance(given, Backups) else validate(Backups, given)
+        return validate(Backups, given)
     except Refusal as refused:
-        raise ValueError(f"{refused} Write it like {{every: 24h, keep: 7}}, or `off`.") from None
+        raise ValueError(f"{refused} {how}") from None
 
 
 class Site(Frozen):

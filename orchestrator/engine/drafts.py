@@ -25,6 +25,7 @@ from orchestrator.engine.saved_zones import SavedZones
 from orchestrator.engine.site_wording import phrasebook_of
 from orchestrator.engine.titles import draft_title, title_of
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.withheld import Withheld, has_private_words
 from orchestrator.engine.writers import note_edit, why_disowned
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.store.timeline import Kind
@@ -84,7 +85,7 @@ def add_draft(change: Change, kind: MessageKind, form: Mapping[str, Any], messag
         incident_id=change.chain.id,
         kind=kind,
         status=Status.DRAFT,
-        form=dict(form),
+        form=_fit_to_keep(change, form),
         follows_id=change.incident.latest_id,
         author=change.actor,
         edited_at=change.now,
@@ -98,6 +99,7 @@ def save_draft(engine: Engine, message_id: str, form: Mapping[str, Any], by: str
     """Keep the form as typed, valid or not. Any edit voids a submission."""
     form = with_centers_if_found(form, engine.atlas, engine.playbook.home)
     with unapproved(engine, message_id, by) as (change, row):
+        form = _fit_to_keep(change, form)
         # Saving it unchanged must not void a submission, whatever there is to remember.
         if row.form != form and row.form != (form := overrides.remember(form, row.form)):
             if row.status is Status.SUBMITTED:
@@ -150,7 +152,10 @@ def preview(
     form = with_centers(form, engine.atlas, engine.playbook.home)
     with engine.database.read() as session:
         setting = setting_for(engine, session, mode, kind, incident_id)
+        withheld = Withheld(session, engine.keys)
     proposal = checked_on_map(propose(form, setting), form, engine.atlas, engine.playbook)
+    if secrets_in_it := tuple(withheld.problems_in(form)):
+        proposal = proposal.model_copy(update={"problems": (*secrets_in_it, *proposal.problems)})
     if not proposal.message.public_test:
         return proposal
     with engine.database.read() as session:
@@ -299,6 +304,10 @@ def refuse_if_settled(row: MessageRow) -> None:
 def back_to_draft(change: Change, row: MessageRow) -> None:
     row.status, row.digest, row.timer, row.due_at = Status.DRAFT, "", None, None
     halts.lift(change, row.id)
+
+
+def _fit_to_keep(change: Change, form: Mapping[str, Any]) -> dict[str, Any]:
+    return Withheld(change.session, change.engine.keys).out_of_form(form) if has_private_words(form) else dict(form)
 
 
 def _retitle(change: Change, row: MessageRow) -> None:

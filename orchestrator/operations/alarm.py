@@ -3,6 +3,7 @@
 import logging
 import uuid
 from datetime import datetime, timedelta
+from typing import Any
 
 from orchestrator.engine import on_call
 from orchestrator.engine.core import Engine
@@ -48,7 +49,7 @@ class DatabaseAlarm:
         for place, person in enumerate(people[: self._turns + (purpose is not Purpose.NEWS)]):
             # No acknowledgement could be stored, so each person's phone rings once, in their turn.
             ways += [pair for pair in person.addresses.items() if pair[0] in on_call.QUIET_WAYS or place == self._turns]
-        words = {"title": f"{mark}Tocsin", "body": mark + text}
+        words: dict[str, Any] = {"title": f"{mark}Tocsin", "body": mark + text}
         outcomes = [
             deliver(self._engine, Page(id=uuid.uuid4().hex, mode=mode, way=way, purpose=purpose, **words), address)
             for way, address in ways

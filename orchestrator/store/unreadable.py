@@ -17,7 +17,8 @@ REMEMBERED = 3600
 _ALL = 2**30
 
 _met: dict[object, dict[str, float]] = defaultdict(dict)
-Item, Made = TypeVar("Item"), TypeVar("Made")
+Item = TypeVar("Item")
+Made = TypeVar("Made")
 
 
 @contextmanager

@@ -145,7 +145,7 @@ def test_a_row_set_aside_shows_and_holds_the_heartbeat_until_it_is_acknowledged(
     desk.run(seconds=1, people=False)
     why, beating, _, [(level, said)] = site.signals()
     assert (why, beating, level, desk.incident in said) == (None, False, "error", True)
-    alarms.acknowledge(desk.engine, desk.incident, len(desk.events()), "officer")
+    alarms.acknowledge(desk.engine, desk.incident, desk.events("page")[-1].number, "officer")
     assert heartbeat(desk.engine)
     desk.clock.now += timedelta(hours=30)
     assert not [row for row in health.readings_now(desk.engine) if row.name == "set aside"]

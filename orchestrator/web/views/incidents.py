@@ -108,7 +108,7 @@ def pending(session: Session, status: Status, incident_id: str = "") -> list[Pen
 
     def item(row: MessageRow, incident: IncidentRow) -> Pending:
         title = incident_title(session, incident)
-        lifts: Sequence[str] = ()
+        lifts: tuple[str, ...] = ()
         with passing_over(session, "messages"):
             if status is Status.SUBMITTED:
                 title, lifts = title_of(message) if (message := message_of(row)).warns else title, message.lifts
