@@ -35,6 +35,8 @@ class Said(Frozen):
     """What crews say at a door or over a loudspeaker."""
     posts: tuple[str, ...] = ()
     """For screens that show accents, the fullest first and without the link. Empty once a text is written by hand."""
+    times: tuple[str, ...] = ()
+    """The sentences that only say how long it may last, and when the next update is due."""
     over: str = ""
     after: tuple[str, ...] = ()
     """With `over`, the hazard's own all-clear and re-entry words."""

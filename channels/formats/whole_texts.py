@@ -5,6 +5,7 @@ from collections.abc import Callable
 from workflows.message import Message, clock_time
 from workflows.vocabulary import MessageKind
 from workflows.wording.aloud import aloud
+from workflows.wording.fitting import for_phones
 
 _LANGUAGES = {
     **{"en": "English", "es": "Spanish", "ar": "Arabic", "de": "German", "fr": "French", "hi": "Hindi"},
@@ -37,6 +38,8 @@ def wordings(message: Message, language: str, spoken: bool = False) -> list[str]
         *sorted((full, text.wea_360), key=len, reverse=True),
         *sorted((brief, text.wea_90), key=len, reverse=True),
     ]
+    if not message.warns and _only_lacks_accents(text.wea_360, full, language):
+        bodies.insert(0, full)
     if not text.wea_90:
         bodies.append(text.headline)
     if (said := message.facts and message.facts.words.get(language)) and said.posts:
@@ -47,6 +50,12 @@ def wordings(message: Message, language: str, spoken: bool = False) -> list[str]
         for body in dict.fromkeys(filter(None, bodies))
         for wording in ([f"{body}\n\n{link}", body] if link and link not in body else [body])
     ]
+
+
+def _only_lacks_accents(on_phones: str, full: str, language: str) -> bool:
+    """The phone text is longer only by its sender, and screens can show the accents that it has lost."""
+    bare = for_phones(full, language)
+    return bare != full and language == "es" and set(on_phones.split(": ", 1)[-1].split()) <= set(bare.split())
 
 
 def title_of(message: Message) -> str:

@@ -172,7 +172,7 @@ def why_new_warning(update: Message, history: History) -> str | None:
     if (update.event, set(update.responses), update.action) != (warned.event, set(warned.responses), warned.action):
         return "people must act differently"
     if _reaches_beyond(update.area, history.on_phones.area):
-        return "the area is wider"
+        return "the area takes in new ground" if narrows(update, history.on_phones) else "the area is wider"
     if update.expires > latest.expires:
         return "it lasts longer"
     if _phone_words(update) != _phone_words(history.on_phones) and _instruction(update) != _instruction(latest):
@@ -198,13 +198,22 @@ def check_template_kept(update: Message, warned: Message, *, own_event: bool) ->
     )
     changes = [f"its {name} was `{old}` and is now `{new}`" for name, old, new in compared if old != new]
     if not changes:
-        return []
+        return _reworded(update, warned, update.facts.stated, warned.facts.stated)
     said = (
         f"The template {update.facts.template} has changed since the warning was sent: {'; '.join(changes)}. "
         "Send an update under another template that gives the order you mean, "
         "or have an admin bring back the earlier version under Admin, Wording, History."
     )
     return [error("template-changed", "template", said)]
+
+
+def _reworded(update: Message, warned: Message, now: Mapping[str, str], then: Mapping[str, str]) -> list[Problem]:
+    # An order that holds a blank changes with it.
+    refilled = any(value in warned.action for name, value in then.items() if now.get(name) != value)
+    if update.action == warned.action or refilled:
+        return []
+    said = f"The order was `{warned.action}`, and its template has since been edited to say `{update.action}`."
+    return [warning("template-reworded", "template", said)]
 
 
 def why_corrected(update: Message, history: History) -> str | None:
@@ -271,7 +280,7 @@ def shape_of_notice(kind: MessageKind, ticked: Collection[Medium], history: Hist
     if kind is not MessageKind.ALL_CLEAR:
         return Shape({"media": in_order([*ticked, *history.media])}, [])
     untold = set(history.carried_media) - set(ticked)
-    said = f"{labels(untold)} had the warning, and will not be told that it is over. Tick them to tell them."
+    said = f"{labels(untold)} had the warning, and will not be told that it is over. Check them to tell them."
     return Shape({}, [warning("all-clear-leaves-out", "media", said)] if untold else [])
 
 
@@ -336,7 +345,7 @@ def _correction(update: Message, ticked: set[Medium], history: History, why: str
         said = f"The earlier message has not finished with {labels(provisos)}. Unless it does, this goes in its place."
         problems.append(warning("update-takes-over", "media", said))
     if untold := used - media - set(provisos):
-        said = f"{labels(untold)} had the earlier message, and will not get this one. Tick them to tell them."
+        said = f"{labels(untold)} had the earlier message, and will not get this one. Check them to tell them."
         problems.append(warning("update-leaves-out", "media", said))
     return Shape({"media": in_order(media | set(provisos))}, problems + _left_behind(update, history), provisos)
 
@@ -355,12 +364,12 @@ def _news(update: Message, ticked: set[Medium], history: History) -> Shape:
     media = ticked - used
     if loud := done - ON_AIR:
         said = (
-            f"Nothing has changed for the public, so this goes quietly. Untick {labels(loud)}, "
+            f"Nothing has changed for the public, so this goes quietly. Uncheck {labels(loud)}, "
             "or give a reason to sound again."
         )
         problems.append(error("update-goes-quietly", "media", said))
     elif done and media & WAKING_MEDIA:
-        said = f"{labels(done)} had this warning already. Untick it, or give a reason to sound again."
+        said = f"{labels(done)} had this warning already. Uncheck it, or give a reason to sound again."
         problems.append(error("update-goes-quietly", "media", said))
     elif done:
         said = f"Nothing has changed for the public, so {labels(done)} gets an Administrative Message (ADR)."
@@ -407,4 +416,8 @@ def _phone_words(message: Message) -> dict[str, tuple[str, ...]]:
 
 
 def _instruction(message: Message) -> list[str]:
-    return message.plain().instruction.split()
+    """Leaving out its times, which ask nothing of anyone."""
+    instruction = message.plain().instruction
+    for sentence in message.facts.words["en"].times if message.facts else ():
+        instruction = instruction.replace(sentence, "")
+    return instruction.split()

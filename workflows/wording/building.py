@@ -56,6 +56,7 @@ class Builder:
             **{name: self.values.get(name, "") for name in ("go_to", "route", "roads_closed", "extra")},
             script=self._script(),
             posts=tuple(dict.fromkeys(posts)),
+            times=tuple(filter(None, (self._until(), self._if_given(self.frames.next_update)))),
             over=self._say(words.over),
             after=tuple(self._say(wording) for wording in (words.after, *words.care) if wording),
         )

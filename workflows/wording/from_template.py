@@ -1,15 +1,16 @@
 """All the words of a message that has a template."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from workflows.facts import Facts
 from workflows.geography.area import Area
 from workflows.incident import Incident, Texts
 from workflows.message import Message
 from workflows.problems import Problem, warning
+from workflows.reading.spelling import squeeze
 from workflows.vocabulary import Medium, Mode
 from workflows.wording import overrides
 from workflows.wording.building import Builder
@@ -42,7 +43,7 @@ def word(
     texts = {language: filled_in(text, elements, language) for language, text in incident.text.items()}
     texts = {language: text for language, text in texts.items() if text != Texts()}
     words, problems = {}, list(_in_one_language(texts))
-    agency = incident.requested_by.agency
+    agency, stated = incident.requested_by.agency, overrides.stated(incident)
     for language in LANGUAGES:
         values = gathered.values[language] | {
             "link": elements.link,
@@ -59,7 +60,7 @@ def word(
             source=source_in_spanish(elements.short_source) if language == "es" else elements.short_source,
             mode=mode,
             link_on_phones=elements.link_on_phones,
-            preface=_preface(template, area, earlier, book.frames[language]),
+            preface=_preface(template, area, stated, earlier, book.frames[language]),
         )
         own = {name: text for name, text in texts.get(language, Texts()) if text}
         texts[language] = builder.texts().model_copy(update=own)
@@ -74,7 +75,7 @@ def word(
         sign_danger=template.sign_danger,
         sign_action=template.sign_action,
         words=words,
-        stated=overrides.stated(incident),
+        stated=stated,
         by_hand=overrides.by_hand(incident),
         unfilled=gathered.unfilled,
     )
@@ -86,7 +87,9 @@ def _time(elements: Elements, moment: datetime, language: str) -> str:
     return clock if language == "en" else f"{'la' if clock.startswith('1:') else 'las'} {clock}"
 
 
-def _preface(template: HazardTemplate, area: Area, earlier: Sequence[Message], frames: Frames) -> str:
+def _preface(
+    template: HazardTemplate, area: Area, stated: Mapping[str, str], earlier: Sequence[Message], frames: Frames
+) -> str:
     """It stays through later updates, since dropping it would change the phone words and sound them again."""
 
     def alike(sent: Message) -> bool:
@@ -95,10 +98,27 @@ def _preface(template: HazardTemplate, area: Area, earlier: Sequence[Message], f
         return template.response in sent.responses or sent.event == "ADR"
 
     warnings = [sent for sent in earlier if sent.warns]
-    unchanged = list(takewhile(alike, reversed(warnings)))
-    if area.from_zones and not template.advisory and any(set(area.zones) < set(one.area.zones) for one in unchanged):
-        return frames.stands
-    return frames.changed if len(unchanged) < len(warnings) else ""
+    unchanged = list(takewhile(alike, reversed(warnings)))[::-1]
+    lifted = {zone for sent in earlier for zone in sent.lifts}
+    preface = frames.changed if len(unchanged) < len(warnings) else ""
+    told = [*((sent.area, sent.facts.stated if sent.facts else {}) for sent in unchanged), (area, stated)]
+    for (old_area, old), (new_area, new) in pairwise(told):
+        added = set(new_area.zones) - set(old_area.zones)
+        if added & lifted or (old and new and _replaces(template, old, new)):
+            preface = frames.changed
+        elif new_area.from_zones and set(new_area.zones) < set(old_area.zones):
+            preface = frames.stands
+        elif preface == frames.stands and (added or not new_area.from_zones):
+            # Nothing can still stand for those who are only now warned.
+            preface = ""
+    return "" if template.advisory and len(unchanged) == len(warnings) else preface
+
+
+def _replaces(template: HazardTemplate, old: Mapping[str, str], new: Mapping[str, str]) -> bool:
+    """Whoever acted on the old facts may be on the way to the wrong place, or guarding against the wrong danger."""
+    used = ["template", *(name for name in ("go_to", "route") if getattr(template.en, name))]
+    used += {"substance", "danger"} & set(template.en.blanks(optional=False))
+    return any(name in old and squeeze(old[name]) != squeeze(new.get(name, "")) for name in used)
 
 
 def _no_room(text: str, values: dict[str, str], language: str) -> Iterator[Problem]:

@@ -45,11 +45,13 @@ def check_limits(message: Message, playbook: Playbook) -> list[Problem]:
     if message.is_test:
         problems += _test_words(message)
     if not message.media:
-        problems.append(error("media", "media", "No medium is ticked. Choose at least one, such as wea."))
+        problems.append(
+            error("media", "media", "Nothing is checked to send it by. Choose at least one way, such as wea.")
+        )
     if Medium.WEA in message.media:
         problems += [*_wea_coding(message), *_wea_texts(message, playbook)]
     elif message.threat_to_life and message.kind is MessageKind.ALERT:
-        said = "This is a threat to life, and WEA is not ticked. Without it most people will not be reached in time."
+        said = "This is a threat to life, and WEA is not checked. Without it most people will not be reached in time."
         problems.append(warning("wea-left-out", "media", said))
     if Medium.EAS in message.media or Medium.NWR in message.media:
         problems += _broadcast(message)
@@ -104,7 +106,7 @@ def _wea_coding(message: Message) -> Iterator[Problem]:
     if not message.event:
         return
     if event_codes.wea_handling(message.event) is None:
-        yield error("wea-event", "event", f"Phones do not carry {message.event}. Choose another code, or untick wea.")
+        yield error("wea-event", "event", f"Phones do not carry {message.event}. Choose another code, or uncheck wea.")
     elif message.wea_handling not in (classes := event_codes.wea_classes(message.event)):
         said = (
             f"FEMA does not allow {message.event} in the WEA class {message.wea_class}. "
@@ -114,7 +116,7 @@ def _wea_coding(message: Message) -> Iterator[Problem]:
     for field, allowed in WEA_NEEDS.items():
         if getattr(message, field) not in allowed:
             how = "A test is no exception: change it" if message.is_test else "Change it if that is true"
-            yield error("wea-class", field, f"WEA needs {field} {' or '.join(allowed)}. {how}, or untick wea.")
+            yield error("wea-class", field, f"WEA needs {field} {' or '.join(allowed)}. {how}, or uncheck wea.")
     if message.kind is MessageKind.ALERT and {"Assess", "AllClear", "None"} & set(message.responses):
         yield error("wea-class", "response", "WEA refuses the responses Assess, AllClear and None. Choose another.")
     if message.expires - message.issued > WEA_LONGEST:

@@ -26,11 +26,14 @@ class Notice(Enum):
     FALSE_ALARM = auto()
     WRONG_PLACE = auto()
     SMALLER = auto()
+    MOVED = auto()
     OUTDATED = auto()
     ADVISORY_STANDS = auto()
     ADVISORY_SMALLER = auto()
     ADVISORY_WRONG_PLACE = auto()
+    ADVISORY_MOVED = auto()
     ADVISORY_ENDED = auto()
+    ADVISORY_CANCEL = auto()
     ADVISORY_LIFT = auto()
     ADVISORY_MISTAKEN = auto()
     TEST_ENDED = auto()
@@ -144,6 +147,20 @@ _WORDS = {
             "Si se encuentra en esa zona, o tiene dudas, siga las instrucciones de la alerta.",
         ),
     },
+    Notice.MOVED: {
+        "en": _Words(
+            "The area has changed. The warning{hazard} is now for {area}. Elsewhere it does not apply.",
+            "The warning{hazard} now applies only {where}.",
+            "The warning still stands, for a changed area. If unsure, keep following it.",
+            "If you are in that area, or are not sure, keep following the warning.",
+        ),
+        "es": _Words(
+            "La zona ha cambiado. La alerta{hazard} ahora es para {area}. No se aplica en otras zonas.",
+            "La alerta{hazard} ahora rige solo {where}.",
+            "La alerta sigue y su zona ha cambiado. Si tiene dudas, siga sus instrucciones.",
+            "Si se encuentra en esa zona, o tiene dudas, siga las instrucciones de la alerta.",
+        ),
+    },
     Notice.OUTDATED: {
         "en": _Words(
             "Our earlier message about {area}{hazard} is out of date.",
@@ -186,6 +203,20 @@ _WORDS = {
             "Siga las noticias locales.",
         ),
     },
+    Notice.ADVISORY_MOVED: {
+        "en": _Words(
+            "The area has changed. The notice{hazard} now applies to {area}, and nowhere else.",
+            "The notice{hazard} now applies only {where}.",
+            "The notice still applies, to a changed area. Check local news.",
+            "Check local news for more.",
+        ),
+        "es": _Words(
+            "La zona ha cambiado. El aviso{hazard} ahora es solo para {area}.",
+            "El aviso{hazard} ahora rige solo {where}.",
+            "El aviso sigue y su zona ha cambiado. Vea las noticias.",
+            "Siga las noticias locales.",
+        ),
+    },
     Notice.ADVISORY_WRONG_PLACE: {
         "en": _Words(
             "CORRECTION. The notice for {area}{hazard} went to the wrong area.",
@@ -212,6 +243,20 @@ _WORDS = {
             "Fin del aviso {where}{hazard}.",
             "Ha terminado un aviso{hazard}. Vea el lugar en las noticias.",
             "No tiene que hacer nada.",
+        ),
+    },
+    Notice.ADVISORY_CANCEL: {
+        "en": _Words(
+            "The notice for {area}{hazard} is canceled.",
+            "Notice canceled {where}{hazard}.",
+            "A notice{hazard} is canceled. Check local news for where.",
+            "Check local news for more.",
+        ),
+        "es": _Words(
+            "Se cancela el aviso para {area}{hazard}.",
+            "Aviso cancelado {where}{hazard}.",
+            "Se cancela un aviso{hazard}. Vea el lugar en las noticias.",
+            "Siga las noticias locales.",
         ),
     },
     Notice.ADVISORY_LIFT: {
@@ -333,6 +378,9 @@ def which_notice(kind: MessageKind, warning: Message, *, test: bool, advisory: b
         return Notice.TEST_MISTAKEN if mistaken else Notice.TEST_ENDED
     if wrong_place:
         return Notice.ADVISORY_WRONG_PLACE if advisory else Notice.WRONG_PLACE
+    if advisory and kind is MessageKind.CANCEL:
+        # Only an all-clear may say that the road is open or the search is over.
+        return Notice.ADVISORY_CANCEL
     if advisory and not (mistaken and warning.urgent_and_severe):
         return Notice.ADVISORY_MISTAKEN if mistaken else Notice.ADVISORY_ENDED
     return Notice.FALSE_ALARM if mistaken else Notice.CANCEL if kind is MessageKind.CANCEL else Notice.ALL_CLEAR

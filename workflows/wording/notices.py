@@ -12,7 +12,7 @@ from workflows.playbook import Playbook
 from workflows.prose import listed
 from workflows.reading.spelling import format_duration
 from workflows.rules.blackout import blackout_end
-from workflows.rules.follow_ups import ON_AIR, REPEATING, History, stands_over
+from workflows.rules.follow_ups import ON_AIR, REPEATING, History, narrows, stands_over
 from workflows.rules.zones import zones_warned
 from workflows.vocabulary import Medium, MessageKind, in_order
 from workflows.wording import limits, places
@@ -77,7 +77,11 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
     event = before.event
     if event and event not in event_codes.QUIET:
         event = _correction_event(before, media, playbook.events.correction if playbook else "CEM")
-    notice = Notice.ADVISORY_SMALLER if only_informed([before, after]) else Notice.SMALLER
+    advisory, moved = only_informed([before, after]), narrows(before, after)
+    if moved:
+        notice = Notice.ADVISORY_MOVED if advisory else Notice.MOVED
+    else:
+        notice = Notice.ADVISORY_SMALLER if advisory else Notice.SMALLER
     texts = {
         language: notice_texts(notice, language, after, place)
         for language, place in place_of(after).items()
@@ -86,7 +90,7 @@ def disregard_form(before: Message, after: Message, playbook: Playbook | None = 
     return {
         **_coding(event, before, media),
         **_inherited(after, [before]),
-        "hazard": "Smaller notice area" if notice is Notice.ADVISORY_SMALLER else "Smaller warning area",
+        "hazard": f"{'Changed' if moved else 'Smaller'} {'notice' if advisory else 'warning'} area",
         "location": after.location,
         "action": texts["en"]["instruction"],
         "response": ["Monitor"],

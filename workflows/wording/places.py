@@ -8,7 +8,7 @@ from workflows.facts import PlaceWords
 from workflows.geography.area import Area
 from workflows.prose import listed
 from workflows.wording.phrasebook.model import Glossary
-from workflows.wording.place_kinds import PREPOSITION, is_point, is_site, preposition_for
+from workflows.wording.place_kinds import DIRECTION, PREPOSITION, is_point, is_site, preposition_for
 from workflows.wording.slots import fill
 from workflows.wording.spanish import STARTS_WITH_PREPOSITION, listed_in_spanish, place_in_spanish
 
@@ -64,7 +64,9 @@ def zones_place(names: Sequence[str], glossary: Glossary) -> Places:
         s = "s" if names[1:] else ""
         return named(f"Zone{s} {listed(codes)}", f"la{s} zona{s} {listed_in_spanish(codes)}")
     each = [f"Zone {code}" if is_code else code for code, is_code in zip(codes, coded, strict=True)]
-    return named(listed(each), listed_in_spanish([place_in_spanish(name, glossary) for name in each]))
+    # A zone called `Apex south` is a part of Apex, and no direction of travel.
+    parts = [re.sub(rf"^([A-Z].*) ({DIRECTION})$", r"\2 \1", name) for name in each]
+    return named(listed(each), listed_in_spanish([place_in_spanish(name, glossary) for name in parts]))
 
 
 def area_place(area: Area, glossary: Glossary) -> Places | None:

@@ -37,12 +37,16 @@ _FOR_A_FILE = (
     (r"Write it like \d{4}-\d\d-\d\d \d\d:\d\d or .*", "Give the date and the time."),
 )
 _REWORDED: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (r"No medium is ticked\. Choose at least one, such as wea\.", "Check at least one box under Send by."),
+    (
+        r"Nothing is checked to send it by\. Choose at least one way, such as wea\.",
+        "Check at least one box under Send by.",
+    ),
     (r"^There is no area\..*", "Choose the area: search for a place, or use the tools above the map."),
     (r"\b(?:the )?(wea_90|wea_360)\b", lambda found: f"the {TEXTS[found[1]].lower()}"),
-    (r"(?<=tick )(wea|eas|nwr|feed)\b", lambda found: Medium(found[1]).label),
+    # Messages that release 0.1.0 stored with a proposal say `tick`.
     (r"\b([Uu]n)?tick(ed)?\b", lambda found: f"{found[1] or ''}check{found[2] or ''}"),
     (r"\bTick\b", "Check"),
+    (r"(?<=check )(wea|eas|nwr|feed)\b", lambda found: Medium(found[1]).label),
     (r"\bthose media\b", "those boxes"),
     (r"\bthe other media\b", "the other ways to send it"),
     (r"\b([Aa]|[Ee]very|[Nn]o|[Oo]ne) medium\b", r"\1 channel"),

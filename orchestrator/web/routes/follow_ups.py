@@ -68,7 +68,7 @@ class OpenFollowUp(Command):
         zones = self.zones if self.kind == "lift" or "zones" in self.model_fields_set else None
         if self.kind == "disregard":
             row = follow_ups.open_disregard(engine, key, who.name)
-            said = f"Began a notice for those outside the smaller area, as incident {row.incident_id}."
+            said = f"Began a notice for those outside the new area, as incident {row.incident_id}."
             actions.add_note(engine, key, who.name, said)
             return _opened(row)
         incident = _incident(engine, key)

@@ -14,8 +14,9 @@ WHOLE = "This is Wake County. Chlorine gas is leaking in downtown Apex. Go insid
 
 def advice(text, name="instruction", language="en", mode=Mode.LIVE, **changes):
     texts = form()["text"]
+    texts["en"]["instruction"] = texts["en"]["instruction"].replace("911", "9 1 1")
     texts[language][name] = text
-    return advise(message(mode=mode, text=texts, **{"media": "wea, eas, web"} | changes))
+    return advise(message(mode=mode, text=texts, **{"media": "wea, eas, web", "speech": False} | changes))
 
 
 def rules(*arguments, **keywords):

@@ -42,7 +42,7 @@ def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
     if message.kind is MessageKind.ALERT:
         yield from _ending(message, passages)
         if Medium.WEA in message.media and not (_FULLER & set(message.media) or message.more_info):
-            said = "A WEA is short, and people will look for more. Tick web, subscribers or EAS too, or give a link."
+            said = "A WEA is short, and people will look for more. Check web, subscribers or EAS too, or give a link."
             yield warning("wea-alone", "media", said)
     if Medium.WEA in message.media and (message.event, message.severity) == ("LAE", "Extreme"):
         said = (
