@@ -1,5 +1,5 @@
 # What each action's templates share. A hazard's own words, and then its words for that action, replace these.
-# docs/wording.md explains each field. All of the wording is model-written, and nobody has reviewed it.
+# docs/own-wording.md explains each field. All of the wording is model-written, and nobody has reviewed it.
 
 shelter:
   events: [SPW, CEM, CDW]

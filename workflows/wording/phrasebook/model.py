@@ -56,7 +56,7 @@ class Blank(Frozen):
 
 
 class Words(Frozen):
-    """One template in one language. docs/wording.md says where each part goes."""
+    """One template in one language. docs/own-wording.md says where each part goes."""
 
     hazard: Forms
     alarm: Forms
