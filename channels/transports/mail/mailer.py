@@ -53,7 +53,7 @@ class Mailer:
         except ValueError as wrong:
             return Refused(f"A recipient's address cannot be used. {wrong}")
         if not recipients:
-            return Refused("There is nobody to send it to. Give an email address in the site file.")
+            return Refused("There is nobody to send it to. Give the channel an email address.")
         message_id = f"<{re.sub(r'[^A-Za-z0-9-]', '-', job.key)}@{self._smtp.sender.rpartition('@')[2]}>"
         content = partial(compose, mail, smtp=self._smtp, message_id=message_id, sent=job.message.local(job.stamped))
         try:

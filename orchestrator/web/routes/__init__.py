@@ -16,6 +16,7 @@ from orchestrator.web.routes import (
     map_admin,
     maps,
     operations,
+    own_account,
     paging,
     partner_form,
     places,
@@ -39,7 +40,7 @@ _IN_BOTH = (
 )
 
 CONSOLE = [module.router for module in (*_IN_BOTH, changes, form, maps, operations, review, review_across, sign_in)]
-CONSOLE += [module.router for module in (channel_settings, partner_form, site_settings)]
+CONSOLE += [module.router for module in (own_account, channel_settings, partner_form, site_settings)]
 API = [module.api for module in (drafts, *_IN_BOTH, review_api)]
 PUBLIC = [module.public for module in (public, relay, audio, maps, operations, paging)]
 """These need no sign-in, and are also served on the public port."""

@@ -12,12 +12,10 @@ from orchestrator.web.errors import status_of
 from orchestrator.web.middleware import SESSION_COOKIE, address_of
 from orchestrator.web.pages import go_to, page
 from orchestrator.web.permissions import Reader, TheEngine
-from orchestrator.web.routes import own_account
 from orchestrator.web.sign_in_cookies import onward, set_cookie
 from workflows.problems import Refusal, refusal
 
 router = APIRouter()
-router.include_router(own_account.router)
 
 Typed = Annotated[str, Form()]
 MARK_LASTS = timedelta(days=365)
