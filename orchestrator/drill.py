@@ -19,6 +19,7 @@ from orchestrator.engine.approval import approve
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.channel_sets import DrillOutlets
 from orchestrator.engine.core import Engine
+from orchestrator.engine.sheet_maps import DrawingAhead
 from orchestrator.keys import new_secret
 from orchestrator.runners.simulated import SimulatedClock, run_until
 from orchestrator.site import Site
@@ -62,6 +63,7 @@ def break_channels(
 def run_drill(engine: Engine, clock: SimulatedClock, form: Mapping[str, Any]) -> str:
     """Returns the incident's id. Raises `Refusal` where the checks refuse it."""
     row = drafts.submit(engine, drafts.open_incident(engine, Mode.DRILL, form, OFFICER).id, OFFICER)
+    DrawingAhead(engine).look()
     approve(engine, row.id, row.digest, APPROVER)
     run_until(engine, clock, people=partial(_outside_world, engine))
     return row.incident_id
