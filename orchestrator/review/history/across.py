@@ -26,6 +26,9 @@ PAGE_SIZE = 25
 MOST_WORDS = 12
 _FORM_FIELDS = (
     *(("event",), ("action",), ("requested_by", "name"), ("requested_by", "agency")),
+    # Under a template, the form holds facts and no texts.
+    *(("blanks", key) for key in ("place", "substance", "danger", "service", "person", "suspect", "notice")),
+    *((name,) for name in ("location", "go_to", "route", "roads_closed", "extra")),
     *(("text", language, name) for language in ("en", "es") for name in ("headline", "description", "wea_360")),
 )
 

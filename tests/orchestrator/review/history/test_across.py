@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from orchestrator.engine import actions
+from orchestrator.engine import actions, drafts
 from orchestrator.readiness.exercises import log_exercise
 from orchestrator.review.history import across, weekly_log
 from orchestrator.review.integrity.verify import verify_database
@@ -48,6 +48,13 @@ def test_statistics_search_and_the_check_agree_on_both_stores(either):
     assert [item.unreached for item in across.search(desk.engine, until="2026-12-18").incidents][:2] == [("signs",), ()]
     assert [verdict.ok for verdict in verify_database(desk.engine)] == [True] * 7
     assert len(weekly_log.weeks(desk.engine, date(2026, 12, 13))[0].lines) == 6
+
+
+def test_search_finds_the_facts_of_a_template(either):
+    facts = {"blanks": {"substance": "ammonia"}, "go_to": "the armory", "extra": {"en": "Bring pets."}}
+    draft = drafts.open_incident(either.engine, Mode.DRILL, {"template": "chemical-evacuation", **facts}, "officer")
+    assert [item.id for item in across.search(either.engine, "ammonia armory pets").incidents] == [draft.incident_id]
+    assert not across.search(either.engine, "chlorine").incidents
 
 
 def test_a_silent_relay_counts_as_failed_though_an_update_closed_it(scripted):
