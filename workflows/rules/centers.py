@@ -14,7 +14,7 @@ from workflows.geography.area_tools.spots import rounded
 from workflows.geography.atlas import Atlas
 from workflows.geography.counties import County
 from workflows.geography.naming import Naming
-from workflows.geography.search import Found, Kind, find
+from workflows.geography.search import Found, Kind, find, unmistakable
 from workflows.problems import Problem, Refusal, refusal, warning
 from workflows.reading.spelling import squeeze
 
@@ -47,7 +47,7 @@ def with_centers(form: Mapping[str, Any], atlas: OpenMap, home: Sequence[County]
             return circle
         if not found:
             return circle
-        names.append(found.name)
+        names.append(unmistakable(found.name, (found.lat, found.lon), atlas(), home))
         return {**circle, _key(circle, "center"): list(rounded((found.lat, found.lon)))}
 
     settled, circles = dict(area), list[Any]()

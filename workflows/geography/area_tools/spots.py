@@ -13,7 +13,7 @@ from workflows.geography.atlas import Atlas, LineKind
 from workflows.geography.coordinates import DECIMALS
 from workflows.geography.counties import County
 from workflows.geography.naming import COMPASS, Naming
-from workflows.geography.search import Found, Kind, find, home_of
+from workflows.geography.search import Found, Kind, find, home_of, unmistakable
 from workflows.geography.search.found import km_between
 from workflows.geography.search.spelling import DIRECTIONS, as_said, either, words_of
 from workflows.problems import refusal
@@ -25,7 +25,7 @@ _UNNAMED = "No junction is close enough to name this spot. Type the place as peo
 def within(at: LatLon, name: str, km: float, atlas: Atlas, home: Sequence[County] = ()) -> Made:
     circle = Circle(center=rounded(at), radius_km=km)
     if name := name or _junction_by(at, km, atlas, home):
-        return Made(circles=(circle,), naming=Naming(kind="around", names=(name,)))
+        return Made(circles=(circle,), naming=Naming(kind="around", names=(unmistakable(name, at, atlas, home),)))
     return Made(circles=(circle,), notes=(_UNNAMED,))
 
 
@@ -39,6 +39,7 @@ def downwind(
     notes = [f"The wind is from the {COMPASS[toward - 4]}, so the zone lies to the {COMPASS[toward]}."]
     if not (name := name or _junction_by(at, apart.downwind_km, atlas, home)):
         return Made((square,), (circle,), notes=(*notes, _UNNAMED))
+    name = unmistakable(name, at, atlas, home)
     naming = Naming(kind="downwind", names=(name,), km=round(hazmat.far_corner_km(apart), 3), toward=toward)
     notes.append("The texts give the longer distance to its far corners.")
     return Made((square,), (circle,), naming, tuple(notes))

@@ -29,11 +29,18 @@ _BESIDE = re.compile(
 
 
 def find(
-    text: str, atlas: Atlas, home: Sequence[County] = (), zones: Sequence[Zone] = (), *, typing: bool = False
+    text: str,
+    atlas: Atlas,
+    home: Sequence[County] = (),
+    zones: Sequence[Zone] = (),
+    *,
+    typing: bool = False,
+    loosely: bool = False,
 ) -> list[Found]:
     """The best first. More than one means that a person must choose. `home` is the site's counties.
 
-    With `typing`, a street's name may be only begun.
+    With `typing`, a street's name may be only begun. With `loosely`, its direction may have been left out even
+    where the town has a street of just that name.
     """
     text = " ".join(text.split())
     if len(text) > LONGEST or not key_of(text):
@@ -49,7 +56,7 @@ def find(
     # A town on the site's own map has no rival in another state.
     rivals = [town for town in towns if town not in local] if local and not local[0].geometry else []
     named = [*local, *(_shaped(Kind.ZONE, zone.name, zone.geometry()) for zone in zones if zone.name in meant)]
-    streets = StreetSearch(index, ground, typing)
+    streets = StreetSearch(index, ground, typing, loosely)
     facilities = [] if named else _facilities(typed, streets, misspelled=False)
     on_streets = streets.find(typed)
     exact = [one for one in (*named, *facilities, *on_streets) if one.exact]
@@ -62,6 +69,18 @@ def find(
         found = find(beside[1], atlas, home, typing=typing)
         return [replace(one, note=one.note or "The pin is on the place itself.") for one in found]
     return [*doubtful[: MOST // 2 if towns else MOST], *towns][:MOST]
+
+
+def unmistakable(name: str, at: tuple[float, float], atlas: Atlas, home: Sequence[County] = ()) -> str:
+    """What a warning calls the spot at `at`: with its town, where another town on the map has the same name."""
+    spots = [one for one in find(name, atlas, home) if one.exact and one.kind.is_spot] if atlas.version else []
+    if not spots[1:]:
+        return name
+    town_of = StreetSearch(index_of(atlas), None).town_of
+    meant = min(spots, key=lambda one: km_between(at, (one.lat, one.lon)))
+    town, is_here = town_of(meant), km_between(at, (meant.lat, meant.lon)) <= 1 + meant.error_m / 1000
+    shared = any(key_of(town_of(one)) != key_of(town) for one in spots)
+    return f"{name}, {town}" if town and is_here and shared else name
 
 
 def zones_meant(text: str, names: Iterable[str]) -> list[str]:

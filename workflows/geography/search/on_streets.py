@@ -48,6 +48,7 @@ class StreetSearch:
     index: Index
     home: Home | None
     typing: bool = False
+    loosely: bool = False
 
     def find(self, text: str) -> list[Found]:
         """`text` is plain. An exact reading hides every other, and a guess at the spelling comes last."""
@@ -172,9 +173,22 @@ class StreetSearch:
     def _chosen(self, hits: Sequence[Hit]) -> list[Found]:
         kept: list[Hit] = []
         for hit in sorted(hits, key=_rank):
-            if not any(_hides(better, hit) for better in kept):
+            if not any(self._outranks(better, hit) or _repeats(better, hit) for better in kept):
                 kept.append(hit)
         return _told_apart([self.labeled(hit.found) for hit in kept[:MOST_STREETS]])
+
+    def _outranks(self, better: Hit, other: Hit) -> bool:
+        """In a town with a Market St and an E Market St, `100 Market St` is a whole address. In the next, it is not."""
+        one, two = better.found, other.found
+        if self.loosely or not _is_fuller(better, other):
+            return False
+        near = km_between((one.lat, one.lon), (two.lat, two.lon)) <= _SAME_TOWN_KM
+        return near and key_of(self.town_of(one)) == key_of(self.town_of(two))
+
+    def town_of(self, found: Found) -> str:
+        """The one that it is in, or the nearest."""
+        town = found.town or self.index.town_at(found.lat, found.lon)
+        return town or (near.name if (near := gazetteer.nearest(found.lat, found.lon)) else "")
 
     def _said(self, name: str) -> str:
         return as_said(name, self.home.state if self.home else "")
@@ -208,12 +222,14 @@ def _told_apart(found: Sequence[Found]) -> list[Found]:
     return told
 
 
-def _hides(better: Hit, other: Hit) -> bool:
+def _is_fuller(better: Hit, other: Hit) -> bool:
+    alike = better.found.kind is other.found.kind is not Kind.STREET
+    return (better.fit, other.fit) == (Fit.WHOLE, Fit.PART) and better.found.exact and alike
+
+
+def _repeats(better: Hit, other: Hit) -> bool:
     one, two = better.found, other.found
     km = km_between((one.lat, one.lon), (two.lat, two.lon))
-    # In a town with a Market St and an E Market St, `100 Market St` is a whole address.
-    if (better.fit, other.fit) == (Fit.WHOLE, Fit.PART) and one.exact and one.kind is two.kind is not Kind.STREET:
-        return km <= _SAME_TOWN_KM
     if one.kind is not two.kind:
         return False
     # One road may have several names.
