@@ -7,7 +7,7 @@ from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
 
-from shapely import Point, Polygon, affinity
+from shapely import Point, Polygon, affinity, union_all
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography.area import KM_PER_DEGREE
@@ -101,6 +101,16 @@ def covers_of(approved: Sequence[Message], zones: Mapping[str, BaseGeometry], no
             if sent.kind is MessageKind.ALERT or not (sent.event == "ADR" or is_aside):
                 spoken_for, waiting, takes_all = spoken_for.union(ground), waiting - kept, False
     return covers
+
+
+def left_behind(approved: Sequence[Message], covers: Sequence[Cover]) -> list[Cover]:
+    """Where the public was warned, in an incident that has since been lifted there or has moved away."""
+    public = [sent for sent in approved if sent.warns and _is_for_everyone(sent)]
+    if not covers or not approved[1:] or not public:
+        return []
+    warned = union_all([sent.area.geometry() for sent in public])
+    ground = warned.difference(union_all([cover.ground for cover in covers]))
+    return [Cover(public[0], ground, lapsed=False)] if ground.area else []
 
 
 def _is_for_everyone(message: Message) -> bool:

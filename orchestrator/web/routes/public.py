@@ -153,8 +153,10 @@ async def _checked(request: Request) -> Response:
     def answer() -> Answer:
         try:
             if "lat" in fields:
-                return by_location(bulletin.covers, spot) if (spot := _spot(fields)) else Answer("unknown")
-            return by_address(bulletin.covers, typed, fields.get("pick", ""), engine.atlas(), engine.playbook.home)
+                spot = _spot(fields)
+                return by_location(bulletin.covers, spot, bulletin.former) if spot else Answer("unknown")
+            picked = fields.get("pick", "")
+            return by_address(bulletin.covers, typed, picked, engine.atlas(), engine.playbook.home, bulletin.former)
         except Exception as failure:
             # Its own words might quote the address.
             log.error("A resident's place could not be checked: %s", type(failure).__name__)

@@ -18,7 +18,7 @@ from orchestrator.store.unreadable import passing_over
 from orchestrator.web.views import published
 from orchestrator.web.views.published import Published
 from workflows.message import Message
-from workflows.rules.means_me import Cover, covers_of
+from workflows.rules.means_me import Cover, covers_of, left_behind
 from workflows.rules.zones import ZoneStatus
 from workflows.vocabulary import State
 
@@ -50,6 +50,8 @@ class Bulletin:
     ended: Sequence[Post]
     covers: Sequence[tuple[str, Cover]]
     """By incident, whether or not it has a page: a warning that went only to phones is in force all the same."""
+    former: Sequence[Cover] = ()
+    """Ground that those incidents no longer cover."""
 
     @cached_property
     def edition(self) -> str:
@@ -93,12 +95,13 @@ def bulletin_of(engine: Engine) -> Bulletin:
         pages = published.recent(engine, session)
         latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
         posts = [_post(session, page) for page in pages if latest.get(page.incident.id) is page]
-        covers = _covers(engine, session)
+        covers, former = _covers(engine, session)
     in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
     return Bulletin(
         in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
         ended=[post for post in posts if post.page.standing(now) not in ("active", "replaced")],
         covers=sorted(covers, key=lambda pair: (pair[1].message.threat_to_life, pair[1].message.issued), reverse=True),
+        former=former,
     )
 
 
@@ -108,8 +111,8 @@ def _post(session: Session, page: Published) -> Post:
     return Post(page, {})
 
 
-def _covers(engine: Engine, session: Session) -> list[tuple[str, Cover]]:
-    now, covers = engine.clock(), list[tuple[str, Cover]]()
+def _covers(engine: Engine, session: Session) -> tuple[list[tuple[str, Cover]], list[Cover]]:
+    now, covers, former = engine.clock(), list[tuple[str, Cover]](), list[Cover]()
     # The alert that tells those outside a narrowed area so is no warning to them.
     query = select(col(IncidentRow.id)).where(*_IS_RECENT, col(IncidentRow.about_id).is_(None))
     asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
@@ -117,5 +120,7 @@ def _covers(engine: Engine, session: Session) -> list[tuple[str, Cover]]:
         with passing_over(session, "public alerts"):
             messages = [message_of(row) for row in approved_messages(session, key)]
             named = {zone for sent in messages for zone in sent.area.zones}
-            covers += [(key, cover) for cover in covers_of(messages, zone_shapes(session, named), now)]
-    return covers
+            own = covers_of(messages, zone_shapes(session, named), now)
+            covers += [(key, cover) for cover in own]
+            former += left_behind([sent for sent in messages if (sent.send_at or now) <= now], own)
+    return covers, former

@@ -10,7 +10,9 @@ from workflows.geography.search import Found, Kind, find
 from workflows.rules.means_me import Cover, Lies, Spot
 
 Covers = Sequence[tuple[str, Cover]]
-Verdict = Literal["yes", "no", "none", "near", "lapsed", "unposted", "choose", "vague", "unknown", "blank", "busy"]
+Verdict = Literal[
+    "yes", "no", "no-longer", "none", "near", "lapsed", "unposted", "choose", "vague", "unknown", "blank", "busy"
+]
 
 NEIGHBORHOOD = 400
 """Meters. Whoever gives a corner or a school is only somewhere near it."""
@@ -30,7 +32,7 @@ class Answer:
     choices: Sequence[str] = ()
 
 
-def by_location(covers: Covers, spot: Spot) -> Answer:
+def by_location(covers: Covers, spot: Spot, former: Sequence[Cover] = ()) -> Answer:
     lies = [(pair, pair[1].place_of(spot)) for pair in covers]
     touching = [(pair, how) for pair, how in lies if how is not Lies.OUTSIDE]
     shown = [(pair, how) for pair, how in touching if pair[1].is_for_everyone and not pair[1].lapsed]
@@ -44,24 +46,30 @@ def by_location(covers: Covers, spot: Spot) -> Answer:
         return Answer("unposted")
     if touching:
         return Answer("lapsed", near=[pair for pair, _ in touching if pair[1].is_for_everyone])
+    if any(cover.place_of(spot) is Lies.INSIDE for cover in former):
+        return Answer("no-longer")
     return Answer("no" if covers else "none")
 
 
-def by_address(covers: Covers, text: str, picked: str, atlas: Atlas, home: Sequence[County]) -> Answer:
+def by_address(
+    covers: Covers, text: str, picked: str, atlas: Atlas, home: Sequence[County], former: Sequence[Cover] = ()
+) -> Answer:
     """`picked` is one of the `choices` of an earlier answer to the same text."""
     if not covers:
         return Answer("none")
     if not text.strip():
         return Answer("blank")
-    matches = find(text, atlas, home)
+    # Whoever lives on E Market St may well call it Market St, and must not get that street's no.
+    matches = find(text, atlas, home, loosely=True)
     chosen = [one for one in matches if one.label == picked]
     if not (matches := chosen or matches):
         return Answer("unknown")
     spots = [one for one in matches if (one.kind.is_spot and one.error_m < ROUGHEST_PIN) or _is_long_block(one)]
-    answers = [replace(by_location(covers, _spot(one)), place=one.label) for one in spots]
+    answers = [replace(by_location(covers, _spot(one), former), place=one.label) for one in spots]
     if len(matches) == len(spots) == 1 and (chosen or spots[0].exact):
         # The map may end at the county line, and the next county may have a street of the same name.
-        sure = chosen or answers[0].verdict != "no" or _names_its_town(text, spots[0]) or _all_within(covers, home)
+        is_no = answers[0].verdict in ("no", "no-longer")
+        sure = chosen or not is_no or _names_its_town(text, spots[0]) or _all_within(covers, home)
         if sure:
             return answers[0]
     if spots:

@@ -13,6 +13,7 @@ from orchestrator.web.crowd import Pace, Shelf, Worker
 from orchestrator.web.public_pages import html_of
 from orchestrator.wiring import open_engine
 from tests.orchestrator.web.steps import relay_link, tree, words
+from tests.workflows.geography.test_namesakes import MAP as NAMESAKES
 from workflows.geography.practice import practice_atlas
 from workflows.geography.search import find
 from workflows.vocabulary import Mode
@@ -63,6 +64,24 @@ def test_no_is_said_only_of_a_place_that_is_known_and_well_outside(site):
         *[("unknown", FAR | bad) for bad in ({"lat": "nan"}, {"lon": 400}, {"accuracy": ""}, {"lat": 0, "lon": 0})],
     ]
     assert [verdict(public, **asked) for _, asked in answers] == [expected for expected, _ in answers]
+
+
+def test_a_resident_who_leaves_out_the_direction_gets_no_other_streets_no(site):
+    site.engine.map.fallback, public = NAMESAKES, site.public_port()
+    for lat, lon in ((35.73, -78.85), (35.72, -78.87)):
+        warn(site.desk, area={"description": "downtown", "circles": [{"center": [lat, lon], "radius_km": 0.5}]})
+    assert [verdict(public, address=typed) for typed in ("100 Church St", "100 Market St, Apex")] == ["choose"] * 2
+    picks = ("100 E Market St, Apex", "100 Market St, Apex")
+    assert [verdict(public, address="100 Market St", pick=pick) for pick in picks] == ["yes", "no"]
+
+
+def test_a_resident_whom_an_update_left_out_is_told_so(site):
+    public = site.public_port()
+    warn(site.desk)
+    site.desk.follow_up(
+        "update", area={"description": "Garner", "circles": [{"center": [35.7, -78.6], "radius_km": 1}]}
+    )
+    assert (verdict(public, address=HOME), verdict(public, **FAR)) == ("no-longer", "no")
 
 
 def test_every_warning_in_force_is_answered_for_with_or_without_a_page(site):
