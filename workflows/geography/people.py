@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from shapely import from_wkb, intersects_xy, prepare, union_all
 from shapely.geometry.base import BaseGeometry
@@ -72,6 +73,10 @@ class People(Frozen):
         """`2 schools and 1 care home`. Empty where there are none."""
         counts = Counter(facility.kind for facility in self.facilities)
         return listed([f"{n} {words[n > 1]}" for kind, words in _FACILITY_WORDS.items() if (n := counts[kind])])
+
+    def as_json(self) -> dict[str, Any]:
+        said = {"words": self.words, "population": self.rounded, "source": self.source, "note": self.note}
+        return said | {"facilities": [facility.name for facility in self.facilities]}
 
 
 class Headcount(Frozen):

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, UploadFile
 from pydantic import AfterValidator, Field
 
 from channels.formats.cap.to_incident import import_alert
-from orchestrator.engine import account_limits, drafts, starting
+from orchestrator.engine import account_limits, drafts, people, starting
 from orchestrator.store.access import Worksheet
 from orchestrator.web.commands import content_of
 from orchestrator.web.form import editing
@@ -56,14 +56,16 @@ def list_templates(engine: TheEngine, who: Reader) -> list[Template]:
 
 @api.post("/preview")
 def preview(engine: TheEngine, who: Drafter, start: Start) -> dict[str, Any]:
-    """The problems, the plan and every rendering. Nothing is stored."""
+    """The problems, the plan, the people in the area and every rendering. Nothing is stored."""
     try:
-        proposal = drafts.preview(engine, start.filled(_book(engine)), start.mode)
+        form = start.filled(_book(engine))
+        proposal = drafts.preview(engine, form, start.mode)
     except Refusal as refused:
         return {"ok": False, "problems": refused.problems}
     beyond = account_limits.problems_for(engine, who.name, proposal.message)
     proposal = proposal.model_copy(update={"problems": (*beyond, *proposal.problems)})
-    return {"ok": proposal.ok} | proposal.model_dump(mode="json")
+    counted = people.count(engine, proposal, form)
+    return {"ok": proposal.ok, "people": counted and counted.area.as_json()} | proposal.model_dump(mode="json")
 
 
 @api.post("/incidents", status_code=201)

@@ -63,13 +63,7 @@ def area(engine: TheEngine, who: Reader, body: Annotated[dict[str, Any], Body()]
         "words": words,
         "features": [{"type": "Feature", "properties": {"kind": "area"}, "geometry": mapping(ground)}],
         "square_miles": round(square_km(ground) / 1.609344**2, 2),
-        "people": people
-        and {
-            "words": people.words,
-            "source": people.source,
-            "note": people.note,
-            "facilities": [facility.name for facility in people.facilities],
-        },
+        "people": people and people.as_json(),
         "notes": made.notes,
     }
 
