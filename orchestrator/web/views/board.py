@@ -13,7 +13,7 @@ from orchestrator.engine.core import Engine
 from orchestrator.engine.follow_ups import draft_for_right_place, told_outside
 from orchestrator.engine.history import all_goals, approved_messages, lifts_among, standing_goals
 from orchestrator.store.columns import includes
-from orchestrator.store.tables import STAND_DOWN, Delivery, Event, IncidentRow, MessageRow, Status
+from orchestrator.store.tables import STAND_DOWN, Delivery, Event, Goal, IncidentRow, MessageRow, Status
 from orchestrator.web.views import incidents
 from orchestrator.web.views.deliveries import Line, goals_of, lines_of
 from orchestrator.web.views.targets import Target, target_of
@@ -87,6 +87,8 @@ class Board:
     lifts: list[Lift] = field(default_factory=list)
     zone_status: dict[str, ZoneStatus] = field(default_factory=dict)
     title: str = ""
+    phones_unwarned: bool = False
+    """None of several messages is known to have reached phones, and IPAWS can have taken none."""
 
     @property
     def current(self) -> bool:
@@ -220,7 +222,15 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             lifts=lifts,
             zone_status=zone_statuses(sent),
             title=incident_title(session, incident),
+            phones_unwarned=len(messages) > 1 and _phones_unwarned(session, incident_id, every),
         )
+
+
+def _phones_unwarned(session: Session, incident_id: str, goals: Sequence[Goal]) -> bool:
+    if any(goal.medium is Medium.WEA and goal.reach in (Reach.FULL, Reach.PARTIAL) for goal in goals):
+        return False
+    doubted = select(Delivery.id).filter_by(incident_id=incident_id, relay=False, may_be_out=True)
+    return session.exec(doubted.where(includes(Delivery.media, Medium.WEA)).limit(1)).first() is None
 
 
 def _lanes(

@@ -59,17 +59,15 @@ def verdict_of(board: Board, now: datetime) -> Verdict:
     )
 
 
-def _is_phone_alert(target: Target) -> bool:
+def _is_phone_alert(board: Board, target: Target) -> bool:
+    """An update is the first that phones would hear, if the alert never got there."""
+    first = target.kind == MessageKind.ALERT or (target.kind == MessageKind.UPDATE and board.phones_unwarned)
     out = target.reach is Reach.PARTIAL
-    return (
-        (target.medium, target.kind) == (Medium.WEA, MessageKind.ALERT)
-        and target.live
-        and not (out or target.held_until)
-    )
+    return target.medium is Medium.WEA and first and target.live and not (out or target.held_until)
 
 
 def _phones(board: Board, live: Sequence[Target]) -> list[str]:
-    if (phones := next(filter(_is_phone_alert, live), None)) is None:
+    if (phones := next((one for one in live if _is_phone_alert(board, one)), None)) is None:
         return []
     routes = (line.delivery for line in board.lines if line.delivery.message_id == phones.message_id)
     if any(one.state is State.UNKNOWN and not one.relay and Medium.WEA in one.media for one in routes):
@@ -81,7 +79,7 @@ def _shortfalls(board: Board, short: Sequence[Target]) -> list[str]:
     """A sentence for each message, with the one that is in most trouble first."""
     by_message: dict[str, list[Target]] = {}
     for target in sorted(short, key=lambda target: (target.tone != "bad", target.medium is not Medium.WEA)):
-        if not (target.held_until or _is_phone_alert(target)):
+        if not (target.held_until or _is_phone_alert(board, target)):
             by_message.setdefault(target.message_id, []).append(target)
     return [_shortfall(board, targets) for targets in by_message.values()]
 

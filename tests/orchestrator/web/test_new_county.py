@@ -8,6 +8,7 @@ from orchestrator.store.tables import ZoneRow
 from tests.orchestrator.maps.test_loads import load
 from tests.orchestrator.review.scripted import reviewed
 from tests.orchestrator.web.steps import APEX, APEX_SOUTH, has, save_zones, tree, under_way, words
+from tests.support import form
 from workflows.directory import DirectoryEntry, Partner, PartnerAddress
 from workflows.geography.atlas import Block, Census, MemoryAtlas
 from workflows.problems import Refusal
@@ -78,3 +79,28 @@ def test_a_drill_opens_the_states_page_and_a_backup_that_sent_nothing_took_nothi
     (outage,) = (point.text for point in review.points if point.title == "IPAWS was down")
     assert ("was tried next for Phones (WEA)" in outage, "took over" in outage) == (True, False)
     assert "Warning within 1 mile of Oak St." in story(review)[0]
+
+
+def test_an_update_does_not_hide_that_phones_have_had_nothing(console):
+    desk, officer = console.desk, console.client("officer")
+    desk.fail(ipaws="down")
+    board = under_way(console, media=["wea"])
+
+    def after_an_update(duration):
+        desk.follow_up("update", duration=duration)
+        desk.run(seconds=2, people=False)
+        return words(officer.get(board), "reach-heading")
+
+    assert after_an_update("5h").startswith("No phone alert has gone out")
+    desk.fail(ipaws=None)
+    desk.run(seconds=40, people=False)
+    desk.fail(ipaws="down")
+    assert after_an_update("7h").startswith("The update has not reached phones")
+
+
+def test_a_preview_counts_the_people(console):
+    api, asked = console.api("officer", "draft"), {"mode": "drill", "form": form(area={"circle": "35.73,-78.85 1"})}
+    assert api.post("/preview", json=asked).json()["people"] is None
+    console.engine.map.fallback = peopled(4249)
+    people = api.post("/preview", json=asked).json()["people"]
+    assert (people["words"], people["population"]) == ("about 4,200 people", 4200)
