@@ -79,6 +79,9 @@ NAMES = {
     "orchestrator.engine.launch": {"orchestrator.engine.winding_up": "end_pending PENDING"},
     "orchestrator.engine.ladders": {"workflows.rules.moves": "HOPEFUL"},
     "orchestrator.review.display.area_map": {"tocsin_compat.area_map": "area_map"},
+    "orchestrator.web.routes.sign_in": {
+        "orchestrator.web.routes.own_account": "account_page change_password change_two_step",
+    },
     "orchestrator.store.tables": {"orchestrator.store.tables": "Reach=Progress"},
     "orchestrator.engine.codes": {"orchestrator.engine.code_list": "Supply import_codes listing supply"},
     "workflows.rules.locate": {
