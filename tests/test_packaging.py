@@ -76,7 +76,8 @@ for package in {OURS[:3]}:
             importlib.import_module(module.name)
 
 from pathlib import Path
-from orchestrator import portable, wiring
+from channels import portable
+from orchestrator import wiring
 from orchestrator.cli import app
 from orchestrator.setup.uploads import path_to
 from orchestrator.store.database import Database

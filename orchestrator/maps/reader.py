@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from channels.portable import keep_within, start_humbly
 from orchestrator.maps.packing import pack
-from orchestrator.portable import keep_within, start_humbly
 from workflows.geography.counties import County
 from workflows.problems import Problem, Refusal, error, refusal
 from workflows.reading.layers.model import Choices, Reading, Summary, Unread

@@ -7,11 +7,11 @@ from datetime import timedelta
 from sqlalchemy import delete, or_
 from sqlmodel import Session, col, select
 
+from channels.portable import start_humbly
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.transaction import changing
 from orchestrator.operations import checked_backup
 from orchestrator.operations.checked_backup import Job, Result
-from orchestrator.portable import start_humbly
 from orchestrator.site import Backups
 from orchestrator.store.readiness import BackupRow, Chore
 from orchestrator.store.tables import IncidentRow, MessageRow, Status

@@ -15,8 +15,8 @@ from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import select
 
+from channels.portable import keep_within
 from orchestrator.operations import backup
-from orchestrator.portable import keep_within
 from orchestrator.review.integrity.evidence import evidence_of
 from orchestrator.review.integrity.verify import check
 from orchestrator.store import faults

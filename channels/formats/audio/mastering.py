@@ -5,12 +5,8 @@ It imports little, since a submission may be waiting for it.
 
 import io
 import json
-import os
-import resource
-import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 import soundfile
@@ -18,6 +14,7 @@ import soundfile
 from channels.formats.audio import limits
 from channels.formats.audio.tones import ALERT_BANDS, Samples, tone_at
 from channels.formats.audio.uploads import Unusable, read_recording
+from channels.portable import keep_within, step_back
 
 _VOICE_RATE = 16_000
 _VOLUME = 0.5
@@ -82,10 +79,8 @@ def _for_air(samples: Samples, rate: int) -> Samples:
 
 
 def _main() -> int:
-    signal.alarm(limits.MOST_SECONDS_OF_WORK)
-    with suppress(ValueError, OSError):
-        os.nice(5)
-        resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+    keep_within(limits.MOST_SECONDS_OF_WORK, _MOST_MEMORY)
+    step_back(5)
     job = json.loads(sys.stdin.buffer.readline())
     recording = sys.stdin.buffer.read() if job["recorded"] else None
     try:

@@ -26,6 +26,12 @@ def start_humbly(module: str, environment: Mapping[str, str]) -> "subprocess.Pop
     return process
 
 
+def step_back(niceness: int) -> None:
+    if hasattr(os, "nice"):
+        with suppress(OSError):
+            os.nice(niceness)
+
+
 def keep_within(seconds: int, memory: int) -> None:
     """For such a process to call first. The limit on memory is in bytes, and Windows has none."""
     # Its timer needs no turn at the interpreter, so it also ends a process that is stuck in a library.
