@@ -25,7 +25,7 @@ class _AreaAlone(Frozen):
 
 
 def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: OpenMap, playbook: Playbook) -> Proposal:
-    """With warnings if the place is somewhere else, or the shelter is inside. It is advice, so it never raises."""
+    """With problems if the place is somewhere else, or the shelter is inside. A broken map adds none."""
     message = proposal.message
     if not message.warns:
         return proposal
@@ -33,7 +33,8 @@ def checked_on_map(proposal: Proposal, form: Mapping[str, Any], atlas: OpenMap, 
     problems: tuple[Problem, ...] = ()
     try:
         if place := place_typed_in(incident):
-            problems += tuple(check_place(place, field, message.area, atlas(), playbook.home))
+            around = bool(message.facts and message.facts.words["en"].place.nearby)
+            problems += tuple(check_place(place, field, message.area, atlas(), playbook.home, gives_distance=around))
         if sends_people_away(message) and (go_to := incident.go_to.get("en")):
             problems += tuple(check_refuge(go_to, message.area, atlas(), playbook.home))
     except Exception:

@@ -1,5 +1,6 @@
 """A circle's center given as an address, and a typed place that is not where the area is."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -15,7 +16,7 @@ from workflows.geography.atlas import Atlas
 from workflows.geography.counties import County
 from workflows.geography.naming import Naming
 from workflows.geography.search import Found, Kind, find, unmistakable
-from workflows.problems import Problem, Refusal, refusal, warning
+from workflows.problems import Problem, Refusal, error, refusal, warning
 from workflows.reading.spelling import squeeze
 
 MOST_ADDRESSES = 20
@@ -72,8 +73,14 @@ def with_centers_if_found(form: Mapping[str, Any], atlas: OpenMap, home: Sequenc
         return form
 
 
-def check_place(place: str, field: str, area: Area, atlas: Atlas, home: Sequence[County]) -> Iterator[Problem]:
-    """Only where the typed place is plainly one that the map has: an address, a junction or a town."""
+def check_place(
+    place: str, field: str, area: Area, atlas: Atlas, home: Sequence[County], *, gives_distance: bool = False
+) -> Iterator[Problem]:
+    """Only where the typed place is plainly one that the map has: an address, a junction or a town.
+
+    With `gives_distance`, the words say how far from the place the circle reaches. They are then false, and not merely
+    doubtful, if the place is outside it.
+    """
     matches = [one for one in find(place, atlas, home) if one.exact] if atlas.version else []
     if not matches or not all(one.kind in _PLAIN or (one.kind is Kind.TOWN and one.geometry) for one in matches):
         return
@@ -81,16 +88,16 @@ def check_place(place: str, field: str, area: Area, atlas: Atlas, home: Sequence
         # The words give a distance from the place, so it must be the center.
         (lat, lon), slack = area.circles[0].center, max(area.circles[0].radius_km / 5, 0.1)
         ground: BaseGeometry = shapely.Point(lon, lat)
-        what = "the circle's center"
+        what, false_beyond = "the circle's center", max(area.circles[0].radius_km, 0.5) if gives_distance else math.inf
     else:
-        ground, what, slack = area.geometry(), "the area", 0.5
+        ground, what, slack, false_beyond = area.geometry(), "the area", 0.5, math.inf
     flat = Flat(matches[0].lat)
     ground = flat.meters(ground)
     away = {one: ground.distance(flat.meters(one.geometry or shapely.Point(one.lon, one.lat))) for one in matches}
     if all(meters - (0 if one.geometry else one.error_m) > slack * 1000 for one, meters in away.items()):
         nearest = min(away, key=away.__getitem__)
         said = f"On the map, {nearest.label} is {away[nearest] / 1609.344:.1f} miles from {what}. Change one of them."
-        yield warning("place-and-area", field, said)
+        yield (error if away[nearest] > false_beyond * 1000 else warning)("place-and-area", field, said)
 
 
 def _spot(center: object, field: str, atlas: OpenMap, home: Sequence[County], already: int) -> Found | None:

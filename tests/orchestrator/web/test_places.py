@@ -108,8 +108,10 @@ def test_words_do_not_outlive_their_area(site):
         assert not proposal.ok
         assert {"blank-unfilled", "place-and-area"} <= rules(proposal)
     assert "place-and-area" not in rules(seen(site, warning(circle, **typed)))
-    for elsewhere in (moved, strip):
-        assert "place-and-area" in rules(seen(site, warning(elsewhere, **typed)))
+    # "Within 1 mile of" a place outside the circle is false. A name for a drawn area is only doubtful.
+    for elsewhere, goes in ((moved, False), (strip, True)):
+        proposal = seen(site, warning(elsewhere, **typed))
+        assert ("place-and-area" in rules(proposal), proposal.ok) == (True, goes)
     for town, warned in (("Cary", True), ("Garner", False)):
         proposal = seen(site, warning(strip | {"named": ""}, blanks={"substance": "chlorine", "place": town}))
         assert ("place-and-area" in rules(proposal)) == warned
