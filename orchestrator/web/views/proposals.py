@@ -13,6 +13,7 @@ from orchestrator.engine import audio, drafts
 from orchestrator.engine.change import found
 from orchestrator.engine.core import Engine
 from orchestrator.engine.on_air import eas_route, on_weather_radio
+from orchestrator.engine.placing import checked_on_map
 from orchestrator.engine.proposals import Proposal, Setting, eas_event, propose
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, ProposalRow, Status
 from orchestrator.store.timeline import Kind
@@ -48,7 +49,7 @@ def of_form(engine: Engine, form: Mapping[str, Any], incident: IncidentRow, kind
     with engine.database.read() as session:
         setting = drafts.setting_for(engine, session, incident.mode, kind, incident.id)
     try:
-        proposal = propose(form, setting)
+        proposal = checked_on_map(propose(form, setting), form, engine.atlas, engine.playbook)
     except Refusal as refused:
         return _without_area(form, setting, refused.problems)
     preview = of_proposal(engine, proposal, incident.id)

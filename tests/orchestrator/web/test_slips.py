@@ -76,6 +76,7 @@ def test_the_approver_is_told_what_the_form_said_of_the_shelter_and_of_an_all_cl
     desk, officer = site.desk, site.client("officer")
     row = drafts.open_incident(site.engine, Mode.DRILL, form_for("chemical-evacuation", "Apex High School"), "officer")
     desk.incident = row.incident_id
+    assert "Apex High School, which is inside" in words(officer.get(f"/drafts/{row.id}"), "about-go_to.en")
     row = drafts.submit(site.engine, row.id, "officer")
     assert "Apex High School, which is inside the area" in words(officer.get(f"/messages/{row.id}"), "consequences")
     desk.approve(row)
