@@ -10,6 +10,7 @@ from orchestrator.engine.saved_zones import columns_of
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import IncidentRow, MessageRow, Status, ZoneRow
 from orchestrator.store.timeline import SITE
+from orchestrator.store.unreadable import passing_over
 from workflows.geography.area import Zone
 from workflows.problems import Refusal, refusal
 from workflows.reading.spelling import squeeze
@@ -76,4 +77,8 @@ def zones_in_use(change: Change) -> dict[str, str]:
         .join(MessageRow, col(MessageRow.incident_id) == IncidentRow.id)
         .where(col(IncidentRow.ended).is_(None), or_(in_force, waiting))
     )
-    return {name: one.title for one, row in change.session.exec(query) for name in message_of(row).area.zones}
+    in_use: dict[str, str] = {}
+    for incident, row in change.session.exec(query):
+        with passing_over(change.session, "messages"):
+            in_use |= dict.fromkeys(message_of(row).area.zones, incident.title)
+    return in_use

@@ -7,6 +7,7 @@ import logging
 import math
 import re
 from collections.abc import Awaitable, Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 from urllib.parse import parse_qsl, urlsplit
@@ -163,6 +164,8 @@ async def _checked(request: Request) -> Response:
             return Answer("unknown")
 
     def respond(found: Answer) -> Response:
+        if not bulletin.whole and found.verdict in ("no", "no-longer", "none"):
+            found = replace(found, verdict="unreadable")
         template = "public/answer.html" if "x-fragment" in request.headers else "public/alerts.html"
         return Response(
             html_of(request, template, bulletin=bulletin, answer=found, typed=typed), media_type="text/html"

@@ -52,6 +52,8 @@ class Bulletin:
     """By incident, whether or not it has a page: a warning that went only to phones is in force all the same."""
     former: Sequence[Cover] = ()
     """Ground that those incidents no longer cover."""
+    whole: bool = True
+    """False where some incident could not be read, so that no place is known to be outside every warning."""
 
     @cached_property
     def edition(self) -> str:
@@ -95,13 +97,14 @@ def bulletin_of(engine: Engine) -> Bulletin:
         pages = published.recent(engine, session)
         latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
         posts = [_post(session, page) for page in pages if latest.get(page.incident.id) is page]
-        covers, former = _covers(engine, session)
+        covers, former, whole = _covers(engine, session)
     in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
     return Bulletin(
         in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
         ended=[post for post in posts if post.page.standing(now) not in ("active", "replaced")],
         covers=sorted(covers, key=lambda pair: (pair[1].message.threat_to_life, pair[1].message.issued), reverse=True),
         former=former,
+        whole=whole,
     )
 
 
@@ -111,16 +114,18 @@ def _post(session: Session, page: Published) -> Post:
     return Post(page, {})
 
 
-def _covers(engine: Engine, session: Session) -> tuple[list[tuple[str, Cover]], list[Cover]]:
+def _covers(engine: Engine, session: Session) -> tuple[list[tuple[str, Cover]], list[Cover], bool]:
     now, covers, former = engine.clock(), list[tuple[str, Cover]](), list[Cover]()
     # The alert that tells those outside a narrowed area so is no warning to them.
     query = select(col(IncidentRow.id)).where(*_IS_RECENT, col(IncidentRow.about_id).is_(None))
     asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
-    for key in sorted(session.connection().scalars(query, asked)):
+    unread = set(session.connection().scalars(query, asked))
+    for key in sorted(unread):
         with passing_over(session, "public alerts"):
             messages = [message_of(row) for row in approved_messages(session, key)]
             named = {zone for sent in messages for zone in sent.area.zones}
             own = covers_of(messages, zone_shapes(session, named), now)
             covers += [(key, cover) for cover in own]
             former += left_behind([sent for sent in messages if (sent.send_at or now) <= now], own)
-    return covers, former
+            unread.remove(key)
+    return covers, former, not unread

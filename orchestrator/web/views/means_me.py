@@ -11,7 +11,19 @@ from workflows.rules.means_me import Cover, Lies, Spot
 
 Covers = Sequence[tuple[str, Cover]]
 Verdict = Literal[
-    "yes", "no", "no-longer", "none", "near", "lapsed", "unposted", "choose", "vague", "unknown", "blank", "busy"
+    "yes",
+    "no",
+    "no-longer",
+    "none",
+    "near",
+    "lapsed",
+    "unposted",
+    "choose",
+    "vague",
+    "unknown",
+    "blank",
+    "busy",
+    "unreadable",
 ]
 
 NEIGHBORHOOD = 400

@@ -81,6 +81,8 @@ def test_no_unreadable_row_breaks_a_list_a_new_warning_or_a_backup(make_console,
     (reading,) = [one for one in vitals(engine) if one.level == "error"]
     assert all(name in reading.detail for name in ("incidents", "messages", "partners", "zones"))
     assert staff.get(f"/drafts/{draft.id}").is_success
+    elsewhere = staff.post("/alerts/check", data={"lat": 35.9, "lon": -78.5, "accuracy": 10})
+    assert 'data-verdict="unreadable"' in elsewhere.text
     desk.launch(media="wea, partners")
     desk.run(seconds=1)
     assert (desk.reach()["wea"], len(desk.received("partners"))) == ("full", 1)
