@@ -85,7 +85,7 @@ def standing_of(incident: IncidentRow, now: datetime) -> str:
 
 def in_force(session: Session, now: datetime) -> list[Listed]:
     """Those in force, and those that have ended and whose last message is still going out. The worst is first."""
-    query = select(IncidentRow).where(col(IncidentRow.expires_at) > now).order_by(col(IncidentRow.id))
+    query = select(IncidentRow).where(col(IncidentRow.expires_at) > now).order_by(col(IncidentRow.expires_at))
     incidents = readable_rows(session, "incidents", query)
     newest_first = sorted(incidents, key=lambda incident: incident.opened_at, reverse=True)
     open_ones = (item for item in _listed(session, newest_first, now) if item.tone != "good" or not item.incident.ended)
