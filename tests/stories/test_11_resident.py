@@ -76,7 +76,7 @@ def test_address_or_location_in_yes_or_no_out_with_what_to_do_and_neither_is_kep
     desk.approve(drafts.submit(desk.engine, lift.id, "officer"))
     desk.run(seconds=2, people=False)
     refresh(resident)
-    expect(answer).to_contain_text("No. This place is outside")
+    expect(answer).to_contain_text("Not now. This place was under a warning")
     expect(page.locator(".zones > div")).to_have_text(
         [f"{APEX.name}Evacuate · Evacue", f"{APEX_SOUTH.name}Lifted · Fin de la alerta"]
     )
