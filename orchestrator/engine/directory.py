@@ -17,7 +17,7 @@ from orchestrator.engine.zone_edits import in_use, refuse_if_in_use, zones_in_us
 from orchestrator.store.rows import insert_values
 from orchestrator.store.tables import MessageRow, PartnerRow, Status, ZoneRow
 from orchestrator.store.timeline import SITE
-from orchestrator.store.unreadable import each_readable, readable_rows
+from orchestrator.store.unreadable import GARBLED, each_readable, readable_rows
 from workflows.directory import DirectoryEntry, Partner
 from workflows.geography.area import Zone
 from workflows.problems import Refusal
@@ -34,7 +34,7 @@ def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
     rows = {zone.name: columns_of(zone) for zone in saved}
     with changing(engine, SITE, by) as change:
         for name, title in zones_in_use(change).items():
-            if name in rows and (old := change.session.get(ZoneRow, name)) and old.zone != rows[name]["zone"]:
+            if name in rows and _stored(change.session, name) not in (None, rows[name]["zone"]):
                 raise in_use(name, "redrawn", title)
         _replace(change.session, ZoneRow, rows)
         change.record("zones", f"{by} saved {len(saved)} zones.", names=[zone.name for zone in saved])
@@ -42,10 +42,19 @@ def save_zones(engine: Engine, saved: Sequence[Zone], by: str) -> None:
 
 def remove_zone(engine: Engine, name: str, by: str) -> None:
     with changing(engine, SITE, by) as change:
-        refuse_if_in_use(change, name, "removed")
+        if _stored(change.session, name):
+            refuse_if_in_use(change, name, "removed")
         # Not loaded first, so that one which cannot be read can be removed.
         found(change.session.exec(delete(ZoneRow).filter_by(name=name)).rowcount or None, name)
         change.record("zones", f"{by} removed the zone {name}.", names=[name])
+
+
+def _stored(session: Session, name: str) -> dict[str, Any] | None:
+    """None also for one that cannot be read, which is of no use to any warning."""
+    with suppress(*GARBLED):
+        stored = session.exec(select(ZoneRow.zone).filter_by(name=name)).one_or_none()
+        return stored if stored and zone_from(stored) else None
+    return None
 
 
 def partners(session: Session) -> tuple[Partner, ...]:
