@@ -5,11 +5,14 @@ from urllib.parse import urlsplit
 
 import pytest
 from hypothesis import HealthCheck, settings
+from sqlalchemy.engine.default import DefaultDialect
+from sqlalchemy.util import LRUCache
 
 from channels.registry import kind_named
 from channels.stand_ins.stage import Stage
 from orchestrator.cli import main
 from orchestrator.maps import census
+from orchestrator.store.database import Database
 from tests.desk import Desk
 from tests.map_files import no_mirror
 from tests.support import OUTSIDE, MovableClock, Rig, bundled
@@ -30,6 +33,23 @@ def pytest_sessionfinish(session):
     if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nIn CI a skipped test is a failure.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def statements_compiled_once():
+    """Each test has a database of its own, and would otherwise spend a sixth of its time compiling the same SQL."""
+    compiled, make = LRUCache(3000), Database.__init__
+
+    def sharing(database, url):
+        make(database, url)
+        database.pool._compiled_cache = database._writer._compiled_cache = compiled
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Database, "__init__", sharing)
+        # The dialect is part of each statement's key.
+        patch.setattr(DefaultDialect, "__eq__", lambda one, other: type(one) is type(other))
+        patch.setattr(DefaultDialect, "__hash__", lambda one: hash(type(one)))
+        yield
 
 
 @pytest.fixture(scope="session")
