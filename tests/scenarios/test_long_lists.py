@@ -86,10 +86,10 @@ def test_an_imported_list_is_sealed_before_the_database_is_locked(make_desk, mon
     keys, pool, steps = desk.engine.keys, desk.engine.database.pool, []
     encrypt = keys.encrypt
     monkeypatch.setattr(keys, "encrypt", lambda text: steps.append("seal") or encrypt(text))
-    event.listen(pool, "checkout", lambda *_: steps.append("connect"))
+    event.listen(pool, "begin", lambda begun: "writes" in begun.get_execution_options() and steps.append("lock"))
     directory.save_partners(desk.engine, entries(desk, 3), "admin")
     code_list.import_codes(desk.engine, [CodeEntry(code=f"MADE-UP-{n}") for n in range(3)], "admin")
-    assert steps == ["seal", "seal", "seal", "connect"] * 2
+    assert steps == ["seal", "seal", "seal", "lock"] * 2
     desk.launch(mode=Mode.LIVE, media="partners")
     desk.run(seconds=1)
     assert (len(desk.received("partners")), code_list.supply(desk.engine).usable) == (3, 3)
