@@ -194,7 +194,7 @@ def test_a_preview_reads_only_the_zones_that_it_needs(desk):
     @event.listens_for(desk.engine.database.pool, "before_cursor_execute")
     def note(connection, cursor, statement, parameters, *_):
         if "zone.zone" in statement:
-            read.update(parameters or ["all"])
+            read.update([one for one in parameters if isinstance(one, str)] or ["all"])
 
     for area in ({"zones": ["z 0"]}, {"polygon": square(35.701, -78.749, 0.002)}):
         preview = of_form(desk.engine, LEAK | {"area": area}, incident, MessageKind.ALERT)
