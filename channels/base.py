@@ -270,8 +270,16 @@ class Channel(ABC, Generic[S, P]):
         return []
 
     def check_in(self, playbook: Playbook) -> list[Reading]:
-        """Sign in, and find what would stop a send, while a message waits for approval. It warns nobody."""
+        """Sign in, and find what would stop a send, while a message waits for approval. It warns nobody.
+
+        An outage that is raised as `Ended` is looked at again soon. An error reading is taken for a wrong setting.
+        """
         return self.probe(playbook)
+
+    @property
+    def answers_ahead(self) -> bool:
+        """Whether `check_in` hears from whoever would take a send. If not, its passing shows nothing."""
+        return True
 
     def stay_ready(self, ahead: Ahead) -> None:
         """Keep connections open for these sends, and raise `Ended` if the service does not answer. It warns nobody.

@@ -122,6 +122,9 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self._readings)
 
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        return self._readings()
+
     def stay_ready(self, ahead: Ahead) -> None:
         """An event is only a folder for a notification. Making it now saves the launch a round trip."""
         super().stay_ready(ahead)

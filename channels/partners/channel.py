@@ -173,6 +173,10 @@ class Partners(HttpChannel[PartnersSettings, NoOptions]):
             if self._mailer:
                 self._mailer.stay_ready(sum(via == "email" for via, _ in ways))
 
+    @property
+    def answers_ahead(self) -> bool:
+        return False
+
     def check_in(self, playbook: Playbook) -> list[Reading]:
         return []
 

@@ -138,6 +138,10 @@ class Relay(Channel[R, P]):
         readings += self.fax.probe() if self.fax else []
         return readings or [Reading(BOARD, "ok", "It has no email or fax, so the duty officer passes it on by hand.")]
 
+    @property
+    def answers_ahead(self) -> bool:
+        return bool(self.settings.email or self.fax)
+
     def stay_ready(self, ahead: Ahead) -> None:
         count, mails = len(ahead.renderings), bool(self.settings.email) + isinstance(self.fax, GatewayFax)
         ways = [partial(self.mailer.stay_ready, count * mails)] if self.mailer and mails else []

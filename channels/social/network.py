@@ -82,6 +82,9 @@ class Network(HttpChannel[S, P]):
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self.readings)
 
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        return self.readings()
+
     def corrected(self, job: Job) -> list[str]:
         """The ids of the posts that this one ends, oldest first. Whoever is shown one should find this under it.
 

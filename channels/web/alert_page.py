@@ -82,6 +82,10 @@ class AlertPage(HttpChannel[AlertPageSettings, NoOptions]):
             return self._pushed(job)
         return Unknown(f"The public host did not show the page (HTTP {response.status_code}).")
 
+    @property
+    def answers_ahead(self) -> bool:
+        return bool(self.settings.push_url)
+
     def probe(self, playbook: Playbook) -> list[Reading]:
         if not self.settings.push_url:
             return [Reading("page", "ok", "Tocsin serves the page itself, and pushes it nowhere.")]

@@ -105,6 +105,9 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
     def probe(self, playbook: Playbook) -> list[Reading]:
         return probing(self._readings)
 
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        return self._readings()
+
     def _readings(self) -> list[Reading]:
         reply = self._call(None, "GET", "users/me", params={"context": "edit"})
         name, may = json_of(reply, lambda me: (me["name"], dict(me["capabilities"])))

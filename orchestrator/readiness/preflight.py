@@ -33,6 +33,8 @@ CHECK_AGAIN, CHECK_SILENT_AGAIN = timedelta(minutes=5), timedelta(seconds=20)
 """Services ration sign-ins, and lock an account whose wrong password keeps coming."""
 STORE_EVERY, BELIEVED_FOR = timedelta(seconds=20), timedelta(seconds=60)
 MOST_MESSAGES, MOST_SENDS = 5, 16
+_NOT_ASKED = Trouble(silent=True, detail="")
+"""Such as crews, who have only a sheet on the board. They are neither in trouble nor known to answer."""
 
 Key = tuple[Mode, str]
 SendsHere = Callable[[Mode, str, bool], bool]
@@ -107,6 +109,7 @@ class Preflight:
             entries = directory.entries(self.engine, partners) if partners else []
             trouble = self._tried(kept, channel, Ahead(renderings, {one.partner.name: one.address for one in entries}))
             trouble = trouble and Trouble(trouble.silent, blank(trouble.detail, outlets.secrets(name)))
+            trouble = trouble or (None if channel.answers_ahead else _NOT_ASKED)
         except Refusal as refused:
             trouble = Trouble(False, str(refused))
         except Exception as failure:
@@ -152,7 +155,7 @@ class Preflight:
 class Findings:
     troubles: list[Forecast]
     ready: list[str]
-    """The titles of the channels that answer. One in neither list has not been heard from yet."""
+    """The titles of the channels that answer. One in neither list was not asked, or has not been heard from yet."""
 
 
 def findings(engine: Engine, session: Session, proposal: Proposal) -> Findings:
@@ -164,7 +167,7 @@ def findings(engine: Engine, session: Session, proposal: Proposal) -> Findings:
     names |= {name for rungs in proposal.plan.ladders.values() for rung in rungs for name in rung.channels}
     titles = {name: spec.title if (spec := engine.playbook.channels.get(name)) else name for name in names}
     troubles = {row.channel: Trouble(row.silent, row.trouble) for row in rows if row.trouble}
-    ready = sorted(titles[row.channel] for row in rows if not row.trouble)
+    ready = sorted(titles[row.channel] for row in rows if not (row.trouble or row.silent))
     return Findings(forecast(proposal.plan, troubles, titles), ready)
 
 

@@ -2,13 +2,15 @@
 
 import pytest
 
+from channels.social.mastodon import Mastodon
 from channels.stand_ins.faults import Fault
 from channels.stand_ins.http_server import HttpServer
 from orchestrator.engine import drafts
 from orchestrator.operations.expiry import mark_expired
-from orchestrator.readiness.preflight import KEPT_FOR, RENEW_EVERY, Preflight, findings
+from orchestrator.readiness.preflight import CHECK_SILENT_AGAIN, KEPT_FOR, RENEW_EVERY, Preflight, findings
 from orchestrator.store.tables import Attempt
 from tests.servers import wait_for
+from workflows.vocabulary import Mode
 
 EVERYTHING = "wea, nwr, subscribers, social, web, partners"
 
@@ -105,3 +107,24 @@ def test_a_website_stops_showing_an_expired_order_as_current_once_it_can_be_reac
         mark_expired(desk.engine)
     assert (post["sticky"], post["title"]["raw"]) == (False, f"NO LONGER UPDATED: {headline}")
     assert sum("no longer shows" in event.text for event in desk.events()) == 1
+
+
+def test_whoever_was_not_asked_is_not_said_to_answer(make_desk):
+    desk = make_desk(live_channels=["ipaws"])
+    row = desk.submit(mode=Mode.LIVE, media="wea, web, social")
+    fly(desk)
+    assert (found(desk, row).ready, found(desk, row).troubles) == ([desk.playbook.channels["ipaws"].title], [])
+
+
+def test_a_service_that_fails_behind_an_open_door_is_asked_again_soon(desk, monkeypatch):
+    row, title = desk.submit(media="social"), desk.playbook.channels["mastodon"].title
+    with monkeypatch.context() as patch:
+        # As through a proxy, where no connection is held and only a request finds the outage.
+        patch.setattr(Mastodon, "stay_ready", lambda *_: None)
+        desk.fail(mastodon="down")
+        preflight = fly(desk)
+    assert found(desk, row).troubles[0].said.startswith(f"{title} is not answering.")
+    desk.fail(mastodon=None)
+    desk.clock.now += CHECK_SILENT_AGAIN
+    fly(desk, preflight)
+    assert title in found(desk, row).ready
