@@ -22,6 +22,7 @@ from orchestrator.engine import watched
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.withheld import Withheld
 from orchestrator.store.access import Account, SessionRow, TokenRow
 from orchestrator.store.timeline import SITE
 from workflows.problems import refusal
@@ -72,6 +73,7 @@ def add_to(change: Change, account: Account) -> None:
     name, by = account.name, change.actor
     if change.session.get(Account, name):
         raise refusal("name", "name", f"There is an account `{name}` already. Choose another name.")
+    Withheld(change.session, change.engine.keys).refuse_in(name=name, full_name=account.full_name, title=account.title)
     account.password_from = "" if by in (name, TOCSIN) else str(by)
     change.session.add(account)
     _record(change, account, f"{by} added the account {name}, as {', '.join(account.roles)}.", empowers=by != name)
@@ -104,7 +106,8 @@ def set_roles(engine: Engine, name: str, roles: Iterable[str], by: str) -> None:
 
 def set_contact(engine: Engine, name: str, contact: Contact, by: str) -> None:
     """What `contact` was not given stays as it is."""
-    with changing_account(engine, name, by, "set the contact details of") as (_, account):
+    with changing_account(engine, name, by, "set the contact details of") as (change, account):
+        Withheld(change.session, engine.keys).refuse_in(full_name=contact.full_name, title=contact.title)
         account.sqlmodel_update(contact.model_dump(exclude_unset=True))
 
 

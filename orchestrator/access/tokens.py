@@ -14,6 +14,7 @@ from orchestrator.engine.change import found
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import required
 from orchestrator.engine.transaction import changing
+from orchestrator.engine.withheld import Withheld
 from orchestrator.store.access import Account, TokenRow
 from orchestrator.store.timeline import SITE
 from workflows.problems import refusal
@@ -46,6 +47,7 @@ def add_token(engine: Engine, name: str, label: str, scopes: Iterable[str], by: 
         for scope in (scope for scope in chosen if set(ROLES_FOR[scope]).isdisjoint(account.roles)):
             said = f"The scope {scope} needs the role {' or '.join(ROLES_FOR[scope])}, which {account.name} lacks."
             raise refusal("scopes", "scopes", said)
+        label = Withheld(change.session, engine.keys).out_of(label, only_distinctive=True)
         row = TokenRow(
             id=token_id,
             fingerprint=engine.keys.fingerprint(token),

@@ -23,8 +23,13 @@ SHORTEST_SECRET = 4
 """Blanking a shorter one would garble the record, and so show what it is."""
 EVEN_INSIDE_A_WORD = 8
 
+_WRAP = r"(?:=?[ \t]*+\r?\n[> \t]*+)?"
+"""Mail breaks a long line anywhere, and may quote the next."""
+_PART = rf"(?:{_WRAP}[\w-])"
 _LINK = re.compile(
-    r"(?<=/relay/)[\w.-]{20,}+"
+    rf"(?<=/relay/)\.?{_PART}{{20,}}+{_WRAP}\.{_PART}{{43}}(?![\w-])"
+    rf"|tocsin_[0-9a-f]{{8}}_{_PART}{{43}}(?![\w-])"
+    r"|(?<=/relay/)[\w.-]{20,}+"
     r"|(?<![\w-])\.?[\w-]{20,}+\.[\w-]{43}(?![\w-])"  # Its token alone, or inside a mail filter's link.
     r"|tocsin_[0-9a-f]+_[\w-]{40,}+",
     re.IGNORECASE,
@@ -63,6 +68,13 @@ class Withheld:
             parts += [text[done:start], BLANKED] if start >= done else []
             done = max(done, end)
         return "".join([*parts, text[done:]])
+
+    def refuse_in(self, **names: str) -> None:
+        """For a person's names, which are printed on requests and sent in pages, and would be no use blanked."""
+        said = "This holds an authentication code, a confirmation link or an API token. Take it out."
+        held = [key for key, name in names.items() if self.out_of(name, only_distinctive=True) != name]
+        if held:
+            raise Refusal(*(error("secret-in-text", key, said) for key in held))
 
     def out_of_event(self, event: dict[str, Any]) -> None:
         """Behind every typed field stands this, for names that an event quotes, such as a zone's or a token's."""
