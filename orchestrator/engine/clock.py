@@ -105,7 +105,8 @@ def _extend_deadlines(change: Change, down: timedelta) -> None:
         if goal.deadline and goal.status is Progress.OPEN:
             afresh = change.now + timedelta(seconds=goal.ladder[goal.rung]["seconds"])
             goal.deadline = max(goal.deadline, min(goal.deadline + down, afresh))
-    change.record(Kind.CLOCK, f"Tocsin was not running for {_length(down)}. That time counts against no channel.")
+    said = f"Tocsin was not running for {_length(down)}, or could not write to its database."
+    change.record(Kind.CLOCK, f"{said} That time counts against no channel.")
 
 
 def _bring_within_reach(change: Change) -> None:

@@ -55,13 +55,21 @@ def begin(engine: Engine, contacts: Sequence[Contact], by: str, lease: timedelta
     return pages
 
 
+def note_unsent(engine: Engine, pages: Sequence[Page]) -> None:
+    """These people's test failed by every way, so nothing is out for them to confirm."""
+    with engine.database.write() as session:
+        for page in pages:
+            if (trial := session.get_one(PageTrial, page.person)).sent_at == page.raised_at:
+                trial.code = ""
+
+
 def is_open(engine: Engine, session: Session, page: Page) -> bool:
     trial = session.get(PageTrial, page.person)
     return trial is not None and trial.sent_at == page.raised_at and is_waiting(engine, trial)
 
 
 def is_waiting(engine: Engine, trial: PageTrial) -> bool:
-    return trial.waiting and engine.clock() < trial.sent_at + OPEN_FOR
+    return trial.waiting and bool(trial.code) and engine.clock() < trial.sent_at + OPEN_FOR
 
 
 def confirm_by_phone(engine: Engine, page: Page, name: str, how: str) -> None:

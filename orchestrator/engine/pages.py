@@ -85,6 +85,8 @@ def send_tests(engine: Engine, contacts: Sequence[Contact], by: str) -> list[tup
     pages = page_trials.begin(engine, contacts, by, LEASE)
     with ThreadPoolExecutor(8) as pool:
         sent = list(pool.map(lambda page: _send(engine, page), pages))
+    out = {page.person for page, (_, how) in zip(pages, sent, strict=True) if isinstance(how, Accepted | Unknown)}
+    page_trials.note_unsent(engine, [page for page in pages if page.person not in out])
     return sent + [(f"The page to {contact.name}", Refused(contact.lacking)) for contact in contacts if contact.lacking]
 
 
@@ -199,8 +201,7 @@ def _record(change: Change, page: Page, what: str, outcome: Outcome, again: bool
     failed = "is not getting through, and is still being tried" if again else "failed"
     if isinstance(outcome, Unknown) and page.way in _BY_PHONE:
         failed = "may not have gone"
-    quietly = "repeated" if page.purpose is Purpose.TURN else "accepted"
-    went = {Way.CALL: "placed", Way.TEXT: "sent"}.get(page.way, quietly)
+    went = {Way.CALL: "placed", Way.TEXT: "sent"}.get(page.way, "accepted")
     said = f"{what} was {went}." if sent else f"{what} {failed}: {outcome.detail}"
     if page.purpose is Purpose.RING:
         waiting = " It says that a request is waiting, and confirms nothing." if sent else " Call them yourself."

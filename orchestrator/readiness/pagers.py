@@ -36,6 +36,8 @@ class PagerStatus:
     unconfirmed_at: datetime | None
     """The latest test page never was."""
     takes_code: bool
+    unsent: bool = False
+    """The latest test page failed by every way."""
 
 
 def pager_statuses(engine: Engine) -> list[PagerStatus]:
@@ -58,6 +60,7 @@ def pager_statuses(engine: Engine) -> list[PagerStatus]:
             waiting_since=trial.sent_at if trial and waiting else None,
             unconfirmed_at=trial.sent_at if trial and trial.waiting and not waiting else None,
             takes_code=any(way in on_call.QUIET_WAYS for way in contact.addresses),
+            unsent=trial is not None and not trial.code,
         )
 
     return [status(contact) for contact in on_call.everyone(engine).values()]

@@ -39,6 +39,7 @@ class PageTrial(Row, table=True):
 
     person: str = Field(primary_key=True)
     code: str
+    """Empty where the page could not be sent."""
     sent_at: datetime = time_column()
     waiting: bool = True
     confirmed_at: datetime | None = time_column(optional=True)

@@ -323,7 +323,10 @@ def _decisions(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding
         yield _finding("no-code", "attention", "A request had no authentication code", missing[0].text, sent, missing)
     if late := [event for event in sent.of_kind(Kind.PAGE) if event.data["audience"] == "alternates"]:
         text = "No approver answered in time, so the alternates were called on."
-        yield _finding("approval-escalated", "note", "Approval went to the alternates", text, sent, late)
+        title = "Approval went to the alternates"
+        if not any(event.data.get("paged", True) for event in late):
+            title, text = "Approval was slow", "No approver answered in time, and there was no alternate to page."
+        yield _finding("approval-escalated", "note", title, text, sent, late)
     if sent.row.kind is MessageKind.RETRACTION:
         alert, draft = record.sent[0].approval, first(sent.events, Kind.DRAFTED)
         took = span((figures.approved_at - alert.at).total_seconds() if alert else None)
