@@ -106,7 +106,9 @@ class Database:
         if key is None:
             return nullcontext()
         with self._turns_lock:
-            return self._turns.setdefault(key, Turns()).take(urgent=urgent)
+            # Otherwise each writer ahead would add its own whole wait for a file that another program has locked.
+            at_most = SQLITE_PATIENCE if self.sqlite else None
+            return self._turns.setdefault(key, Turns()).take(urgent=urgent, at_most=at_most)
 
 
 def migration_config(connection: Connection | None = None) -> Config:

@@ -1,9 +1,19 @@
 """Taking turns at the database's writer, with what is urgent first."""
 
+import sqlite3
 import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from sqlalchemy.exc import OperationalError
+
+
+class NoTurn(OperationalError):
+    """To callers it is what it stands for: a database that is locked."""
+
+    def __init__(self) -> None:
+        super().__init__(None, None, sqlite3.OperationalError("database is locked"))
 
 
 class Turns:
@@ -16,7 +26,8 @@ class Turns:
         self._routine: deque[threading.Event] = deque()
 
     @contextmanager
-    def take(self, *, urgent: bool = False) -> Iterator[None]:
+    def take(self, *, urgent: bool = False, at_most: float | None = None) -> Iterator[None]:
+        """Raises `NoTurn` after `at_most` seconds in line."""
         line, mine = self._urgent if urgent else self._routine, threading.Event()
         with self._guard:
             if self._taken:
@@ -25,12 +36,13 @@ class Turns:
                 self._taken = True
                 mine.set()
         try:
-            mine.wait()
+            if not mine.wait(at_most):
+                raise NoTurn
             yield
         finally:
             with self._guard:
                 if not mine.is_set():
-                    # Interrupted while it waited.
+                    # It gave up, or was interrupted.
                     line.remove(mine)
                 elif waiting := self._urgent or self._routine:
                     waiting.popleft().set()

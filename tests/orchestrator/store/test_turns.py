@@ -1,5 +1,8 @@
 import threading
 
+import pytest
+from sqlalchemy.exc import OperationalError
+
 from orchestrator.store.turns import Turns
 from tests.servers import wait_for
 
@@ -19,3 +22,11 @@ def test_an_urgent_writer_goes_ahead_of_those_already_waiting():
     for thread in threads:
         thread.join()
     assert order == ["launch", "outcome", "import"]
+
+
+def test_a_writer_that_gives_up_leaves_the_line_in_order():
+    turns = Turns()
+    with turns.take(), pytest.raises(OperationalError, match="locked"), turns.take(at_most=0):
+        pytest.fail("It went ahead of the holder.")
+    with turns.take(at_most=0):
+        assert not turns._routine
