@@ -67,6 +67,16 @@ def why_not_theirs(engine: Engine, session: Session, by: str, incident_id: str, 
     return f"Your account acts {limits.words}. This goes beyond that, so call the county's duty officer."
 
 
+def why_beyond_submitter(change: Change, row: MessageRow, message: Message) -> str:
+    """Empty unless the submitter's limits have been narrowed, while it waited, to leave this out."""
+    account = change.session.get(Account, row.submitted_by or "")
+    if account is None or not (account.places or account.media):
+        return ""
+    limits = limits_of(change.session, account.name)
+    beyond = any(_breaches(change.engine, limits, message))
+    return f"{account.name}, who submitted this, now acts {limits.words}." if beyond else ""
+
+
 def check(change: Change, by: str, row: MessageRow | None = None) -> None:
     if is_limited(by) and (why := why_not_theirs(change.engine, change.session, by, change.chain.id, row)):
         raise refusal("forbidden", "account", why)

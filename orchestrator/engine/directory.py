@@ -52,8 +52,8 @@ def remove_zone(engine: Engine, name: str, by: str) -> None:
 def _stored(session: Session, name: str) -> dict[str, Any] | None:
     """None also for one that cannot be read, which is of no use to any warning."""
     with suppress(*GARBLED):
-        stored = session.exec(select(ZoneRow.zone).filter_by(name=name)).one_or_none()
-        return stored if stored and zone_from(stored) else None
+        row = session.get(ZoneRow, name)
+        return row.zone if row and zone_from(row.zone) else None
     return None
 
 

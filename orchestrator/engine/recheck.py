@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from orchestrator.engine import partner_changes
+from orchestrator.engine.account_limits import why_beyond_submitter
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import setting_for
 from orchestrator.engine.outdated import other_has_ended
@@ -38,7 +39,7 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal("stale", "digest", OTHER_ENDED)
     if used_up := errors_in(check_tests_left(change.session, message)):
         return proposal, Refusal(*used_up)
-    if disowned := why_disowned(change.session, row):
+    if disowned := why_disowned(change.session, row) or why_beyond_submitter(change, row, message):
         return proposal, refusal("stale", "digest", f"{disowned} It is a draft again, for an officer to submit.")
     partners = partner_changes.since_submission(change.session, row)
     # A threat to life does not wait for one partner's address. Its approver is shown the change.

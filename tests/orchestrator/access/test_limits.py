@@ -151,3 +151,10 @@ def test_lapsed_training_shows_on_readiness_and_stops_nothing(site):
     site.sends(lambda: site.approve(site.ada, site.submit(olive, site.draft(olive))))
     site.root.post(f"{API}/admin/training", json={"months": 24})
     assert not [gap for gap in olive.get(f"{API}/readiness").json()["training"] if gap["account"] == "olive"]
+
+
+def test_a_waiting_message_is_a_draft_again_once_its_submitter_may_no_longer_send_it(site):
+    submitted = site.submit(site.bo, site.draft(site.bo, area=IN_TOWN))
+    site.root.post(f"{API}/admin/users/bo/limits", json={"places": NEXT_DOOR["zones"], "media": OWN})
+    refused = site.approve(site.ada, submitted)
+    assert ("now acts only in Apex south" in refused.text, site.out()) == (True, 0)
