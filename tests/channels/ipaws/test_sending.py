@@ -103,7 +103,8 @@ def test_the_alert_is_signed_in_the_form_of_real_ones(ipaws, outside):
 
 
 def test_the_approved_words_area_and_times_go_out(ipaws):
-    sent = warning(area={"counties": ["Wake"], "polygon": [[35.712345678901, -78.8], [35.8, -78.8], [35.8, -78.7]]})
+    area = {"counties": ["Wake"], "polygon": [[35.712345678901, -78.8], [35.8, -78.8], [35.8, -78.7]]}
+    sent = warning(area=area, speech=False)
     ipaws.send(ipaws.job(sent))
     alert = last(ipaws)
     assert (alert.identifier, alert.sent, alert.status) == ("T-0001", "2026-12-18T14:00:00-05:00", "Exercise")

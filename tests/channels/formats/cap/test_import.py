@@ -19,7 +19,7 @@ from workflows.vocabulary import Medium, Mode
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
 
-SENT = message(mode=Mode.LIVE)
+SENT = message(speech=False, mode=Mode.LIVE)
 ELEMENT = build_alert(
     SENT, "a@example.org", "T-1", AFTERNOON, Routing.through_ipaws((Medium.WEA, Medium.EAS), "129999")
 )
