@@ -8,5 +8,6 @@ python3 -m venv "$scratch"
 "$scratch/bin/pip" install --quiet --editable '.[test,lint]'
 {
   echo "# The versions that Tocsin is tested with. scripts/pin.sh writes this file."
-  "$scratch/bin/pip" freeze --exclude-editable
+  # That one needs a later Python 3.11 than Debian 12 has, and pip would search for minutes.
+  "$scratch/bin/pip" freeze --exclude-editable | sed 's/^soupsieve==.*/&; python_full_version >= "3.11.5"/'
 } >constraints.txt
