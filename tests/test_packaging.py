@@ -49,7 +49,7 @@ def test_everything_that_the_source_imports_is_declared():
 
 
 def test_each_dependency_has_a_lower_bound_that_the_tested_version_meets():
-    pins = re.findall(r"(?m)^([\w.-]+)==(\S+)", (ROOT / "constraints.txt").read_text())
+    pins = re.findall(r"(?m)^([\w.-]+)==([^\s;]+)", (ROOT / "constraints.txt").read_text())
     tested = {canonicalize_name(name): version for name, version in pins}
     for name, needed in DECLARED.items():
         assert ">=" in [clause.operator for clause in needed.specifier], name
