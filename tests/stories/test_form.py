@@ -113,7 +113,9 @@ def test_words_are_looked_at_again_when_the_area_or_a_fact_changes_under_them(si
 
     officer.click("Edit the words")
     short.fill("Gas in Apex. Don’t go out.")
-    page.locator('button[title="Gas in Apex. Don\'t go out."]').click()
+    with page.expect_navigation():
+        page.locator('button[title="Gas in Apex. Don\'t go out."]').click()
+    page.wait_for_selector("[data-ready]", state="attached")
     expect(short).to_have_value("Gas in Apex. Don't go out.")
     place.fill("Cary")
     expect(page.locator("[name='text.es.wea_360']")).to_have_value(re.compile("en Cary"))

@@ -24,6 +24,11 @@ let leaving = false;
 let editor = null;
 let verdict = document.getElementById("readiness")?.cloneNode(true);
 
+// What was typed before this script ran raised no event that it heard.
+const typedEarly = [...form.querySelectorAll("input[name], textarea[name]")].some(
+  (box) => ["text", "textarea"].includes(box.type) && box.value !== box.defaultValue,
+);
+
 class Unsaved extends Error {}
 
 const element = (tag, values) => Object.assign(document.createElement(tag), values);
@@ -216,6 +221,7 @@ showForMedia();
 const kept = !edits && store.kept();
 // Putting them back would withdraw a submission, so that is the officer's choice.
 if (kept) (form.dataset.status === "draft" ? restore : offerToRestore)(kept);
+if (typedEarly) edited();
 // Someone who has begun to type while the page loaded keeps their place.
 if (!document.activeElement.matches(":is(input, textarea):not([autofocus])")) goTo(location.hash.slice(1));
 startEditor(form, { place, adds: form.dataset.kind === "update" }).then(
