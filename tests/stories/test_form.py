@@ -54,10 +54,12 @@ def test_by_keyboard_alone_with_a_search_a_distance_and_a_drawn_shape(site, pers
     for _ in range(9):
         officer.press("Shift+Tab")
     tab_to(officer, page.get_by_role("button", name="Draw", exact=True))
-    officer.press("Enter", "Enter")
-    for arrow in ("ArrowRight", "ArrowDown"):
-        with page.expect_request("**/map/view.svg*"):
-            officer.press(arrow)
+    moving = page.locator(".leaflet-pan-anim, .leaflet-zoom-anim")
+    for key in ("Enter", "ArrowRight", "ArrowDown"):
+        # The map ignores an arrow while it is still moving.
+        expect(moving).to_have_count(0)
+        officer.press(key)
+        expect(moving).to_have_count(0)
         officer.press("Enter")
     officer.press("Shift+Tab", "Enter")
     tab_to(officer, page.get_by_label("Place, as people know it"))
