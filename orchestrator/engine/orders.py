@@ -87,11 +87,7 @@ def _start(change: Change, delivery: Delivery, media: list[Medium], follows: Seq
         deliveries.stand_by(change, deliveries.split(change, delivery, rest), delivery.detail)
     goals = change.goals_of(delivery)
     delivery.follows = list(dict.fromkeys(one.delivery for one in follows))
-    delivery.tried = [
-        f"The earlier message went out, or may have, through {change.title(one.channel)} as {one.delivery}."
-        for one in dict.fromkeys(follows)
-        if one.channel != delivery.channel and one.warns
-    ]
+    delivery.tried = _went_elsewhere(change, [one for one in follows if one.channel != delivery.channel and one.warns])
     delivery.backup = all(goal.rung > 0 and delivery.channel not in goal.ladder[0]["channels"] for goal in goals)
     if not (first and change.row(delivery.message_id).number == 1) and not any(goal.wide for goal in goals):
         if _joined(change, delivery):
@@ -140,6 +136,15 @@ def _revive(change: Change, delivery: Delivery, media: list[Medium]) -> None:
         change.record_on(delivery, Kind.NOTE, f"{change.name(delivery)}: {delivery.detail}")
     else:
         deliveries.stand_by(change, deliveries.twin(change, delivery, media), "It is needed after all.")
+
+
+def _went_elsewhere(change: Change, earlier: Sequence[Carried]) -> list[str]:
+    """One sentence, however many messages and channels there were."""
+    references: dict[str, list[str]] = defaultdict(list)
+    for channel, reference in dict.fromkeys((one.channel, one.delivery) for one in earlier):
+        references[channel].append(reference)
+    ways = [f"through {change.title(channel)} as {listed(each)}" for channel, each in references.items()]
+    return [f"The earlier message went out, or may have, {', and '.join(ways)}."] if ways else []
 
 
 def _tried(change: Change, backup: Delivery, goals: Sequence[Goal]) -> list[str]:

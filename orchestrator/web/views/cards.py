@@ -1,6 +1,6 @@
 """The officer's work as cards, in the order of what each would achieve."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
@@ -12,6 +12,7 @@ from orchestrator.web.views.targets import Target
 from workflows.vocabulary import WAKING_MEDIA, Medium, State
 
 CALL_AGAIN_AFTER = timedelta(minutes=2)
+_BROADCAST = (Medium.WEA, Medium.EAS, Medium.NWR)
 
 
 class Rank(IntEnum):
@@ -34,6 +35,8 @@ class Card:
     stands_down: bool = False
     targets: Sequence[Target] = ()
     """What it would reach that is not reached yet."""
+    failing: bool = False
+    """An automatic channel is not getting through, and its backup has not begun."""
 
     @property
     def line(self) -> Line:
@@ -44,7 +47,7 @@ class Card:
         """The same for as long as the card means the same work."""
         delivery = self.line.delivery
         key = f"crews-{delivery.message_id}-{delivery.channel}" if self.line.for_crews else delivery.id
-        return f"{'stand-down' if self.stands_down else 'work'}-{key}"
+        return f"{'stand-down' if self.stands_down else 'failing' if self.failing else 'work'}-{key}"
 
     @property
     def unanswered_at(self) -> datetime | None:
@@ -82,7 +85,7 @@ class Card:
 
     @property
     def tone(self) -> str:
-        failed = any(line.delivery.state in (State.UNKNOWN, State.FAILED) for line in self.lines)
+        failed = self.failing or any(line.delivery.state in (State.UNKNOWN, State.FAILED) for line in self.lines)
         if self.stands_down or failed or any(one.tone == "bad" and one.medium in WAKING_MEDIA for one in self.targets):
             return "bad"
         return "wait" if self.targets else "quiet"
@@ -110,6 +113,7 @@ def cards_of(board: Board, now: datetime) -> list[Card]:
     cards = [
         *(Card(lines, stands_down=True) for lines in _grouped(board.stand_down)),
         *map(card, _grouped(board.to_do)),
+        *_failing(board),
     ]
     return sorted(cards, key=order)
 
@@ -124,6 +128,15 @@ def confirmed_of(board: Board) -> list[Line]:
         )
 
     return sorted((line for line in board.lines if line.can_undo), key=when, reverse=True)
+
+
+def _failing(board: Board) -> Iterator[Card]:
+    """Nobody has a call to make yet, and quieter work must not stand first meanwhile."""
+    for line in (line for line in board.lines if line.retrying and not line.is_stop_gap):
+        going = [medium for medium in line.asked.wanted if medium in _BROADCAST and medium not in line.asked.paused]
+        targets = [one for one in board.short if one.message_id == line.delivery.message_id and one.medium in going]
+        if (card := Card([line], targets=targets, failing=True)).backups:
+            yield card
 
 
 def _grouped(lines: Sequence[Line]) -> list[list[Line]]:

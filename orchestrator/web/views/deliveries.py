@@ -69,6 +69,13 @@ class Line:
         return task is not None and task.medium is Medium.FIELD
 
     @property
+    def retrying(self) -> bool:
+        """An automatic channel has had a try that did not end in an acceptance."""
+        delivery = self.delivery
+        over = delivery.attempts - (delivery.state is State.SENDING)
+        return not delivery.relay and delivery.state in (State.DUE, State.SENDING) and over > 0
+
+    @property
     def unanswered_at(self) -> datetime | None:
         at = self.delivery.evidence.get(actions.NO_ANSWER)
         return datetime.fromisoformat(at) if at else None

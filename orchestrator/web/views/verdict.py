@@ -69,8 +69,10 @@ def _is_phone_alert(board: Board, target: Target) -> bool:
 def _phones(board: Board, live: Sequence[Target]) -> list[str]:
     if (phones := next((one for one in live if _is_phone_alert(board, one)), None)) is None:
         return []
-    routes = (line.delivery for line in board.lines if line.delivery.message_id == phones.message_id)
-    if any(one.state is State.UNKNOWN and not one.relay and Medium.WEA in one.media for one in routes):
+    lines = (line for line in board.lines if line.delivery.message_id == phones.message_id and not line.is_stop_gap)
+    routes = (line.delivery for line in lines if not line.delivery.relay and Medium.WEA in line.delivery.media)
+    # A reply that was lost leaves doubt from then on, long before the delivery is given up as unknown.
+    if any(one.state is State.UNKNOWN or (one.may_be_out and Medium.WEA in one.media_out) for one in routes):
         return ["Tocsin cannot tell whether the phone alert went out."]
     return ["No phone alert has gone out." if phones.tone == "bad" else "No phone alert has gone out yet."]
 

@@ -197,3 +197,38 @@ def test_a_channel_that_tries_only_for_the_feed_is_not_said_to_be_trying_for_pho
     console.desk.run(seconds=65, people=False)
     phones = words(officer.get(board), "target-wea")
     assert ("Backup started: NCEM" in phones, "Still trying" in phones) == (True, False)
+
+
+def test_a_failing_way_to_phones_is_the_open_card_until_its_backup_has_begun(console, officer):
+    console.desk.fail(ipaws="down")
+    board, ipaws = under_way(console, media=["wea", "feed", "social"]), console.desk.delivery("ipaws").id
+    shown = officer.get(board)
+    assert (cards(shown)[0], "Nextdoor" in cards(shown)[1]) == ("Trouble with IPAWS-OPEN", True)
+    assert tree(shown).xpath("//details[@name='card'][@open]/@id") == [f"failing-{ipaws}"]
+    press(officer, shown, f"failing-{ipaws}")
+    console.desk.run(seconds=5, people=False)
+    first, *rest = cards(officer.get(board))
+    assert (first, any("Trouble" in card for card in rest)) == ("Call NCEM 24-hour Operations Center", False)
+
+
+def test_after_a_lost_reply_the_board_does_not_say_that_phones_have_had_nothing(console, officer):
+    console.desk.fail(ipaws="lost-reply")
+    console.desk.launch(media=["wea"])
+    console.desk.run(seconds=0.5, people=False)
+    shown = officer.get(f"/incidents/{console.desk.incident}")
+    assert len(console.desk.received("ipaws")) == 1
+    assert words(shown, "reach-heading") == "Tocsin cannot tell whether the phone alert went out."
+    assert "a backup would alert people twice" in words(shown, "to-do")
+
+
+def test_the_state_is_told_once_of_all_the_messages_that_went_another_way(console, officer):
+    board, desk = under_way(console, media=["wea"]), console.desk
+    references = [desk.delivery("ipaws").id]
+    desk.follow_up("update", duration="4h")
+    desk.run(seconds=2, people=False)
+    references.append(desk.delivery("ipaws").id)
+    desk.follow_up("all-clear")
+    desk.run(seconds=2, people=False)
+    for said in (words(officer.get(board), "to-do"), words(console.anonymous().get(relay_link(desk, "ncem")))):
+        assert said.count("earlier message went out") == 1
+        assert f"through IPAWS as {' and '.join(references)}." in said
