@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from orchestrator.engine.proposals import Proposal
-from orchestrator.web.form.consequence import office_for_phones
+from orchestrator.web.form.consequence import wait_for_office
 from orchestrator.web.form.plain import plain_words
 from orchestrator.web.views.proposals import Preview
 from orchestrator.web.views.targets import Tone
@@ -20,7 +20,6 @@ from workflows.playbook import Playbook
 from workflows.problems import Problem
 from workflows.prose import listed, sentence
 from workflows.rules.blackout import Hold
-from workflows.rules.planner import spoken
 from workflows.rules.preflight import Forecast
 from workflows.vocabulary import Medium, MessageKind
 
@@ -122,22 +121,19 @@ def _delays(proposal: Proposal, situation: Situation) -> Iterator[str]:
 
 def _waiting_for_an_office(proposal: Proposal, playbook: Playbook) -> Iterator[str]:
     sent = any(Medium.WEA in entry.media and entry.action != "standby" for entry in proposal.plan.entries)
-    ladder = proposal.plan.ladders.get(Medium.WEA, ())
-    if sent and ladder and (office := office_for_phones(proposal, playbook)):
-        # The wait has an end only where the backup needs nobody.
-        kinds = {playbook.channels[name].kind for rung in ladder[1:2] for name in rung.channels}
-        limit = f", up to {spoken(ladder[0].deadline)}" if "ipaws" in kinds else ""
-        yield f"Phones wait for {office}{limit}."
+    if sent and (wait := wait_for_office(proposal, playbook)):
+        yield wait
 
 
 def _sound(preview: Preview, situation: Situation, *, delayed: bool) -> Iterator[str]:
     assert preview.proposal
     assert preview.sound
     message, sound = preview.proposal.message, preview.sound
+    scheduled = message.send_at is not None and message.send_at > situation.now
     waits = sound.sounds and any(_waiting_for_an_office(preview.proposal, situation.playbook))
     if message.kind is MessageKind.CANCEL:
         yield "A cancel only stops the warning from repeating. Phones show nothing."
-    elif Medium.WEA in situation.holds or (Medium.WEA in message.media and message.send_at):
+    elif Medium.WEA in situation.holds or (Medium.WEA in message.media and scheduled):
         yield from ["A silent Cancel goes now, to stop the warning on phones."] if preview.proposal.silence else []
     elif message.sound_again:
         yield f"{sound.verdict} {sentence(sound.why)}" if sound.why else sound.verdict

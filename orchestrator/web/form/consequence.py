@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from math import ceil
 from typing import Any
 
 from orchestrator.engine import people
@@ -54,7 +55,7 @@ def outcome_of(engine: Engine, preview: Preview, form: Mapping[str, Any], incide
     who = count.area.words if count and count.area.rounded else ""
     outcome.does = _does(preview.proposal, who, preview.size)
     if incident.about_id and message.kind is MessageKind.ALERT:
-        outcome.does = f"Tell {who or 'everyone in the earlier area'} that the warning's area is now smaller."
+        outcome.does = f"Tell {who or 'everyone in the earlier area'} that the warning's area has changed."
     if message.kind is MessageKind.UPDATE:
         with engine.database.read() as session:
             row = session.get(MessageRow, incident.latest_id)
@@ -78,11 +79,18 @@ def carrier_of(channels: Sequence[str], playbook: Playbook) -> str:
     return _OFFICES.get(specs[0].kind, specs[0].title)
 
 
-def office_for_phones(proposal: Proposal, playbook: Playbook) -> str:
-    """The office that phones first wait for. Crews who go out meanwhile sound no phone, so they do not count."""
-    first = [name for rung in proposal.plan.ladders.get(Medium.WEA, ())[:1] for name in rung.channels]
+def wait_for_office(proposal: Proposal, playbook: Playbook) -> str:
+    """Empty unless phones first wait for one. Crews who go out meanwhile sound no phone, so they do not count."""
+    ladder = proposal.plan.ladders.get(Medium.WEA, ())
+    first = [name for rung in ladder[:1] for name in rung.channels]
     stop_gaps = stop_gaps_in(playbook, {Medium.WEA: first})
-    return carrier_of([name for name in first if (name, Medium.WEA) not in stop_gaps], playbook)
+    if not (office := carrier_of([name for name in first if (name, Medium.WEA) not in stop_gaps], playbook)):
+        return ""
+    # The wait has an end only where the very next backup needs nobody.
+    if not any(playbook.channels[name].kind == "ipaws" for rung in ladder[1:2] for name in rung.channels):
+        return f"Phones wait for {office}."
+    minutes = max(ceil(ladder[0].deadline.total_seconds() / 60), 1)
+    return f"Phones wait for {office}, up to {minutes} minute{'s' if minutes > 1 else ''}."
 
 
 def _does(proposal: Proposal, count: str, size: str) -> str:
@@ -111,15 +119,9 @@ def on_phones(preview: Preview, proposal: Proposal, playbook: Playbook, now: dat
     """The sentence, and whether it tells of a wait."""
     message = proposal.message
     if Medium.WEA in message.media and message.kind is not MessageKind.CANCEL:
-        ladder = proposal.plan.ladders.get(Medium.WEA, ())
-        carrier = office_for_phones(proposal, playbook)
         if hold := hold_on(message, Medium.WEA, playbook, now):
             silently = " The warning stops repeating at once." if proposal.silence else ""
             return f"Phones wait until {moment_in_words(message, hold.until, now)}.{silently}", True
-        if carrier and preview.sound and preview.sound.sounds:
-            minutes = max(round(ladder[0].deadline.total_seconds() / 60), 1)
-            # With only crews behind it, nothing else will sound phones when the time is up.
-            backed = any(playbook.channels[name].kind == "ipaws" for rung in ladder[1:] for name in rung.channels)
-            limit = f", up to {minutes} minute{'s' if minutes > 1 else ''}" if backed else ""
-            return f"Phones wait for {carrier}{limit}.", True
+        if preview.sound and preview.sound.sounds and (wait := wait_for_office(proposal, playbook)):
+            return wait, True
     return preview.sound.verdict if preview.sound else "", False

@@ -9,7 +9,7 @@ from sqlmodel import Session
 from orchestrator.engine.change import message_of
 from orchestrator.engine.history import approved_messages
 from orchestrator.engine.people import counted
-from orchestrator.store.tables import MessageRow
+from orchestrator.store.tables import IncidentRow, MessageRow
 from orchestrator.web.views.areas import size_of
 from orchestrator.web.views.titles import order_of, warning_among
 from workflows.geography.people import Headcount
@@ -31,10 +31,14 @@ class Version:
     id: str
     message: Message
     people: Headcount | None
+    to_outside: bool = False
+    """It tells those whom a warning's area now leaves out, and is no warning itself."""
 
     @property
     def action(self) -> str:
         message = self.message
+        if self.to_outside and message.warns:
+            return "The area has changed"
         own = message.action if not message.facts and len(message.action) <= SHORT_ACTION else ""
         return _ENDINGS.get(message.kind) or order_of(message) or own or ("Notice" if message.advisory else "Warning")
 
@@ -87,13 +91,14 @@ class Comparison:
 
 
 def comparison_of(session: Session, row: MessageRow, message: Message, now: datetime) -> Comparison:
-    new = Version(row.id, message, counted(session, row.id))
+    to_outside = session.get_one(IncidentRow, row.incident_id).about_id is not None
+    new = Version(row.id, message, counted(session, row.id), to_outside)
     rows = [one for one in approved_messages(session, row.incident_id) if not row.number or one.number < row.number]
     earlier = [message_of(one) for one in rows]
     if (warning := warning_among(earlier)) is None:
         return Comparison(None, new, [])
     key = next(one.id for one, sent in zip(rows, earlier, strict=True) if sent is warning)
-    old = Version(key, warning, counted(session, key))
+    old = Version(key, warning, counted(session, key), to_outside)
     return Comparison(old, new, _facts(old, new, now))
 
 

@@ -53,10 +53,10 @@ def order_of(message: Message) -> str:
     return _ORDERS["shelter"] if message.event == "SPW" or "Shelter" in message.responses else ""
 
 
-def title_of(message: Message, ended: MessageKind | None = None) -> str:
+def title_of(message: Message, ended: MessageKind | None = None, place: str = "") -> str:
     """`Evacuate: Wildfire, Zones A and B`. A warning that has ended no longer gives its order."""
     first = _ENDINGS[ended] if ended else order_of(message)
-    return ": ".join(filter(None, (first, f"{capitalized(message.hazard)}, {message.location}")))
+    return ": ".join(filter(None, (first, f"{capitalized(message.hazard)}, {place or message.location}")))
 
 
 def warning_among(messages: Sequence[Message]) -> Message | None:
@@ -74,10 +74,12 @@ def incident_title(session: Session, incident: IncidentRow) -> str:
     if (title := _titles.get(key := (incident.id, incident.latest_id))) is None:
         query = select(MessageRow).filter_by(incident_id=incident.id).order_by(col(MessageRow.number))
         query = query.where(col(MessageRow.kind).in_([MessageKind.ALERT, MessageKind.UPDATE]))
-        warning = None
+        warning, place = None, ""
         with passing_over(session, "messages"):
             warning = warning_among([message_of(row) for row in session.exec(query.filter_by(status=Status.APPROVED))])
+            # An ending is for all the ground that was warned, which may be more than the last update's.
+            place = message_of(session.get_one(MessageRow, incident.latest_id)).location if incident.ended else ""
         if len(_titles) >= REMEMBERED:
             _titles.clear()
-        title = _titles[key] = title_of(warning, incident.ended) if warning else incident.title
+        title = _titles[key] = title_of(warning, incident.ended, place) if warning else incident.title
     return title

@@ -119,7 +119,7 @@ def test_at_most_three_consequences_hide_nothing_that_the_approver_must_know(mak
     assert said == [
         "The words may say the opposite of the action, and the writer chose to send them as is. "
         "“Leave now. Evacuate downtown Apex.”",
-        "This overrides the night's blackout, in your name: It is moving. Phones wait for the state, up to 5 min.",
+        "This overrides the night's blackout, in your name: It is moving. Phones wait for the state, up to 5 minutes.",
         "TV and radio reach all of Wake County. The area is enlarged to fit IPAWS.",
     ]
 

@@ -1,5 +1,7 @@
 """After a slip or a change of mind, the form, the approval page and the strip still say what is so."""
 
+from datetime import timedelta
+
 import pytest
 
 from orchestrator.engine import drafts, follow_ups
@@ -95,6 +97,39 @@ def test_word_of_a_smaller_area_is_not_called_a_warning_or_a_duplicate(site):
     desk.run(seconds=2, people=False)
     desk.approve(desk.submit_follow_up("update", area={"circles": ["35.7327,-78.8503 1 mile"]}))
     desk.run(seconds=2, people=False)
-    form = officer.get(f"/drafts/{follow_ups.open_disregard(site.engine, desk.incident, 'officer').id}")
-    assert "people that the warning's area is now smaller." in words(form, "consequence")
+    outside = follow_ups.open_disregard(site.engine, desk.incident, "officer")
+    form = officer.get(f"/drafts/{outside.id}")
+    assert "people that the warning's area has changed." in words(form, "consequence")
     assert "already in force" not in words(form, "overlaps")
+    assert ("<h1>Tell those outside the area</h1>" in form.text, "Another hazard" in form.text) == (True, False)
+    drafts.submit(site.engine, outside.id, "officer")
+    assert "<h1><strong>The area has changed</strong>" in officer.get(f"/messages/{outside.id}").text
+
+
+def test_an_all_clear_after_narrowing_is_headed_with_the_place_that_it_names(site):
+    wide, narrow = (
+        {
+            "area": {"circles": [f"35.7327,-78.8503 {miles} miles"]},
+            "blanks": {"substance": "chlorine", "place": f"within {miles} miles of 200 N Salem St"},
+        }
+        for miles in (3, 2)
+    )
+    desk, form = site.desk, {"template": "chemical-shelter", "media": ["web"]}
+    row = drafts.open_incident(site.engine, Mode.DRILL, form | wide, "officer")
+    desk.incident = row.incident_id
+    desk.approve(drafts.submit(site.engine, row.id, "officer"))
+    for kind, changes, miles in (("update", narrow, 2), ("all-clear", {}, 3)):
+        desk.run(seconds=2, people=False)
+        desk.follow_up(kind, **changes)
+        shown = site.client("officer").get(f"/incidents/{desk.incident}")
+        assert all(f"within {miles} miles" in words(shown, part) for part in ("heading", "message"))
+
+
+def test_a_schedule_whose_time_has_come_is_approved_as_sending_at_once(site):
+    row = site.desk.submit(media=["wea"], send_at=(site.desk.clock() + timedelta(minutes=5)).isoformat())
+    approver = site.client("approver")
+    assert "Approve and schedule" in words(approver.get(f"/messages/{row.id}"), "approve")
+    site.desk.clock.now += timedelta(minutes=6)
+    shown = approver.get(f"/messages/{row.id}")
+    assert "Approve and send" in words(shown, "approve")
+    assert "Phones would sound." in words(shown, "consequences")
