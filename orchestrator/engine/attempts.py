@@ -149,5 +149,5 @@ def _secrets_of(job: Job) -> list[str]:
 
 def _save_memo(engine: Engine, claim: Claim, memo: dict[str, Any]) -> None:
     mine = update(Transport).where(col(Transport.id) == claim.ticket.transport_id)
-    with engine.database.write() as session:
+    with engine.database.write(urgent=claim.ticket.urgent) as session:
         session.exec(mine.where(col(Transport.attempt_id) == claim.attempt_id).values(memo=memo))

@@ -10,11 +10,12 @@ from sqlalchemy.orm import class_mapper
 from sqlmodel import Session, col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from channels.base import Official
 from orchestrator.engine.core import TOCSIN, Claim, Engine, Ticket
 from orchestrator.engine.on_call import AUDIENCES, QUIET_WAYS, reachable
 from orchestrator.engine.withheld import Withheld
 from orchestrator.store import timeline
-from orchestrator.store.access import Account
+from orchestrator.store.access import Account, official_named
 from orchestrator.store.paging import Alarm
 from orchestrator.store.rows import Row, insert_rows
 from orchestrator.store.tables import (
@@ -63,6 +64,7 @@ class Change:
         self.renderings: dict[str, Rendering] = {}
         self._messages: dict[str, MessageRow] = {}
         self._rows: dict[tuple[type[Row], str], Row] = {}
+        self._officials: dict[str, Official] = {}
         self._expected: set[str] = set()
         self._addresses: dict[str, str | None] = {}
         self._goals: dict[str, dict[Medium, Goal]] = {}
@@ -72,6 +74,11 @@ class Change:
         """With the new rows in it, so that a query finds them."""
         self._session.add_all(self._new)
         self._new.clear()
+        return self._session
+
+    @property
+    def stored(self) -> Session:
+        """For a query that no new row bears on. It leaves those to the bulk insert, which is twice as quick."""
         return self._session
 
     def add(self, row: Row) -> None:
@@ -149,6 +156,11 @@ class Change:
     def is_live(self, goal: Goal) -> bool:
         """Its message is still to be sent on this medium."""
         return goal.replaced_at is None and self.now < (self.row(goal.message_id).expires_at or self.now)
+
+    def official(self, name: str) -> Official:
+        if name not in self._officials:
+            self._officials[name] = official_named(self._session, name)
+        return self._officials[name]
 
     def title(self, channel: str) -> str:
         spec = self.engine.playbook.channels.get(channel)

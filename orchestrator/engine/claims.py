@@ -12,7 +12,6 @@ from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Claim, Ticket
 from orchestrator.engine.history import earlier_than
 from orchestrator.engine.set_aside import set_aside
-from orchestrator.store.access import official_named
 from orchestrator.store.tables import Attempt, Delivery, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
@@ -120,7 +119,7 @@ def _job(change: Change, transport: Transport, delivery: Delivery, channel: AnyC
         memo=dict(transport.memo),
     )
     if delivery.relay:
-        job.official = official_named(change.session, job.officer)
+        job.official = change.official(job.officer)
     if channel.needs_code:
         job.code, job.code_label = codes.code_for(change, delivery)
     if rendering.partner and transport.mode is Mode.LIVE:

@@ -29,7 +29,8 @@ def code_for(change: Change, delivery: Delivery) -> tuple[SecretStr | None, str]
             said = f"There is no valid authentication code. Call {change.name(delivery)} to authenticate by phone."
             change.record_on(delivery, Kind.CODE, said, missing=True)
             change.page(said, message_id=delivery.message_id, cause=Cause(Until.SETTLED, (delivery.id,)))
-    if (code := change.session.get(Code, delivery.code_id)) and (value := _opened(change, code)):
+    code = change.stored.get(Code, delivery.code_id) if delivery.code_id != NO_CODE else None
+    if code and (value := _opened(change, code)):
         return SecretStr(value), code.label
     return None, ""
 
@@ -52,12 +53,12 @@ def _take(change: Change, delivery: Delivery) -> Code | None:
             query = query.order_by(col(Code.id)).with_for_update(skip_locked=True)
         else:
             query = query.order_by(col(Code.valid_from).desc().nulls_last(), col(Code.id))
-        code = change.session.exec(query).first()
+        code = change.stored.exec(query).first()
     if code is None or not _opened(change, code):
         return None
     if code.practice or change.engine.site.codes == "single-use":
         code.used_by = delivery.id
-    change.session.flush()
+    change.stored.flush()
     return code
 
 
@@ -70,7 +71,7 @@ def _sealed(change: Change, value: str, *, practice: bool) -> Code:
     keys = change.engine.keys
     label = "drill" if practice else ""
     code = Code(practice=practice, sealed=keys.encrypt(value), fingerprint=keys.fingerprint(value), label=label)
-    change.session.add(code)
+    change.stored.add(code)
     return code
 
 

@@ -39,6 +39,10 @@ class ClusterRunner(ThreadRunner):
 class WebRunner(ClusterRunner):
     """Rings for the workers, and sends what they do not take. Drills stay here, where their stand-ins are shown."""
 
+    def sends_at_once(self, mode: Mode, channel: str, urgent: bool) -> bool:
+        """What wakes people leaves from here. Going by Redis and a worker's own claim would double the wait."""
+        return urgent or super().sends_at_once(mode, channel, urgent)
+
     def patience(self, lane: Lane) -> timedelta:
         queue = Queue.of(lane.urgent)
         return GRACE[queue] if lane.mode is not Mode.DRILL and queue in self.doorbell.served else AT_ONCE

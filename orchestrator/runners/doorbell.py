@@ -76,7 +76,7 @@ class Doorbell:
             try:
                 self._app.send_task(task[0], task[1], queue=name.key, ignore_result=True)
             except Exception as failure:
-                self._note(False, frozenset(), failure)
+                self._note(frozenset(), failure)
 
     def _watch(self) -> None:
         while not self._closed.is_set():
@@ -87,15 +87,16 @@ class Doorbell:
                         asking.llen(name.key)
                     answers = asking.execute()
             except Exception as failure:
-                self._note(False, frozenset(), failure)
+                self._note(frozenset(), failure)
             else:
-                self._note(True, frozenset(name for name, served in zip(Queue, answers[::2], strict=True) if served))
+                self._note(frozenset(name for name, served in zip(Queue, answers[::2], strict=True) if served))
                 for name, length in zip(Queue, answers[1::2], strict=True):
                     if length < MOST_UNANSWERED:
                         self._post(name, (PULSE, [name.value]))
             self._closed.wait(PULSE_EVERY)
 
-    def _note(self, answering: bool, served: frozenset[Queue], failure: Exception | None = None) -> None:
+    def _note(self, served: frozenset[Queue], failure: Exception | None = None) -> None:
+        answering = failure is None
         if (answering, served) == (self.answering, self.served):
             return
         self.answering, self.served = answering, served

@@ -80,11 +80,12 @@ class ThreadRunner:
         return AT_ONCE
 
     def sends_at_once(self, mode: Mode, channel: str, urgent: bool) -> bool:
+        """Whether it claims such a send in the transaction that makes it due."""
         return self.patience(Lane(mode, channel, urgent)) == AT_ONCE
 
     def room(self, ticket: Ticket) -> int:
         lane = Lane.of(ticket)
-        return self.lanes.room(lane) if self.patience(lane) == AT_ONCE and not self._stopping.is_set() else 0
+        return self.lanes.room(lane) if self.sends_at_once(*lane) and not self._stopping.is_set() else 0
 
     def start(self, claims: Sequence[Claim]) -> None:
         for claimed in (volley := Volley(claims)).claims:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 KILL, PAUSE, OUTAGE = "kill -9", "pause past the lease", "off for longer than the deadline"
 BEFORE, AFTER = "before acceptance", "after acceptance"
 RECEIVER, SITE = "receiver", "whole site"
+URGENT_SENDERS = "urgent senders"
+"""A first try leaves from either web process, and a later one from the urgent worker."""
 URGENT_CHANNELS = ("ipaws", "everbridge", "nws")
 CHANNELS = (*URGENT_CHANNELS, "mastodon", "newsrooms")
 
@@ -76,8 +78,12 @@ def schedule(chance, shape, count, timing):
 def _particular(chance, shape, kind, timing):
     channel = kind.channel or chance.choice((*CHANNELS, "pager") if kind.action == "down" else CHANNELS)
     target, seconds = kind.target, chance.uniform(0.2, 3)
-    if target == "worker":
-        target = "urgent worker" if channel in URGENT_CHANNELS else "routine worker"
+    if target == "worker" and channel in URGENT_CHANNELS:
+        target = URGENT_SENDERS if kind.aim else "urgent worker"
+    elif target == "worker":
+        target = "routine worker"
+    elif target == "all workers" and channel in URGENT_CHANNELS:
+        channel = "mastodon"
     elif target == "web":
         target = chance.choice(("web 1", "web 2")) if shape == "cluster" else "web 1"
     elif target == SITE:

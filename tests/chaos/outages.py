@@ -1,14 +1,15 @@
-"""`python -m tests.chaos.outages`: how soon an alert reaches IPAWS when part of the cluster has only just failed.
+"""`python -m tests.chaos.outages`: how soon an alert and a post arrive when part of the cluster has only just failed.
 
 Each trial begins with a whole cluster and breaks it the moment before the approval, so nothing has noticed yet.
 """
 
 import signal
-import statistics
 import sys
 import tempfile
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from orchestrator.wiring import real_time
 from tests.chaos.deployment import Deployment, unfinished
@@ -17,6 +18,7 @@ from tests.servers import wait_for
 
 TRIALS = 5
 LIMIT = 2.0
+CHANNELS = ("ipaws", "mastodon")
 WORKERS = ("urgent worker", "routine worker")
 OUTAGES = {
     "nothing": ((), None),
@@ -36,12 +38,12 @@ def trial(cluster, number, names, how):
         getattr(cluster.programs[name], how)()
     asked = real_time()
     officer.approve(url, message)
-    (alert,) = wait_for(lambda: cluster.site.received("ipaws", number), "the alert")
+    arrived = [wait_for(partial(cluster.site.received, name, number), name)[0] for name in CHANNELS]
     for name in names:
         cluster.programs[name].start() if how == "stop" else cluster.programs[name].thaw()
     for name in names:
         cluster.started(name)
-    return (alert.at - asked).total_seconds()
+    return [(one.at - asked).total_seconds() for one in arrived]
 
 
 def main():
@@ -50,11 +52,12 @@ def main():
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tocsin-outages-")))
         cluster = Deployment(stack, folder, "cluster", codes=2 * TRIALS * len(OUTAGES))
-        print(f"Seconds from the approval call to the alert's arrival, over {TRIALS} trials")
+        print(f"Seconds from the approval call to arrival, over {TRIALS} trials")
         for index, (label, (names, how)) in enumerate(OUTAGES.items()):
-            waits = [trial(cluster, index * TRIALS + number, names, how) for number in range(TRIALS)]
-            print(f"  {label:<34}median {statistics.median(waits):.2f}  longest {max(waits):.2f}", flush=True)
-            longest = max(longest, *waits)
+            trials = [trial(cluster, index * TRIALS + number, names, how) for number in range(TRIALS)]
+            for name, waits in zip(CHANNELS, zip(*trials, strict=True), strict=True):
+                print(f"  {label:<32}{name:<10}median {median(waits):.2f}  longest {max(waits):.2f}", flush=True)
+                longest = max(longest, *waits)
     print("PASSED" if longest <= LIMIT else f"FAILED: the limit is {LIMIT} s")
     return int(longest > LIMIT)
 

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from channels.stand_ins import faults as stand_ins
 from orchestrator.wiring import real_time
-from tests.chaos.faults import KILL, OUTAGE, PAUSE, RECEIVER, SITE, Fault
+from tests.chaos.faults import KILL, OUTAGE, PAUSE, RECEIVER, SITE, URGENT_SENDERS, Fault
 from tests.chaos.traps import Traps
 
 TRAP_WAIT = 10
@@ -40,7 +40,12 @@ class Saboteur:
 
     def begin(self, fault, wait):
         """Its targets and its channel must have recovered from their last fault. Without `wait`, False if not yet."""
-        groups = {SITE: self.deployment.programs, "all workers": ("urgent worker", "routine worker"), RECEIVER: ()}
+        groups = {
+            SITE: self.deployment.programs,
+            "all workers": ("urgent worker", "routine worker"),
+            URGENT_SENDERS: ("web 1", "web 2", "urgent worker"),
+            RECEIVER: (),
+        }
         names = list(groups.get(fault.target, [fault.target]))
         locks = [self._busy[name] for name in (*names, fault.channel) if name]
         if not wait and any(lock.locked() for lock in locks):

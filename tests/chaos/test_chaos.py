@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from tests.chaos.deployment import unfinished
-from tests.chaos.faults import AFTER, BEFORE, KILL, OUTAGE, PAUSE, RECEIVER, SITE, Fault
+from tests.chaos.faults import AFTER, BEFORE, KILL, OUTAGE, PAUSE, RECEIVER, SITE, URGENT_SENDERS, Fault
 from tests.chaos.plans import Plan
 from tests.chaos.report import report
 from tests.chaos.run import Run
@@ -29,7 +29,7 @@ def passed(folder, shape, steps):
 
 def test_a_cluster_keeps_its_promises_under_faults(tmp_path):
     steps = [
-        *(Fault("urgent worker", KILL, BEFORE, "ipaws"), Plan(confirms=True)),
+        *(Fault(URGENT_SENDERS, KILL, BEFORE, "ipaws"), Plan(confirms=True)),
         *(Fault("routine worker", PAUSE, AFTER, "mastodon"), Plan(follow_ups=("quiet update", "retraction"))),
         *(Fault("Redis", "restart"), Plan(follow_ups=("narrower area", "all-clear"))),
         *(Fault(RECEIVER, "lost-reply", channel="nws", seconds=3), Plan(confirms=True)),

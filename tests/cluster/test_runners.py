@@ -83,25 +83,27 @@ def test_an_incident_that_another_process_has_locked_delays_no_other(open_site, 
     wait_for(lambda: site.received("ipaws", 1), "the incident that was locked")
 
 
-def test_the_web_process_sends_what_it_rang_for_and_nobody_took(open_site, postgres, redis, stack):
+def test_the_web_process_alerts_phones_itself_and_sends_what_no_worker_took(open_site, postgres, redis, stack):
     site = open_site(database_url=postgres.fresh_database(), redis_url=redis.url)
     for queue in Queue:
         redis.client.set(queue.served_key, 1)
     stack.enter_context(wiring.running(site.engine))
     wait_for(lambda: site.engine.runner.doorbell.served == set(Queue), "the queues to look served")
     assert degraded(site.engine) is None
-    row = site.launch(1, "wea")
-    (alert,) = wait_for(lambda: site.received("ipaws", 1), "the alert")
-    assert alert.at - row.submitted_at >= timedelta(seconds=0.5)
-    tasks = b"".join(redis.client.lrange(Queue.URGENT.key, 0, -1))
-    assert row.incident_id.encode() in tasks
-    assert b"Chlorine" not in tasks
+    row = site.launch(1, "wea, social")
+    (post,) = wait_for(lambda: site.received("mastodon", 1), "the post")
+    assert post.at - row.submitted_at >= timedelta(seconds=1)
+    wait_for(lambda: site.received("ipaws", 1), "the alert")
+    tasks = {queue: b"".join(redis.client.lrange(queue.key, 0, -1)) for queue in Queue}
+    assert [queue for queue in Queue if b"tocsin.attempt" in tasks[queue]] == [Queue.ROUTINE]
+    assert row.incident_id.encode() in tasks[Queue.ROUTINE]
+    assert b"Chlorine" not in tasks[Queue.ROUTINE]
 
     redis.client.delete(Queue.URGENT.served_key)
     assert "no worker is answering for urgent sends" in wait_for(lambda: degraded(site.engine), "the board to say so")
     redis.freeze()
-    site.launch(2, "wea")
-    wait_for(lambda: site.received("ipaws", 2), "the alert, with Redis frozen")
+    site.launch(2, "social")
+    wait_for(lambda: site.received("mastodon", 2), "the post, with Redis frozen")
     wait_for(lambda: "Redis is not answering" in degraded(site.engine), "the board to blame Redis")
 
 

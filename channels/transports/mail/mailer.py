@@ -15,7 +15,7 @@ from channels.transports.mail.compose import Mail, blanked, compose
 from channels.transports.mail.mailbox import Place, Rank, mailbox_at
 from channels.transports.mail.oauth import Tokens
 from channels.transports.mail.settings import SmtpSettings, email_address
-from channels.transports.mail.smtp import TOO_MANY_RECIPIENTS, Session, expect
+from channels.transports.mail.smtp import TOO_MANY_RECIPIENTS, Session
 from channels.transports.network import fence, reconnecting, trust
 from workflows.outcomes import Accepted, NotSent, Outcome, Refused
 from workflows.vocabulary import Clock, Mode
@@ -71,9 +71,9 @@ class Mailer:
 
         def offer(session: Session) -> list[str]:
             session.test()
-            replies = session.offer(self._smtp.sender, recipients)
+            replies = zip(recipients, session.offer(self._smtp.sender, recipients), strict=True)
             session.reset()
-            return [address for address, (code, _) in replies.items() if code >= 400 and code != TOO_MANY_RECIPIENTS]
+            return [address for address, (code, _) in replies if code >= 400 and code != TOO_MANY_RECIPIENTS]
 
         try:
             if self._smtp.graph:
@@ -140,17 +140,14 @@ class Mailer:
         taken: list[str] = []
         while waiting:
             try:
-                replies = session.offer(self._smtp.sender, waiting)
-                # The mildest reply decides: one address that may work later is worth a retry.
-                expect(min(replies.values()), "any recipient")
-                session.transmit(job, content)
+                codes = session.send(job, self._smtp.sender, waiting, content)
             except (Ended, OSError):
                 if not taken:
                     raise
                 session.close()
                 break
-            taken += [address for address, (code, _) in replies.items() if code // 100 == 2]
-            waiting = [address for address, (code, _) in replies.items() if code == TOO_MANY_RECIPIENTS]
+            taken += [address for address, code in codes.items() if code // 100 == 2]
+            waiting = [address for address, code in codes.items() if code == TOO_MANY_RECIPIENTS]
         return taken
 
     def _talk(self, rank: Rank, talk: Callable[[Session], T]) -> T:

@@ -111,16 +111,16 @@ class Session:
             watch_copy(self._smtp.sock)
             self._smtp.sock.settimeout(min(STALE_WAIT, self._timeout))
 
-    def offer(self, sender: str, recipients: Sequence[str]) -> dict[str, Reply]:
-        """Open a transaction, and return the server's answer for each recipient."""
-        commands = [f"MAIL FROM:<{sender}>", *(f"RCPT TO:<{address}>" for address in recipients)]
+    def offer(self, sender: str, recipients: Sequence[str], *then: str) -> list[Reply]:
+        """Open a transaction. Returns the server's answer for each recipient, and for each command in `then`."""
+        commands = [f"MAIL FROM:<{sender}>", *(f"RCPT TO:<{address}>" for address in recipients), *then]
         size = 100 if self._smtp.has_extn("pipelining") else 1
         replies: list[Reply] = []
         for start in range(0, len(commands), size):
             self._smtp.send("".join(f"{command}\r\n" for command in commands[start : start + size]))
             replies += [self._reply() for _ in commands[start : start + size]]
             expect(replies[0], "the sender")
-        return dict(zip(recipients, replies[1:], strict=True))
+        return replies[1:]
 
     def test(self) -> None:
         self._smtp.putcmd("noop")
@@ -130,9 +130,17 @@ class Session:
         self._smtp.putcmd("rset")
         self._reply()
 
-    def transmit(self, job: Job, content: bytes) -> None:
+    def send(self, job: Job, sender: str, recipients: Sequence[str], content: bytes) -> dict[str, int]:
+        """One transaction. Returns the server's code for each recipient. Close the session where it raises."""
+        *replies, go_ahead = self.offer(sender, recipients, "DATA")
+        # The mildest reply decides: one address that may work later is worth a retry.
+        expect(min(replies), "any recipient")
+        expect(go_ahead, "the message", wanted=3)
+        self._transmit(job, content)
+        return {address: code for address, (code, _) in zip(recipients, replies, strict=True)}
+
+    def _transmit(self, job: Job, content: bytes) -> None:
         """Until the final dot the server holds nothing. From then on, silence means that it may have the message."""
-        expect(self._smtp.docmd("DATA"), "the message", wanted=3)
         self._smtp.send(re.sub(rb"(?m)^\.", b"..", content))
         job.hand_over()
         if not job.leased():
