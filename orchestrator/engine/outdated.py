@@ -6,10 +6,9 @@ from datetime import datetime
 from sqlmodel import Session, col, or_, select
 
 from orchestrator.engine.change import message_of
-from orchestrator.engine.overtaken import other_warnings, speaks_falsely
+from orchestrator.engine.overtaken import speaks_falsely, warnings_over
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status
 from workflows.rules.audiences import NOTICES
-from workflows.rules.follow_ups import stands_over
 from workflows.vocabulary import Mode
 
 OUTDATED = "This message says that a warning stands which has since ended, or has changed its area."
@@ -39,8 +38,7 @@ def other_has_ended(session: Session, incident: IncidentRow, row: MessageRow, no
     """For an ending that was composed while another warning stood over its area."""
     if row.kind not in NOTICES or not (ending := message_of(row)).another_stands:
         return False
-    others = other_warnings(session, incident.mode, incident.id, now).values()
-    return not any(stands_over(other, ending.area) for other in others)
+    return not warnings_over(session, incident, ending, now)
 
 
 def _is_false(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> bool:

@@ -10,10 +10,15 @@ from orchestrator.engine.change import Change, message_of
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
 from workflows.message import Message
 from workflows.rules.audiences import ONE_AUDIENCE
-from workflows.rules.follow_ups import overlaps, still_stands
-from workflows.vocabulary import WAKING_MEDIA, MessageKind, Mode, State, labels
+from workflows.rules.follow_ups import stands_over, still_stands
+from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, Mode, State, labels
+from workflows.wording.notice_words import says_another_stands
 
 NO_LONGER_TRUE = "The warning that this speaks of has ended, or its area has changed."
+_STILL_OWED = {
+    MessageKind.CANCEL: "To tell them that this one is over, send an all-clear. It will say that the other stands.",
+    MessageKind.ALL_CLEAR: "They have not been told that this one is over. Tell any who need to know, in a new alert.",
+}
 
 
 def speaks_falsely(session: Session, incident: IncidentRow, now: datetime | None = None) -> bool:
@@ -26,11 +31,15 @@ def speaks_falsely(session: Session, incident: IncidentRow, now: datetime | None
     return not still_stands(message_of(about), message_of(session.get_one(MessageRow, origin.latest_id)))
 
 
-def other_warnings(session: Session, mode: Mode, incident_id: str | None, now: datetime) -> dict[str, Message]:
+def other_warnings(
+    session: Session, mode: Mode, incident_id: str | None, now: datetime, *, launched_since: datetime | None = None
+) -> dict[str, Message]:
     """What every other incident of this mode has in force, by a name that an officer can find it by."""
     query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
     query = query.where(col(IncidentRow.expires_at) > now, col(IncidentRow.ended).is_(None))
     query = query.where(IncidentRow.mode == mode, col(IncidentRow.about_id).is_(None), IncidentRow.id != incident_id)
+    if launched_since:
+        query = query.where(col(IncidentRow.launched_at) >= launched_since)
     standing = {}
     for other, row in session.exec(query.order_by(col(IncidentRow.launched_at))):
         # Another incident's unreadable message must not stop a retraction.
@@ -40,13 +49,21 @@ def other_warnings(session: Session, mode: Mode, incident_id: str | None, now: d
     return standing
 
 
+def warnings_over(
+    session: Session, incident: IncidentRow, ending: Message, now: datetime, *, launched_since: datetime | None = None
+) -> list[str]:
+    """The names of other incidents' warnings that people in this ending's area are under."""
+    others = other_warnings(session, incident.mode, incident.id, now, launched_since=launched_since)
+    return [name for name, other in others.items() if stands_over(other, ending.area)]
+
+
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
     """The last check before a send that waited: it must not tell people that a danger is over, or still on, falsely."""
     row = change.row(delivery.message_id)
     if row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident, change.now):
         why = NO_LONGER_TRUE
-    elif _is_heard_as_an_end(row, delivery) and (newer := _newer_warning(change, row)):
-        why = f"A newer warning is in force for the same place ({newer.title})."
+    elif _is_heard_as_an_end(row, delivery) and (newer := _would_be_ended_too(change, row, delivery)):
+        why = f"A newer warning is in force for the same place: {'; '.join(newer)}."
     else:
         return False
     for goal in change.goals_of(delivery):
@@ -54,7 +71,8 @@ def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
         goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
     deliveries.stop(change, delivery, State.CANCELLED, f"Not sent. {why}")
     if delivery.media:
-        change.page(f"The {row.kind} was not sent on {labels(delivery.media)}. {why}", message_id=row.id)
+        said = f"The {row.kind} was not sent on {labels(delivery.media)}. {why} {_STILL_OWED.get(row.kind, '')}"
+        change.page(said.strip(), message_id=row.id)
     return True
 
 
@@ -63,9 +81,11 @@ def _is_heard_as_an_end(row: MessageRow, delivery: Delivery) -> bool:
     return row.kind in (MessageKind.ALL_CLEAR, MessageKind.CANCEL) and bool(heard.intersection(delivery.wanted))
 
 
-def _newer_warning(change: Change, row: MessageRow) -> IncidentRow | None:
-    query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
-    query = query.where(col(IncidentRow.expires_at) > change.now, col(IncidentRow.ended).is_(None))
-    query = query.where(IncidentRow.mode == change.incident.mode, col(IncidentRow.about_id).is_(None))
-    others = change.session.exec(query.where(col(IncidentRow.launched_at) >= row.submitted_at))
-    return next((other for other, latest in others if overlaps(message_of(latest), change.message(row.id))), None)
+def _would_be_ended_too(change: Change, row: MessageRow, delivery: Delivery) -> list[str]:
+    """The warnings that its approver could not know of, unless its words say already that another stands."""
+    ending = change.message(row.id)
+    # A siren has no words.
+    if ending.another_stands and says_another_stands(ending) and Medium.SIRENS not in delivery.wanted:
+        return []
+    since = row.submitted_at if ending.another_stands else None
+    return warnings_over(change.session, change.incident, ending, change.now, launched_since=since)

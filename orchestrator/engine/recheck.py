@@ -8,7 +8,7 @@ from orchestrator.engine.account_limits import why_beyond_submitter
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import setting_for
 from orchestrator.engine.outdated import other_has_ended
-from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely
+from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely, warnings_over
 from orchestrator.engine.proposals import OTHER_ENDED, Proposal, fingerprint, propose
 from orchestrator.engine.public_tests import check_tests_left
 from orchestrator.engine.writers import why_disowned
@@ -37,6 +37,10 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal("stale", "digest", f"{NO_LONGER_TRUE} Discard it.")
     if says_another_stands(message) and other_has_ended(change.session, change.incident, row, change.now):
         return proposal, refusal("stale", "digest", OTHER_ENDED)
+    unaware = not (message.warns or message.another_stands)
+    if unaware and (newer := warnings_over(change.session, change.incident, message, change.now)):
+        said = f"Another warning has begun over this area: {'; '.join(newer)}. People would take this for its end too."
+        return proposal, refusal("stale", "digest", f"{said} Discard it and begin again, for words that say so.")
     if used_up := errors_in(check_tests_left(change.session, message)):
         return proposal, Refusal(*used_up)
     if disowned := why_disowned(change.session, row) or why_beyond_submitter(change, row, message):

@@ -71,7 +71,8 @@ def map_words(message: Message, statuses: Mapping[str, ZoneStatus] | None = None
     """The text alternative."""
     said = message.facts and message.facts.words.get(language)
     place = (said.place.label if said and language != "en" else message.area.description).rstrip(".")
-    zones = [f"{name}: {word(status.value, language).lower()}." for name, status in (statuses or {}).items()]
+    drawn = {name: status for name, status in (statuses or {}).items() if status is not ZoneStatus.DROPPED}
+    zones = [f"{name}: {word(status.value, language).lower()}." for name, status in drawn.items()]
     return " ".join([f"{word('map of', language)}: {place}.", *zones])
 
 

@@ -142,12 +142,6 @@ def still_stands(said: Message, latest: Message) -> bool:
     return latest.warns and not narrows(latest, said) and not narrows(said, latest)
 
 
-def overlaps(warning: Message, ending: Message) -> bool:
-    """An ending for this area would be taken for the end of that warning. A test's or a notice's would not matter."""
-    shared = warning.area.geometry().intersection(ending.area.geometry())
-    return bool(WAKING_MEDIA.intersection(warning.media)) and not warning.is_test and square_km(shared) > 0.001
-
-
 def stands_over(warning: Message, area: Area) -> bool:
     """People in some of the area are under this warning, on whatever medium they had it."""
     if warning.is_test or warning.event in LOOK_OUTS or (warning.advisory and not warning.threat_to_life):
@@ -264,7 +258,9 @@ def replaces(later: Message, earlier: Message) -> bool:
     """A lift stands beside the warning: it replaces nothing, and only an ending or a new warning there replaces it."""
     if later.lifts:
         return False
-    return not (earlier.lifts and later.warns and set(earlier.lifts).isdisjoint(later.area.zones))
+    # Whole counties name no zones, and take in all of them.
+    beside = later.warns and later.area.has_shape and set(earlier.lifts).isdisjoint(later.area.zones)
+    return not (earlier.lifts and beside)
 
 
 def aired_since(channel: str, media: Collection[Medium], later: Sequence[Carried]) -> tuple[Medium, ...]:

@@ -16,6 +16,8 @@ class ZoneStatus(StrEnum):
     WARNED = "warned"
     """Of something else, such as unsafe water. Calling that an order would pass for an evacuation."""
     LIFTED = "lifted"
+    DROPPED = "dropped"
+    """An update left it out of the area. Nobody has said that it is safe, as a lift does."""
 
 
 def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
@@ -28,15 +30,29 @@ def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
     for sent in messages:
         if not sent.warns:
             statuses |= dict.fromkeys(sent.lifts or statuses, ZoneStatus.LIFTED)
-        elif sent.kind is MessageKind.ALERT or sent.event != "ADR":
+        elif _gives_order(sent):
             # A drawn area may only clip a zone, so it brings in no new one.
             zones = [zone for zone in sent.area.zones if sent.area.from_zones or zone in statuses]
+            if not sent.area.has_shape:
+                # Whole counties name no zones, and take in all of them.
+                zones = list(statuses)
             status = _status(sent)
             staged = status in (ZoneStatus.ORDER, ZoneStatus.SHELTER)
             kept = {ZoneStatus.LIFTED, *([ZoneStatus.GET_READY] if staged else [])}
-            if sent.area.from_zones or sent.area.has_shape:
-                statuses = {zone: was for zone, was in statuses.items() if zone in zones or was in kept}
+            statuses = {zone: was for zone, was in statuses.items() if zone in zones or was in kept}
             statuses |= dict.fromkeys(zones, status)
+    return statuses
+
+
+def zones_to_show(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
+    """With those that were dropped, whose people had the warning and will look for their zone."""
+    statuses = zone_statuses(messages)
+    if last := next((sent for sent in reversed(messages) if _gives_order(sent)), None):
+        # A later drawn area may reach into a zone again without naming it.
+        again = dict.fromkeys(last.area.zones if last.area.has_shape else zones_warned(messages), _status(last))
+        ended = not (messages[-1].warns or messages[-1].lifts)
+        for zone in zones_warned(messages):
+            statuses.setdefault(zone, ZoneStatus.LIFTED if ended else again.get(zone, ZoneStatus.DROPPED))
     return statuses
 
 
@@ -49,6 +65,10 @@ def zones_warned(messages: Sequence[Message]) -> tuple[str, ...]:
     return tuple(
         dict.fromkeys(zone for sent in messages if sent.warns and sent.area.from_zones for zone in sent.area.zones)
     )
+
+
+def _gives_order(message: Message) -> bool:
+    return message.warns and (message.kind is MessageKind.ALERT or message.event != "ADR")
 
 
 def _status(warning: Message) -> ZoneStatus:
