@@ -4,7 +4,8 @@ from typing import Any
 
 from workflows.message import Message
 from workflows.problems import Problem
-from workflows.rules.follow_ups import BROADCAST, History, shape_of_update
+from workflows.rules.follow_up_media import shape_of_update
+from workflows.rules.follow_ups import BROADCAST, History
 from workflows.rules.planner import Routing
 from workflows.vocabulary import Medium
 

@@ -84,6 +84,7 @@ NAMES = {
     },
     "orchestrator.store.tables": {"orchestrator.store.tables": "Reach=Progress"},
     "orchestrator.engine.codes": {"orchestrator.engine.code_list": "Supply import_codes listing supply"},
+    "orchestrator.engine.proposals": {"orchestrator.engine.renderer": "TO_CARRIERS"},
     "workflows.rules.locate": {
         "workflows.geography.extent": "BORDER_TOLERANCE check_against_map unnamed_counties fit",
     },

@@ -67,12 +67,13 @@ def touched_by(area: Area, partners: Iterable[Partner]) -> tuple[Partner, ...]:
     def serves(partner: Partner) -> bool:
         if not partner.counties and not partner.polygons:
             return True
-        if any(_same_ground(code, place.same) for code in partner.counties for place in area.counties):
+        if any(same_ground(code, place.same) for code in partner.counties for place in area.counties):
             return True
         return bool(partner.polygons) and (geometry.is_empty or geometry.intersects(shape_of(partner.polygons)))
 
     return tuple(partner for partner in partners if serves(partner))
 
 
-def _same_ground(one: str, other: str) -> bool:
+def same_ground(one: str, other: str) -> bool:
+    """Of SAME codes. A part of a county counts as the county, and a state as each of its counties."""
     return one[1:3] == other[1:3] and (one[3:] == other[3:] or "000" in (one[3:], other[3:]))

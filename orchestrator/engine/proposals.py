@@ -1,20 +1,20 @@
 """A proposal: a message with its plan and every rendering. It is what an approver approves, by its digest."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
-from channels.base import report_defect
 from channels.formats import eas
 from channels.registry import kind_named
+from orchestrator.engine import companions
 from orchestrator.engine.on_air import eas_route
+from orchestrator.engine.renderer import Renderer
 from workflows.directory import Partner
 from workflows.geography.area import Zone
 from workflows.geography.atlas import NO_MAP, Atlas
@@ -24,26 +24,23 @@ from workflows.playbook import Playbook
 from workflows.problems import Problem, error, errors_in, warning
 from workflows.reading.documents import validate
 from workflows.rendering import Rendering
-from workflows.rules import authority, follow_ups, planner, public_tests
+from workflows.rules import authority, follow_up_media, follow_up_routes, follow_ups, planner, public_tests
 from workflows.rules.area_checks import check_annexed
 from workflows.rules.audiences import NOTICES
-from workflows.rules.blackout import blackout_end, blackout_start
-from workflows.rules.follow_ups import History, Proviso, Shape
+from workflows.rules.follow_up_media import Shape
+from workflows.rules.follow_ups import History, Proviso
 from workflows.rules.locate import locate
 from workflows.rules.odd_characters import check_characters
 from workflows.rules.opposite_orders import check_opposite_orders
 from workflows.rules.planner import Entry, Plan
-from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order, labels
+from workflows.vocabulary import Frozen, Medium, MessageKind, Mode, in_order
 from workflows.wording import lifting
 from workflows.wording.agreement import advice_on
 from workflows.wording.compose import compose
 from workflows.wording.limits import check_limits
 from workflows.wording.notice_words import says_another_stands
-from workflows.wording.notices import notice_form, recall_form
 from workflows.wording.phrasebook import Phrasebook
 
-TO_CARRIERS = (MessageKind.CANCEL, MessageKind.RETRACTION)
-"""These correct a press release on the media list directly, since they cannot wait for an editor."""
 OTHER_ENDED = "These words say that another warning still stands, and it has ended. Discard this, and begin again."
 
 
@@ -138,7 +135,8 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     # A lift's Cancel would stop the warning beside it too.
     if not (message.another_stands and not message.lifts) and not (setting.about_another and message.warns):
         return proposal
-    return proposal.model_copy(update={"recall": _recall(proposal, setting), "alone": _alone(form, proposal, setting)})
+    recall = _silent(companions.recall_of(message, proposal.plan), replace(setting, others={}))
+    return proposal.model_copy(update={"recall": recall, "alone": _alone(form, proposal, setting)})
 
 
 def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
@@ -154,8 +152,8 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     named = {medium: [name for rung in ladder for name in rung] for medium, ladder in routing.ladders.items()}
     stop_gaps = stop_gaps_in(playbook, named) | stop_gaps_in(playbook, history.channels if history else {})
     if history:
-        routing = follow_ups.routing_of(setting.kind, routing, history, stop_gaps)
-    render = _Renderer(message, setting)
+        routing = follow_up_routes.routing_of(setting.kind, routing, history, stop_gaps)
+    render = Renderer(message, playbook)
     usable = {
         name: any(rendering.relay for rendering in renderings)
         for name, media in routing.media_by_channel().items()
@@ -163,7 +161,7 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     }
     plan = render.in_separate_posts(planner.plan(message, playbook, routing, usable, setting.now, stop_gaps))
     if history and setting.kind in NOTICES:
-        plan = follow_ups.as_it_stands(plan, history, stop_gaps)
+        plan = follow_up_routes.as_it_stands(plan, history, stop_gaps)
     parcels = tuple(Parcel(entry=entry, renderings=render(entry.channel, entry.media)) for entry in plan.entries)
 
     live = message.model_copy(update={"mode": Mode.LIVE})
@@ -185,13 +183,14 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems[:0] = _other_warnings(message, standing)
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook), eas_route(live, plan, playbook))
+    silence = companions.silence_before(message, history, playbook, setting.now, setting.others) if history else None
     proposal = Proposal(
         message=message,
         plan=plan,
         parcels=parcels,
         problems=_errors_first(problems),
         provisos=shape.provisos,
-        silence=_silence(message, setting) if setting.kind is MessageKind.ALL_CLEAR and not message.lifts else None,
+        silence=_silent(silence, setting),
         playbook=fingerprint(playbook),
     )
     return _with_rest(proposal, incident, setting, history) if history and message.lifts else proposal
@@ -269,16 +268,16 @@ def _shaped(incident: Incident, setting: Setting, history: History) -> tuple[Mes
     if setting.kind is MessageKind.UPDATE:
         problems += _template_kept(incident, message, setting, history)
     if setting.lift:
-        shape = _in_time(follow_ups.shape_of_rest(message, setting.lift, history), message, setting)
+        shape = _in_time(follow_up_media.shape_of_rest(message, setting.lift, history), message, setting)
     elif setting.kind is MessageKind.UPDATE:
         # Worded as at the time of what it is compared with, so that a new day alone changes no word.
         # A template fits its sentences around the link, which is no reason to sound phones either.
         link = {"more_info": history.on_phones.more_info} if incident.template else {}
         then = incident.model_copy(update={"duration": None, "until": None, "send_at": None, **link, **everywhere})
         alike, _ = _compose(then, replace(setting, link=""), history.on_phones.issued, message.expires)
-        shape = follow_ups.shape_of_update(alike, incident.media, history)
+        shape = follow_up_media.shape_of_update(alike, incident.media, history)
     else:
-        shape = follow_ups.shape_of_notice(setting.kind, incident.media, history)
+        shape = follow_up_media.shape_of_notice(setting.kind, incident.media, history)
     if shape.changes.keys() - {"media"}:
         message, _ = composed(shape.changes, setting.now, history.latest.expires)
 
@@ -319,129 +318,31 @@ def _with_rest(lift: Proposal, incident: Incident, setting: Setting, history: Hi
     before = history.forms[history.messages.index(stays)]
     form = lifting.rest_form(zones, before, history, setting.now) or {}
     rest = propose(form, replace(setting, kind=MessageKind.UPDATE, lift=lift.message))
-    made = rest.message
-    media = [medium for medium in made.media if medium not in rest.provisos]
-    sounds = " Phones there will sound, since a WEA repeats until it is replaced." if Medium.WEA in media else ""
-    said = f"The same approval sends an update for {made.location} to {labels(media) or 'nobody new'}.{sounds}"
-    problems.append(warning("lift-keeps-rest", "lifts", f"{said} It says: {made.plain().wea_360}"))
+    problems.append(companions.notice_of_rest(rest.message, rest.provisos))
     problems += lifting.check_rest(before, form, (*zones, stays.location))
-    problems += [
-        warning(problem.rule, "lifts", f"In the update for {made.location}: {problem.message}")
-        for problem in rest.problems
-        if problem.rule == "fact-left-out"
-    ]
-    if made.action != stays.action and rest.ok:
-        said = f"The order for {made.location} was `{stays.action}`, and its template now words it `{made.action}`."
-        problems.append(warning("template-reworded", "lifts", said))
-    problems += [
-        error(problem.rule, "lifts", f"The update for {made.location} cannot go. {problem.message}")
-        for problem in errors_in(rest.problems)
-    ]
+    problems += companions.problems_of_rest(rest.message, rest.problems, stays)
     return lift.model_copy(update={"problems": _errors_first(problems), "rest": rest, "rest_form": form})
 
 
-def _silence(all_clear: Message, setting: Setting) -> Proposal | None:
-    """Prepared where phones may be left repeating the warning: the all-clear leaves them out, or could be held."""
-    history, rule, zone = setting.history, setting.playbook.blackout, ZoneInfo(all_clear.timezone)
-    if history is None or Medium.WEA not in history.media:
-        return None
-    night = blackout_start(rule, zone, setting.now)
-    may_be_held = blackout_end(rule, zone, setting.now) or (night and night < all_clear.expires)
-    if Medium.WEA in all_clear.media and not may_be_held:
-        return None
-    on_phones = [
-        sent.model_copy(update={"media": (Medium.WEA,)}) for sent in history.messages if Medium.WEA in sent.media
-    ]
-    history = replace(history, messages=tuple(on_phones))
-    form = notice_form(MessageKind.CANCEL, history, setting.playbook, setting.now, others=list(setting.others.values()))
-    return _silent(form, setting, history)
-
-
-def _recall(proposal: Proposal, setting: Setting) -> Proposal | None:
-    said, ladders = proposal.message, proposal.plan.ladders
-    if said.kind is MessageKind.CANCEL or not (media := in_order(follow_ups.REPEATING.intersection(said.media))):
-        return None
-    channels = {medium: tuple(name for rung in ladders[medium] for name in rung.channels) for medium in media}
-    history = History((said.model_copy(update={"media": media}),), (), (), channels=channels)
-    return _silent(recall_form(said), replace(setting, others={}), history)
-
-
 def _alone(form: Mapping[str, Any], ending: Proposal, setting: Setting) -> Proposal | None:
-    """None where someone has rewritten the prepared words, since nobody can tell what they would have written."""
-    message, history = ending.message, setting.history
-    if message.warns or history is None:
+    if ending.message.warns or setting.history is None:
         return None
-    prepared, plain = (
-        notice_form(setting.kind, history, setting.playbook, setting.now, message.wrong_place, history.launched, others)
-        for others in (list(setting.others.values()), [])
-    )
-    if validate(Incident, form).text != validate(Incident, prepared).text:
+    plain = companions.alone_form(form, ending.message, setting.history, setting.playbook, setting.now, setting.others)
+    if plain is None:
         return None
-    alone = _proposed({**form, "text": plain["text"], "action": plain["action"]}, replace(setting, others={}))
+    alone = _proposed(plain, replace(setting, others={}))
     return alone.model_copy(update={"problems": ()}) if alone.ok or not ending.ok else None
 
 
-def _silent(cancel_form: Mapping[str, Any], setting: Setting, history: History) -> Proposal:
+def _silent(wanted: companions.SilentCancel | None, setting: Setting) -> Proposal | None:
     """A Cancel with no copies and no stop-gaps: crews and newsrooms have nothing that repeats."""
-    cancel = _proposed(cancel_form, replace(setting, kind=MessageKind.CANCEL, history=history))
+    if wanted is None:
+        return None
+    cancel = _proposed(wanted.form, replace(setting, kind=MessageKind.CANCEL, history=wanted.stops))
     by_hand = {name for name, _ in stop_gaps_in(setting.playbook, {Medium.WEA: setting.playbook.channels})}
     parcels = tuple(parcel for parcel in cancel.parcels if parcel.entry.media and parcel.entry.channel not in by_hand)
     plan = cancel.plan.model_copy(update={"entries": tuple(parcel.entry for parcel in parcels)})
     return cancel.model_copy(update={"plan": plan, "parcels": parcels, "problems": ()})
-
-
-class _Renderer:
-    """Calls the channels' own code. A defect in one is reported, and does not stop the warning on the others."""
-
-    def __init__(self, message: Message, setting: Setting) -> None:
-        self._message = message
-        self._setting = setting
-        self._done: dict[tuple[str, tuple[Medium, ...]], tuple[Rendering, ...]] = {}
-        self.defects: list[Problem] = []
-
-    def __call__(self, name: str, media: tuple[Medium, ...]) -> tuple[Rendering, ...]:
-        if (name, media) not in self._done:
-            spec = self._setting.playbook.channels[name]
-            self._done[name, media] = ()
-            with self._guarded(name, "is left out"):
-                message = self._message.as_for(media) if Medium.SUBSCRIBERS in media else self._message
-                renderings = kind_named(spec.kind).render(spec, message, media)
-                self._done[name, media] = (*renderings, *self._passed_on(name, renderings))
-        return self._done[name, media]
-
-    def in_separate_posts(self, plan: Plan) -> Plan:
-        """Each entry as one for each group of media that its channel can send together."""
-        entries = []
-        for entry in plan.entries:
-            groups = [entry.media]
-            if len(entry.media) > 1:
-                with self._guarded(entry.channel, "could not be checked"):
-                    groups = kind_named(self._setting.playbook.channels[entry.channel].kind).together(
-                        self._message, entry.media
-                    )
-            entries += [entry.model_copy(update={"media": media}) for media in groups]
-        return plan.model_copy(update={"entries": tuple(entries)})
-
-    def check(self, entry: Entry, live: Message) -> list[Problem]:
-        spec = self._setting.playbook.channels[entry.channel]
-        with self._guarded(entry.channel, "could not be checked"):
-            return kind_named(spec.kind).check(spec, live, entry.media)
-        return []
-
-    @contextmanager
-    def _guarded(self, name: str, consequence: str) -> Iterator[None]:
-        try:
-            yield
-        except Exception as failure:
-            said = f"{self._setting.playbook.channels[name].title} {consequence}. {report_defect(name, failure)}"
-            self.defects.append(warning("channel-defect", "media", said))
-
-    def _passed_on(self, name: str, renderings: list[Rendering]) -> list[Rendering]:
-        """What a press office may have passed on to its media list. It goes only where the warning did."""
-        if self._setting.kind not in TO_CARRIERS or not renderings:
-            return []
-        spec = self._setting.playbook.channels[name]
-        return list(filter(None, [kind_named(spec.kind).release(spec, self._message, renderings[0], "")]))
 
 
 def _errors_first(problems: Iterable[Problem]) -> tuple[Problem, ...]:

@@ -1,16 +1,16 @@
 """Taking back word that a warning stands, with the messages that were approved for that along with it."""
 
 from collections.abc import Collection
-from typing import Any
 
+from orchestrator.engine.approved_with import approved_with
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import proposal_of
 from orchestrator.engine.history import ALONE, RECALL, approved_messages, carried_by, is_unsent
 from orchestrator.engine.launch import launch, send_out
 from orchestrator.engine.outdated import OUTDATED, is_outdated
-from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.winding_up import supersede
-from orchestrator.store.tables import MessageRow, ProposalRow, Status
+from orchestrator.store.tables import MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import REPEATING
@@ -69,24 +69,7 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal) -> None
 
 
 def _approved_with(change: Change, first: MessageRow, ending: str, proposal: Proposal, said: str) -> MessageRow:
-    body = proposal.model_dump_json()
-    people = ("author", "edited_at", "submitted_by", "submitted_at", "approved_by", "follows_id")
-    row = MessageRow(
-        id=first.id + ending,
-        incident_id=first.incident_id,
-        kind=proposal.message.kind,
-        status=Status.APPROVED,
-        content=proposal.message.model_dump_json(),
-        digest=digest_of(body),
-        approved_at=change.now,
-        expires_at=proposal.message.expires,
-        **{name: getattr(first, name) for name in people},
-    )
-    change.session.add_all([row, ProposalRow(message_id=row.id, body=body)])
-    facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
-    said = f"{said} That was approved with the {first.kind}."
-    change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=first.id, **facts)
-    return row
+    return approved_with(change, first, ending, proposal, f"{said} That was approved with the {first.kind}.")
 
 
 def _only(proposal: Proposal, media: Collection[Medium]) -> Proposal:

@@ -1,18 +1,19 @@
 """The silent Cancel that goes ahead of an all-clear whose sound is held, or that leaves phones out."""
 
-from typing import Any
-
 from sqlmodel import col
 
 from orchestrator.engine import deliveries
+from orchestrator.engine.approved_with import approved_with
 from orchestrator.engine.change import Change
 from orchestrator.engine.history import all_goals, carried_by
 from orchestrator.engine.launch import send_out
-from orchestrator.engine.proposals import Proposal, digest_of
+from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.standing import told_before
-from orchestrator.store.tables import Delivery, MessageRow, Progress, ProposalRow, Status
-from orchestrator.store.timeline import Kind
+from orchestrator.store.tables import Delivery, MessageRow, Progress
 from workflows.vocabulary import Medium, MessageKind, Reach
+
+SILENCE = "-silence"
+"""After an all-clear's id, it names its silent Cancel."""
 
 
 def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) -> None:
@@ -22,7 +23,7 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
         return
     earlier = [goal for goal in all_goals(change.session, change.chain.id) if goal.medium is Medium.WEA]
     last = next((goal for goal in reversed(earlier) if goal is not sound), None)
-    if proposal.silence is None or last is None or last.message_id == f"{all_clear.id}-silence":
+    if proposal.silence is None or last is None or last.message_id == all_clear.id + SILENCE:
         return
     canceled = [one for one in [change.row(last.message_id)] if one.kind is MessageKind.CANCEL]
     # A cancel whose ladder has run out is not on its way, and the warning would repeat all night behind it.
@@ -37,25 +38,7 @@ def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) ->
     parcels = tuple(parcel for parcel in cancel.parcels if parcel.entry.channel not in asked)
     if not parcels or not any(change.message(one.message).expires > change.now for one in holders):
         return
-    body = cancel.model_dump_json()
-    people = ("author", "submitted_by", "submitted_at", "approved_by", "follows_id")
-    row = MessageRow(
-        id=f"{all_clear.id}-silence",
-        incident_id=all_clear.incident_id,
-        kind=MessageKind.CANCEL,
-        status=Status.APPROVED,
-        number=all_clear.number,
-        content=cancel.message.model_dump_json(),
-        digest=digest_of(body),
-        edited_at=all_clear.edited_at,
-        approved_at=change.now,
-        expires_at=cancel.message.expires,
-        superseded_at=change.now,
-        **{name: getattr(all_clear, name) for name in people},
-    )
-    all_clear.number += 1
-    change.session.add_all([row, ProposalRow(message_id=row.id, body=body)])
     said = "A silent Cancel stops the warning from sounding on more phones. It was approved with the all-clear."
-    facts: dict[str, Any] = {"solo_reason": None, "warnings": [], "targets": {"request_to_approval": 0, "reached": {}}}
-    change.record(Kind.APPROVED, said, message_id=row.id, digest=row.digest, part_of=all_clear.id, **facts)
+    row = approved_with(change, all_clear, SILENCE, cancel, said, number=all_clear.number, superseded_at=change.now)
+    all_clear.number += 1
     send_out(change, row, cancel.model_copy(update={"parcels": parcels}), canceled)

@@ -1,4 +1,4 @@
-"""The messages after the alert: what has changed, which media that calls for, and by which routes."""
+"""What an incident has said so far, the form that a follow-up starts from, and how a new message differs."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,17 +13,15 @@ from workflows.message import Message
 from workflows.problems import Problem, error, warning
 from workflows.prose import listed
 from workflows.reading.spelling import format_duration, squeeze
-from workflows.rules.audiences import NOTICES, ONE_AUDIENCE, Carried, has_one_audience, leading_rung
-from workflows.rules.planner import Entry, Plan, Routing
+from workflows.rules.audiences import Carried
 from workflows.rules.zones import ZoneStatus, zone_statuses, zones_warned
-from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, in_order, labels
+from workflows.vocabulary import WAKING_MEDIA, Medium, in_order
 
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
 REPEATING = frozenset({Medium.WEA, Medium.FEED})
 """IPAWS keeps giving these out until they are replaced, canceled or expire."""
 ON_AIR = frozenset({Medium.EAS, Medium.NWR})
 """Stations air these to the whole county, where the last message heard is taken for how things stand."""
-INHERITED_OVERRIDE = "It was overridden for the earlier message."
 
 
 class Proviso(StrEnum):
@@ -92,16 +90,6 @@ class History:
         """The latest warning, leaving out administrative messages, which order nothing."""
         warnings = [sent for sent in self.messages if sent.warns]
         return next((sent for sent in reversed(warnings) if sent.event != "ADR"), warnings[0])
-
-
-@dataclass(frozen=True)
-class Shape:
-    """What the rules make of a follow-up's form."""
-
-    changes: dict[str, Any]
-    problems: list[Problem]
-    provisos: dict[Medium, Proviso] = field(default_factory=dict)
-    new_warning: bool = False
 
 
 def update_form(form: Mapping[str, Any], history: History, now: datetime | None = None) -> dict[str, Any]:
@@ -224,36 +212,6 @@ def narrows(update: Message, before: Message) -> bool:
     return _reaches_beyond(before.area, update.area)
 
 
-def shape_of_update(update: Message, ticked: Collection[Medium], history: History) -> Shape:
-    """`update` is composed for every medium used so far, so that its area and words compare like with like."""
-    used, media = set(history.media), set(ticked)
-    if why := why_new_warning(update, history):
-        said = f"This is a new warning, because {why}, so it also goes to: {labels(used - media)}."
-        problems = [warning("update-is-new-warning", "media", said)] if used - media else []
-        shape = Shape({"media": in_order(media | used)}, problems + _left_behind(update, history), new_warning=True)
-    elif why := why_corrected(update, history):
-        shape = _correction(update, media, history, why)
-    else:
-        shape = _news(update, media, history)
-    statuses = zone_statuses(history.messages)
-    if again := [zone for zone in update.area.zones if statuses.get(zone) is ZoneStatus.LIFTED]:
-        said = f"The warning was lifted for {listed(again)}, and this puts it back in force there."
-        shape.problems.append(warning("update-warns-lifted", "area", said))
-    return _with_override(shape, update, history)
-
-
-def shape_of_rest(update: Message, lift: Message, history: History) -> Shape:
-    """The update that goes with a lift. Subscribers, sirens and crews that have the warning carry on with it."""
-    used = set(history.media)
-    media = used - WAKING_MEDIA
-    if not set(lift.lifts).isdisjoint(history.on_phones.area.zones):
-        media |= used & REPEATING
-    # The all-clear must not be the last word on air.
-    media |= used & set(lift.media) & ON_AIR
-    provisos = dict.fromkeys(in_order(set(history.unfinished) - media), Proviso.IF_UNCARRIED)
-    return _with_override(Shape({"media": in_order(media | set(provisos))}, [], provisos), update, history)
-
-
 def replaces(later: Message, earlier: Message) -> bool:
     """A lift stands beside the warning: it replaces nothing, and only an ending or a new warning there replaces it."""
     if later.lifts:
@@ -269,128 +227,6 @@ def aired_since(channel: str, media: Collection[Medium], later: Sequence[Carried
         one.media if one.channel == channel else one.reached for one in later if one.warns and not one.stop_gap_for
     )
     return in_order(ON_AIR.intersection(media, {medium for carried in ahead for medium in carried}))
-
-
-def shape_of_notice(kind: MessageKind, ticked: Collection[Medium], history: History) -> Shape:
-    """Only an all-clear may leave a medium out, and phones are then stopped silently."""
-    if kind is not MessageKind.ALL_CLEAR:
-        return Shape({"media": in_order([*ticked, *history.media])}, [])
-    untold = set(history.carried_media) - set(ticked)
-    said = f"{labels(untold)} had the warning, and will not be told that it is over. Check them to tell them."
-    return Shape({}, [warning("all-clear-leaves-out", "media", said)] if untold else [])
-
-
-def routing_of(
-    kind: MessageKind, routing: Routing, history: History, stop_gaps: Collection[tuple[str, Medium]]
-) -> Routing:
-    """A follow-up's routes. A notice is prepared for every channel by which the warning could go."""
-    ladders = {}
-    for medium, ladder in routing.ladders.items():
-        if kind in NOTICES:
-            named = [name for rung in ladder for name in rung]
-            # A route for this kind of message bars the true channels that it leaves out.
-            others = [
-                name
-                for name in history.channels.get(medium, ())
-                if name not in named and (medium not in routing.reasons or (name, medium) in stop_gaps)
-            ]
-            aside = [name for name in (*named, *others) if (name, medium) in stop_gaps]
-            rungs = [tuple(name for name in rung if name not in aside) for rung in (*ladder, others)]
-            if not has_one_audience(medium, kind):
-                rungs = [tuple(name for rung in rungs for name in rung)]
-            first, *rest = [rung for rung in rungs if rung] or [()]
-            ladder = tuple(filter(None, ((*first, *aside), *rest)))
-        lead = leading_rung(ladder, medium, kind, history.carried)
-        ladders[medium] = (*ladder[lead : lead + 1], *ladder[:lead], *ladder[lead + 1 :])
-    return routing.model_copy(update={"ladders": ladders})
-
-
-def as_it_stands(plan: Plan, history: History, stop_gaps: Collection[tuple[str, Medium]]) -> Plan:
-    """A notice's plan, showing as standing by whatever has not carried the warning so far."""
-
-    def expected(entry: Entry) -> bool:
-        for one in (one for one in history.carried if one.warns):
-            shared = set(entry.media) & set(one.media)
-            if one.channel == entry.channel and (shared or not entry.media):
-                return True
-            if any((entry.channel, m) not in stop_gaps for m in shared & ONE_AUDIENCE - set(one.stop_gap_for)):
-                return True
-        return False
-
-    idle = {"action": "standby", "due": None, "reason": "Only if the warning turns out to have gone out this way."}
-    entries = [entry if expected(entry) else entry.model_copy(update=idle) for entry in plan.entries]
-    return plan.model_copy(update={"entries": tuple(sorted(entries, key=lambda entry: entry.action == "standby"))})
-
-
-def _with_override(shape: Shape, update: Message, history: History) -> Shape:
-    waking = WAKING_MEDIA.intersection(shape.changes["media"])
-    if waking and waking <= set(history.released) and not update.blackout_override:
-        shape.changes["blackout_override"] = INHERITED_OVERRIDE
-    return shape
-
-
-def _correction(update: Message, ticked: set[Medium], history: History, why: str) -> Shape:
-    used = set(history.media)
-    media = ticked | (used & REPEATING) | (used - WAKING_MEDIA)
-    provisos = dict.fromkeys(in_order(set(history.unfinished) - media), Proviso.IF_UNFINISHED)
-    problems = []
-    if Medium.WEA in media:
-        said = f"Phones will sound, because {why}. A WEA repeats until it is replaced, so IPAWS must get this."
-        problems.append(warning("update-replaces-wea", "media", said))
-    if provisos:
-        said = f"The earlier message has not finished with {labels(provisos)}. Unless it does, this goes in its place."
-        problems.append(warning("update-takes-over", "media", said))
-    if untold := used - media - set(provisos):
-        said = f"{labels(untold)} had the earlier message, and will not get this one. Check them to tell them."
-        problems.append(warning("update-leaves-out", "media", said))
-    return Shape({"media": in_order(media | set(provisos))}, problems + _left_behind(update, history), provisos)
-
-
-def _news(update: Message, ticked: set[Medium], history: History) -> Shape:
-    # A sign cannot carry news, so a new task for it would only take the place of the open one.
-    standing = WAKING_MEDIA | ({Medium.SIGNS} if update.sign == history.latest.sign else set())
-    used = standing.intersection(history.media)
-    if update.sound_again:
-        loud = (ticked & WAKING_MEDIA) or used & WAKING_MEDIA
-        said = f"Nothing has changed for the public, and {labels(loud)} will sound again: {update.sound_again}"
-        return Shape({"media": in_order(ticked | loud)}, [warning("update-sounds-again", "sound_again", said)])
-
-    problems = []
-    done = (ticked & used & WAKING_MEDIA) - set(history.unfinished)
-    media = ticked - used
-    if loud := done - ON_AIR:
-        said = (
-            f"Nothing has changed for the public, so this goes quietly. Uncheck {labels(loud)}, "
-            "or give a reason to sound again."
-        )
-        problems.append(error("update-goes-quietly", "media", said))
-    elif done and media & WAKING_MEDIA:
-        said = f"{labels(done)} had this warning already. Uncheck it, or give a reason to sound again."
-        problems.append(error("update-goes-quietly", "media", said))
-    elif done:
-        said = f"Nothing has changed for the public, so {labels(done)} gets an Administrative Message (ADR)."
-        event = update.event if update.is_test else "ADR"
-        changes = {"media": in_order(media | done), "event": event, "response": ("Monitor",), "wea_class": ""}
-        return Shape(changes, [warning("update-as-adr", "event", said)])
-
-    provisos = dict.fromkeys(in_order(used.intersection(history.unsent)), Proviso.IF_UNSENT)
-    if provisos:
-        said = f"Nothing has left yet on {labels(provisos)}. If that is still so, this goes there in its place."
-        problems.append(warning("update-takes-over", "media", said))
-    if quiet := used & WAKING_MEDIA - set(provisos) - done:
-        said = f"{labels(quiet)} will not get this, and keep the earlier words. To send it there, give a reason."
-        problems.append(warning("update-is-quiet", "sound_again", said))
-    return Shape({"media": in_order(media | done | set(provisos))}, problems, provisos)
-
-
-def _left_behind(update: Message, history: History) -> list[Problem]:
-    if not narrows(update, history.on_phones) or not WAKING_MEDIA.intersection(history.carried_media):
-        return []
-    said = (
-        "People outside the new area will not get this, and keep the warning that they had. "
-        "Once it is sent, the board offers a notice that tells them."
-    )
-    return [warning("update-leaves-area", "area", said)]
 
 
 def _reaches_beyond(area: Area, other: Area) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from workflows import event_codes
+from workflows.directory import same_ground
 from workflows.message import Message
 from workflows.playbook import Playbook
 from workflows.problems import Problem, error, warning
@@ -37,7 +38,7 @@ def check_count(message: Message, earlier: Iterable[Message]) -> Iterator[Proble
     year = message.local(message.issued).year
     had = [_counties(test) for test in earlier if test.local(test.issued).year == year]
     counts = {
-        place.full_name: sum(any(_overlap(place.same, same) for same in test) for test in had)
+        place.full_name: sum(any(same_ground(place.same, same) for same in test) for test in had)
         for place in message.area.counties
     }
     if full := [name for name, count in counts.items() if count >= A_YEAR]:
@@ -54,8 +55,3 @@ def check_count(message: Message, earlier: Iterable[Message]) -> Iterator[Proble
 
 def _counties(message: Message) -> list[str]:
     return [place.same for place in message.area.counties]
-
-
-def _overlap(same: str, other: str) -> bool:
-    """A part of a county counts as the county, and a state as each of its counties."""
-    return same[1:3] == other[1:3] and (same[3:] == other[3:] or "000" in (same[3:], other[3:]))
