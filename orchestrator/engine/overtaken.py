@@ -60,7 +60,7 @@ def warnings_over(
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
     """The last check before a send that waited: it must not tell people that a danger is over, or still on, falsely."""
     row = change.row(delivery.message_id)
-    if row.kind is MessageKind.ALERT and speaks_falsely(change.session, change.incident, change.now):
+    if row.kind is MessageKind.ALERT and speaks_falsely(change.stored, change.incident, change.now):
         why = NO_LONGER_TRUE
     elif _is_heard_as_an_end(row, delivery) and (newer := _would_be_ended_too(change, row, delivery)):
         why = f"A newer warning is in force for the same place: {'; '.join(newer)}."
