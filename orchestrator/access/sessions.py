@@ -1,9 +1,11 @@
 """Signing in, and the browser sessions that follow. The database holds only a fingerprint of each cookie."""
 
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import delete, update
+from sqlalchemy.exc import DBAPIError
 from sqlmodel import col, select
 
 from orchestrator.access import accounts, recovery
@@ -21,6 +23,8 @@ from workflows.problems import refusal
 IDLE = timedelta(hours=12)
 LONGEST = timedelta(hours=72)
 SEEN_EVERY = timedelta(minutes=10)
+SEEN_PATIENCE = 0.25
+"""Seconds."""
 MINUTE = timedelta(minutes=1)
 
 
@@ -137,7 +141,8 @@ def caller_of(engine: Engine, cookie: str) -> Caller | None:
     if now - row.seen_at > IDLE or now - row.began_at > LONGEST:
         return None
     if now - row.seen_at > SEEN_EVERY:
-        with engine.database.write() as session:
+        # With the database full or locked, the board and Readiness must still open. The next request tries again.
+        with suppress(DBAPIError), engine.database.write(patience=SEEN_PATIENCE) as session:
             session.exec(update(SessionRow).where(this).values(seen_at=now))
     return Caller(
         Actor(account.name, limited=bool(account.places or account.media)),

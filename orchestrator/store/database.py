@@ -23,7 +23,9 @@ from workflows.problems import refusal
 MIGRATION_LOCK = 0x70C51
 """PostgreSQL advisory lock, so that processes which start together migrate one after another."""
 SQLITE_PATIENCE = 30
-"""Seconds that a writer waits for another program's lock."""
+"""Seconds that a writer waits in all: for its turn, and then for another program's lock."""
+LEEWAY = 0.25
+"""Seconds by which it may wait longer, so that a short stay in line costs no further statement."""
 
 _SQLITE = {"timeout": SQLITE_PATIENCE, "check_same_thread": False}
 _POSTGRESQL = {
@@ -62,14 +64,22 @@ class Database:
             yield session
 
     @contextmanager
-    def write(self, locking: str | None = None, *, urgent: bool = False) -> Iterator[Session]:
+    def write(
+        self, locking: str | None = None, *, urgent: bool = False, patience: float = SQLITE_PATIENCE
+    ) -> Iterator[Session]:
         """One transaction, committed if the block ends well. Never nest one, and never send inside one.
 
         `locking` names the row that it will lock first. A process's writers to one row then wait here, holding no
         connection, so that a process which freezes is in the server's queue for that row only once. An `urgent` one
-        goes to the head of that line.
+        goes to the head of that line. On SQLite it gives up after `patience` seconds, however many are ahead of it.
         """
-        with self._turn(locking, urgent), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with (
+            self._turn(locking, urgent, patience) as waited,
+            Session(self._writer, expire_on_commit=False) as session,
+            session.begin(),
+        ):
+            if self.sqlite and (left := patience - waited + LEEWAY) < SQLITE_PATIENCE:
+                session.connection(execution_options={"patience": left})
             yield session
 
     @contextmanager
@@ -100,15 +110,13 @@ class Database:
     def close(self) -> None:
         self.pool.dispose()
 
-    def _turn(self, locking: str | None, urgent: bool) -> AbstractContextManager[object]:
+    def _turn(self, locking: str | None, urgent: bool, patience: float) -> AbstractContextManager[float]:
         # SQLite has one writer, and its own busy handler sleeps in growing steps. A lock hands over at once.
         key = "" if self.sqlite else locking
         if key is None:
-            return nullcontext()
+            return nullcontext(0)
         with self._turns_lock:
-            # Otherwise each writer ahead would add its own whole wait for a file that another program has locked.
-            at_most = SQLITE_PATIENCE if self.sqlite else None
-            return self._turns.setdefault(key, Turns()).take(urgent=urgent, at_most=at_most)
+            return self._turns.setdefault(key, Turns()).take(urgent=urgent, at_most=patience if self.sqlite else None)
 
 
 def migration_config(connection: Connection | None = None) -> Config:
@@ -142,5 +150,18 @@ def _set_up_sqlite(connection: sqlite3.Connection, _: object) -> None:
 
 
 def _begin_sqlite(connection: Connection) -> None:
-    # A writer takes the lock up front. Upgrading a read to a write fails if another process wrote meanwhile.
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+    options = connection.get_execution_options()
+    with _waiting(connection, options["patience"]) if "patience" in options else nullcontext():
+        # A writer takes the lock up front. Upgrading a read to a write fails if another process wrote meanwhile.
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
+
+
+@contextmanager
+def _waiting(connection: Connection, seconds: float) -> Iterator[None]:
+    """The connection goes back to the pool, so its next writer must find the whole wait again."""
+    run = connection.connection.cursor().execute
+    run(f"PRAGMA busy_timeout = {round(seconds * 1000)}")
+    try:
+        yield
+    finally:
+        run(f"PRAGMA busy_timeout = {SQLITE_PATIENCE * 1000}")

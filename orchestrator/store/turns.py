@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from sqlalchemy.exc import OperationalError
 
@@ -13,7 +14,9 @@ class NoTurn(OperationalError):
     """To callers it is what it stands for: a database that is locked."""
 
     def __init__(self) -> None:
-        super().__init__(None, None, sqlite3.OperationalError("database is locked"))
+        locked = sqlite3.OperationalError("database is locked")
+        locked.sqlite_errorname = "SQLITE_BUSY"
+        super().__init__(None, None, locked)
 
 
 class Turns:
@@ -26,8 +29,8 @@ class Turns:
         self._routine: deque[threading.Event] = deque()
 
     @contextmanager
-    def take(self, *, urgent: bool = False, at_most: float | None = None) -> Iterator[None]:
-        """Raises `NoTurn` after `at_most` seconds in line."""
+    def take(self, *, urgent: bool = False, at_most: float | None = None) -> Iterator[float]:
+        """Gives the seconds that it spent in line, and raises `NoTurn` after `at_most` of them."""
         line, mine = self._urgent if urgent else self._routine, threading.Event()
         with self._guard:
             if self._taken:
@@ -36,9 +39,10 @@ class Turns:
                 self._taken = True
                 mine.set()
         try:
+            began = monotonic()
             if not mine.wait(at_most):
                 raise NoTurn
-            yield
+            yield monotonic() - began
         finally:
             with self._guard:
                 if not mine.is_set():
