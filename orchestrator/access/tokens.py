@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select
 from orchestrator.access.accounts import account_named, tidy_name
 from orchestrator.access.roles import ROLES_FOR, Caller, Role, Scope, forbidden, named
 from orchestrator.engine import watched
-from orchestrator.engine.actor import Actor
+from orchestrator.engine.actor import Actor, hand_behind
 from orchestrator.engine.change import found
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.redaction import required
@@ -29,8 +29,7 @@ def check_maker(who: Caller, name: str, scopes: Iterable[str]) -> None:
     if set(named(Scope, scopes, "scopes")).isdisjoint(OWNERS_ONLY):
         return
     # Another admin may hold a token in the owner's name.
-    lent = isinstance(who.name, Actor) and who.name.token_maker
-    if tidy_name(name) != who.name or lent:
+    if not tidy_name(name) == who.name == hand_behind(who.name):
         said = "Only an account's owner can make a token that approves or retracts."
         raise forbidden(f"{said} Ask {name[:80]} to sign in, and make it on their account page.")
 
@@ -56,13 +55,14 @@ def add_token(engine: Engine, name: str, label: str, scopes: Iterable[str], by: 
             scopes=list(map(str, chosen)),
             made_at=change.now,
             expires_at=change.now + timedelta(days=days) if days else None,
-            made_by=str(by),
+            # Otherwise a token that another made could make one that passes for the owner's.
+            made_by=hand_behind(by),
         )
         change.session.add(row)
         said = f"{by} made the token {token_id} for {account.name}, to {', '.join(chosen)}"
         change.record("token", f"{said}: {label}")
         if by != TOCSIN and not set(chosen).isdisjoint(_WATCHED):
-            watched.tell_approvers(change, f"{said}. {watched.IF_UNEXPECTED}")
+            watched.tell_approvers(change, f"{watched.with_hand(change, f'{said}.')} {watched.IF_UNEXPECTED}")
     return token
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from sqlmodel import Session
+from sqlalchemy import bindparam
+from sqlmodel import Session, select
 
 from channels.everbridge import Everbridge
 from channels.everbridge.audience import audience_of
@@ -27,6 +28,8 @@ from workflows.vocabulary import Frozen, Medium, in_order
 
 # A zone's name picks a subscriber group, so a new one could reach people anywhere.
 _SITE_WIDE = ("zones", Kind.ACKNOWLEDGED)
+# Every approval asks this, and loading the account would slow each launch.
+_LIMITED = select(Account.places, Account.media).where(Account.name == bindparam("name"))
 
 
 class _Aim(Frozen):
@@ -69,12 +72,12 @@ def why_not_theirs(engine: Engine, session: Session, by: str, incident_id: str, 
 
 def why_beyond_submitter(change: Change, row: MessageRow, message: Message) -> str:
     """Empty unless the submitter's limits have been narrowed, while it waited, to leave this out."""
-    account = change.session.get(Account, row.submitted_by or "")
-    if account is None or not (account.places or account.media):
+    name = row.submitted_by or ""
+    if not any(change.session.connection().execute(_LIMITED, {"name": name}).first() or ()):
         return ""
-    limits = limits_of(change.session, account.name)
+    limits = limits_of(change.session, name)
     beyond = any(_breaches(change.engine, limits, message))
-    return f"{account.name}, who submitted this, now acts {limits.words}." if beyond else ""
+    return f"{name}, who submitted this, now acts {limits.words}." if beyond else ""
 
 
 def check(change: Change, by: str, row: MessageRow | None = None) -> None:

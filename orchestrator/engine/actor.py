@@ -23,6 +23,11 @@ def is_limited(by: str) -> bool:
     return isinstance(by, Actor) and by.limited
 
 
+def hand_behind(by: str) -> str:
+    """Whoever made the token that acts, since they may hold it still. Otherwise the account itself."""
+    return by.token_maker if isinstance(by, Actor) and by.token_maker else str(by)
+
+
 def name_token(events: list[dict[str, Any]], by: str) -> None:
     """In every event's data, and in the words of those that say what the account did."""
     if not (isinstance(by, Actor) and by.token):

@@ -11,6 +11,7 @@ from sqlalchemy import and_, bindparam, or_
 from sqlalchemy import select as select_values
 from sqlmodel import col
 
+from orchestrator.engine.actor import hand_behind
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.store.access import WatchedChange
@@ -47,6 +48,11 @@ def audience_of(engine: Engine) -> str:
     return "sdo" if engine.playbook.approval.people == 1 and not engine.site.pages("approvers") else "approvers"
 
 
+def with_hand(change: Change, text: str) -> str:
+    hand = hand_behind(change.actor)
+    return text if hand == change.actor else f"{text} It was done by a token that {hand} made."
+
+
 def keep(change: Change, text: str, *, account: str = "", subject: str = "") -> None:
     """On the site's timeline. With no `account`, it bears on everything that is sent."""
     number = change.chain.length + len(change.events)
@@ -55,10 +61,10 @@ def keep(change: Change, text: str, *, account: str = "", subject: str = "") -> 
             id=uuid.uuid4().hex,
             number=number,
             at=change.now,
-            actor=str(change.actor),
+            actor=hand_behind(change.actor),
             account=account,
             subject=subject,
-            text=text,
+            text=with_hand(change, text),
         )
     )
 
@@ -66,7 +72,7 @@ def keep(change: Change, text: str, *, account: str = "", subject: str = "") -> 
 def announce(change: Change, text: str, *, account: str = "", subject: str = "") -> None:
     if change.actor != TOCSIN:
         keep(change, text, account=account, subject=subject)
-        tell_approvers(change, f"{text} {IF_UNEXPECTED}")
+        tell_approvers(change, f"{with_hand(change, text)} {IF_UNEXPECTED}")
 
 
 def copy_to(change: Change, row: MessageRow, people: Collection[str], channels: Collection[str] = ()) -> None:

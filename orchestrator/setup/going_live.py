@@ -55,10 +55,18 @@ def _people(engine: Engine) -> Check:
     officers, approvers = ({one.name for one in staff if role in one.roles} for role in (Role.OFFICER, Role.APPROVER))
     if not officers:
         return Check("error", "No account has the officer role, so nobody could write a warning.", "users")
-    if engine.playbook.approval.people == 1:
-        return Check("ok", "An officer may send a warning alone.", "rules#approval")
-    if not approvers or len(officers | approvers) < 2:
+    people = engine.playbook.approval.people
+
+    def enough(among: set[str]) -> bool:
+        return bool(officers & among) and (people == 1 or any((approvers & among) - {one} for one in officers & among))
+
+    if not enough({one.name for one in staff}):
         return Check("error", "A warning needs two people. Add a second account, with the approver role.", "users")
+    if not enough({one.name for one in staff if not (one.places or one.media)}):
+        said = "Too few accounts are without limits to write and approve a warning for the whole county."
+        return Check("warning", said, "users")
+    if people == 1:
+        return Check("ok", "An officer may send a warning alone.", "rules#approval")
     return Check("ok", "One person can write a warning, and another can approve it.", "users")
 
 

@@ -14,6 +14,7 @@ from orchestrator.engine.core import Engine
 from orchestrator.engine.on_call import AUDIENCES
 from orchestrator.engine.pages import send_tests
 from orchestrator.engine.transaction import audit
+from orchestrator.engine.withheld import Withheld
 from orchestrator.readiness.pagers import probe_twilio
 from orchestrator.setup import stored
 from orchestrator.setup.channel_edits import told
@@ -41,7 +42,9 @@ def add_pager(engine: Engine, audience: str, name: str, phone: str, address: str
         raise refusal("invalid", "name", "Give a name of up to 100 characters, such as Duty phone.")
     if not (ways := _phone(engine, phone.strip()) | _address(engine, address.strip())):
         raise refusal("required", "phone", "Give a phone number, an address, or both.")
-    rows = stored.rows_of(engine)
+    with engine.database.read() as session:
+        Withheld(session, engine.keys).refuse_in(name=name)
+        rows = stored.rows_in(session)
     pagers = saved_pagers(engine, rows)
     for key in (key for key in ways if any(other.get(key) == ways[key] for other in pagers[audience])):
         raise refusal("invalid", "phone" if key == "phone" else "address", "This is on the list already.")

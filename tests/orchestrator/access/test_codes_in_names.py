@@ -5,9 +5,11 @@ import pytest
 from orchestrator.access import tokens
 from orchestrator.engine.code_list import import_codes
 from orchestrator.engine.withheld import Withheld
+from orchestrator.setup import pagers
 from orchestrator.store.access import TokenRow
 from tests.orchestrator.web.steps import rule_of
 from workflows.directory import CodeEntry
+from workflows.problems import Refusal
 
 
 def test_a_code_cannot_be_kept_in_an_accounts_names_or_a_tokens_label(console):
@@ -17,6 +19,8 @@ def test_a_code_cannot_be_kept_in_an_accounts_names_or_a_tokens_label(console):
         assert rule_of(api.post("/admin/users", json=night | names)) == (422, "secret-in-text")
     assert api.post("/admin/users", json=night | {"full_name": "J. Rivera"}).is_success
     assert rule_of(api.post("/admin/users/night/contact", json={"title": "ZEBRA991"})) == (422, "secret-in-text")
+    with pytest.raises(Refusal, match="holds an authentication code"):
+        pagers.add_pager(console.engine, "sdo", "Duty ZEBRA991", "", "json://127.0.0.1:1/page", "admin")
     tokens.add_token(console.engine, "night", "For ZEBRA991", ["read"], "admin")
     assert [row.label for row in console.desk.rows(TokenRow, account="night")] == ["For [withheld]"]
 

@@ -3,8 +3,9 @@
 import pytest
 
 from orchestrator.engine import directory
+from orchestrator.setup import going_live
 from orchestrator.store.tables import Delivery, MessageRow
-from tests.orchestrator.access.test_who_acts import API, Site
+from tests.orchestrator.access.people import API, Site
 from tests.orchestrator.web.steps import APEX, fields_on, has, post_form, rule_of, save_zones, start_draft, words
 from tests.support import bundled, form
 from workflows.geography.area import Zone
@@ -158,3 +159,10 @@ def test_a_waiting_message_is_a_draft_again_once_its_submitter_may_no_longer_sen
     site.root.post(f"{API}/admin/users/bo/limits", json={"places": NEXT_DOOR["zones"], "media": OWN})
     refused = site.approve(site.ada, submitted)
     assert ("now acts only in Apex south" in refused.text, site.out()) == (True, 0)
+
+
+def test_going_live_does_not_count_on_a_town_s_account_to_approve_for_the_county(site):
+    site.console.account("olive", "officer")
+    assert going_live.checks(site.engine)[0].level == "warning"
+    site.console.account("ada", "approver")
+    assert going_live.checks(site.engine)[0].level == "ok"

@@ -4,8 +4,8 @@ import pyotp
 import pytest
 
 from orchestrator.access import accounts
+from tests.orchestrator.access.people import API, Site
 from tests.orchestrator.access.test_sign_in import sign_in
-from tests.orchestrator.access.test_who_acts import API, Site
 from tests.orchestrator.web.fixtures import PASSWORD
 from tests.orchestrator.web.steps import press, tree, words
 from workflows.problems import Refusal

@@ -9,98 +9,14 @@ from dataclasses import dataclass
 
 import pytest
 
-from channels.stand_ins.relay import NEWSROOMS
-from orchestrator.access import accounts, tokens
-from orchestrator.access.roles import Role, Scope
-from orchestrator.engine import directory, drafts
-from orchestrator.setup import pagers, stored
-from orchestrator.store.tables import Delivery, Event, MessageRow
-from tests.orchestrator.access.test_sign_in import sign_in
+from orchestrator.access import tokens
+from orchestrator.access.roles import Scope
+from orchestrator.store.tables import Delivery
+from tests.orchestrator.access.people import API, MILD, ROLES
 from tests.orchestrator.review.scripted import reviewed
-from tests.orchestrator.web.fixtures import PASSWORD
-from tests.orchestrator.web.steps import relay_link, rule_of, tree, words
+from tests.orchestrator.web.steps import relay_link, rule_of, words
 from tests.orchestrator.web.test_routes import routes_of
 from tests.support import NIGHT, form
-from workflows.directory import DirectoryEntry
-from workflows.vocabulary import Mode
-
-MILD = {"name": "water-outage", "duration": "12h"}
-ROLES = {"olive": "officer", "omar": "officer", "ada": "approver", "cleo": "communications", "root": "admin"}
-BOTH = ("officer", "approver")
-API = "/api/v1"
-
-
-class Site:
-    def __init__(self, console):
-        self.console, self.desk, self.engine = console, console.desk, console.engine
-
-    def __getattr__(self, name):
-        """A signed-in person. `bo` and `bea` can both write and approve."""
-        setattr(self, name, self.console.client(name, *([ROLES[name]] if name in ROLES else BOTH)))
-        return getattr(self, name)
-
-    def draft(self, who, **changes):
-        opened = who.post(
-            f"{API}/incidents", json={"mode": "live", "form": form(**{"media": ["web"]} | changes)}
-        ).json()
-        self.desk.incident = opened["incident_id"]
-        return opened["id"]
-
-    def submit(self, who, message):
-        return who.post(f"{API}/messages/{message}/submit").json()
-
-    def approve(self, who, submitted, **more):
-        assert "digest" in submitted, submitted
-        asked = {name: submitted[name] for name in ("digest", "audience")}
-        return who.post(f"{API}/messages/{submitted['id']}/approve", json=asked | more)
-
-    def launch(self, **changes):
-        assert self.approve(self.ada, self.submit(self.olive, self.draft(self.olive, **changes))).is_success
-
-    def out(self):
-        """How much the public and the press have been sent."""
-        self.desk.run(seconds=3, people=False)
-        to_newsrooms = [mail for mail in self.desk.received("press") if NEWSROOMS[0] in mail.to]
-        return sum(len(self.desk.received(name)) for name in ("wordpress", "everbridge")) + len(to_newsrooms)
-
-    def refused(self, attempt):
-        before = self.out()
-        assert attempt().status_code in (403, 409, 422)
-        assert self.out() == before
-
-    def sends(self, attempt):
-        before = self.out()
-        response = attempt()
-        assert response.status_code < 400, response.text
-        assert self.out() > before
-
-    def signed_in(self, name, password):
-        client = self.console.anonymous()
-        assert sign_in(client, password, name).is_redirect
-        client.headers["X-CSRF-Token"] = tree(client.get("/")).xpath("//input[@name='csrf']/@value")[0]
-        return client
-
-    def holding(self, token):
-        return self.console.anonymous(headers={"Authorization": f"Bearer {token}"})
-
-    def own_token(self, who, *scopes):
-        made = who.post("/account/tokens", data={"label": "Script", "scopes": scopes, "current": PASSWORD})
-        return self.holding(re.search(r"tocsin_\w+_[\w-]+", made.text)[0])
-
-    def findings(self):
-        return {finding.rule: finding for finding in reviewed(self.desk).findings}
-
-
-@pytest.fixture
-def make_site(make_console):
-    return lambda **how: Site(
-        make_console(live_channels=["wordpress", "press", "everbridge", "partners", "ncem"], **how)
-    )
-
-
-@pytest.fixture
-def site(make_site):
-    return make_site()
 
 
 def an_alert(site):
@@ -292,6 +208,7 @@ def test_each_way_out_takes_its_people_and_the_record_names_them(make_site, way)
     assert not way.finding or way.behind in findings[way.finding].text
     # Nothing that one person can send is quiet, and nothing that took two is blamed on one.
     assert way.people == 2 or (way.paged and findings[way.finding].level != "note")
+    assert not way.behind or not [said for said in review.strengths if "second person" in said]
     assert way.people == 1 or not {"solo-release", "one-hand", "access-changed"} & findings.keys()
 
 
@@ -303,120 +220,3 @@ def test_the_table_has_every_route_that_can_send(console):
         if method == "POST" and any(guard.scope in sending for guard in guards)
     }
     assert found == {"approve", "send-back", "release-hold", "retract", "release", "release-press"}
-
-
-def test_an_admin_s_token_in_another_s_name_cannot_make_that_other_s_approving_token(site):
-    site.console.account("chief", *Role)
-    asked = {"name": "chief", "label": "Script", "scopes": ["admin"]}
-    lent = site.holding(site.root.post(f"{API}/admin/tokens", json=asked).json()["secret"])
-    assert lent.post(f"{API}/admin/tokens", json=asked | {"scopes": ["retract"]}).status_code == 403
-    assert site.console.client("chief").post(f"{API}/admin/tokens", json=asked | {"scopes": ["retract"]}).is_success
-
-
-def test_a_reset_or_a_disabling_revokes_tokens_and_one_s_own_new_password_only_one_s_own(site):
-    def survivors(change):
-        made = [tokens.add_token(site.engine, "olive", "Script", ["read"], by) for by in ("olive", "root")]
-        change()
-        return [tokens.caller_of(site.engine, token) is not None for token in made]
-
-    site.console.account("olive", "officer")
-    engine, address = site.engine, f"{API}/admin/users/olive"
-    assert survivors(lambda: accounts.set_password(engine, "olive", "four quite other words", "olive")) == [False, True]
-    assert survivors(lambda: site.root.post(f"{address}/password")) == [False, False]
-    off_and_on = lambda: [site.root.post(f"{address}/disabled", json={"disabled": off}) for off in (True, False)]  # noqa: E731
-    assert survivors(off_and_on) == [False, False]
-    accounts.set_totp(engine, "olive", "A" * 32, "olive")
-    assert survivors(lambda: site.root.post(f"{address}/two-step-off")) == [False, False]
-
-
-def test_an_old_grant_is_only_a_note_and_a_reviewer_s_account_pages_nobody(site):
-    for name, role in (("olive", "officer"), ("rex", "reviewer")):
-        site.root.post(f"{API}/admin/users", json={"name": name, "roles": [role]})
-    site.desk.run(days=31)
-    site.launch()
-    finding = site.findings()["access-changed"]
-    assert (finding.level, "root added the account olive" in finding.text) == ("note", True)
-    assert (len(site.desk.pages("olive, as")), site.desk.pages("rex")) == (1, [])
-
-
-@pytest.mark.parametrize("change", [("disabled", {"disabled": True}), ("roles", {"roles": ["reviewer"]})])
-def test_what_a_former_officer_submitted_waits_for_another_to_submit_it(site, change):
-    submitted = site.submit(site.olive, site.draft(site.olive))
-    site.root.post(f"{API}/admin/users/olive/{change[0]}", json=change[1])
-    shown = site.ada.get(f"/messages/{submitted['id']}")
-    assert ("olive" in words(shown, "disowned"), "Approve and send" in shown.text) == (True, False)
-    if change[0] == "disabled":
-        site.refused(lambda: site.approve(site.ada, submitted))
-    site.sends(lambda: site.approve(site.ada, site.submit(site.omar, submitted["id"])))
-    assert site.desk.rows(MessageRow)[0].submitted_by == "omar"
-
-
-def test_every_approver_on_call_hears_of_a_grant_and_one_who_is_removed_hears_of_that(make_site):
-    site = make_site(paging={})
-    (url,) = site.desk.services.pagers("sdo")
-    for name, address in (("First", url), ("Second", f"{url}{'&' if '?' in url else '?'}format=text")):
-        pagers.add_pager(site.engine, "approvers", name, "", address, "root")
-    site.root.post(f"{API}/admin/users", json={"name": "one", "roles": ["approver"]})
-    site.out()
-    assert len(site.desk.pages("root added the account one")) == 2
-    for person in pagers.saved_pagers(site.engine, stored.rows_of(site.engine))["approvers"]:
-        pagers.remove_pager(site.engine, "approvers", person["id"], "root")
-        assert site.desk.pages(f"root removed {person['name']}", "may have stopped your pages")
-    site.launch()
-    assert "root removed Second" in site.findings()["access-changed"].text
-
-
-def partners(desk, *names, host="example.org"):
-    entries = [{"partner": {"name": name, "via": "email"}, "address": {"address": f"{name}@{host}"}} for name in names]
-    directory.save_partners(desk.engine, list(map(DirectoryEntry.model_validate, entries)), "root")
-
-
-def mailed(desk):
-    desk.run(seconds=5, people=False)
-    return [mail.to for mail in desk.received("partners")]
-
-
-@pytest.mark.parametrize("count", [1, 2, 18])
-def test_a_partner_removed_before_approval_is_told_nothing_and_one_that_had_the_warning_is_told_again(make_desk, count):
-    desk = make_desk(live_channels=["partners"])
-    partners(desk, *(f"p{number}" for number in range(count)))
-    row = desk.submit(mode=Mode.LIVE, media=["partners", "web"])
-    directory.remove_partner(desk.engine, "p0", "root")
-    desk.approve(row)
-    others = [f"p{number}@example.org" for number in range(1, count)]
-    assert sorted(mailed(desk)) == sorted(others)
-    assert desk.reach()["partners"] == ("full" if others else "none")
-    if count == 2:
-        update = desk.submit_follow_up("update", duration="6h")
-        directory.remove_partner(desk.engine, "p1", "root")
-        desk.approve(update)
-        assert mailed(desk) == others * 2
-
-
-def test_a_partner_s_new_address_needs_a_new_submission_unless_lives_are_at_risk(site):
-    partners(site.desk, "campus")
-    mild, grave = (site.submit(site.olive, site.draft(site.olive, media=["partners"], **how)) for how in (MILD, {}))
-    partners(site.desk, "campus")
-    assert not site.desk.rows(Event, kind="partner-changed")
-    partners(site.desk, "campus", host="new.example.org")
-    assert (rule_of(site.approve(site.ada, mild)), mailed(site.desk)) == ((409, "stale"), [])
-    assert "root changed the address of campus" in words(site.ada.get(f"/messages/{grave['id']}"), "meanwhile")
-    site.approve(site.ada, grave)
-    assert (mailed(site.desk), "partner-changed" in site.findings()) == (["campus@new.example.org"], True)
-    assert site.approve(site.ada, site.submit(site.olive, mild["id"])).is_success
-
-
-@pytest.mark.parametrize(
-    ("extra", "found"),
-    [
-        ("Do \u202eton\u202c leave.", {("error", "hidden-character")}),
-        ("Call \u2067919-555-0100\u2069.", {("error", "hidden-character")}),
-        ("Shelter: \u2067مدرسة\u2069. Call \u202d919-555-0100\u202c.", set()),
-        ("Follow @someone@example.org.", {("warning", "mention")}),
-        ("Write to help@example.org, see https://example.org/@county, or meet @ 5.", set()),
-    ],
-)
-def test_words_turned_backward_are_refused_and_a_mention_is_pointed_out(desk, extra, found):
-    asked = form(media=["social", "web"], text={"en": {"description": extra}})
-    problems = drafts.preview(desk.engine, asked, Mode.DRILL).problems
-    assert {(one.level, one.rule) for one in problems if one.rule in ("hidden-character", "mention")} == found
