@@ -6,6 +6,7 @@ from orchestrator.engine.core import Engine
 from workflows.message import clock_time
 from workflows.playbook import Playbook
 from workflows.problems import Refusal
+from workflows.rules.planner import spoken
 from workflows.vocabulary import Medium, Mode
 
 SIZE = 11
@@ -16,16 +17,19 @@ _MEDIA = (Medium.WEA, Medium.EAS, Medium.NWR, Medium.SUBSCRIBERS, Medium.SIRENS,
 def manual_pdf(engine: Engine) -> bytes:
     playbook = engine.playbook
     today = engine.clock().astimezone(playbook.zone)
-    night = playbook.blackout
+    night, wait = playbook.blackout, spoken(playbook.failover.relay)
     start, end = (clock_time(today.replace(hour=time.hour, minute=time.minute)) for time in (night.start, night.end))
     steps = [
         "1. Write the warning: who you are, the hazard, the place, what to do, and until when. For phones, write "
         "one text of 90 characters and one of 360.",
         f"2. Choose a code: {', '.join(playbook.events.allowed)}. Never a weather code.",
-        "3. Go through the table from the top. If there is no confirmation in 5 minutes, use the next way.",
+        f"3. Go through the table from the top. If there is no confirmation in {wait}, use the next way.",
         "4. A request is not sent until a person tells you so. Write down each time and name.",
-        f"5. From {start} to {end}, do not wake people for less than a threat to life. Never hold one that is.",
     ]
+    if night.start != night.end:
+        steps.append(
+            f"5. From {start} to {end}, do not wake people for less than a threat to life. Never hold one that is."
+        )
     rules = [route.reason for route in playbook.routes]
     if questions := playbook.checklist.questions.values():
         media = " or ".join(medium.upper() for medium in playbook.checklist.media)

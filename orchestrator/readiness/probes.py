@@ -22,6 +22,7 @@ from orchestrator.store.readiness import ProbeRow
 from orchestrator.store.tables import PartnerRow
 from orchestrator.store.timeline import SITE
 from workflows.directory import DirectoryEntry
+from workflows.message import clock_time
 from workflows.problems import Refusal
 from workflows.rules.paging import NEWS, Cause, Until
 from workflows.vocabulary import WAKING_MEDIA, Medium, Mode
@@ -163,7 +164,8 @@ def _codes(engine: Engine) -> Reading:
 def _tests(engine: Engine) -> Iterator[Reading]:
     for status in exercises_due(engine):
         due, title = status.due, status.exercise.title
-        sent = f" The state next sends it on {due.next_sent:%Y-%m-%d at %H:%M}." if due.next_sent else ""
+        when = due.next_sent
+        sent = f" The state next sends it on {when.date()} at {clock_time(when)}." if when else ""
         if due.state == "done":
             yield Reading(status.key, "ok", f"{title}: done. The next is due by {due.by}.{sent}")
         elif due.state == "overdue":

@@ -24,7 +24,8 @@ def run_if_due(engine: Engine) -> bool:
         stored = {name: level for name, level in session.exec(seen) if name in _URGENT}
         due_at = _due_at(session)
     is_news = stored != {one.name: one.level for one in vitals(engine) if one.name in _URGENT and one.level != "ok"}
-    if due_at and due_at > engine.clock() and not is_news:
+    # A time further off than that was set by a clock that has since been put right.
+    if due_at and timedelta(0) < due_at - engine.clock() <= 2 * EVERY and not is_news:
         return False
     with changing(engine, SITE) as change:
         if _due_at(change.session) not in (None, due_at):

@@ -1,6 +1,6 @@
 import io
 import json
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -16,6 +16,7 @@ from tests.desk import SECRET
 from tests.support import bundled
 from workflows.directory import CodeEntry
 from workflows.playbook import bundled_names
+from workflows.rules.everyday import edited
 from workflows.rules.exercises import when_due
 
 
@@ -133,3 +134,17 @@ def test_the_manual_procedure_is_one_page_with_the_numbers_to_call(make_desk, pl
     desk = make_desk(playbook, live_channels=["nws"])
     (page,) = PdfReader(io.BytesIO(readiness.manual_pdf(desk.engine))).pages
     assert f"{desk.playbook.area_code}-555-0100" in page.extract_text()
+
+
+def test_probes_go_on_after_a_clock_that_was_a_year_ahead_is_put_right(desk):
+    now = desk.clock.now
+    desk.clock.now += timedelta(days=365)
+    assert run_if_due(desk.engine)
+    desk.clock.now = now
+    assert [run_if_due(desk.engine) for _ in range(2)] == [True, False]
+
+
+def test_the_manual_procedure_has_the_site_s_own_wait_and_no_blackout_where_there_is_none(desk):
+    desk.engine.playbook = edited(desk.playbook, {"failover.relay": "3m", "blackout.start": "07:00"})
+    text = " ".join(PdfReader(io.BytesIO(readiness.manual_pdf(desk.engine))).pages[0].extract_text().split())
+    assert ("no confirmation in 3 min" in text, "do not wake people" in text) == (True, False)
