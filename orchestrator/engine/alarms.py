@@ -44,7 +44,7 @@ def take_turns(engine: Engine) -> None:
     for alarm in unheard:
         with changing(engine, alarm.chain_id) as change:
             said = f"Nobody has acknowledged this in 12 hours, and it is no longer repeated: {alarm.text}"
-            change.record(Kind.PAGE_RESULT, said, audience=alarm.audience, sent=False, trying=False)
+            change.record(Kind.PAGE_RESULT, said, audience=alarm.audience, sent=False, trying=False, unheard=True)
 
 
 def _stands(session: Session, alarm: Alarm, now: datetime) -> bool:

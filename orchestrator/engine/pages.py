@@ -199,7 +199,7 @@ def _record(change: Change, page: Page, what: str, outcome: Outcome, again: bool
         return
     sent = isinstance(outcome, Accepted)
     failed = "is not getting through, and is still being tried" if again else "failed"
-    if isinstance(outcome, Unknown) and page.way in _BY_PHONE:
+    if unsure := isinstance(outcome, Unknown) and page.way in _BY_PHONE:
         failed = "may not have gone"
     went = {Way.CALL: "placed", Way.TEXT: "sent"}.get(page.way, "accepted")
     said = f"{what} was {went}." if sent else f"{what} {failed}: {outcome.detail}"
@@ -207,4 +207,4 @@ def _record(change: Change, page: Page, what: str, outcome: Outcome, again: bool
         waiting = " It says that a request is waiting, and confirms nothing." if sent else " Call them yourself."
         change.record(Kind.NOTE, said + waiting, channel=page.person, rung=sent)
     else:
-        change.record(Kind.PAGE_RESULT, said, audience=page.audience, sent=sent, trying=again)
+        change.record(Kind.PAGE_RESULT, said, **page.facts, sent=sent, trying=again, unsure=unsure)

@@ -152,4 +152,4 @@ def _record_ending(engine: Engine, page: Page, name: str, status: str) -> None:
     said = f"The {page.way} to {name} {_ENDINGS.get(status, 'did not get through')}."
     for chain_id in chains:
         with changing(engine, chain_id) as change:
-            change.record(Kind.PAGE_RESULT, said, audience=page.audience, sent=status in _ENDINGS, trying=False)
+            change.record(Kind.PAGE_RESULT, said, **page.facts, sent=status in _ENDINGS, trying=False)

@@ -332,6 +332,11 @@ class Page(Row, table=True):
     placed_at: datetime | None = time_column(optional=True, index=True)
     """When Twilio took it. From then on it is due only to be asked about."""
 
+    @property
+    def facts(self) -> dict[str, Any]:
+        """For an event on how it went. By them the review tells which pages were about the same thing."""
+        return {"audience": self.audience, "page": self.id, "raised_at": self.raised_at and self.raised_at.isoformat()}
+
 
 class Pulse(Row, table=True):
     """One row: when a runner was last known to be at work."""

@@ -33,7 +33,7 @@ def points_on(record: Record) -> Iterator[Point]:
     if used := [event for sent in record.sent for event in _acts(sent) if "token" in event.data]:
         lent = any("token_maker" in event.data and event.kind not in (Kind.OPENED, Kind.DRAFTED) for event in used)
         yield Point("by-token", lent, "API tokens were used", _once([_token(event) for event in used]), used)
-    if doubtful := [(sent, names) for sent in record.sent if (names := _behind_both(sent))]:
+    if doubtful := [(sent, names) for sent in record.sent if (names := behind_both(sent))]:
         lines = [f"{name} could have acted for both the submitter and the approver." for _, b in doubtful for name in b]
         events = [sent.approval for sent, _ in doubtful if sent.approval]
         yield Point("one-hand", True, "One person could have been both people", _once(lines), events)
@@ -52,7 +52,7 @@ def _token(event: Entry) -> str:
     return f"{event.actor} acted by the token {event.data['token']}{f', which {maker} made' if maker else ''}."
 
 
-def _behind_both(sent: Sent) -> list[str]:
+def behind_both(sent: Sent) -> list[str]:
     """Whoever had lately made or reset both accounts, or made both tokens, or was one and did so for the other."""
     submitter, approver = sent.row.submitted_by, sent.row.approved_by
     if not (submitter and approver) or submitter == approver:

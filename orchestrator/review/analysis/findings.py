@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from orchestrator.review.analysis.actors import points_on
+from orchestrator.review.analysis.actors import behind_both, points_on
 from orchestrator.review.analysis.figures import Figures
 from orchestrator.review.analysis.outages import Outage, outages_of
+from orchestrator.review.analysis.paging import paging_points
 from orchestrator.review.analysis.record import Course, Record, Sent, first
 from orchestrator.review.analysis.setbacks import UNANSWERED, Setback, between
 from orchestrator.review.formatting import Wall, count, span
@@ -40,8 +41,7 @@ class Finding:
 
 def findings_of(record: Record, figures: Sequence[Figures], wall: Wall | None = None) -> list[Finding]:
     wall = wall or Wall(record.zone, record.incident.opened_at)
-    found = [*_wea_left_out(record), *_never_approved(record), *_nobody_paged(record), *_own_trouble(record)]
-    found += _who_acted(record)
+    found = [*_wea_left_out(record), *_never_approved(record), *_own_trouble(record), *_staff(record)]
     causes: dict[str, str] = {}
     """By delivery, the key of the finding that says why it failed."""
     for finding, deliveries in (*_outages(record, figures, wall), *_unanswered(record, figures, wall)):
@@ -82,8 +82,9 @@ def strengths_of(record: Record, figures: Sequence[Figures]) -> list[str]:
     setbacks = (setback for figured in figures for setback in figured.setbacks if not setback.takeovers)
     if recovered := sum(len(setback.deliveries) for setback in setbacks if setback.ending == "recovered"):
         said.append(f"{count(recovered, 'delivery', 'deliveries')} got through after a failed attempt.")
-    approval = record.sent[0].approval
-    if approval and approval.actor not in (record.sent[0].row.submitted_by, *approval.data.get("writers", ())):
+    sent, approval = record.sent[0], record.sent[0].approval
+    second = approval and approval.actor not in (sent.row.submitted_by, *approval.data.get("writers", ()))
+    if second and not behind_both(sent):
         said.append("A second person approved the alert before it went out.")
     return said
 
@@ -172,7 +173,7 @@ def _takeovers(record: Record, cost: Sequence[tuple[Sent, Setback]], wall: Wall)
         for event in sent.of_kind(Kind.BACKUP):
             if event.number in setback.takeovers:
                 title, media = record.title(event.channel or ""), labels(event.data["media"])
-                if _is_stop_gap(sent, event):
+                if sent.is_stop_gap(event):
                     said.append(f"Only a stop-gap was left for {media}: {title}.")
                 else:
                     said.append(f"{title} {sent.took_over(event)} at {wall.clock(event.at)}.")
@@ -183,10 +184,6 @@ def _weight(cost: Sequence[tuple[Sent, Setback]]) -> Level:
     """Serious where it kept a threat to life off phones or the air."""
     loud = {Medium.WEA, Medium.EAS}
     return "serious" if any(sent.message.threat_to_life and loud & {*s.media} for sent, s in cost) else "attention"
-
-
-def _is_stop_gap(sent: Sent, backup: Entry) -> bool:
-    return all(backup.channel in sent.goals[medium].stop_gaps for medium in backup.data["media"])
 
 
 def _slow_approval(record: Record, sent: Sent, figures: Figures) -> Iterator[Finding]:
@@ -249,7 +246,7 @@ def _backups(record: Record, sent: Sent, figures: Figures) -> Iterator[tuple[Fin
         if lost := [setback.lost for setback in causes if setback.lost is not None]:
             text += f" Time lost: {span(max(lost))}."
         events = [event.number, *(number for setback in causes for number in setback.events)]
-        title = f"{'Stop-gap' if _is_stop_gap(sent, event) else 'Backup'} used: {record.title(event.channel or '')}"
+        title = f"{'Stop-gap' if sent.is_stop_gap(event) else 'Backup'} used: {record.title(event.channel or '')}"
         yield _finding("backup-used", "attention", title, text, sent, events, event.number), causes
 
 
@@ -358,22 +355,20 @@ def _wea_left_out(record: Record) -> Iterator[Finding]:
 def _never_approved(record: Record) -> Iterator[Finding]:
     target = record.playbook.targets.request_to_approval
     closed = {event.message_id for event in record.of_kind(Kind.APPROVED, Kind.DISCARDED)}
+    latest = {event.message_id: event for event in record.of_kind(Kind.SUBMITTED, Kind.RETURNED, Kind.VOIDED)}
     for event in record.of_kind(Kind.SUBMITTED):
         if event.message_id not in closed and record.read_at - event.at > target:
             closed.add(event.message_id)
-            text = f"{sentence(event.text)} It has been neither approved nor discarded."
-            yield _finding("never-approved", "serious", "A message was left waiting", text, None, [event], event.number)
+            back = [] if (last := latest[event.message_id]).kind == Kind.SUBMITTED else [last]
+            title = "A message went back to a draft, and was never sent" if back else "A message was left waiting"
+            text = " ".join(sentence(one.text) for one in (event, *back))
+            text += " It has been neither approved nor discarded."
+            yield _finding("never-approved", "serious", title, text, None, [event, *back], event.number)
 
 
-def _nobody_paged(record: Record) -> Iterator[Finding]:
-    pages = record.of_kind(Kind.PAGE, Kind.PAGE_RESULT)
-    if lost := [event for event in pages if not event.data.get("paged", event.data.get("sent"))]:
-        text = f"{count(len(lost), 'page')} failed, or had no pager to go to. The first: {lost[0].text}"
-        yield _finding("page-failed", "attention", "Staff could not be paged", text, None, lost)
-
-
-def _who_acted(record: Record) -> Iterator[Finding]:
-    for point in points_on(record):
+def _staff(record: Record) -> Iterator[Finding]:
+    """Who was paged, and who acted."""
+    for point in (*paging_points(record), *points_on(record)):
         text = "\n".join(f"• {line}" for line in point.lines) if point.lines[1:] else point.lines[0]
         level: Level = "attention" if point.needs_attention else "note"
         yield _finding(point.rule, level, point.title, text, None, point.events)
@@ -382,7 +377,7 @@ def _who_acted(record: Record) -> Iterator[Finding]:
 def _own_trouble(record: Record) -> Iterator[Finding]:
     for rule, kind, title in (
         ("set-aside", Kind.SET_ASIDE, "Tocsin could not handle a delivery"),
-        ("clock", Kind.CLOCK, "Tocsin was down, or its clock was changed"),
+        ("clock", Kind.CLOCK, "Tocsin could not send for a time, or its clock was changed"),
     ):
         if events := record.of_kind(kind):
             more = f" And {len(events) - 1:,} more." if events[1:] else ""

@@ -148,6 +148,9 @@ class Sent:
         said = [event.data["reach"] for event in self.changes_in(medium) if "reach" in event.data]
         return Reach(said[-1]) if said else self.goals[medium].reach
 
+    def is_stop_gap(self, backup: Entry) -> bool:
+        return all(backup.channel in self.goals[medium].stop_gaps for medium in backup.data["media"])
+
     def took_over(self, backup: Entry) -> str:
         """What to say of a backup that started. One that delivered nothing must not read as a rescue."""
         own = (one for one in self.courses if one.channel == backup.channel and {*one.media} & {*backup.data["media"]})

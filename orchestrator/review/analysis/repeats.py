@@ -14,7 +14,7 @@ _QUOTED = re.compile(r'(?<=")[^"]{60,}(?=")')
 _FAILURES = frozenset(
     {"outage", "no-answer", "never-reached", "partly-reached", "target-missed", "unknown", "delivery-failed"}
     | {"backup-used", "confirmation-undone", "sent-twice", "page-failed", "set-aside", "clock", "retraction"}
-    | {"never-approved", "wea-left-out"}
+    | {"never-approved", "wea-left-out", "page-unsure", "page-late", "page-unheard", "pager-failed"}
 )
 
 

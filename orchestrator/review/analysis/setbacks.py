@@ -126,8 +126,7 @@ def _what_followed(
     """A stop-gap takes nothing over, so the time lost runs on."""
     said, backups = [], []
     for event in takeovers:
-        media = event.data["media"]
-        stop_gap = all(event.channel in sent.goals[medium].stop_gaps for medium in media)
+        media, stop_gap = event.data["media"], sent.is_stop_gap(event)
         backups += [] if stop_gap else [event]
         did = f"was asked, as a stop-gap for {labels(media)}" if stop_gap else sent.took_over(event)
         said.append(f"{record.title(event.channel or '')} {did}.")

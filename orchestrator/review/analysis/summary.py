@@ -10,7 +10,7 @@ from functools import cached_property
 from shapely import union_all
 
 from orchestrator.engine.scenes import ALIKE
-from orchestrator.review.analysis.figures import Figures, figures_of
+from orchestrator.review.analysis.figures import Figures, MediumFigures, figures_of
 from orchestrator.review.analysis.findings import Finding, doubted, findings_of, strengths_of
 from orchestrator.review.analysis.record import Record, Sent
 from orchestrator.review.analysis.remarks import Remarks, remarks_of
@@ -121,11 +121,10 @@ def bottom_line(review: Review) -> tuple[str, bool]:
         said.append(f"The alert reached {item.medium.label} late, {span(item.approval_to_reached)} after approval.")
     others = [m for m in alert.media if m.result == "reached in part" or not (m.medium in _LOUD or m.reached_at)]
     if others:
-        still = any(m.result == "not reached yet" for m in others)
-        said.append(f"The alert {'is still' if still else 'fell'} short on: {labels(m.medium for m in others)}.")
+        said.append(_falls_short("The alert", others))
     for sent, figures in review.messages[1:]:
-        if short := [m.medium for m in figures.media if m.result in _SHORT]:
-            said.append(f"{sent.label} fell short on: {labels(short)}.")
+        if short := [m for m in figures.media if m.result in _SHORT]:
+            said.append(_falls_short(sent.label, short))
     if said:
         more = ["And more."] if said[5:] else said[4:]
         return " ".join([*said[:4], *more]), True
@@ -134,6 +133,11 @@ def bottom_line(review: Review) -> tuple[str, bool]:
     if serious := [point.title for point in review.points if point.level == "serious"]:
         return f"The alert went out every way that was chosen. Look first at: {serious[0]}.", True
     return "The alert went out every way that was chosen.", False
+
+
+def _falls_short(message: str, media: Sequence[MediumFigures]) -> str:
+    still = any(item.result == "not reached yet" for item in media)
+    return f"{message} {'is still' if still else 'fell'} short on: {labels(item.medium for item in media)}."
 
 
 def _silence(review: Review, medium: Medium) -> str:

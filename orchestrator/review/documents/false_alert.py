@@ -1,5 +1,6 @@
 """The draft of a false-alert report to the FCC. Tocsin never sends it: a person completes it and does."""
 
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from sqlmodel import col, select
@@ -34,12 +35,14 @@ def draft_report(engine: Engine, incident_id: str) -> str:
     def when(moment: datetime | None) -> str:
         return full_time(alert.local(moment)) if moment else "not yet"
 
-    def lines(of: list[Delivery]) -> list[str]:
+    def lines(of: list[Delivery], media: Callable[[Delivery], Sequence[Medium]]) -> list[str]:
         def line(delivery: Delivery) -> str:
             spec = engine.playbook.channels.get(delivery.channel)
             sure = "delivered" if delivery.state is State.DELIVERED else f"{delivery.state}, not confirmed"
-            carrying = labels(delivery.reached or delivery.media) or "a courtesy copy"
+            carrying = labels(media(delivery)) or "a courtesy copy"
             title = spec.title if spec else delivery.channel
+            if delivery.reached and (doubted := {*media(delivery)} - {*delivery.reached}):
+                sure += f", but not confirmed for {labels(doubted)}"
             return f"  - {title}, {carrying}: {sure}. Sent: {when(delivery.started_at)}."
 
         return list(dict.fromkeys(map(line, of))) or ["  - None."]
@@ -51,7 +54,7 @@ def draft_report(engine: Engine, incident_id: str) -> str:
     if correction.wrong_place:
         subject = "Wrong-area alert report"
         wrong = "to the wrong area, and has retracted it there. It has not said that there is no danger"
-    false_media = {medium for delivery in false for medium in delivery.reached or delivery.media}
+    false_media = {medium for delivery in false for medium in delivery.media_out}
     return "\n".join(
         [
             *([] if incident.mode is Mode.LIVE else [f"TEST: this was a {incident.mode} incident. Do not send.", ""]),
@@ -70,12 +73,12 @@ def draft_report(engine: Engine, incident_id: str) -> str:
             f"Approved: {when(first.approved_at)}",
             f"Text: {alert.text().wea_360}",
             "Went out, or may have, through:",
-            *lines(false),
+            *lines(false, lambda delivery: delivery.media_out),
             "",
             f"Retracted: {when(last.approved_at)}{took}",
             f"Correction: {correction.text().wea_360}",
             "The correction goes through:",
-            *lines(corrections),
+            *lines(corrections, lambda delivery: delivery.reached or delivery.media),
             "",
             f"Cause: {reason or TO_COMPLETE}",
             f"Steps taken to prevent another: {TO_COMPLETE}",

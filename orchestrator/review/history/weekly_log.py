@@ -11,6 +11,7 @@ from sqlmodel import Session, col, select
 from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.redaction import own_words
+from orchestrator.engine.titles import title_of
 from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import LOGGED
 from orchestrator.review.analysis.reach import is_needless, kind_of
@@ -151,17 +152,19 @@ def _messages(session: Session, engine: Engine, since: datetime, until: datetime
             needless = is_needless(session, engine.playbook, row, goal)
         media[row.id, None if needless else goal.reach].append(goal.medium)
 
-    def what(row: MessageRow) -> str:
+    def what(row: MessageRow, incident: IncidentRow) -> str:
         with passing_over(session, "messages"):
-            return f"{message_of(row).event} {kind_of(row)}"
-        return "A message that cannot be read"
+            # The incident's own title follows its updates, and would change a line that has been signed for.
+            message = message_of(row)
+            return f"{message.event} {kind_of(row)}: {title_of(message)}"
+        return f"A message that cannot be read: {incident.title}"
 
     sent = select(MessageRow, IncidentRow).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
     return [
         Line(
             key=row.digest,
             at=row.approved_at,
-            what=f"{what(row)}: {incident.title}",
+            what=what(row, incident),
             by=row.approved_by or "",
             incident=incident.id,
             mode=incident.mode,

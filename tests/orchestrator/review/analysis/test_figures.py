@@ -10,6 +10,7 @@ from orchestrator.engine.transaction import changing
 from orchestrator.review.analysis.summary import headlines, story
 from orchestrator.review.display.chart import Axis
 from orchestrator.review.display.swim_lanes import lanes_of
+from orchestrator.review.documents.false_alert import draft_report
 from orchestrator.review.formatting import Wall, span
 from orchestrator.store.tables import Delivery
 from tests.orchestrator.review.scripted import at, reviewed
@@ -222,3 +223,9 @@ def test_doubt_about_one_medium_of_a_delivery_is_an_unknown_too(desk):
         change.get(Delivery, desk.delivery("ipaws").id).unsure = (Medium.WEA,)
     (doubt,) = (finding for finding in rules(desk).values() if finding.rule == "unknown")
     assert doubt.text.endswith("whether it went out on: Phones (WEA).")
+
+    with changing(desk.engine, desk.incident) as change:
+        change.get(Delivery, desk.delivery("ipaws").id).reached = (Medium.FEED,)
+    desk.retract()
+    report = draft_report(desk.engine, desk.incident)
+    assert ("but not confirmed for Phones (WEA)" in report, "47 CFR 10.520" in report) == (True, True)

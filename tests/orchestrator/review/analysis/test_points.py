@@ -1,5 +1,6 @@
 """What a reader is told first: the bottom line, each outage, and nothing twice."""
 
+from orchestrator.engine import drafts
 from orchestrator.review.analysis.summary import bottom_line
 from orchestrator.review.display.passages import BREAK, chapters_of
 from tests.orchestrator.review.scripted import reviewed
@@ -73,3 +74,19 @@ def test_the_exact_texts_can_be_put_together_again_from_their_passages(scripted)
         for passage in first.passages:
             whole = whole.replace(f"[{passage.label}]", passage.words)
         assert " ".join(whole.split()).endswith(" ".join(wording.text.split()))
+
+
+def test_a_follow_up_that_is_still_being_tried_has_not_fallen_short_yet(desk):
+    desk.launch(media="wea")
+    desk.run(seconds=1)
+    desk.fail(ipaws="down")
+    desk.follow_up("update", duration="5h")
+    desk.run(seconds=5)
+    assert bottom_line(reviewed(desk))[0] == "Message 2 (update) is still short on: Phones (WEA)."
+
+
+def test_a_message_that_was_sent_back_is_not_said_to_have_been_left_waiting(desk):
+    drafts.send_back(desk.engine, desk.submit(media="web").id, "approver", "Wrong street")
+    desk.run(minutes=11)
+    (point,) = reviewed(desk).points
+    assert (point.title, "Wrong street" in point.text) == ("A message went back to a draft, and was never sent", True)

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from orchestrator.engine import actions, drafts
+from orchestrator.engine.transaction import changing
 from orchestrator.readiness.exercises import log_exercise
 from orchestrator.review.history import across, weekly_log
 from orchestrator.review.integrity.verify import verify_database
@@ -91,3 +92,11 @@ def test_the_weekly_log_is_signed_as_read_and_shows_what_came_after(desk):
         weekly_log.sign_week(desk.engine, date(2026, 12, 27), "reviewer", "")
     desk.run(days=800)
     assert weekly_log.week_csv(desk.engine, week()).decode().count("SPW alert") == 2
+
+
+def test_a_line_of_the_weekly_log_keeps_its_place_when_the_incident_is_retitled(desk):
+    desk.launch(media="web", location="downtown Apex")
+    with changing(desk.engine, desk.incident) as change:
+        change.incident.title = "Chlorine, Salem Street"
+    (line,) = weekly_log.weeks(desk.engine, date(2026, 12, 13))[0].lines
+    assert line.what.endswith(", downtown Apex")
