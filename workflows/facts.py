@@ -18,6 +18,13 @@ class PlaceWords(Frozen):
     """As a noun: `Zones A and B`, `the area north of Oak St`."""
     nearby: str = ""
     """Where `where` gives a radius: the same without it, for a text that has no room."""
+    either: str = ""
+    """Where `where` lists places, of which a person can be in only one: `in Zone A or B`."""
+
+    @property
+    def anywhere(self) -> str:
+        """To follow `if you are`."""
+        return self.either or self.where
 
 
 class Said(Frozen):

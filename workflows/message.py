@@ -66,6 +66,8 @@ class Message(Frozen):
     """It retracts an alert that went to the wrong area. The danger may be real, so it is no false alarm."""
     area: Area
     """As IPAWS takes it, where any medium goes that way."""
+    area_es: str = ""
+    """What Spanish calls the area, where there are no `facts` to say. Read it through `area_in_spanish`."""
     radio_area: Area | None = None
     """A coarser cover, where weather radio goes through IPAWS and cannot take `area`."""
     close_area: Area | None = None
@@ -120,6 +122,12 @@ class Message(Frozen):
     def in_effect_until(self) -> str:
         """`5:30 PM EST, Dec 18, 2026`, or `further notice`."""
         return "further notice" if self.until_further_notice else full_time(self.local(self.expires))
+
+    @property
+    def area_in_spanish(self) -> str:
+        """Empty where it is not known."""
+        said = self.facts.words.get("es") if self.facts else None
+        return said.place.label if said else self.area_es
 
     @property
     def link_to_add(self) -> str:

@@ -83,6 +83,11 @@ def fullest(choices: list[str], fits: Callable[[str], bool]) -> str:
     return next(filter(fits, choices), None) or min(choices, key=len, default="")
 
 
+def fullest_marked(message: Message, choices: list[str], fits: Callable[[str], bool]) -> str:
+    """The first that fits with its TEST mark, so that a drill's is whole too wherever one can be."""
+    return next(filter(fits, map(message.mark, choices)), None) or message.mark(fullest(choices, fits), fits)
+
+
 def paragraphs(*parts: str) -> str:
     """A text that was borrowed for two fields is said once."""
     return "\n\n".join(dict.fromkeys(filter(None, parts)))

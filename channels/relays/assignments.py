@@ -111,7 +111,8 @@ def _printed_notice(message: Message, _: signs.Sign) -> Orders:
         elif texts[language]:
             first, *rest = texts[language]
             notice += [Heading(message.mark(first), 21), *(Text(paragraph, 14) for paragraph in rest)]
-    facts = [("Area / Zona", message.area.description), ("Issued / Emitido", full_time(message.local(message.issued)))]
+    area = " / ".join(dict.fromkeys(filter(None, (message.area.description, message.area_in_spanish))))
+    facts = [("Area / Zona", area), ("Issued / Emitido", full_time(message.local(message.issued)))]
     if message.warns:
         facts.append(
             ("Until / Hasta", f"{message.in_effect_until}{' / nuevo aviso' if message.until_further_notice else ''}")

@@ -31,7 +31,7 @@ def filled(script: str, message: Message) -> str:
     said, text = facts.words["en"], message.plain()
     order, place = said.order, said.place
     # The script gives the place a sentence of its own, so it stands in for an opening that holds nothing more.
-    opening = sentence(f"{order} if you are {place.where}")
+    opening = sentence(f"{order} if you are {place.anywhere}")
     if not text.description.startswith(opening):
         return ""
     action = " ".join(f"{sentence(order)} {text.description.removeprefix(opening)} {text.instruction}".split())

@@ -172,13 +172,13 @@ def _thinned(parts: Sequence[BaseGeometry], aim: int, bounds: BaseGeometry | Non
         before.after, after.before, after.point = after, before, meeting or after.point
         corner.version = -1
         sizes[corner.ring] -= 1
-        for neighbour in (before.before, before, after, after.after):
-            offer(neighbour)
+        for neighbor in (before.before, before, after, after.after):
+            offer(neighbor)
     return [[corner.point for corner in ring if corner.version >= 0] for ring in rings]
 
 
 def _linked(part: BaseGeometry, number: int) -> list[_Corner]:
-    """The corners, anticlockwise."""
+    """The corners, counterclockwise."""
     assert isinstance(part, Polygon)
     edge = part.exterior if part.exterior.is_ccw else part.exterior.reverse()
     corners = [_Corner((x, y), number) for x, y in edge.coords[:-1]]

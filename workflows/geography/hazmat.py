@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 
-from workflows.geography.area import Circle, Ring
+from workflows.geography.area import KM_PER_MILE, Circle, Ring
 from workflows.geography.coordinates import DECIMALS
 from workflows.geography.hazmat_table import CONTAINERS, GASES, Gas
 
@@ -13,7 +13,6 @@ WINDS = {"low": "Low: under 6 mph", "moderate": "Moderate: 6 to 12 mph", "high":
 TIMES = ("day", "night")
 
 _KM_PER_FOOT = 0.0003048
-_KM_PER_MILE = 1.609344
 _POINTS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
 
 
@@ -38,7 +37,7 @@ def distances(gas: Gas, container: str, wind: str, time: str) -> Distances:
     column = TIMES.index(time) * len(WINDS) + list(WINDS).index(wind)
     return Distances(
         isolate_km=max(row.isolate_m / 1000, round(row.isolate_ft * _KM_PER_FOOT, 6)),
-        downwind_km=max(row.km[column], round(row.miles[column] * _KM_PER_MILE, 6)),
+        downwind_km=max(row.km[column], round(row.miles[column] * KM_PER_MILE, 6)),
         or_more=row.km[column] >= 11,
     )
 

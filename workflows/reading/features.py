@@ -53,6 +53,20 @@ def system_numbered(number: str) -> "CRS | None":
     return None
 
 
+def is_one_page(document: Mapping[str, Any]) -> bool:
+    """A map server marked its JSON as only a part of the layer."""
+    beside = document.get("properties")
+    flags = (one.get("exceededTransferLimit") for one in (document, beside) if isinstance(one, Mapping))
+    totals = (document.get(name) for name in ("numberMatched", "totalFeatures"))
+    held = len(document.get("features") or ())
+    links = links if isinstance(links := document.get("links"), list) else []
+    return (
+        any(str(flag).lower() == "true" for flag in flags)
+        or any(isinstance(total, int) and total > held for total in totals)
+        or any(isinstance(link, Mapping) and link.get("rel") == "next" for link in links)
+    )
+
+
 def outline(points: Iterable[Any]) -> Outline:
     """Heights are dropped. Raises ValueError, TypeError or LookupError for what is not a list of points."""
     read = []

@@ -15,6 +15,7 @@ from workflows.reading.features import (
     Outline,
     bad_map,
     check_count,
+    is_one_page,
     outline,
     polygons_in,
     system_described,
@@ -60,16 +61,8 @@ def _refuse_if_incomplete(document: Mapping[str, Any]) -> None:
     """A map server gives one page of a layer, and the zones on the other pages would be missed in an emergency."""
     if "error" in document and not document.get("features"):
         raise bad_map("The file is a map server's error message, and holds no map. Export the layer again.")
-    beside = document.get("properties")
-    flags = (one.get("exceededTransferLimit") for one in (document, beside) if isinstance(one, Mapping))
-    totals = (document.get(name) for name in ("numberMatched", "totalFeatures"))
-    held = len(document.get("features") or ())
-    links = links if isinstance(links := document.get("links"), list) else []
-    if (
-        any(str(flag).lower() == "true" for flag in flags)
-        or any(isinstance(total, int) and total > held for total in totals)
-        or any(isinstance(link, Mapping) and link.get("rel") == "next" for link in links)
-    ):
+    if is_one_page(document):
+        held = len(document.get("features") or ())
         said = f"The file is incomplete: the map server stopped after {held:,} features, and marked it so."
         raise refusal("incomplete", "file", f"{said} Download the whole layer, such as a zipped shapefile.")
 

@@ -11,7 +11,7 @@ from workflows.wording.advice.speech import rewritten
 _STREETS = tuple(rewrite for rewrite in FOR_EARS if rewrite.rule in ("speech-direction", "speech-address"))
 _REWRITES = {"en": FOR_ANY_LANGUAGE + FOR_EARS, "es": FOR_ANY_LANGUAGE + _STREETS}
 # The E of `Zones D and E` is not East, whatever follows it.
-_ZONES = re.compile(r"(\b[Zz]on[ea]s? [A-Z\d][\w-]*(?:(?:,|,? and| [ye]) [A-Z\d][\w-]*)*)")
+_ZONES = re.compile(r"(\b[Zz]on[ea]s? [A-Z\d][\w-]*(?:(?:,|,? and|,? or| [yeou]) [A-Z\d][\w-]*)*)")
 
 
 def aloud(message: Message, language: str = "en") -> Texts:

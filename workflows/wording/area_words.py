@@ -1,15 +1,19 @@
 """The words that an area brings with it, in English and Spanish, built from what the map's tools call it."""
 
+from collections.abc import Sequence
+
 from workflows.facts import PlaceWords
 from workflows.geography.area import Circle
 from workflows.geography.naming import COMPASS, Naming, read_naming
 from workflows.incident import AreaInput, Incident
+from workflows.message import Message
 from workflows.prose import listed
+from workflows.rules.zones import zones_warned
 from workflows.wording import places
 from workflows.wording.phrasebook import Glossary, bundled_glossary
 from workflows.wording.places import Places, distance
 from workflows.wording.slots import fill
-from workflows.wording.spanish import listed_in_spanish, place_in_spanish
+from workflows.wording.spanish import english_left, listed_in_spanish, place_in_spanish
 
 _COMPASS_ES = ("norte", "noreste", "este", "sureste", "sur", "suroeste", "oeste", "noroeste")
 
@@ -48,6 +52,7 @@ def with_zones(place: Places, zones: Places) -> Places:
             where=f"{listed_zones.where} {alternative} {shape.where}",
             area=area,
             nearby=shape.nearby and f"{listed_zones.where} {conjunction} {shape.nearby}",
+            either=listed_zones.either and f"{listed_zones.either} {alternative} {shape.where}",
         )
     return both
 
@@ -67,6 +72,25 @@ def with_location(incident: Incident) -> Incident:
         return incident
     words = words_for(incident.area, bundled_glossary())
     return incident.model_copy(update={"location": words["en"].label}) if words else incident
+
+
+def in_spanish(description: str, earlier: Sequence[Message], glossary: Glossary) -> str:
+    """An area's description, as the incident's warnings had it where they did. Empty if English would be left."""
+    warnings = [sent for sent in earlier if sent.warns]
+    known = {sent.area.description: sent.area_in_spanish for sent in warnings if sent.area_in_spanish}
+    if description in known:
+        return known[description]
+    zones = (zones_warned(warnings), *(sent.area.zones for sent in warnings))
+    for names in filter(None, ([name for name in each if name in description] for each in zones)):
+        if (place := places.zones_place(names, glossary))["en"].label == description:
+            return place["es"].label
+    if (parts := sorted((part for part in known if part in description), key=description.index)) and (
+        listed(parts) == description
+    ):
+        return listed_in_spanish([known[part] for part in parts])
+    english = places.within_a_sentence(description)
+    spanish = place_in_spanish(english, glossary)
+    return "" if english_left(english, spanish) else spanish
 
 
 def _between(naming: Naming, glossary: Glossary) -> Places:

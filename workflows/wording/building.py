@@ -1,5 +1,6 @@
 """Builds one language's texts from a template's words and the facts."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ _POSTS = (460, 270, 220)
 """Lengths that suit the networks, with and without a link."""
 _SCRIPT = 330
 """About 20 seconds."""
+_IF_THERE = re.compile(r"\b(?:if|si)\b[^.,;:!?]*\{where\}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,9 @@ class Builder:
         return self._say(wording) if slots_in(wording) <= self._values().keys() else ""
 
     def _say(self, wording: str, **own: str) -> str:
-        return say(wording, self._values() | own, self.language)
+        """The danger is in Zones A and B, and the order is for whoever is in Zone A or B."""
+        anywhere = {"where": self.place.anywhere} if _IF_THERE.search(wording) else {}
+        return say(wording, self._values() | anywhere | own, self.language)
 
     def _values(self) -> dict[str, str]:
         return {**self.values, "where": self.place.where, "area": self.place.area}

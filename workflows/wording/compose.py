@@ -23,13 +23,13 @@ from workflows.rules.locate import locate
 from workflows.vocabulary import Medium, MessageKind, Mode, in_order
 from workflows.wording.advice.timing import check_schedule, check_times
 from workflows.wording.agreement import check_agreement
-from workflows.wording.area_words import with_location
+from workflows.wording.area_words import in_spanish, with_location
 from workflows.wording.dating import with_dates
 from workflows.wording.defaults import disagreements, with_defaults
 from workflows.wording.from_template import word
 from workflows.wording.gathering import gather, phrase_of
 from workflows.wording.overrides import check_overrides
-from workflows.wording.phrasebook import Phrasebook, bundled_phrasebook
+from workflows.wording.phrasebook import Phrasebook, bundled_glossary, bundled_phrasebook
 from workflows.wording.shapes import shapes_for
 from workflows.wording.texts import Elements, safe_for_phones, write_texts
 
@@ -139,6 +139,7 @@ def compose(
         sound_again=incident.sound_again,
         wrong_place=incident.wrong_place and kind is MessageKind.RETRACTION,
         area=area,
+        area_es=in_spanish(area.description, earlier, bundled_glossary()) if "es" in texts and not facts else "",
         radio_area=shapes.radio,
         close_area=shapes.close,
         media=media,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from workflows.facts import PlaceWords
-from workflows.geography.area import Area, Zone
+from workflows.geography.area import KM_PER_MILE, Area, Zone
 from workflows.geography.naming import read_naming
 from workflows.geography.zone_index import indexed
 from workflows.incident import Incident
@@ -16,7 +16,10 @@ from workflows.wording.phrasebook import LANGUAGES, Blank, Glossary, HazardTempl
 from workflows.wording.places import Places, within_a_sentence
 
 DIRECTIONS = {"go_to": "where to go", "route": "the route", "roads_closed": "the list of closed roads"}
-_OWN_VERB = re.compile(r"(?:go to|head to|take|use|follow|via|vaya a|tome|siga) (?=\S)", re.IGNORECASE)
+_OWN_VERB = re.compile(r"(?i:go to|head to|take|use|follow|vaya a|tome|siga) (?=\S)|via (?=\S)")
+# `Via Verde` is a street's own name.
+_VIA_A_ROUTE = re.compile(r"Via (?=the |(?:[A-Z]{1,2}|Hwy|Highway|Route)[- ]?\d)")
+_PEOPLE = ("person", "suspect")
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,7 @@ def phrase_of(typed: str) -> str:
     """`US-70 east`, of `Take US-70 east.` The template brings its own verb."""
     if typed.lower().startswith("vaya al "):
         return within_a_sentence(f"el {typed[8:]}")
-    verb = _OWN_VERB.match(typed)
+    verb = _OWN_VERB.match(typed) or _VIA_A_ROUTE.match(typed)
     return within_a_sentence(typed[verb.end() :] if verb else typed)
 
 
@@ -105,7 +108,7 @@ def _place(incident: Incident, template: HazardTemplate, area: Area | None, glos
         place = places.typed_place(typed, spanish_typed, glossary, given.all_circles[0].radius_km if alone else None)
         # Any other typed place is the officer's name for the whole area, its zones included.
         if not place["en"].nearby:
-            return place
+            return places.with_either(place, area) if area else place
     if place and area and given.zones and not template.spot:
         return area_words.with_zones(place, places.zones_place(area.zones, glossary))
     if place:
@@ -143,13 +146,14 @@ def _against_its_name(incident: Incident, template: HazardTemplate, glossary: Gl
 def _blank(blank: Blank, given: dict[str, str], glossary: Glossary) -> tuple[str, str, list[str]]:
     """The English, the Spanish, and any English that is left in the Spanish."""
     english, own = given[blank.key].rstrip("."), given.get(f"{blank.key}_es", "").rstrip(".")
-    known = spanish.term_in_spanish(english, glossary) if blank.needs_spanish else None
+    needs_spanish = blank.needs_spanish and not (blank.key in _PEOPLE and spanish.is_a_persons_name(english))
+    known = spanish.term_in_spanish(english, glossary) if needs_spanish else None
     # A word that the glossary knows is no name, so its capital came from standing alone in a box.
     english = english.lower() if known else english
     if own:
-        same = blank.needs_spanish and own.lower() == english.lower() != known
+        same = needs_spanish and own.lower() == english.lower() != known
         return english, own.lower() if own.lower() == known else own, [own] if same else spanish.english_in(own)
-    return english, known or english, [english] if blank.needs_spanish and not known else []
+    return english, known or english, [english] if needs_spanish and not known else []
 
 
 def _left(english: str, own: str, used: str) -> list[str]:
@@ -183,7 +187,7 @@ def _at_odds(incident: Incident, typed: str, area: Area | None, zones: Sequence[
     claimed = re.match(r"within (\d*\.?\d+|a|one|half a) mi(?:les?)? of ", typed, re.IGNORECASE)
     if claimed and (km := places.radius_of(area)):
         miles = {"a": 1, "one": 1, "half a": 0.5}.get(claimed[1].lower()) or float(claimed[1])
-        if abs(miles * places.KM_PER_MILE - km) > 0.1 * km:
+        if abs(miles * KM_PER_MILE - km) > 0.1 * km:
             said = (
                 f"The place says `{claimed[0].strip()}`, but the circle's radius is {places.distance(km)}. Change one."
             )

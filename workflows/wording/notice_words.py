@@ -317,6 +317,7 @@ _WORDS = {
     },
 }
 _SAY_IT_IS_OVER = (Notice.ALL_CLEAR, Notice.LIFT, Notice.ADVISORY_ENDED, Notice.ADVISORY_LIFT)
+_RELEASE = (*_SAY_IT_IS_OVER, Notice.CANCEL, Notice.FALSE_ALARM, Notice.ADVISORY_MISTAKEN)
 _BEFORE_OWN_WORDS = {
     Notice.ALL_CLEAR: {"en": "All clear for {area}.", "es": "Fin de la alerta para {area}."},
     Notice.ADVISORY_ENDED: {"en": "Update for {area}.", "es": "Actualización para {area}."},
@@ -363,13 +364,10 @@ class _Subject:
         named = [self.said(wording, hazard) for hazard in self.hazards for wording in wordings]
         nearby = [self.said(words.short, hazard, self.place.nearby) for hazard in (*self.hazards, "")]
         bare = [self.said(words.about, ""), self.said(words.short, "")]
-        return [
-            *named,
-            *nearby[:-1],
-            *bare,
-            nearby[-1],
-            *(self.said(words.unnamed, one) for one in (*self.hazards, "")),
-        ]
+        return [*named, *nearby[:-1], *bare, nearby[-1], *self.unnamed(words)]
+
+    def unnamed(self, words: _Words) -> list[str]:
+        return [self.said(words.unnamed, hazard) for hazard in (*self.hazards, "")]
 
 
 def which_notice(kind: MessageKind, warning: Message, *, test: bool, advisory: bool, wrong_place: bool) -> Notice:
@@ -448,7 +446,10 @@ def notice_texts(
         def fits(text: str) -> bool:
             return room(text) and not gsm.unsafe_in(for_phones(text, language))
 
-        parts = [Part([source], 2), Part([_first(openings, fits)], 0, needed=True), *rest]
+        opening = _first(openings, fits)
+        # With no place named, `You may go outside` would release whoever is under any warning.
+        released = opening in subject.unnamed(words) and notice in _RELEASE
+        parts = [Part([source], 2), Part([opening], 0, needed=True), *(() if released else rest)]
         return for_phones(fitted(parts, fits), language)
 
     rest = [Part([detail], 3), *(Part([step], 1 if index == 0 else 3 + index) for index, step in enumerate(steps))]

@@ -5,14 +5,16 @@ import re
 from collections.abc import Sequence
 
 from workflows.facts import PlaceWords
-from workflows.geography.area import Area
+from workflows.geography import counties
+from workflows.geography.area import KM_PER_MILE, Area
+from workflows.geography.search import gazetteer
+from workflows.geography.search.spelling import either, key_of
 from workflows.prose import listed
 from workflows.wording.phrasebook.model import Glossary
 from workflows.wording.place_kinds import DIRECTION, PREPOSITION, is_point, is_site, preposition_for
-from workflows.wording.slots import fill
+from workflows.wording.slots import fill, in_spanish_grammar
 from workflows.wording.spanish import STARTS_WITH_PREPOSITION, listed_in_spanish, place_in_spanish
 
-KM_PER_MILE = 1.609344
 Places = dict[str, PlaceWords]
 
 _STARTS_WITH_PREPOSITION = re.compile(rf"{PREPOSITION} ")
@@ -20,6 +22,7 @@ _STARTS_WITH_PREPOSITION = re.compile(rf"{PREPOSITION} ")
 _NOT_A_NAME = re.compile(rf"(?i:{PREPOSITION}|downtown|all of|parts? of) |The [a-z\d]|(?:El|La|Los|Las) [a-zá-ú]")
 _POINTING = re.compile(r"(?:in|at|on|near|around) (?!front of)")
 _POINTING_ES = re.compile(r"(?:en|(?:cerca|alrededor) de) ")
+_ZONE = re.compile(r"^(?i:zones?)[ -]+")
 _CODE = re.compile(r"[A-Z]{1,2}|[A-Z]{0,5}[- ]?[A-Z]?\d[\w-]*")
 
 
@@ -58,15 +61,16 @@ def typed_place(english: str, spanish: str, glossary: Glossary, radius_km: float
 
 def zones_place(names: Sequence[str], glossary: Glossary) -> Places:
     """`Zones A and B`, whether they are saved as `Zone A` or as `A`. Zones with names of their own keep them."""
-    codes = [re.sub(r"^(?i:zone)[ -]+", "", name) for name in names]
+    codes = [_ZONE.sub("", name) for name in names]
     coded = [code != name or bool(_CODE.fullmatch(name)) for name, code in zip(names, codes, strict=True)]
     if all(coded):
         s = "s" if names[1:] else ""
-        return named(f"Zone{s} {listed(codes)}", f"la{s} zona{s} {listed_in_spanish(codes)}")
+        place = named(f"Zone{s} {listed(codes)}", f"la{s} zona{s} {listed_in_spanish(codes)}")
+        return _or(place, f"in Zone {either(codes)}", f"en la zona {listed_in_spanish(codes, 'o')}") if s else place
     each = [f"Zone {code}" if is_code else code for code, is_code in zip(codes, coded, strict=True)]
     # A zone called `Apex south` is a part of Apex, and no direction of travel.
     parts = [re.sub(rf"^([A-Z].*) ({DIRECTION})$", r"\2 \1", name) for name in each]
-    return named(listed(each), listed_in_spanish([place_in_spanish(name, glossary) for name in parts]))
+    return _several(each, [place_in_spanish(name, glossary) for name in parts])
 
 
 def area_place(area: Area, glossary: Glossary) -> Places | None:
@@ -78,8 +82,30 @@ def area_place(area: Area, glossary: Glossary) -> Places | None:
     names = [county.full_name for county in area.counties]
     if names[1:] and all(name.endswith(" County") for name in names):
         bare = [county.name for county in area.counties]
-        return named(f"{listed(bare)} counties", f"los condados de {listed_in_spanish(bare)}")
-    return named(listed(names), listed_in_spanish([place_in_spanish(name, glossary) for name in names]))
+        place = named(f"{listed(bare)} counties", f"los condados de {listed_in_spanish(bare)}")
+        return _or(place, f"in {either(bare)} County", f"en el condado de {listed_in_spanish(bare, 'o')}")
+    return _several(names, [place_in_spanish(name, glossary) for name in names])
+
+
+def with_either(place: Places, area: Area) -> Places:
+    """For a typed list of zones, towns or counties. Any other `and` may be part of a name, or make a corner."""
+    where, states = place["en"].where, {county.state for county in area.counties}
+
+    def is_known(name: str) -> bool:
+        name = re.sub(r"(?i) counties$", " County", name)
+        known = (*gazetteer.named(key_of(name)), *counties.candidates(name))
+        return name in area.zones or any(one.state in states for one in known)
+
+    if not where.startswith("in ") or where.count(" and ") != 1 or is_known(where[3:]):
+        return place
+    names = re.split(r",? and |, ", where[3:])
+    zones = re.match(r"(?i:zones?) ", names[0]) and all(_CODE.fullmatch(_ZONE.sub("", name)) for name in names)
+    if not (zones or all(map(is_known, names))):
+        return place
+    spanish = re.fullmatch(r"(.+) [ye] (.+)", place["es"].where)
+    return _or(
+        place, where.replace(" and ", " or "), in_spanish_grammar(f"{spanish[1]} o ", spanish[2]) if spanish else ""
+    )
 
 
 def together(places: Sequence[Places]) -> Places:
@@ -136,6 +162,20 @@ def _spanish(text: str, point: bool) -> PlaceWords:
 
 def named(english: str, spanish: str) -> Places:
     return {"en": PlaceWords(label=english, where=f"in {english}", area=english), "es": _spanish(spanish, point=False)}
+
+
+def _several(names: Sequence[str], nombres: Sequence[str]) -> Places:
+    place = named(listed(list(names)), listed_in_spanish(nombres))
+    if not names[1:]:
+        return place
+    return _or(place, f"in {either(names)}", _spanish(listed_in_spanish(nombres, "o"), point=False).where)
+
+
+def _or(place: Places, english: str, spanish: str) -> Places:
+    return {
+        language: place[language].model_copy(update={"either": words})
+        for language, words in (("en", english), ("es", spanish))
+    }
 
 
 def _is_name(text: str) -> bool:

@@ -31,9 +31,11 @@ def say(wording: str, values: Mapping[str, str], language: str = "en") -> str:
 
 
 def in_spanish_grammar(before: str, after: str) -> str:
-    """Join two pieces. `de` and `a` merge with the article `el`, and `y` turns to `e` before the sound of an i."""
+    """Join two pieces. `de` and `a` merge with the article `el`, and `y` and `o` change before their own sounds."""
     if after.startswith("el ") and re.search(r"(?<!\w)(de|a) $", before, re.IGNORECASE):
         return f"{before[:-1]}l {after[3:]}"
     if before.endswith(" y ") and re.match(r"[Ii]\b|i[^aeo]", after):
         return f"{before[:-2]}e {after}"
+    if before.endswith(" o ") and re.match(r"[Hh]?[OoÓó]|(?:8\d*|11)\b", after):
+        return f"{before[:-2]}u {after}"
     return before + after

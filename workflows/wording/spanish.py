@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from workflows.wording.phrasebook.model import Glossary
 from workflows.wording.place_kinds import DIRECTION, PREPOSITION, crossing
-from workflows.wording.slots import fill, in_spanish_grammar
+from workflows.wording.slots import in_spanish_grammar
 
 STARTS_WITH_PREPOSITION = re.compile(
     r"(?:en|entre|cerca|dentro|fuera|alrededor|junto|frente|detrás|desde|sobre|por|a|al|justo|río) ", re.IGNORECASE
@@ -32,7 +32,14 @@ _JOINT = re.compile(rf", | & | (?=(?:{PREPOSITION}|and|or|to|towards?|via|then) 
 _ENGLISH = re.compile(
     r"\b(?:the|and|of|between|within|near|with|from|your|is|are|in|at|on|to|north|south|east|west|leak|fire)\b"
 )
-_INSIDE_A_NAME = re.compile(r"(?<=\w) (?:of the|of|the|de|la) (?=[A-Z])")
+_INSIDE_A_NAME = re.compile(r"(?<=\w) (?:(?:of the|of|the|upon|de la|de|del|du|des|la|van|von) |d')(?=[A-Z])")
+_SAME_IN_SPANISH = {"campus", "km", "hospital", "arena", "st", "rd", "dr", "ave", "blvd", "ln", "ct", "pkwy", "hwy"}
+_NAME = re.compile(r"(?:(?:[A-ZÁ-Ú][\w'’.-]*|de|la|del|van|von) ){1,4}[A-ZÁ-Ú][\w'’.-]*(?:,? \(?\d{1,3}\)?)?")
+_DESCRIBES = re.compile(
+    r"\b(?:an?|the|in|with|and|wearing|unknown|missing|man|men|woman|women|male|female|boy|girl|child|teen|adult"
+    r"|person|suspects?|car|truck|sedan|suv|pickup|years?)\b|(?-i:Van)$",
+    re.IGNORECASE,
+)
 
 
 def place_in_spanish(text: str, glossary: Glossary) -> str:
@@ -81,10 +88,13 @@ def english_left(english: str, spanish: str) -> list[str]:
     """The plain English words that came through a translation untouched. A word with a capital is taken for a name."""
     words = re.findall(r"(?<![\w'.-])[a-z][a-z']+\b", _INSIDE_A_NAME.sub(" ", english))
     return [
-        word
-        for word in dict.fromkeys(words)
-        if word not in ("campus", "km", "hospital", "arena") and re.search(rf"\b{word}\b", spanish)
+        word for word in dict.fromkeys(words) if word not in _SAME_IN_SPANISH and re.search(rf"\b{word}\b", spanish)
     ]
+
+
+def is_a_persons_name(text: str) -> bool:
+    """`Ann Lee` or `Ann Lee, 82`, which serve both languages. Capitals throughout could be any words."""
+    return bool(_NAME.fullmatch(text)) and not text.isupper() and not _DESCRIBES.search(text)
 
 
 def english_in(spanish: str) -> list[str]:
@@ -92,10 +102,8 @@ def english_in(spanish: str) -> list[str]:
     return list(dict.fromkeys(_ENGLISH.findall(_INSIDE_A_NAME.sub(" ", spanish))))
 
 
-def listed_in_spanish(names: Sequence[str]) -> str:
-    return (
-        fill("{first} y {last}", {"first": ", ".join(names[:-1]), "last": names[-1]}, "es") if names[1:] else names[0]
-    )
+def listed_in_spanish(names: Sequence[str], joint: str = "y") -> str:
+    return in_spanish_grammar(f"{', '.join(names[:-1])} {joint} ", names[-1]) if names[1:] else names[0]
 
 
 def source_in_spanish(source: str) -> str:

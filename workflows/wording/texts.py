@@ -8,6 +8,7 @@ from workflows.message import HEADLINE_LIMIT, WEA_LIMITS, clock_time
 from workflows.problems import Problem, warning
 from workflows.prose import sentence
 from workflows.wording import gsm
+from workflows.wording.fitting import joined
 from workflows.wording.places import with_preposition
 
 WEA_LANGUAGES = ("en", "es")
@@ -82,10 +83,10 @@ def filled_in(given: Texts, elements: Elements, language: str) -> Texts:
 def _composed(elements: Elements) -> Texts:
     hazard = sentence(f"{elements.hazard.rstrip('.')} {with_preposition(elements.location)}")
     action = elements.action and sentence(elements.action)
-    brief, steps = _joined(hazard, action), _joined(action, *elements.more)
+    brief, steps = joined(hazard, action), joined(action, *elements.more)
     until = "further notice" if elements.until_further_notice else elements.until()
     in_effect = f"This {'notice applies' if elements.advisory else 'warning is in effect'} until {until}."
-    long = _joined(f"{elements.source}:", hazard, steps, in_effect)
+    long = joined(f"{elements.source}:", hazard, steps, in_effect)
     look = f"go to {elements.link} or " if elements.link else ""
     spare_911 = "" if elements.advisory else "Call 9 1 1 only for emergency help."
     return Texts.model_construct(
@@ -100,16 +101,12 @@ def _composed(elements: Elements) -> Texts:
             WEA_LIMITS["wea_360"],
             f"{long} More: {elements.link}" if elements.link and elements.link_on_phones else long,
             long,
-            f"{elements.short_source}: {_joined(hazard, steps)} Until {until}.",
+            f"{elements.short_source}: {joined(hazard, steps)} Until {until}.",
         ),
         headline=_fullest(HEADLINE_LIMIT, brief.rstrip("."), hazard.rstrip(".")),
         description=f"This is {elements.source}. {hazard} {in_effect}",
-        instruction=_joined(steps, f"For more information, {look}tune to local news.", spare_911),
+        instruction=joined(steps, f"For more information, {look}tune to local news.", spare_911),
     )
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
 
 
 def _borrowed(given: Texts) -> Texts:

@@ -66,7 +66,7 @@ def test_each_tools_words_reach_every_text_in_both_languages(site):
             "a menos de 500 pies de Main St entre Elm St y Maple St",
         ),
         ({"tool": "town", "town": "garner"}, "in Garner", "en Garner"),
-        ({"tool": "zones", "zones": ["Zone 1", "Zone 2"]}, "in Zones 1 and 2", "en las zonas 1 y 2"),
+        ({"tool": "zones", "zones": ["Zone 1", "Zone 2"]}, "in Zone 1 or 2", "en la zona 1 o 2"),
         (
             SPILL | {"wind_from": "SW"},
             "within 0.4 miles of 200 N Salem St or up to 4.5 miles north or east of it",

@@ -4,7 +4,18 @@ import pytest
 
 from channels.formats.whole_texts import wordings
 from tests.support import AFTERNOON, bundled
-from tests.workflows.wording.built import BOOK, DRAWN, built, chlorine, examples, found, history, proposed, square
+from tests.workflows.wording.built import (
+    BOOK,
+    DRAWN,
+    built,
+    chlorine,
+    circle,
+    examples,
+    found,
+    history,
+    proposed,
+    square,
+)
 from workflows.rules.follow_ups import check_template_kept, update_form, why_new_warning
 from workflows.vocabulary import MessageKind
 from workflows.wording.lifting import lift_form
@@ -107,3 +118,26 @@ def test_a_zone_named_for_a_side_of_town_is_no_direction_of_travel():
 
 def test_a_spanish_ending_keeps_its_accents_where_a_post_has_room():
     assert "atención médica" in wordings(ending(MessageKind.ALL_CLEAR, built(LEAVE)[0]), "es")[0]
+
+
+def test_an_all_clear_after_narrowing_names_all_the_ground_that_had_the_warning():
+    alert = built(chlorine("200 N Salem St", area=circle(1)))[0]
+    made = ending(MessageKind.ALL_CLEAR, alert, built(chlorine("200 N Salem St", area=circle(0.5)), alert)[0])
+    assert all("within 1 mile of" in words for words in (made.location, made.plain().headline))
+    assert made.area_in_spanish == "a menos de 1 milla de 200 N Salem St"
+
+
+def test_an_ending_has_its_area_in_the_spanish_of_its_warnings():
+    mill = built(chlorine(blanks={"place": "the old mill", "place_es": "el molino viejo", "substance": "ammonia"}))[0]
+    moved = built(chlorine("east Apex", area={"polygon": square(1)}), mill)[0]
+    assert ending(MessageKind.CANCEL, mill).area_in_spanish == "el molino viejo"
+    assert ending(MessageKind.ALL_CLEAR, mill, moved).area_in_spanish == "el molino viejo y el este de Apex"
+    assert ending(MessageKind.ALL_CLEAR, built(fire(1))[0], built(fire(2))[0]).area_in_spanish == "las zonas 1 y 2"
+
+
+@pytest.mark.parametrize("kind", [MessageKind.ALL_CLEAR, MessageKind.CANCEL, MessageKind.RETRACTION])
+def test_an_ending_with_no_room_for_its_place_releases_nobody(kind):
+    place = "Fuquay-Varina, Holly Springs, Wake Forest, Morrisville, Knightdale, Rolesville and Zebulon"
+    made = ending(kind, built({"template": "fire-smoke", "blanks": {"place": place}, "area": DRAWN})[0])
+    assert made.plain().wea_90.endswith(("Check local news for where.", "Check local news."))
+    assert made.plain("es").wea_90.endswith("noticias.")

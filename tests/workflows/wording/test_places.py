@@ -1,9 +1,10 @@
 import pytest
 
 from tests.support import message
-from tests.workflows.wording.built import BOOK, built, chlorine, circle, found
+from tests.workflows.wording.built import BOOK, DRAWN, built, chlorine, circle, found
+from workflows.geography.area import KM_PER_MILE
 from workflows.wording.aloud import for_speech
-from workflows.wording.places import KM_PER_MILE, distance, typed_place, zones_place
+from workflows.wording.places import distance, typed_place, zones_place
 from workflows.wording.spanish import place_in_spanish
 
 
@@ -94,6 +95,44 @@ def test_zones_are_named_beside_a_typed_place():
     assert "This covers Zones 1 and 2." in made.plain().wea_360
 
 
+@pytest.mark.parametrize(
+    ("typed", "area", "english", "spanish"),
+    [
+        ("", {"zones": ["Zone 1", "Zone 2", "Zone 3"]}, "in Zone 1, 2 or 3", "en la zona 1, 2 o 3"),
+        ("", {"zones": ["Garner", "Zone 2"]}, "in Garner or Zone 2", "en Garner o la zona 2"),
+        ("", {"counties": ["Wake", "Orange"]}, "in Wake or Orange County", "en el condado de Wake u Orange"),
+        ("Zone A and Zone B", DRAWN, "in Zone A or Zone B", "en la zona A o la zona B"),
+        ("Garner and Wake Forest", DRAWN, "in Garner or Wake Forest", "en Garner o Wake Forest"),
+        ("Oak and Elm", DRAWN, "in Oak and Elm", "en Oak y Elm"),
+        ("between Garner and Cary", DRAWN, "between Garner and Cary", "entre Garner y Cary"),
+    ],
+)
+def test_an_order_is_for_whoever_is_in_any_one_of_its_places(typed, area, english, spanish):
+    made, _ = built(chlorine(typed, area=area))
+    assert f"if you are {english}." in made.plain().description
+    assert f"si se encuentra {spanish}." in made.plain("es").description
+    assert " or " not in made.plain().headline
+
+
+@pytest.mark.parametrize("place", ["Fond du Lac", "Coeur d'Alene", "Main st"])
+def test_a_places_own_name_is_not_english_left_in_the_spanish(place):
+    assert built(chlorine(place))[1] == []
+
+
+@pytest.mark.parametrize(
+    ("person", "is_english"),
+    [("Ann Lee", False), ("José de la Cruz, 82", False), ("White Male", True), ("RED COAT", True), ("Ann, tall", True)],
+)
+def test_a_persons_name_needs_no_spanish(person, is_english):
+    form = {"template": "missing-person-notice", "blanks": {"place": "Apex", "person": person}, "area": DRAWN}
+    assert found(built(form)[1]) == [("english-in-spanish", "blanks.person_es")] * is_english
+
+
+@pytest.mark.parametrize(("typed", "said"), [("Via Verde", "Take Via Verde."), ("Via US-70", "Take US-70.")])
+def test_a_route_keeps_a_via_that_is_part_of_its_name(typed, said):
+    assert said in built(chlorine(template="chemical-evacuation", route=typed))[0].plain().instruction
+
+
 def test_an_area_that_changes_under_the_same_name_is_pointed_out():
     wider = {"area": circle(2)}
     assert found(built(chlorine(**wider), built(chlorine())[0])[1]) == [("place-and-area", "blanks.place")]
@@ -105,6 +144,7 @@ def test_a_composed_text_takes_a_capital_preposition():
 
 
 def test_speech_spells_out_streets_but_not_zones():
+    assert for_speech("Zone D or E. Main St is closed.") == "Zone D or E. Main Street is closed."
     assert (
         for_speech("Zones D and E. Main St is closed. Call 911.") == "Zones D and E. Main Street is closed. Call 9 1 1."
     )

@@ -7,6 +7,7 @@ from contextlib import suppress
 from shapely import Point
 
 from workflows.geography import counties
+from workflows.geography.area import KM_PER_MILE
 from workflows.geography.coordinates import grid_zones_near, read_point
 from workflows.geography.search.found import Found, Home, Kind, km_between
 
@@ -34,7 +35,7 @@ def points_in(text: str, home: Home | None) -> list[Found]:
             return [_found(*point, note)]
     for point, note in on_earth:
         if home and _in_a_county(*point):
-            miles = home.km_outside(*point) / 1.609344
+            miles = home.km_outside(*point) / KM_PER_MILE
             return [_found(*point, f"{note} This is {miles:,.0f} miles outside your area. Check the digits.".strip())]
     return []
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from pyproj import CRS
-from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
+from workflows.reading.features import is_one_page, system_numbered
 from workflows.reading.layers.table import LINE, POINT, POLYGON, Row, Table, bad, cell
 
 _DIMENSIONS = {"point": POINT, "linestring": LINE, "polygon": POLYGON}
@@ -27,7 +27,7 @@ def geojson_table(text: str, name: str) -> Table:
             raise bad("The file is a map server's error message, not map data. Export the layer again.")
         if "spatialReference" in document or document.get("type") == "Topology":
             raise bad("The file is Esri JSON or TopoJSON. Export it as GeoJSON.")
-        if any(part.get("exceededTransferLimit") for part in (document, document.get("properties") or {})):
+        if is_one_page(document):
             raise bad("The map server gave only the first part of this layer. Export the whole of it as a file.")
         features = document["features"] if document["type"].strip().lower() == "featurecollection" else [document]
         columns = list({column: None for feature in features for column in feature.get("properties") or {}})
@@ -62,8 +62,7 @@ def _system(member: object) -> CRS | None:
     """GeoJSON before 2016 could name a projection, and ArcGIS and QGIS still do."""
     if not member or re.search(r"CRS:?8[34]", named := json.dumps(member), re.IGNORECASE):
         return None
-    if found := re.search(r"(?:EPSG|ESRI)\b.{0,40}?\b(\d{4,6})\b", named, re.IGNORECASE):
-        for authority in ("EPSG", "ESRI"):
-            with suppress(ProjError):
-                return CRS.from_authority(authority, found[1])
+    found = re.search(r"(?:EPSG|ESRI)\b.{0,40}?\b(\d{4,6})\b", named, re.IGNORECASE)
+    if system := found and system_numbered(found[1]):
+        return system
     raise bad("The file names no known projection. Export it in WGS 84 (EPSG:4326).")

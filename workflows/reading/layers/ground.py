@@ -12,7 +12,7 @@ from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
 from workflows.geography import counties
-from workflows.geography.area import KM_PER_DEGREE
+from workflows.geography.area import KM_PER_DEGREE, KM_PER_MILE
 from workflows.geography.counties import County
 from workflows.problems import Refusal, refusal
 from workflows.prose import listed
@@ -123,7 +123,7 @@ def _with_margin(shape: BaseGeometry) -> BaseGeometry:
         return shape
     squash = math.cos(math.radians(shape.centroid.y))
     level = affinity.scale(shape, xfact=squash, origin=(0, 0))
-    return affinity.scale(level.buffer(MARGIN_MILES * 1.609344 / KM_PER_DEGREE), xfact=1 / squash, origin=(0, 0))
+    return affinity.scale(level.buffer(MARGIN_MILES * KM_PER_MILE / KM_PER_DEGREE), xfact=1 / squash, origin=(0, 0))
 
 
 def _nowhere(places: Places) -> Refusal:

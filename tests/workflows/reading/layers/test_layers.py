@@ -247,6 +247,7 @@ REFUSED = {
     "over 300 times its size": lambda: gzip.compress(bytes(21_000_000)),
     "one part of a shapefile": lambda: shapefile_parts([(ROAD, {"A": "b"})])["layer.shp"],
     "file geodatabase": lambda: zipped({"county.gdb/a00000001.gdbtable": b"x"}),
+    "first part of this": lambda: b'{"type":"FeatureCollection","numberMatched":5000,"features":[]}',
     "only the first part": lambda: b'{"type":"FeatureCollection","exceededTransferLimit":true,"features":[]}',
     "no POP20 column": lambda: shapefile_zip([(s, {k: v[k] for k in list(v)[:-1]}) for s, v in grid_blocks(1)]),
     "In row 3, population is 1.000": lambda: BLOCKS.replace(b",30,", b",1.000,"),
