@@ -1,6 +1,6 @@
 """The words of a notification. One text serves every path, and holds every language."""
 
-from channels.formats.whole_texts import fullest, paragraphs, title_of, update_label, wordings
+from channels.formats.whole_texts import fullest_marked, paragraphs, title_of, update_label, wordings
 from workflows.message import Message
 from workflows.wording import gsm
 
@@ -19,7 +19,7 @@ def text_of(message: Message) -> str:
     def fits(text: str) -> bool:
         return len(text) <= room
 
-    return message.mark(fullest(joined, fits), fits)
+    return fullest_marked(message, joined, fits)
 
 
 def sms_of(message: Message) -> str:
@@ -30,7 +30,7 @@ def sms_of(message: Message) -> str:
     if every_language != english.wea_90:
         choices.insert(0, every_language)
     safe = (gsm.make_safe(update_label(message, "en") + text)[0] for text in choices if text)
-    return message.mark(next(filter(_one_sms, safe), ""), _one_sms)
+    return fullest_marked(message, list(filter(_one_sms, safe)), _one_sms)
 
 
 def _one_sms(text: str) -> bool:

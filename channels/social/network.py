@@ -13,7 +13,7 @@ from typing import ClassVar
 import httpx
 
 from channels.base import Ended, Job, P, Reading, S
-from channels.formats.whole_texts import fullest, language_name, wordings
+from channels.formats.whole_texts import fullest, fullest_marked, language_name, wordings
 from channels.social import doubles
 from channels.social.counting import LINK_OR_DOMAIN
 from channels.transports.http import HttpChannel
@@ -69,7 +69,7 @@ class Network(HttpChannel[S, P]):
         return [
             Rendering(
                 destination=language_name(language),
-                text=message.mark(fullest(wordings(message, language), fits), fits),
+                text=fullest_marked(message, wordings(message, language), fits),
                 data={"language": language},
             )
             for language in message.languages

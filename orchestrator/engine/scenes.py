@@ -69,8 +69,7 @@ def counties_of(area: Area) -> tuple[str, ...]:
 
 def map_words(message: Message, statuses: Mapping[str, ZoneStatus] | None = None, language: str = "en") -> str:
     """The text alternative."""
-    said = message.facts and message.facts.words.get(language)
-    place = (said.place.label if said and language != "en" else message.area.description).rstrip(".")
+    place = ((language == "es" and message.area_in_spanish) or message.area.description).rstrip(".")
     drawn = {name: status for name, status in (statuses or {}).items() if status is not ZoneStatus.DROPPED}
     zones = [f"{name}: {word(status.value, language).lower()}." for name, status in drawn.items()]
     return " ".join([f"{word('map of', language)}: {place}.", *zones])

@@ -35,11 +35,11 @@ def test_one_zone_is_told_by_name_and_the_rest_stay_in_force(site, person):
     )
     sent = words_sent(site, count)
     assert any(lift.plain().wea_90 in request for request in sent["ncem"])
-    assert "Leave now if you are in Zones 2 and 3" in sent["ipaws"][-1]
+    assert "Leave now if you are in Zone 2 or 3" in sent["ipaws"][-1]
     polygons = etree.fromstring(site.desk.received("ipaws")[-1].content).iter("{*}polygon")
     assert min(float(point.split(",")[1]) for polygon in polygons for point in polygon.text.split()) >= -78.8601
     board = site.client("officer").get(f"/api/v1/incidents/{site.desk.incident}").json()
     assert board["zone_status"] == {"Zone 1": "lifted", "Zone 2": "order", "Zone 3": "order"}
     officer.page.goto(f"/incidents/{site.desk.incident}")
     expect(officer.page.get_by_role("heading", level=1)).to_contain_text("Zones 2 and 3")
-    assert "Leave now if you are in Zones 2 and 3" in words(site.anonymous().get(f"/alerts/{site.desk.incident}"))
+    assert "Leave now if you are in Zone 2 or 3" in words(site.anonymous().get(f"/alerts/{site.desk.incident}"))

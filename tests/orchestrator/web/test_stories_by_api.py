@@ -144,9 +144,9 @@ def test_one_zone_goes_home_and_the_rest_stay_in_force(start):
     assert (rest.references, rest.polygons, rest.responses) == ({alert.id}, 2, {"Evacuate"})
     assert "Zones 2 and 3" in rest.text
     assert "Zone 1 only" in words(sent, "everbridge")
-    assert "Zones 2 and 3" not in words(sent, "everbridge")
+    assert not re.search(r"2 (and|or) 3", words(sent, "everbridge"))
     for channel, item in {item.channel: item for item in sent if item.channel != "everbridge"}.items():
-        assert re.search(r"2 (and|y) 3", words([item])), channel
+        assert re.search(r"2 (and|or|y|o) 3", words([item])), channel
 
     board = shift.board()
     assert board["zone_status"] == {"Zone 1": "lifted", "Zone 2": "order", "Zone 3": "order"}
@@ -164,6 +164,17 @@ def test_one_zone_goes_home_and_the_rest_stay_in_force(start):
     assert shift.board()["standing"] == "all-clear"
     endings = [(last.responses, last.polygons, "Zones 2 and 3" in last.text) for last in shift.repeating()]
     assert endings == [({"AllClear"}, 2, True)] * 2
+
+
+def test_an_ending_is_headed_with_all_that_was_warned_and_posted_with_its_area_in_spanish(start):
+    shift = start()
+    shift.send(shift.open("wildfire-evacuation", {}, area=THREE, media=["web"]), seconds=1)
+    shift.send(shift.follow_up("update", area={"zones": ["Zone 1"]}), seconds=1)
+    ending = shift.follow_up("all-clear")
+    page = shift.console.client("officer").get(f"/drafts/{ending['id']}").text
+    assert "<h1>All-clear: Wildfire, Zones 1, 2 and 3</h1>" in page
+    shift.send(ending, seconds=1)
+    assert '<span lang="es">Las zonas 1, 2 y 3</span>' in shift.public.get(f"/alerts/{shift.desk.incident}").text
 
 
 def test_crews_stop_in_the_lifted_zone_and_carry_on_in_the_others(start):

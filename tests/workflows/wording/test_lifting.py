@@ -43,8 +43,9 @@ def test_the_rest_stay_in_force_under_their_own_names(form):
     assert found(proposal.problems, "error") == []
     assert (made.area.zones, made.event, made.expires) == (("Zone 2", "Zone 3"), alert.event, alert.expires)
     assert "update-is-new-warning" not in dict(found(proposal.problems))
-    assert all(words in made.plain().wea_360 for words in ("Zones 2 and 3", "still stands"))
-    assert all(words in made.plain("es").wea_360 for words in ("las zonas 2 y 3", "sigue vigente"))
+    english, spanish = ("Zone 2 or 3", "la zona 2 o 3") if made.facts else ("Zones 2 and 3", "las zonas 2 y 3")
+    assert all(words in made.plain().wea_360 for words in (english, "still stands"))
+    assert all(words in made.plain("es").wea_360 for words in (spanish, "sigue vigente"))
 
 
 def test_the_rest_keep_a_text_by_hand_unless_it_may_name_a_lifted_place():
