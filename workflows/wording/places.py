@@ -93,8 +93,9 @@ def with_either(place: Places, area: Area) -> Places:
 
     def is_known(name: str) -> bool:
         name = re.sub(r"(?i) counties$", " County", name)
-        known = (*gazetteer.named(key_of(name)), *counties.candidates(name))
-        return name in area.zones or any(one.state in states for one in known)
+        found_in = {town.state for town in gazetteer.named(key_of(name))}
+        found_in |= {county.state for county in counties.candidates(name)}
+        return name in area.zones or not states.isdisjoint(found_in)
 
     if not where.startswith("in ") or where.count(" and ") != 1 or is_known(where[3:]):
         return place
