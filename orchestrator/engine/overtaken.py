@@ -57,6 +57,15 @@ def warnings_over(
     return [name for name, other in others.items() if stands_over(other, ending.area)]
 
 
+def warnings_since(change: Change, row: MessageRow) -> list[str]:
+    """Those over an ending's area that its writer could not know of."""
+    ending = change.message(row.id)
+    # Where none stood then, any is new, however it came there. The first release did not note whether one stood.
+    none_stood = "another_stands" in ending.model_fields_set and not ending.another_stands
+    since = None if none_stood else row.submitted_at
+    return warnings_over(change.session, change.incident, ending, change.now, launched_since=since)
+
+
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
     """The last check before a send that waited: it must not tell people that a danger is over, or still on, falsely."""
     row = change.row(delivery.message_id)
@@ -82,10 +91,8 @@ def _is_heard_as_an_end(row: MessageRow, delivery: Delivery) -> bool:
 
 
 def _would_be_ended_too(change: Change, row: MessageRow, delivery: Delivery) -> list[str]:
-    """The warnings that its approver could not know of, unless its words say already that another stands."""
     ending = change.message(row.id)
-    # A siren has no words.
+    # Words that say so already can go. A siren has none.
     if ending.another_stands and says_another_stands(ending) and Medium.SIRENS not in delivery.wanted:
         return []
-    since = row.submitted_at if ending.another_stands else None
-    return warnings_over(change.session, change.incident, ending, change.now, launched_since=since)
+    return warnings_since(change, row)
