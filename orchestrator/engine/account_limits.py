@@ -29,7 +29,9 @@ from workflows.vocabulary import Frozen, Medium, in_order
 # A zone's name picks a subscriber group, so a new one could reach people anywhere.
 _SITE_WIDE = ("zones", Kind.ACKNOWLEDGED)
 # Every approval asks this, and loading the account would slow each launch.
-_LIMITED = select(Account.places, Account.media).where(Account.name == bindparam("name"))
+_STANDING = select(Account.disabled, Account.roles, Account.places, Account.media).where(
+    Account.name == bindparam("name")
+)
 
 
 class _Aim(Frozen):
@@ -70,14 +72,21 @@ def why_not_theirs(engine: Engine, session: Session, by: str, incident_id: str, 
     return f"Your account acts {limits.words}. This goes beyond that, so call the county's duty officer."
 
 
-def why_beyond_submitter(change: Change, row: MessageRow, message: Message) -> str:
-    """Empty unless the submitter's limits have been narrowed, while it waited, to leave this out."""
+def why_disowned(engine: Engine, session: Session, row: MessageRow) -> str:
+    """Empty while whoever submitted it still could. Their account may have changed while it waited."""
     name = row.submitted_by or ""
-    if not any(change.session.connection().execute(_LIMITED, {"name": name}).first() or ()):
+    account = session.connection().execute(_STANDING, {"name": name}).first()
+    if account is None:
         return ""
-    limits = limits_of(change.session, name)
-    beyond = any(_breaches(change.engine, limits, message))
-    return f"{name}, who submitted this, now acts {limits.words}." if beyond else ""
+    if account.disabled:
+        return f"The account of {name}, who submitted this, has been disabled."
+    if "officer" not in account.roles:
+        return f"{name}, who submitted this, is no longer an officer."
+    if account.places or account.media:
+        limits = limits_of(session, name)
+        if any(_breaches(engine, limits, message_of(row))):
+            return f"{name}, who submitted this, now acts {limits.words}."
+    return ""
 
 
 def check(change: Change, by: str, row: MessageRow | None = None) -> None:

@@ -26,7 +26,7 @@ from orchestrator.engine.site_wording import phrasebook_of
 from orchestrator.engine.titles import draft_title, title_of
 from orchestrator.engine.transaction import changing
 from orchestrator.engine.withheld import Withheld, has_private_words
-from orchestrator.engine.writers import note_edit, why_disowned
+from orchestrator.engine.writers import note_edit
 from orchestrator.store.tables import IncidentRow, MessageRow, ProposalRow, Status, Timer
 from orchestrator.store.timeline import Kind
 from workflows.directory import PRACTICE_PARTNERS
@@ -169,7 +169,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
     with engine.database.read() as session:
         seen = found(session.get(MessageRow, message_id), message_id)
         incident = found(session.get(IncidentRow, seen.incident_id), seen.incident_id)
-        disowned = seen.status is Status.SUBMITTED and why_disowned(session, seen)
+        disowned = seen.status is Status.SUBMITTED and account_limits.why_disowned(engine, session, seen)
     if disowned:
         seen = _take_over(engine, message_id, by)
     if seen.status in (Status.SUBMITTED, Status.APPROVED):
@@ -210,7 +210,7 @@ def submit(engine: Engine, message_id: str, by: str) -> MessageRow:
 
 def _take_over(engine: Engine, message_id: str, by: str) -> MessageRow:
     with unapproved(engine, message_id, by) as (change, row):
-        if row.status is Status.SUBMITTED and (why := why_disowned(change.session, row)):
+        if row.status is Status.SUBMITTED and (why := account_limits.why_disowned(engine, change.session, row)):
             back_to_draft(change, row)
             change.record(Kind.VOIDED, f"{why} {by} took it over.", message_id=row.id)
         return row

@@ -4,14 +4,13 @@ from dataclasses import replace
 from datetime import timedelta
 
 from orchestrator.engine import partner_changes
-from orchestrator.engine.account_limits import why_beyond_submitter
+from orchestrator.engine.account_limits import why_disowned
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import setting_for
 from orchestrator.engine.outdated import other_has_ended
 from orchestrator.engine.overtaken import NO_LONGER_TRUE, speaks_falsely, warnings_over
 from orchestrator.engine.proposals import OTHER_ENDED, Proposal, fingerprint, propose
 from orchestrator.engine.public_tests import check_tests_left
-from orchestrator.engine.writers import why_disowned
 from orchestrator.store.tables import MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.problems import Refusal, errors_in, refusal
@@ -43,7 +42,7 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal("stale", "digest", f"{said} Discard it and begin again, for words that say so.")
     if used_up := errors_in(check_tests_left(change.session, message)):
         return proposal, Refusal(*used_up)
-    if disowned := why_disowned(change.session, row) or why_beyond_submitter(change, row, message):
+    if disowned := why_disowned(change.engine, change.session, row):
         return proposal, refusal("stale", "digest", f"{disowned} It is a draft again, for an officer to submit.")
     partners = partner_changes.since_submission(change.session, row)
     # A threat to life does not wait for one partner's address. Its approver is shown the change.
