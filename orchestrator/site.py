@@ -24,6 +24,8 @@ from workflows.vocabulary import Frozen
 SITE_FILE = Path("tocsin.yaml")
 LARGEST_FILE = 100_000_000
 _PATHS = ("data_dir", "secret_key_file", "backups_dir")
+_BESIDE_A_KEYSTORE = ("client_certificate", "client_key")
+"""Files for IPAWS. For another kind of channel, a setting of such a name may be the secret itself."""
 
 
 def _pageable(url: SecretStr) -> SecretStr:
@@ -194,7 +196,7 @@ def site_in(folder: Path, data: Mapping[str, Any]) -> Site:
 
 
 def placed(site: Site, folder: Path) -> Site:
-    own = {} if site.playbook in bundled_names() else {"playbook": str(folder / site.playbook)}
+    own = {} if site.playbook.lower() in bundled_names() else {"playbook": str(folder / site.playbook)}
     paths = {name: folder / path for name in _PATHS if (path := getattr(site, name))}
     return site.model_copy(update=paths | own)
 
@@ -225,15 +227,16 @@ def read_file(path: Path) -> bytes:
     return data
 
 
-def _resolved(value: Any, field: str, folder: Path) -> Any:
+def _resolved(value: Any, field: str, folder: Path, is_file: bool = False) -> Any:
     if isinstance(value, dict):
-        return {key: _resolved(item, f"{field}.{key}".lstrip("."), folder) for key, item in value.items()}
+        files = _BESIDE_A_KEYSTORE if "keystore" in value else ()
+        return {key: _resolved(item, f"{field}.{key}".lstrip("."), folder, key in files) for key, item in value.items()}
     if isinstance(value, list):
         return [_resolved(item, field, folder) for item in value]
     if isinstance(value, str) and value.startswith("env:"):
         if not (found := os.environ.get(value[4:])):
             raise refusal("site", field, f"The environment variable {value[4:]} is not set. Set it.")
         value = found
-    if isinstance(value, str) and field.endswith(("_file", "keystore")):
+    if isinstance(value, str) and (is_file or field.endswith(("_file", "keystore"))):
         return str(folder / value)
     return value

@@ -21,6 +21,13 @@ def test_paths_start_at_the_file_and_secrets_can_come_from_the_environment(tmp_p
     assert "from-the-environment" not in repr(site)
 
 
+def test_ipaws_client_files_start_at_the_file_too_and_a_bundled_name_is_no_path(tmp_path):
+    channels = "{ipaws: {keystore: a.jks, client_key: b.pem}, other: {client_key: a-secret}}"
+    site = site_from(tmp_path, f"playbook: US-Generic\nchannels: {channels}")
+    assert [site.channels[name]["client_key"] for name in ("ipaws", "other")] == [str(tmp_path / "b.pem"), "a-secret"]
+    assert site.playbook == "US-Generic"
+
+
 def test_a_live_site_has_the_channels_that_it_names_and_those_that_need_no_settings(tmp_path):
     engine = open_engine(site_from(tmp_path, "live: yes\nchannels: {ncem: {phone: 919-555-0100}, nextdoor: off}"))
     names = engine.outlets(Mode.LIVE).names
