@@ -17,6 +17,8 @@ from workflows.vocabulary import Mode
 log = logging.getLogger(__name__)
 
 PAGE_EVERY = timedelta(minutes=5)
+AFTER_RELAPSE = timedelta(seconds=90)
+"""The officer has been told that all is well, so the next page waits only for the last call to be over."""
 
 
 class DatabaseAlarm:
@@ -31,10 +33,11 @@ class DatabaseAlarm:
         """It takes two bad checks running to page, so that a database which only restarts wakes nobody."""
         trouble, now = why_unwritable(self._engine), self._engine.clock()
         lasting, self._failing = self._failing, trouble is not None
+        pause = PAGE_EVERY if self._raised else AFTER_RELAPSE
         if trouble is None:
             if self._raised and self._page("The database can be written again. Check the board.", Purpose.NEWS):
                 self._raised, self._turns = False, 0
-        elif lasting and (self._paged_at is None or abs(now - self._paged_at) >= PAGE_EVERY):
+        elif lasting and (self._paged_at is None or abs(now - self._paged_at) >= pause):
             log.error("No warning can be approved or sent. %s", trouble)
             # Short enough for one SMS.
             if self._page(f"{trouble} No warning can go. Use the manual procedure.", Purpose.RING):

@@ -62,9 +62,7 @@ class BackupSchedule:
             return False
         lately = or_(col(MessageRow.submitted_at) > now - QUIET_FOR, col(MessageRow.approved_at) > now - QUIET_FOR)
         busy = select(MessageRow.id).join(IncidentRow, col(IncidentRow.id) == MessageRow.incident_id)
-        busy = busy.where(
-            col(MessageRow.status).in_([Status.SUBMITTED, Status.APPROVED]), IncidentRow.mode == Mode.LIVE
-        )
+        busy = busy.where(col(MessageRow.status).in_([Status.SUBMITTED, Status.APPROVED]))
         return session.exec(busy.where(IncidentRow.mode == Mode.LIVE, lately).limit(1)).first() is None
 
     def _run_apart(self) -> Result:

@@ -42,8 +42,16 @@ class Lateness:
     """Live pages that no pager has taken after several tries."""
 
     @property
+    def cause(self) -> str | None:
+        if self.unreached:
+            return "A live warning has run out of ways to reach people whom it should wake."
+        if self.failing_pages:
+            return "A live page to staff keeps failing."
+        return "A delivery or a page is overdue." if self.behind > OVERDUE_AFTER else None
+
+    @property
     def overdue(self) -> bool:
-        return self.behind > OVERDUE_AFTER or self.unreached > 0 or self.failing_pages > 0
+        return self.cause is not None
 
 
 def degraded(engine: Engine) -> str | None:
@@ -82,10 +90,8 @@ def not_ready(engine: Engine) -> str | None:
 
 def needs_a_person(engine: Engine) -> str | None:
     """Why the outside monitor must call someone: no warning could go, one is stuck, or Tocsin could call nobody."""
-    if cause := not_ready(engine):
+    if cause := not_ready(engine) or lateness(engine).cause:
         return cause
-    if lateness(engine).overdue:
-        return "A delivery or a page is overdue."
     if vitals.unanswered_set_aside(engine):
         return "Part of a live warning was set aside, and nobody has acknowledged that."
     return "No pager of the duty officer's answers." if _pagers_are_dead(engine) else None

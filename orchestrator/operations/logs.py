@@ -7,7 +7,7 @@ import traceback
 from datetime import UTC, datetime
 from typing import Any
 
-_URL = re.compile(r"\b([a-z][a-z0-9+]*://)(?:\S*@)?([^\s/?#]*)\S*", re.IGNORECASE)
+_URL = re.compile(r"\b([a-z][a-z0-9+]*://)(?:[^\s/?#]*@)?([^\s/?#]*)(\S*)", re.IGNORECASE)
 _WEB = ("http://", "https://", "redis://", "rediss://")
 _QUIET = ("uvicorn.access", "httpx", "httpcore", "apprise", "celery", "kombu", "alembic", "signxml")
 """Below WARNING these log addresses, which can hold tokens, or a line for every task."""
@@ -42,8 +42,8 @@ def configure(level: int = logging.INFO) -> None:
 
 
 def _host_only(url: re.Match[str]) -> str:
-    """In a pager's URL even the host's place can hold a token."""
-    return url[1] + (url[2] if url[1].lower() in _WEB else "...")
+    """In a pager's URL even the host's place can hold a token. After a later @, nothing says which part is the host."""
+    return url[1] + (url[2] if url[1].lower() in _WEB and "@" not in url[3] else "...")
 
 
 def _causes(failure: BaseException) -> list[BaseException]:

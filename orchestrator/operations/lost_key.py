@@ -71,9 +71,11 @@ class Losses:
 def losses(session: Session, keys: Keys, former_key: str | None = None) -> Losses:
     def lost(sealed: str) -> bool:
         try:
-            return bool(sealed) and keys.decrypt(sealed) is None
+            if sealed:
+                keys.decrypt(sealed)
         except Refusal:
             return True
+        return False
 
     partners = select(PartnerRow.name, PartnerRow.sealed_address).where(~col(PartnerRow.retired))
     settings = select(SettingRow.key, SettingRow.sealed)

@@ -85,6 +85,7 @@ def test_a_live_warning_that_reached_no_phone_is_overdue_until_it_expires(make_a
     assert not health.lateness(desk.engine).overdue
     desk.run(minutes=30, people=False)
     assert health.lateness(desk.engine) == health.Lateness(timedelta(0), unreached=1)
+    assert "run out of ways" in health.lateness(desk.engine).cause
     desk.run(hours=1, people=False)
     assert not health.lateness(desk.engine).overdue
 
@@ -138,6 +139,11 @@ def test_a_job_that_fails_is_run_again():
     with every(0.01, "test", job):
         assert runs.acquire(timeout=30)
         assert runs.acquire(timeout=30)
+
+
+@pytest.mark.parametrize("url", ["https://example.org/ping?to=a@b&key=hidden", "redis://:hidden/too@redis:6379/0"])
+def test_an_at_sign_further_on_makes_no_secret_pass_for_the_host(url):
+    assert "hidden" not in JsonLines().format(logging.LogRecord("tocsin", logging.ERROR, "", 0, url, (), None))
 
 
 def test_a_log_line_is_one_json_object_with_no_secret():

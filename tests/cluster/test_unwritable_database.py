@@ -58,6 +58,15 @@ def test_under_a_foreign_lock_the_site_is_not_ready_and_pages_every_five_minutes
     assert last_beat(desk.engine) - pulse < timedelta(seconds=1), "A check must not pass for a runner's pulse"
 
 
+def test_a_relapse_after_the_good_news_is_paged_as_soon_as_the_last_call_is_over(desk):
+    alarm = DatabaseAlarm(desk.engine)
+    for pages in (1, 1, 2):
+        with locked_by_another_program(desk):
+            checks(desk, alarm, 2, seconds=20)
+        checks(desk, alarm, 1, seconds=10)
+        assert len(desk.pages("No warning can go")) == pages
+
+
 def test_a_page_that_no_pager_took_is_tried_again_at_the_next_check(desk):
     alarm = DatabaseAlarm(desk.engine)
     with locked_by_another_program(desk):
