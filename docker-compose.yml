@@ -1,5 +1,5 @@
 # The cluster on one machine. docs/operations.md has the steps.
-# It needs site/ as `tocsin init` makes it, a backups/ folder, and two passwords in .env. Neither has a default.
+# It needs the folders site/ and backups/, and two passwords in .env. Neither password has a default.
 name: tocsin
 
 x-logging: &logging
@@ -24,7 +24,7 @@ x-tocsin: &tocsin
   environment: &environment
     TOCSIN_SITE: /site/tocsin.yaml
     TOCSIN_DATA_DIR: /tmp/tocsin
-    # Read where `tocsin init` wrote it, so that there is no copy to get wrong.
+    # Read where it was made, so that there is no copy to get wrong.
     TOCSIN_SECRET_KEY_FILE: /site/tocsin-data/secret.key
     TOCSIN_DATABASE_URL: postgresql://tocsin:${POSTGRES_PASSWORD:?Set it in .env}@postgres:5432/tocsin
     TOCSIN_REDIS_URL: redis://:${REDIS_PASSWORD:?Set it in .env}@redis:6379/0
@@ -42,6 +42,24 @@ x-worker-health: &worker-health
   start_period: 30s
 
 services:
+  # Run once, by name, for the first-run page. No other container can write in site/.
+  setup:
+    <<: *tocsin
+    profiles: [setup]
+    command: [tocsin, serve, --first-run, --host, 0.0.0.0, --port, "8000"]
+    restart: "no"
+    ports: ["127.0.0.1:8000:8000"]
+    mem_limit: 4g
+    volumes: ["./site:/site", "./backups:/backups"]
+    environment:
+      <<: *environment
+      TOCSIN_DATA_DIR: /site/tocsin-data
+      TOCSIN_BACKUPS_DIR: /backups
+    healthcheck: {disable: true}
+    depends_on:
+      postgres: {condition: service_healthy}
+      redis: {condition: service_started}
+
   migrate:
     <<: *tocsin
     command: [tocsin, migrate]

@@ -9,7 +9,7 @@ from channels.formats.cap.read import read_alerts
 from channels.formats.cap.to_incident import import_alert
 from channels.formats.eas import air
 from orchestrator.cli.options import AsJson
-from orchestrator.cli.output import plain, show_document, show_json, stdout
+from orchestrator.cli.output import say, show_document, show_json
 from orchestrator.site import read_file
 
 app = typer.Typer()
@@ -54,4 +54,4 @@ def eas(
             lines += [f"Header: {airing.header}", f"Text: {airing.crawl}"]
             cut = "It is cut at 1,800 characters. " if airing.cut else ""
             lines.append(f"{cut}Spoken, it takes about {airing.spoken.total_seconds():.0f} of the 120 seconds allowed.")
-        stdout().print(plain("\n".join(lines) + "\n"), soft_wrap=True)
+        say("\n".join(lines) + "\n")

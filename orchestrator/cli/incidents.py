@@ -36,7 +36,7 @@ from orchestrator.runners.simulated import SimulatedClock
 from orchestrator.site import Site, load_playbook, read_file
 from orchestrator.wiring import drill_outlets, real_time
 from workflows.directory import PRACTICE_PARTNERS
-from workflows.geography.area import Area, square_km
+from workflows.geography.area import KM_PER_MILE, Area, square_km
 from workflows.geography.atlas import Atlas
 from workflows.geography.people import People, people_in
 from workflows.incident import Incident
@@ -69,7 +69,6 @@ _TURNING_POINTS = (
     *("approved", "override", "held", "paused", "failed", "unknown", "set-aside"),
     *("backup", "exhausted", "reached", "reach"),
 )
-_SQUARE_KM_IN_A_MILE = 1.609344**2
 _RESULTS = {Reach.NONE: "unreached", Reach.STOP_GAP: "stop-gap", Reach.PARTIAL: "partial", Reach.FULL: "reached"}
 
 
@@ -272,7 +271,7 @@ def _checked(problems: list[Problem], proposal: Proposal | None, people: People 
 def _area(area: Area, people: People | None) -> dict[str, Any]:
     return {
         "counties": [county.same for county in area.counties],
-        "square_miles": round(square_km(area.geometry()) / _SQUARE_KM_IN_A_MILE, 2),
+        "square_miles": round(square_km(area.geometry()) / KM_PER_MILE**2, 2),
         "population": people.rounded if people else None,
     }
 

@@ -12,7 +12,7 @@ from rich.progress import Progress as Bar
 
 from orchestrator.cli.find import find
 from orchestrator.cli.options import AsJson, SiteFile, operator, site_engine
-from orchestrator.cli.output import plain, show_json, show_problems, show_table, stderr, stdout
+from orchestrator.cli.output import plain, say, show_json, show_problems, show_table, stderr, stdout
 from orchestrator.engine import map_loads
 from orchestrator.engine.map_progress import Progress
 from orchestrator.maps import census
@@ -63,14 +63,14 @@ def load(
             stderr().print(plain(_how_to_choose(done.unread)), soft_wrap=True)
         raise refusal("map-load", "map", "Nothing was loaded. The map is as it was.")
     for summary in done.loaded:
-        _say(f"{summary.name}: {summary.kind.words}, {summary.contents}, in {summary.where}.")
-        _say(f"  Columns: {_used(summary)}")
+        say(f"{summary.name}: {summary.kind.words}, {summary.contents}, in {summary.where}.")
+        say(f"  Columns: {_used(summary)}")
         show_problems([warning("map-note", summary.name, note) for note in summary.notes], stdout())
     for note in done.notes:
-        _say(note)
-    _say("Nothing was changed." if dry_run else "Loaded. A site that is running has it within seconds.")
+        say(note)
+    say("Nothing was changed." if dry_run else "Loaded. A site that is running has it within seconds.")
     if files:
-        _say("If a guess is wrong, load the file again with --kind or --column ROLE=NAME.")
+        say("If a guess is wrong, load the file again with --kind or --column ROLE=NAME.")
 
 
 @app.command("list")
@@ -84,7 +84,7 @@ def list_layers(site: SiteFile = None, as_json: AsJson = False) -> None:
         rows = [(line.id, line.name, line.holds, line.summary.where if line.summary else "") for line in lines]
         show_table("Map layers", ("Id", "File", "Holds", "Where"), rows)
     else:
-        _say("No map is loaded. `tocsin map load` downloads one.")
+        say("No map is loaded. `tocsin map load` downloads one.")
 
 
 @app.command()
@@ -120,10 +120,6 @@ def _how_to_choose(reading: Reading) -> str:
         f"It was read as {kind}, with these columns: {_used(reading)}. Choose with --kind, --projection or "
         f"--column ROLE=NAME. The roles are: {', '.join(ROLES_OF[kind])}."
     )
-
-
-def _say(words: str) -> None:
-    stdout().print(plain(words), soft_wrap=True)
 
 
 @contextmanager

@@ -36,6 +36,11 @@ def plain(text: str, style: str = "") -> Text:
     return Text(_CONTROL.sub("\ufffd", text), style=style)
 
 
+def say(text: str) -> None:
+    """Unwrapped, so that a path or a key can be copied whole."""
+    stdout().print(plain(text), soft_wrap=True)
+
+
 def verdict(word: str) -> Text:
     return Text(word.upper(), style=_STYLES.get(word, ""))
 

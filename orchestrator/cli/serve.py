@@ -1,6 +1,5 @@
 """`serve`: the console, its API and the public side, with the runner that sends."""
 
-import ipaddress
 import logging
 import signal
 import threading
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from channels.transports.network import is_loopback
 from orchestrator import wiring
 from orchestrator.cli.options import SiteFile
 from orchestrator.engine.core import Engine
@@ -38,6 +38,10 @@ def serve(
     public_only: Annotated[
         bool, typer.Option("--public-only", help="Serve only the public side, on --port, beside a running site.")
     ] = False,
+    set_up: Annotated[
+        bool,
+        typer.Option("--first-run", help="Set up a new site at --site, on any --host. It is for a container."),
+    ] = False,
 ) -> None:
     """Run the console and the API, and send what is due.
 
@@ -50,19 +54,24 @@ def serve(
     from orchestrator.web.first_run import FirstRun
     from orchestrator.web.server import listen, serving, url_of
 
-    if demo and (site or not (_is_loopback(host) and _is_loopback(public_host or host))):
+    if demo and (site or not (is_loopback(host) and is_loopback(public_host or host))):
         raise refusal("demo", "--demo", "The demo runs on loopback with a site of its own. Drop --site and --host.")
     if public_only and (demo or public_port is not None):
         said = "This serves the public side alone, on --port. Drop --demo and --public-port."
         raise refusal("serve", "--public-only", said)
+    if set_up and (demo or public_only):
+        raise refusal("serve", "--first-run", "This sets up a site of your own. Drop --demo and --public-only.")
     logs.configure(logging.WARNING if demo else logging.INFO)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
 
-    is_named = demo or public_only or site or Environment().site
-    is_new = not is_named and first_run.is_needed(SITE_FILE, wiring.open_engine)
-    if is_new and not _is_loopback(host):
+    named = site or Environment().site
+    path = named or SITE_FILE
+    is_new = (set_up or not (named or demo or public_only)) and first_run.is_needed(path, wiring.open_engine)
+    if set_up and not is_new:
+        raise refusal("site", "--first-run", f"The site at {path} has been set up already. Start it in the usual way.")
+    if is_new and not (set_up or is_loopback(host)):
         said = f"There is no site file at {SITE_FILE}, and a new site is set up on loopback only. Drop --host for that."
         raise refusal("site", "--host", said)
 
@@ -84,7 +93,7 @@ def serve(
             behind.enter_context(wiring.running(engine))
             if public:
                 threads.append(behind.enter_context(serving(create_public_app(engine), public)))
-            running.append(_running(engine, url, public_url, passwords))
+            running.append(_running(engine, _from_here(url), _from_here(public_url), passwords))
             return create_app(engine)
 
         def start_public() -> "FastAPI":
@@ -93,11 +102,11 @@ def serve(
             running.append(f"The public side is at {url}/alerts. This process sends nothing.\n\nPress Ctrl+C to stop.")
             return create_public_app(engine)
 
-        first = FirstRun(SITE_FILE, start) if is_new else None
+        first = FirstRun(path, start) if is_new else None
         threads.append(stack.enter_context(serving(first or (start_public() if public_only else start()), console)))
         if first:
             typer.echo("There is no site in this folder yet. To set one up, open this in a browser on this computer:\n")
-            typer.echo(f"  {url}/setup?key={first.key}\n\nThe key works once. Press Ctrl+C to stop.\n")
+            typer.echo(f"  {_from_here(url)}/setup?key={first.key}\n\nThe key works once. Press Ctrl+C to stop.\n")
         while True:
             if running:
                 typer.echo(running.pop())
@@ -122,8 +131,6 @@ def _running(engine: Engine, url: str, public_url: str, passwords: Mapping[str, 
     return "\n".join(lines).rstrip() + "\n\nPress Ctrl+C to stop."
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def _from_here(url: str) -> str:
+    """A server that listens everywhere has no address that a browser can open."""
+    return url.replace("//0.0.0.0:", f"//{LOOPBACK}:").replace("//[::]:", "//[::1]:")

@@ -9,7 +9,7 @@ from pydantic import SecretStr
 from sqlmodel import Session
 
 from orchestrator.cli.options import SiteFile, operator, site_engine
-from orchestrator.cli.output import plain, stdout, writing
+from orchestrator.cli.output import say, writing
 from orchestrator.engine.clock import GAP, last_beat
 from orchestrator.engine.core import TOCSIN
 from orchestrator.engine.transaction import audit
@@ -39,7 +39,7 @@ def migrate(
         for outlets in engine.outlets_by_mode.values():
             if outlets.mode is not Mode.DRILL:
                 outlets.warm()
-    _say("The database is up to date.")
+    say("The database is up to date.")
 
 
 @app.command()
@@ -52,15 +52,15 @@ def backup(
     """
     with site_engine(site, Expect.EXISTING) as engine:
         if file:
-            _say(f"Wrote {backups.back_up(engine, file)} rows to {file}.")
+            say(f"Wrote {backups.back_up(engine, file)} rows to {file}.")
         else:
             result = checked_backup.run(backup_schedule.job_for(engine))
             backup_schedule.record(engine, result, operator())
             if result.file is None:
                 raise refusal("backup", "backups", f"The backup failed. {result.trouble}")
-            _say(f"Wrote {result.file}, and checked it by restoring. {result.trouble}".strip())
+            say(f"Wrote {result.file}, and checked it by restoring. {result.trouble}".strip())
     key = "the value of `secret_key`" if engine.site.secret_key else engine.site.key_file
-    _say(f"A restore also needs the site file and the secret key ({key}). Keep a copy of both, apart from this file.")
+    say(f"A restore also needs the site file and the secret key ({key}). Keep a copy of both, apart from this file.")
 
 
 @app.command()
@@ -86,14 +86,14 @@ def restore(
 
         incidents = backups.restore(engine, file, first=adopt if key_is_lost else None)
         engine.catch_up()
-    _say(f"Restored {file}.")
+    say(f"Restored {file}.")
     for losses in lost:
         _show_losses("Lost with the old key:", losses)
     if engine.site.live and not settings.live:
-        _say("The backup has live mode ON. If this is only a copy, put `live: false` in its site file.")
+        say("The backup has live mode ON. If this is only a copy, put `live: false` in its site file.")
     if incidents:
-        _say(f"These incidents were under way, and nothing more is sent for them by itself: {', '.join(incidents)}.")
-    _say("Codes used since the backup look unused again, and accounts and tokens are as they were. Review both.")
+        say(f"These incidents were under way, and nothing more is sent for them by itself: {', '.join(incidents)}.")
+    say("Codes used since the backup look unused again, and accounts and tokens are as they were. Review both.")
 
 
 @app.command()
@@ -123,8 +123,8 @@ def replace_lost_key(
             engine.database.take_time(session.connection())
             losses = lost_key.adopt(engine, session, operator())
     _show_losses("The site has a new secret key. Lost with the old one:", losses)
-    _say(f"The new public key is {engine.keys.public_key}.")
-    _say("Copy the new secret key to a safe place, start Tocsin, and work through Readiness.")
+    say(f"The new public key is {engine.keys.public_key}.")
+    say("Copy the new secret key to a safe place, start Tocsin, and work through Readiness.")
 
 
 @app.command()
@@ -148,7 +148,7 @@ def move_to_postgresql(
         # Two sites with the same deliveries would each send them.
         source.rename(retired)
         audit(engine, TOCSIN, "moved", "The site moved from SQLite to PostgreSQL.", rows=count)
-    _say(f"Moved {count} rows. The old database is now {retired}; never run a site on it again.")
+    say(f"Moved {count} rows. The old database is now {retired}; never run a site on it again.")
 
 
 def _has_no_key(site: Site) -> bool:
@@ -159,12 +159,8 @@ def _make_key(site: Site, secret: str = "") -> None:
     with writing("secret_key"):
         site.key_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_private(site.key_file, (secret or new_secret()) + "\n")
-    _say(f"Made the key {site.key_file}.")
+    say(f"Made the key {site.key_file}.")
 
 
 def _show_losses(heading: str, losses: lost_key.Losses) -> None:
-    _say("\n".join([heading, *(f"- {line}" for line in losses.lines())]))
-
-
-def _say(text: str) -> None:
-    stdout().print(plain(text), soft_wrap=True)
+    say("\n".join([heading, *(f"- {line}" for line in losses.lines())]))

@@ -75,7 +75,7 @@ def test_the_compose_files_commands_make_a_cluster_that_outlives_its_parts(tmp_p
     officer = Officer(site.token)
     stack.enter_context(closing(officer.client))
     programs["web"].wait_until(lambda: officer.whole(url))
-    for name in cluster.services.keys() - {"migrate"}:
+    for name in cluster.services.keys() - {"setup", "migrate"}:
         wait_for(lambda name=name: cluster.healthy(name), f"{name} to be healthy", step=0.5)
 
     def arrives(number):
@@ -107,8 +107,10 @@ def test_the_compose_files_commands_make_a_cluster_that_outlives_its_parts(tmp_p
 
 def test_no_secret_has_a_default_and_only_the_web_ports_are_published():
     assert {rule[:2] for _, rule in VARIABLE.findall(TEXT)} == {":?"}
+    published = ("setup", "web", "public")
     for name, service in yaml.safe_load(TEXT)["services"].items():
-        assert all(port.startswith("127.0.0.1:") and name in ("web", "public") for port in service.get("ports", ()))
+        assert ("./site:/site" in service["volumes"]) == (name == "setup")
+        assert all(port.startswith("127.0.0.1:") and name in published for port in service.get("ports", ()))
         for key, value in service["environment"].items():
             assert "${" in value or not re.search("PASSWORD|SECRET_KEY$|AUTH|URL", key)
 
