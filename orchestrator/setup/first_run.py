@@ -15,10 +15,12 @@ from orchestrator.access.roles import Role
 from orchestrator.engine.core import Engine
 from orchestrator.engine.transaction import changing
 from orchestrator.keys import new_secret, write_private
+from orchestrator.operations.opening import Expect, bring_up, note_use
 from orchestrator.setup import stored
 from orchestrator.setup.rule_edits import TIME_ZONES, county_named, name_in
 from orchestrator.site import NEW_SITES_BACKUPS, Site, site_in
 from orchestrator.store.access import Account
+from orchestrator.store.database import Database
 from orchestrator.store.tables import IncidentRow
 from orchestrator.store.timeline import SITE
 from workflows.geography.counties import County
@@ -106,6 +108,8 @@ def is_needed(path: Path, open_engine: Callable[[Site], Engine]) -> bool:
     if not (site.database_url or (site.data_dir / "tocsin.db").exists()):
         return True
     if not (site.secret_key or site.key_file.exists()):
+        if site.database_url and _is_unused(site):
+            return True
         raise _lost(path)
     with closing(open_engine(site)) as engine:
         if _unfinished(path).exists() and stored.START in stored.rows_of(engine):
@@ -113,6 +117,13 @@ def is_needed(path: Path, open_engine: Callable[[Site], Engine]) -> bool:
             return False
         _refuse_if_used(engine, path)
     return True
+
+
+def _is_unused(site: Site) -> bool:
+    """A new PostgreSQL database is there before the site is. It can be looked at with no key."""
+    with closing(Database(site.database())) as database:
+        bring_up(database, site, Expect.AS_LEFT, patience=0)
+        return not note_use(database, site)
 
 
 def _store(engine: Engine, answers: Answers, path: Path) -> None:

@@ -35,7 +35,7 @@ _WRONG_KEY = "That is not the key. Tocsin prints a new one each time it starts: 
 
 
 class FirstRun:
-    """It answers on loopback only, and only to whoever has the key that was printed."""
+    """It answers under a loopback name only, and only to whoever has the key that was printed."""
 
     def __init__(self, path: Path, start: Callable[[], FastAPI]) -> None:
         """`start` opens the site at `path`, and gives its console."""
@@ -48,6 +48,8 @@ class FirstRun:
         self._app = FastAPI(openapi_url=None)
         self._app.state.closing = threading.Event()
         mount_static(self._app)
+        self._app.add_api_route("/healthz", lambda: {"alive": True})
+        self._app.add_api_route("/readyz", _not_ready)
         self._app.add_api_route("/setup/county", self._about_county)
         self._app.add_api_route("/setup", self._make_site, methods=["POST"])
         self._app.add_api_route("/{anywhere:path}", self._ask)
@@ -130,6 +132,11 @@ class FirstRun:
             folder=self._path.resolve().parent,
         )
         return HTMLResponse(text, status)
+
+
+def _not_ready() -> Response:
+    """A service whose disk did not mount starts here too, and must not pass for a site that could warn."""
+    return JSONResponse({"ready": False, "degraded": False, "cause": "There is no site in this folder yet."}, 503)
 
 
 def _turned_away(scope: Scope) -> Response | None:

@@ -1,8 +1,9 @@
 """From an empty folder to a site, and the commands that then use it."""
 
 import json
+import re
 import shutil
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
 
 import httpx
@@ -18,7 +19,7 @@ from orchestrator.web.first_run import FirstRun
 from orchestrator.web.server import listen, serving, url_of
 from orchestrator.wiring import open_engine, running
 from tests.orchestrator.web.steps import press, words
-from tests.servers import wait_for
+from tests.servers import Postgres, shared, wait_for
 from workflows import playbook as playbooks
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
@@ -69,6 +70,7 @@ def test_only_the_key_opens_the_page_and_only_once(folder):
         with serving(first, listener), httpx.Client(base_url=url_of(listener), trust_env=False, timeout=60) as client:
             right, as_json = ANSWERS | {"key": first.key}, {"Accept": "application/json"}
             assert all("Set-up key" in client.get(path).text for path in ("/", "/admin/users", "/setup?key=wrong"))
+            assert [client.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 503]
             assert client.post("/setup", data=right | {"key": ""}).status_code == 403
             for header in ({"Host": "tocsin.example.org"}, {"X-Forwarded-For": "192.0.2.1"}):
                 assert client.post("/setup", data=right, headers=header).status_code == 403
@@ -97,11 +99,34 @@ def test_a_mistyped_path_or_a_lost_site_file_starts_no_new_site(tocsin, folder, 
 
     first_run.create(SITE_FILE, first_run.read_answers(ANSWERS), open_engine)
     assert not first_run.is_needed(SITE_FILE, open_engine)
+    assert "set up already" in tocsin("serve", "--port", "0", "--first-run")[1]
     SITE_FILE.rename("elsewhere")
+    assert "Put it back" in tocsin("serve", "--port", "0", "--first-run")[1]
     assert "Put it back" in tocsin("serve", "--port", "0")[1]
     # As a first run leaves it if it dies between its commit and its last step.
     Path("elsewhere").rename("tocsin.yaml.new")
     assert (first_run.is_needed(SITE_FILE, open_engine), SITE_FILE.exists()) == (False, True)
+
+
+def test_a_container_is_set_up_on_an_empty_postgresql_and_never_on_a_used_one(tocsin, folder, monkeypatch):
+    """As the Compose file's `setup` service runs it, but in this process and on loopback."""
+    path, stops, replies = folder / "site" / "tocsin.yaml", [], []
+    monkeypatch.setenv("TOCSIN_SITE", str(path))
+    monkeypatch.setenv("TOCSIN_DATABASE_URL", shared(Postgres).fresh_database())
+    monkeypatch.setattr("signal.signal", lambda _, stop: stops.append(stop))
+    monkeypatch.setattr("orchestrator.operations.logs.configure", lambda *_: None)
+    monkeypatch.setattr("orchestrator.wiring.running", lambda _: nullcontext())
+
+    def read(line):
+        if found := re.search(r"(http\S+/setup)\?key=(\S+)", line):
+            stops[0]()
+            replies.append(httpx.post(found[1], data=ANSWERS | {"key": found[2]}, trust_env=False, timeout=60))
+
+    monkeypatch.setattr("typer.echo", read)
+    assert tocsin("serve", "--port", "0", "--first-run")[0] == 0
+    assert (replies[0].headers["location"], path.exists()) == ("/admin/map", True)
+    shutil.rmtree(path.parent)
+    assert "Put it back" in tocsin("serve", "--port", "0", "--first-run")[1]
 
 
 def test_the_only_account_approves_its_own_drill_and_nothing_else(engine):
