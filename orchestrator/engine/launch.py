@@ -131,7 +131,9 @@ def _stop_lift(change: Change, lift: MessageRow, by: MessageRow) -> None:
     for delivery in supersede(change, lift, by.kind):
         orders.call_off(change, delivery, [medium for medium in delivery.media if medium not in delivery.reached])
     later = change.message(by.id)
-    if going and later.warns and (left := [z for z in change.message(lift.id).lifts if z not in later.area.zones]):
+    # Whole counties name no zones, and take in all of them.
+    left = [zone for zone in change.message(lift.id).lifts if later.area.has_shape and zone not in later.area.zones]
+    if going and later.warns and left:
         said = f"The {by.kind} stopped an all-clear that had not reached everyone in {listed(left)}. Tell them."
         change.page(said, message_id=by.id)
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from workflows.geography.search import gazetteer
+from workflows.geography.search.spelling import key_of
 from workflows.wording.phrasebook.model import Glossary
 from workflows.wording.place_kinds import DIRECTION, PREPOSITION, crossing
 from workflows.wording.slots import in_spanish_grammar
@@ -61,6 +63,9 @@ def place_in_spanish(text: str, glossary: Glossary) -> str:
         return then(_OPENINGS[found[1]], found[2])
     if found := re.fullmatch(rf"(?:the )?({DIRECTION})(?:ern)?(?: (?:side|part|end) of)? ([A-Z].*)", text):
         return then(f"el {_point(found[1])} de", found[2])
+    if _JOINT.search(text) and text[0].isupper() and "," not in text and gazetteer.named(key_of(text)):
+        # Such as Lake in the Hills.
+        return text
     if (sides := crossing(text)) and not _JOINT.search(sides[0]):
         return then(f"{_name(sides[0], glossary)} y", sides[1])
     if found := _JOINT.search(text):

@@ -80,6 +80,10 @@ def test_a_route_is_put_into_spanish():
     assert place_in_spanish("US-70 east to I-40", BOOK.glossary) == "US-70 hacia el este hasta I-40"
 
 
+def test_a_town_with_english_joints_in_its_name_keeps_it():
+    assert place_in_spanish("north of Lake in the Hills", BOOK.glossary) == "al norte de Lake in the Hills"
+
+
 def test_a_whole_county_brings_its_own_words_and_a_drawn_shape_does_not():
     assert "en el condado de Wake" in built(chlorine("", area={"counties": "Wake"}))[0].plain("es").wea_90
     assert found(built(chlorine(""))[1]) == [("blank-unfilled", "blanks.place")]
