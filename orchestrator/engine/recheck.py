@@ -36,7 +36,8 @@ def as_of_now(change: Change, row: MessageRow, proposal: Proposal) -> tuple[Prop
         return proposal, refusal("stale", "digest", f"{NO_LONGER_TRUE} Discard it.")
     if says_another_stands(message) and other_has_ended(change.session, change.incident, row, change.now):
         return proposal, refusal("stale", "digest", OTHER_ENDED)
-    unaware = not (message.warns or message.another_stands)
+    # The first release, whose proposals name no playbook, had no words for that. Sending still withholds its sound.
+    unaware = proposal.playbook and not (message.warns or message.another_stands)
     if unaware and (newer := warnings_over(change.session, change.incident, message, change.now)):
         said = f"Another warning has begun over this area: {'; '.join(newer)}. People would take this for its end too."
         return proposal, refusal("stale", "digest", f"{said} Discard it and begin again, for words that say so.")
