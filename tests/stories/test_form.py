@@ -1,5 +1,6 @@
 """The form's tools and its saving, where they need a browser."""
 
+import math
 import re
 
 import pytest
@@ -12,6 +13,8 @@ from tests.orchestrator.web.steps import save_zones
 from tests.stories.warning import approved, ready, submit
 
 OPENED = "/drafts/a-new-draft?mode=drill&template=chemical-shelter"
+UNCHECKED_EARLY = """document.addEventListener(
+  "readystatechange", () => document.querySelector("[name=media][value=social]").click(), { once: true })"""
 
 
 @pytest.fixture
@@ -31,8 +34,9 @@ def tab_to(officer, target):
     """Forward only, so it fails on anything that the Tab key cannot reach."""
     found = officer.find(target)
     found.wait_for()
+    element = found.element_handle()
     for _ in range(90):
-        if found.evaluate("element => element === document.activeElement"):
+        if element.evaluate("element => element === document.activeElement"):
             return
         officer.press("Tab")
     raise AssertionError(f"Tab never reached {target}")
@@ -54,14 +58,12 @@ def test_by_keyboard_alone_with_a_search_a_distance_and_a_drawn_shape(site, pers
     for _ in range(9):
         officer.press("Shift+Tab")
     tab_to(officer, page.get_by_role("button", name="Draw", exact=True))
-    moving = page.locator(".leaflet-pan-anim, .leaflet-zoom-anim")
-    for key in ("Enter", "ArrowRight", "ArrowDown"):
-        # The map ignores an arrow while it is still moving.
-        expect(moving).to_have_count(0)
-        officer.press(key)
-        expect(moving).to_have_count(0)
-        officer.press("Enter")
-    officer.press("Shift+Tab", "Enter")
+    # As fast as they can be pressed, and none may be lost.
+    officer.press("Enter", "Enter", "ArrowRight", "ArrowRight", "Enter", "ArrowDown", "Enter", "Shift+Tab", "Enter")
+    corners = page.locator("[name='area.polygons']").input_value().split()
+    (top, left), (level, right), (bottom, under) = (map(float, corner.split(",")) for corner in corners)
+    assert (level, under) == pytest.approx((top, right), abs=0.00011)
+    assert (right - left) * math.cos(math.radians(top)) == pytest.approx(2 * (top - bottom), rel=0.05)
     tab_to(officer, page.get_by_label("Place, as people know it"))
     page.keyboard.type("downtown Apex")
     tab_to(officer, page.get_by_label("Substance", exact=True))
@@ -205,8 +207,13 @@ def test_the_form_is_not_ready_while_the_pin_or_the_wind_on_screen_is_not_the_ar
     ready(officer, "Shelter about")
     assert page.evaluate("document.documentElement.scrollHeight") == 740
 
+    # A box that is unchecked before the form's script has run is saved all the same.
+    assert "social" in stored(site)["media"]
+    page.add_init_script(UNCHECKED_EARLY)
     page.reload()
     page.wait_for_selector("[data-ready]")
+    ready(officer, "Shelter about")
+    assert "social" not in stored(site)["media"]
     expect(page.get_by_label("Container")).to_have_value("truck")
     expect(page.locator("#wind")).to_contain_text("Wind from the west")
     wind.select_option("north")

@@ -24,10 +24,11 @@ let leaving = false;
 let editor = null;
 let verdict = document.getElementById("readiness")?.cloneNode(true);
 
-// What was typed before this script ran raised no event that it heard.
-const typedEarly = [...form.querySelectorAll("input[name], textarea[name]")].some(
-  (box) => ["text", "textarea"].includes(box.type) && box.value !== box.defaultValue,
-);
+// What was typed, checked or picked before this script ran raised no event that it heard.
+const typedEarly = [...form.querySelectorAll("input[name], textarea[name], select[name]:not([name=template])")].some((box) => {
+  if (box.options) return box.selectedIndex > -1 && box.selectedIndex !== Math.max([...box.options].findIndex((one) => one.defaultSelected), 0);
+  return ["text", "textarea"].includes(box.type) ? box.value !== box.defaultValue : box.checked !== box.defaultChecked;
+});
 
 class Unsaved extends Error {}
 

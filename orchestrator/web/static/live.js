@@ -92,7 +92,8 @@ function connect() {
   stream = new EventSource(watch);
   stream.onmessage = ({ data }) => {
     // Now and then in any case, since not all that a page shows is on the timeline.
-    if (data !== length || ++beats % 5 === 0) refresh();
+    // An approver must soon learn that a channel has gone down.
+    if (data !== length || ++beats % (digest ? 2 : 5) === 0) refresh();
     else heard();
     length = data;
   };

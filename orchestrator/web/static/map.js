@@ -3,6 +3,9 @@
 
 const LARGEST_SIDE = 2600;
 const RETRY_MS = 2000;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const STEP = 80;
+const HELD_KEY_MS = 200;
 const get = (address) => fetch(address).then((response) => (response.ok ? response.json() : Promise.reject(response)));
 const text = (words, className = "") => Object.assign(document.createElement("span"), { textContent: words, className });
 
@@ -81,11 +84,28 @@ function keepZonesFine(map, zones) {
   };
 }
 
+// Leaflet glides to each step, and drops an arrow that comes meanwhile. Enter would then mark the wrong point.
+function stepAtOnce(map) {
+  let steppedAt = 0;
+  map.getContainer().addEventListener("keydown", (event) => {
+    const way = ARROWS[event.key];
+    if (!way || event.target !== event.currentTarget || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.repeat && event.timeStamp - steppedAt < HELD_KEY_MS) return;
+    steppedAt = event.timeStamp;
+    map.panBy(L.point(way).multiplyBy(event.shiftKey ? 3 * STEP : STEP), { animate: false });
+  });
+}
+
 // `reloadZones` is for a page that has saved or renamed one. A map of a message's area has no saved zones.
-export async function makeMap(holder, { message = "", before = "" } = {}) {
+// Nothing is drawn until `framing` has come, or the whole county would be drawn first, for nobody.
+export async function makeMap(holder, { message = "", before = "" } = {}, framing = null) {
   const savedZones = !message;
   const { tiles, credit } = holder.dataset;
-  const map = L.map(holder, { attributionControl: false, scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 3, maxZoom: 19 });
+  // A zoom that glides would undo an arrow pressed during it.
+  const map = L.map(holder, { attributionControl: false, scrollWheelZoom: false, zoomAnimation: false, zoomSnap: 0.25, minZoom: 3, maxZoom: 19 });
+  stepAtOnce(map);
   L.control.scale({ metric: false }).addTo(map);
   if (tiles) {
     holder.classList.add("tiled");
@@ -95,7 +115,7 @@ export async function makeMap(holder, { message = "", before = "" } = {}) {
   map.createPane("zones").style.zIndex = 350;
   map.createPane("names").style.zIndex = 450;
 
-  const base = await get("/map/base");
+  const [base] = await Promise.all([get("/map/base"), framing]);
   holder.classList.toggle("streets", base.streets);
   const note = holder.appendChild(text("", "map-note"));
   const credits = tiles ? credit : base.credit;
@@ -137,7 +157,8 @@ function showAreas() {
     const { pathname, searchParams } = new URL(source || "/", location.href);
     const about = { message: pathname.match(/^\/messages\/([^/]+)\/area$/)?.[1], before: searchParams.get("before") ?? "" };
     holder.classList.toggle("shaded", Boolean(about.message));
-    Promise.all([makeMap(holder, about), source ? get(source) : []]).then(
+    const area = source ? get(source) : [];
+    Promise.all([makeMap(holder, about, area), area]).then(
       ([{ map }, features]) => {
         const layer = areaLayer(features).addTo(map);
         show(map, layer);
