@@ -61,4 +61,5 @@ def serving(app: Application, listener: socket.socket) -> Iterator[threading.Thr
         # Live boards hold their connections open until they are told.
         app.state.closing.set()
         server.should_exit = True
-        thread.join()
+        # A request that is stuck on a thread cannot be canceled, and must not keep the process from ending.
+        thread.join(LAST_REQUESTS + 5)

@@ -13,10 +13,10 @@ def test_a_story(site, person):
 from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from orchestrator.web.middleware import SESSION_COOKIE
-from tests.orchestrator.web.fixtures import Console
+from tests.orchestrator.web.fixtures import Console, chromium_at
 from tests.stories.person import DESK, PHONE, Person
 
 expect.set_options(timeout=20_000)
@@ -24,11 +24,8 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="package")
 def browser(needs):
-    program = needs("chromium")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
+    with chromium_at(needs("chromium")) as chromium:
         yield chromium
-        chromium.close()
 
 
 @pytest.fixture

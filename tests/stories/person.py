@@ -115,7 +115,9 @@ class Person:
 
     def _reach(self, target):
         found = self.find(target)
-        found.wait_for()
+        # Words find only what is showing, so the look below waits for them. Each search by role is costly.
+        if found is target:
+            found.wait_for()
         self._counts["scrolls"] += not found.evaluate(_IN_VIEW)
         return found
 

@@ -49,7 +49,9 @@ def test_each_is_visible_from_every_page_and_ending_one_cannot_be_read_as_ending
     approver.sees("All clear: Leak of chlorine", "Downtown Apex", approver.page.locator(f"#chip-{waiting.id}"))
     approver.click("Approve and send")
     page.wait_for_url(f"**/incidents/{apex}")
-    approver.page.close()
+    # Chromium can drop an order to close a page that is being left, and Playwright then waits without end.
+    approver.page.wait_for_url(f"**/incidents/{apex}")
+    approver.page.context.close()
     desk.run(seconds=2, people=False)
     posts = [item.summary for item in desk.received()[before:] if item.channel in ("x", "mastodon", "bluesky")]
     assert {"chlorine" in post for post in posts} == {True, False}

@@ -10,12 +10,13 @@ Tests in this folder get the fixtures from its conftest. Elsewhere, import the o
         assert_accessible(page)
 """
 
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import httpx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
+from starlette.staticfiles import StaticFiles
 
 from orchestrator.access import accounts, sessions, tokens
 from orchestrator.access.roles import Role
@@ -30,6 +31,20 @@ WCAG = {
     "runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]},
     "resultTypes": ["violations"],
 }
+# Playwright's `evaluate` has no time limit of its own.
+_AXE = """options => Promise.race([
+  axe.run(options).then((result) => result.violations),
+  new Promise((_, fail) => setTimeout(() => fail(new Error("axe did not finish")), 120_000)),
+])"""
+# Each window would draw its toolbar and address box as web pages, and start a spare process, which nobody sees.
+# This flag replaces Playwright's own, so the last three lines repeat that.
+_UNWANTED = """
+    InitialWebUI WebUIReloadButton PreloadTopChromeWebUI SpareRendererForSitePerProcess
+    WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup
+    AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose
+    HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay MediaRouter NetworkTimeServiceQuerying
+    OptimizationHints PaintHolding PreconnectToSearch ThirdPartyStoragePartitioning
+"""
 
 
 class Console:
@@ -89,14 +104,30 @@ def console(make_console):
     return make_console()
 
 
+@contextmanager
+def chromium_at(program):
+    respond = StaticFiles.file_response
+
+    def lasting(*arguments, **options):
+        """No file changes during a test, and asking after each one again would be most of a page's requests."""
+        response = respond(*arguments, **options)
+        response.headers["Cache-Control"] = "max-age=600"
+        return response
+
+    flags = ["--disable-gpu", "--disable-gpu-rasterization", "--disable-software-rasterizer"]
+    flags.append(f"--disable-features={','.join(_UNWANTED.split())}")
+    with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(StaticFiles, "file_response", lasting)
+        chromium = playwright.chromium.launch(executable_path=program, args=flags)
+        yield chromium
+        chromium.close()
+
+
 @pytest.fixture(scope="module")
 def browser(needs):
     """For a module only: while Playwright runs it holds the thread's event loop, which other tests need."""
-    program = needs("chromium")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
+    with chromium_at(needs("chromium")) as chromium:
         yield chromium
-        chromium.close()
 
 
 @pytest.fixture
@@ -128,6 +159,6 @@ def assert_accessible(page, widths=(390, 1440)):
         page.set_viewport_size({"width": width, "height": 900})
         if not page.evaluate("Boolean(window.axe)"):
             page.evaluate(Axe().axe_script)
-        found = page.evaluate("options => axe.run(options).then(result => result.violations)", WCAG)
+        found = page.evaluate(_AXE, WCAG)
         assert [(item["id"], [node["html"] for node in item["nodes"][:3]]) for item in found] == [], (page.url, width)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, (page.url, width)
