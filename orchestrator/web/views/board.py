@@ -21,7 +21,7 @@ from orchestrator.web.views.titles import incident_title
 from workflows.message import Message
 from workflows.problems import refusal
 from workflows.rules.follow_ups import narrowed_from
-from workflows.rules.zones import ZoneStatus, zone_statuses
+from workflows.rules.zones import ZoneStatus, zones_to_show
 from workflows.vocabulary import Medium, Reach, State, in_order
 
 WHOLE_CHANNEL = 30
@@ -220,7 +220,7 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             right_place=session.get(MessageRow, draft_for_right_place(rows.get(incident.latest_id or "", row))),
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
             lifts=lifts,
-            zone_status=zone_statuses(sent),
+            zone_status=zones_to_show(sent),
             title=incident_title(session, incident),
             phones_unwarned=len(messages) > 1 and _phones_unwarned(session, incident_id, every),
         )

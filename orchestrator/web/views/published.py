@@ -15,7 +15,7 @@ from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Transpo
 from orchestrator.store.unreadable import each_readable, readable_rows
 from workflows.message import Message
 from workflows.rendering import Rendering
-from workflows.rules.zones import ZoneStatus, zone_statuses
+from workflows.rules.zones import ZoneStatus, zones_to_show
 from workflows.vocabulary import MessageKind, Mode, State
 
 
@@ -106,7 +106,7 @@ def zones_of(session: Session, latest: Published) -> dict[str, ZoneStatus]:
     if latest.incident.ended:
         return {}
     rows = approved_messages(session, latest.incident.id)
-    return zone_statuses([message_of(row) for row in rows if row.number <= latest.row.number])
+    return zones_to_show([message_of(row) for row in rows if row.number <= latest.row.number])
 
 
 def stamp_of(session: Session, page: Published) -> datetime:

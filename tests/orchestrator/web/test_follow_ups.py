@@ -108,3 +108,12 @@ def test_retracting_a_duplicate_names_the_warning_that_still_stands(console, off
     under_way(console, media=["wea"])
     duplicate = under_way(console, media=["wea"])
     assert "downtown Apex" in words(officer.get(f"{duplicate}/retract"), "other-warning")
+
+
+def test_a_zone_that_narrowing_leaves_out_stays_on_the_board_and_the_public_page(console, officer):
+    save_zones(console)
+    board = under_way(console, media=["web"], area={"zones": ["Apex downtown", "Apex south"]})
+    console.desk.follow_up("update", area={"zones": ["Apex downtown"]})
+    console.desk.run(seconds=2, people=False)
+    for said in (words(officer.get(board), "zone-status"), words(console.anonymous().get("/alerts"))):
+        assert ("Apex southNo longer in the area" in said, said.count("No longer in the area")) == (True, 1)
