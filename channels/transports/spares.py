@@ -1,5 +1,6 @@
 """TLS connections that are opened ahead of need, with no request on them, so that nobody can be alerted by one."""
 
+import socket
 import ssl
 import threading
 import time
@@ -15,6 +16,15 @@ from channels.transports.deadline import Deadline
 LONGEST_WAIT = 9
 """Seconds. Servers wait at least 10 for a first request, so none closes a spare just as it is used."""
 RENEW_AFTER = 5
+_WATCHFUL = [
+    (socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1),
+    *(
+        (socket.IPPROTO_TCP, getattr(socket, name), value)
+        for name, value in (("TCP_KEEPIDLE", 1), ("TCP_KEEPINTVL", 1), ("TCP_KEEPCNT", 2))
+        if hasattr(socket, name)
+    ),
+]
+"""The kernel asks after a spare each second, so one that a firewall dropped without a word is known dead within 3."""
 
 Origin = tuple[str, int]
 
@@ -49,6 +59,8 @@ class Spares:
             for spare in reversed(self._kept):
                 if spare.origin == origin and spare.is_fresh(LONGEST_WAIT):
                     self._kept.remove(spare)
+                    # A request in flight must outlast a short break in the line.
+                    spare.stream.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 0)
                     return spare.stream
         return None
 
@@ -69,7 +81,7 @@ class Spares:
 
     def _open(self, origin: Origin) -> None:
         with Deadline(self._timeout):
-            plain = httpcore.SyncBackend().connect_tcp(*origin, self._timeout)
+            plain = httpcore.SyncBackend().connect_tcp(*origin, self._timeout, socket_options=_WATCHFUL)
             spare = _Spare(origin, plain.start_tls(self._tls, origin[0], self._timeout), time.monotonic())
         with self._lock:
             self._kept.append(spare)
