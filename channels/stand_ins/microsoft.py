@@ -20,22 +20,26 @@ class Tenant:
         self.graph_tokens: set[str] = set()
         self._mail = mail
         self._secret = secrets.token_urlsafe(24)
-        self._url = owner.serve(self._handle, is_message=lambda request: request.path.endswith("/sendMail"))
-        oauth = {"url": f"{self._url}/tenant/oauth2/v2.0/token", "client_id": "tocsin", "client_secret": self._secret}
+        self._url = owner.serve(self._handle)
+        login = owner.serve(self._sign_in, is_message=lambda _: False)
+        self.login = owner.servers[-1]
+        """The token endpoint, which is a service of its own."""
+        oauth = {"url": f"{login}/tenant/oauth2/v2.0/token", "client_id": "tocsin", "client_secret": self._secret}
         self.by_graph: dict[str, Any] = {"sender": SENDER, "graph": {"url": self._url}, "oauth": oauth}
         """The `smtp` settings for Graph."""
         self.by_smtp = mail.settings | {"username": "", "password": None, "oauth": oauth | {"scope": SMTP_SCOPE}}
 
     def _handle(self, request: Request) -> Reply:
-        if (request.method, request.path) == ("POST", "/tenant/oauth2/v2.0/token"):
-            return self._token(request.form())
         if request.headers.get("Authorization", "").removeprefix("Bearer ") not in self.graph_tokens:
             return _error(401, "InvalidAuthenticationToken")
         if (request.method, request.path) != ("POST", f"/v1.0/users/{SENDER}/sendMail"):
             return _error(404, "ErrorInvalidUser")
         return self._send(request) if self.may_send else _error(403, "ErrorAccessDenied")
 
-    def _token(self, form: dict[str, str]) -> Reply:
+    def _sign_in(self, request: Request) -> Reply:
+        if (request.method, request.path) != ("POST", "/tenant/oauth2/v2.0/token"):
+            return Reply(404)
+        form = request.form()
         if (form["grant_type"], form["client_id"], form["client_secret"]) != (
             "client_credentials",
             "tocsin",

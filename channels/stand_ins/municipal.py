@@ -21,10 +21,10 @@ class MunicipalSystems:
         self._ids = itertools.count(3001)
         token, login = secrets.token_urlsafe(24), f"tocsin:{secrets.token_hex(8)}"
         self._known = (f"Bearer {token}", f"Basic {base64.b64encode(login.encode()).decode()}")
-        url = owner.serve(self._handle)
+        cap, alertus = owner.serve(self._handle), owner.serve(self._handle)
         self.practice = {
-            "cap": {"address": f"{url}/cap/event", "secret": token},
-            "alertus": {"address": f"{url}?profile=1&group=North+campus", "secret": login},
+            "cap": {"address": f"{cap}/cap/event", "secret": token},
+            "alertus": {"address": f"{alertus}?profile=1&group=North+campus", "secret": login},
         }
 
     def _handle(self, request: Request) -> Reply:

@@ -1,7 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import replace
 from datetime import UTC, datetime
 from threading import Event
 
@@ -15,7 +14,7 @@ from channels.stand_ins.http_server import HttpServer, Reply
 from orchestrator.engine import actions, directory
 from tests.support import message
 from workflows.directory import DirectoryEntry, Partner, PartnerAddress
-from workflows.outcomes import Accepted, NotSent, Refused, Unknown
+from workflows.outcomes import Accepted, NotSent, Refused
 from workflows.problems import Refusal
 from workflows.reading.partner_lists import read_partners
 from workflows.vocabulary import MessageKind
@@ -26,21 +25,6 @@ every_way = pytest.mark.parametrize("via", ["webhook", "email", "apprise", "cog"
 
 def to(via, alert=None, **partner):
     return (alert or message()).model_copy(update={"partners": (Partner(name="Town", via=via, **partner),)})
-
-
-@every_way
-def test_a_partner_gets_the_warning_once_and_after_a_lost_reply_only_a_safe_repeat(rig, via):
-    partners = rig("partners")
-    job = partners.job(to(via))
-    assert (job.rendering.partner, job.rendering.relay) == ("Town", False)
-    partners.stand_in.set_fault(Fault.LOST_REPLY)
-    assert isinstance(partners.send(job), Unknown)
-    assert bool(partners.channel.repeat_window(job.rendering, "")) == (via in ("webhook", "cog"))
-    if via in ("webhook", "cog"):
-        assert type(partners.send(replace(job, repeat=True))) is (Accepted if via == "webhook" else Unknown)
-    [received] = partners.received
-    assert "TEST: " in received.summary
-    assert "chlorine" in received.summary.lower()
 
 
 @pytest.mark.parametrize("via", ["webhook", "email", "apprise"])

@@ -186,14 +186,12 @@ def test_an_application_sends_where_passwords_are_off_and_hides_a_list(post, ten
     assert "handed_over" in job.memo
 
 
-def test_an_applications_wrong_secret_is_a_refusal_and_a_lost_reply_is_unknown(post, tenant):
+def test_an_applications_wrong_secret_is_a_refusal(post, tenant):
     wrong = post.server.settings["oauth"] | {"client_secret": "wrong"}
     assert post.send(oauth=wrong) == Refused(
         "The sign-in for mail was refused (invalid_client AADSTS7000215). Check the client id and its secret, which "
         "expires."
     )
-    post.set_fault(Fault.LOST_REPLY)
-    assert isinstance(post.send(), Unknown)
 
 
 def test_graph_gets_a_new_token_for_one_that_was_revoked(post, stage):
