@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 BOARD = "board"
 """The transport of a relay with no address: the task is shown on the duty officer's board."""
 HANDED_OVER = "handed_over"
+OFTEN, EACH_MINUTE, SELDOM = timedelta(seconds=20), timedelta(minutes=1), timedelta(minutes=5)
+"""Values for `Channel.check_every`."""
 
 
 class ChannelSettings(Frozen):
@@ -171,6 +173,8 @@ class Channel(ABC, Generic[S, P]):
     """It carries an authentication code from the code list."""
     can_look_up: ClassVar[bool] = False
     acts_at_expiry: ClassVar[bool] = False
+    check_every: ClassVar[timedelta] = SELDOM
+    """How soon a `check_in` that passed may be repeated, within what the service rations or charges for."""
 
     def __init__(self, spec: ChannelSpec, settings: S, mode: Mode, clock: Clock) -> None:
         self.spec = spec

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from channels.base import Ahead, Channel, ChannelSettings, Job, Reading
+from channels.base import OFTEN, Ahead, Channel, ChannelSettings, Job, Reading
 from channels.relays.phrases import full_text, paragraphs
 from channels.relays.sheet import exercise_notice, kind_line, subject
 from channels.stand_ins.relay import NewsroomsStandIn
@@ -31,6 +31,7 @@ class Newsrooms(Channel[NewsroomsSettings, NewsroomsOptions]):
     Options = NewsroomsOptions
     stand_in = NewsroomsStandIn
     media = frozenset()
+    check_every = OFTEN
 
     def __init__(self, spec: ChannelSpec, settings: NewsroomsSettings, mode: Mode, clock: Clock) -> None:
         super().__init__(spec, settings, mode, clock)
@@ -63,6 +64,10 @@ class Newsrooms(Channel[NewsroomsSettings, NewsroomsOptions]):
 
     def probe(self, playbook: Playbook) -> list[Reading]:
         return self.mailer.probe(self.settings.email)
+
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        self.mailer.check_in(self.settings.email)
+        return []
 
     def stay_ready(self, ahead: Ahead) -> None:
         self.mailer.stay_ready(len(ahead.renderings))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
-from channels.base import Ahead, Ended, Job, Reading
+from channels.base import EACH_MINUTE, Ahead, Ended, Job, Reading
 from channels.everbridge.api import MOST_COUNTED, Api, DeliveryPath, EverbridgeSettings
 from channels.everbridge.audience import EverbridgeOptions, audience_of
 from channels.everbridge.counts import judge, judge_emails, judge_launch
@@ -34,6 +34,7 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
     stand_in = EverbridgeServer
     media = frozenset({Medium.SUBSCRIBERS})
     can_look_up = True
+    check_every = EACH_MINUTE
 
     def __init__(self, spec: ChannelSpec, settings: EverbridgeSettings, mode: Mode, clock: Clock) -> None:
         super().__init__(spec, settings, mode, clock)

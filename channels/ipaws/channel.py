@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 
-from channels.base import Ahead, Channel, Job, NoOptions, Reading
+from channels.base import OFTEN, Ahead, Channel, Job, NoOptions, Reading
 from channels.formats.cap import build
 from channels.formats.whole_texts import language_name
 from channels.ipaws.client import IpawsClient
@@ -40,6 +40,7 @@ class Ipaws(Channel[IpawsSettings, NoOptions]):
     stand_in = IpawsStandIn
     media = frozenset(build.IPAWS_NAMES)
     can_look_up = True
+    check_every = OFTEN
 
     def __init__(self, spec: ChannelSpec, settings: IpawsSettings, mode: Mode, clock: Clock) -> None:
         super().__init__(spec, settings, mode, clock)

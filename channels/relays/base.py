@@ -1,11 +1,11 @@
 """What every relay does alike: one sheet, sent at once by email and fax, or shown on the board."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 from functools import partial
 from typing import Any, TypeVar
 
-from channels.base import BOARD, Ahead, Channel, Ended, Job, P, Reading
+from channels.base import BOARD, OFTEN, Ahead, Channel, Ended, Job, P, Reading
 from channels.formats.paper import Block, load_fonts, pdf, plain, unprintable
 from channels.relays.settings import RelaySettings
 from channels.relays.sheet import Part, SendTime, Sheet, exercise_notice, subject
@@ -26,6 +26,8 @@ R = TypeVar("R", bound=RelaySettings)
 
 
 class Relay(Channel[R, P]):
+    check_every = OFTEN
+
     def __init__(self, spec: ChannelSpec, settings: R, mode: Mode, clock: Clock) -> None:
         super().__init__(spec, settings, mode, clock)
         load_fonts()
@@ -138,6 +140,11 @@ class Relay(Channel[R, P]):
         readings += self.fax.probe() if self.fax else []
         return readings or [Reading(BOARD, "ok", "It has no email or fax, so the duty officer passes it on by hand.")]
 
+    def check_in(self, playbook: Playbook) -> list[Reading]:
+        by_mail = [partial(self.mailer.check_in, self.settings.email)] if self.mailer and self.settings.email else []
+        _by_either([*by_mail, *([self.fax.check_in] if self.fax else [])])
+        return []
+
     @property
     def answers_ahead(self) -> bool:
         return bool(self.settings.email or self.fax)
@@ -146,15 +153,7 @@ class Relay(Channel[R, P]):
         count, mails = len(ahead.renderings), bool(self.settings.email) + isinstance(self.fax, GatewayFax)
         ways = [partial(self.mailer.stay_ready, count * mails)] if self.mailer and mails else []
         ways += [partial(self.fax.stay_ready, count)] if isinstance(self.fax, SinchFax) else []
-        failures = []
-        for way in ways:
-            try:
-                way()
-            except Ended as ended:
-                failures.append(ended)
-        # The office is reached while either way works.
-        if failures and len(failures) == len(ways):
-            raise failures[0]
+        _by_either(ways)
 
     def contact(self) -> str:
         return self.settings.phone
@@ -192,6 +191,18 @@ def rendering_of(
         script=message.mark(script),
         zone=zone,
     )
+
+
+def _by_either(ways: Sequence[Callable[[], None]]) -> None:
+    """Try them all. The office is reached while either way works, so only the failure of both is raised."""
+    failures = []
+    for way in ways:
+        try:
+            way()
+        except Ended as ended:
+            failures.append(ended)
+    if failures and len(failures) == len(ways):
+        raise failures[0]
 
 
 def _named(characters: list[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import httpx
 from pydantic import SecretStr
 
-from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
+from channels.base import OFTEN, ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.social import counting
 from channels.social.network import Network, over
 from channels.stand_ins.social.bluesky import BlueskyServer
@@ -49,6 +49,7 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
     Options = NoOptions
     stand_in = BlueskyServer
     network = "Bluesky"
+    check_every = OFTEN
 
     def __init__(self, spec: ChannelSpec, settings: BlueskySettings, mode: Mode, clock: Clock) -> None:
         super().__init__(spec, settings, mode, clock)
@@ -98,7 +99,7 @@ class Bluesky(Network[BlueskySettings, NoOptions]):
     def readings(self) -> list[Reading]:
         reply = self._call(None, "GET", "server.getSession")
         if not reply.is_success:
-            return [Reading("credentials", "error", self._failure(reply).detail)]
+            raise Ended(self._failure(reply))
         if field(reply, "active") == "False":
             return [Reading("credentials", "error", "The account is suspended or deactivated.")]
         return [Reading("credentials", "ok", f"Signed in as @{field(reply, 'handle')}."), *self.http.drift(reply)]

@@ -7,7 +7,7 @@ from typing import Any
 import httpx
 from pydantic import Field, SecretStr
 
-from channels.base import ChannelSettings, Ended, Job, NoOptions, Reading
+from channels.base import EACH_MINUTE, ChannelSettings, Ended, Job, NoOptions, Reading
 from channels.social.network import Network, Post, over
 from channels.stand_ins.social.facebook import FacebookServer
 from channels.transports.http import SecureUrl, json_of
@@ -37,6 +37,7 @@ class Facebook(Network[FacebookSettings, NoOptions]):
     Options = NoOptions
     stand_in = FacebookServer
     network = "Facebook"
+    check_every = EACH_MINUTE
 
     @classmethod
     def excess(cls, options: NoOptions, text: str) -> str | None:

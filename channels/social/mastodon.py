@@ -9,7 +9,7 @@ from typing import Any
 import httpx
 from pydantic import Field, SecretStr
 
-from channels.base import ChannelSettings, Ended, Job, Reading
+from channels.base import OFTEN, ChannelSettings, Ended, Job, Reading
 from channels.social import counting
 from channels.social.network import Network, Post, over
 from channels.stand_ins.social.mastodon import MastodonServer
@@ -37,6 +37,7 @@ class Mastodon(Network[MastodonSettings, MastodonOptions]):
     Options = MastodonOptions
     stand_in = MastodonServer
     network = "Mastodon"
+    check_every = OFTEN
 
     @classmethod
     def excess(cls, options: MastodonOptions, text: str) -> str | None:

@@ -108,7 +108,7 @@ class SinchFax:
         return outcome
 
     def look_up(self, job: Job) -> Outcome:
-        """Our label is matched here, since how Sinch's own label filter is spelled is not confirmed."""
+        """Our label is matched here. Sinch does not publish its filter's spelling, and a miss would fax it twice."""
         found: list[Outcome] = []
         for page in range(1, MOST_PAGES + 1):
             query = {"direction": "OUTBOUND", "to": self._number, "pageSize": PAGE_SIZE, "page": page}
@@ -127,11 +127,13 @@ class SinchFax:
 
     def probe(self) -> list[Reading]:
         try:
-            response = self._ask(None, self._url, params={"direction": "OUTBOUND", "pageSize": 1})
-            json_of(response, lambda body: body["faxes"])
+            response = self._latest()
         except Ended as ended:
             return [Reading("fax", "error", ended.outcome.detail)]
         return [Reading("fax", "ok", "The fax service took the key. No fax was sent."), *self._http.drift(response)]
+
+    def check_in(self) -> None:
+        self._latest()
 
     def stay_ready(self, faxes: int) -> None:
         self._http.stay_ready([self._url] * faxes)
@@ -139,7 +141,15 @@ class SinchFax:
     def close(self) -> None:
         self._http.close()
 
-    def _ask(self, job: Job | None, url: str, **arguments: Any) -> httpx.Response:
+    def _latest(self) -> httpx.Response:
+        query = {"direction": "OUTBOUND", "pageSize": 1}
+        response = self._http.request(None, "GET", self._url, auth=self._auth, params=query)
+        if not response.is_success:
+            raise Ended(self._http.failure(response, _explanation(response)))
+        json_of(response, lambda body: body["faxes"])
+        return response
+
+    def _ask(self, job: Job, url: str, **arguments: Any) -> httpx.Response:
         """A question that fails says nothing of the fax, and must never start a second one."""
         try:
             response = self._http.request(job, "GET", url, auth=self._auth, **arguments)
@@ -169,6 +179,9 @@ class GatewayFax:
 
     def probe(self) -> list[Reading]:
         return [Reading("fax gateway", found.level, found.detail) for found in self._mailer.probe([self._address])]
+
+    def check_in(self) -> None:
+        self._mailer.check_in([self._address])
 
 
 def _is_for(fax: dict[str, Any], job: Job) -> bool:

@@ -6,10 +6,11 @@ from typing import Any, Self
 
 from pydantic import SecretStr, model_validator
 
-from channels.base import ChannelSettings, Earlier, Ended, Job, NoOptions, Reading
+from channels.base import OFTEN, Ahead, ChannelSettings, Earlier, Ended, Job, NoOptions, Reading
 from channels.formats.cap import build
 from channels.stand_ins.alert_page import AlertPageStandIn
 from channels.transports.http import HttpChannel, SecureUrl, json_of
+from channels.transports.json_replies import probing
 from workflows.message import Message
 from workflows.outcomes import Accepted, NotSent, Outcome, Unknown
 from workflows.playbook import ChannelSpec, Playbook
@@ -40,6 +41,7 @@ class AlertPage(HttpChannel[AlertPageSettings, NoOptions]):
     media = frozenset({Medium.WEB})
     needs_settings = False
     can_look_up = True
+    check_every = OFTEN
 
     @classmethod
     def render(cls, spec: ChannelSpec, message: Message, media: tuple[Medium, ...]) -> list[Rendering]:
@@ -87,12 +89,16 @@ class AlertPage(HttpChannel[AlertPageSettings, NoOptions]):
         return bool(self.settings.push_url)
 
     def probe(self, playbook: Playbook) -> list[Reading]:
+        return probing(lambda: self.check_in(playbook))
+
+    def stay_ready(self, ahead: Ahead) -> None:
+        if self.settings.push_url:
+            self.http.stay_ready([self.settings.push_url] * len(ahead.renderings))
+
+    def check_in(self, playbook: Playbook) -> list[Reading]:
         if not self.settings.push_url:
             return [Reading("page", "ok", "Tocsin serves the page itself, and pushes it nowhere.")]
-        try:
-            response = self.http.request(None, "GET", self._address(""), headers=self._headers())
-        except Ended as ended:
-            return [Reading("host", "error", ended.outcome.detail)]
+        response = self.http.before_sending(None, "GET", self._address(""), headers=self._headers())
         if not response.is_success:
             said = f"The public host answered HTTP {response.status_code}. Check `push_url` and `token`."
             return [Reading("host", "error", said)]

@@ -9,7 +9,7 @@ from typing import Any
 import httpx
 from pydantic import SecretStr
 
-from channels.base import ChannelSettings, Ended, Job, Reading
+from channels.base import OFTEN, ChannelSettings, Ended, Job, Reading
 from channels.formats.whole_texts import in_full, update_label
 from channels.social import doubles
 from channels.social.counting import LINK
@@ -58,6 +58,7 @@ class WordPress(HttpChannel[WordPressSettings, WordPressOptions]):
     stand_in = WordPressServer
     media = frozenset({Medium.WEB})
     can_look_up = True
+    check_every = OFTEN
     acts_at_expiry = True
 
     @classmethod

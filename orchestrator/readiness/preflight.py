@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session, col, select
 
-from channels.base import Ahead, AnyChannel, Ended, report_defect
+from channels.base import OFTEN, SELDOM, Ahead, AnyChannel, Ended, report_defect
 from orchestrator.engine import directory, drafts
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
@@ -29,9 +29,11 @@ LOOK_EVERY = 0.5
 RENEW_EVERY = timedelta(seconds=2)
 KEPT_FOR = timedelta(minutes=20)
 """After submission. A draft that is forgotten must not keep calling on every service."""
-CHECK_AGAIN, CHECK_SILENT_AGAIN = timedelta(minutes=5), timedelta(seconds=20)
-"""Services ration sign-ins, and lock an account whose wrong password keeps coming."""
-STORE_EVERY, BELIEVED_FOR = timedelta(seconds=20), timedelta(seconds=60)
+CHECK_AGAIN, CHECK_SILENT_AGAIN = SELDOM, OFTEN
+"""After a refusal, and after silence. Services lock an account whose wrong password keeps coming."""
+STORE_EVERY = timedelta(seconds=10)
+OVERDUE = timedelta(minutes=1)
+"""A finding that has not been renewed by so long after its time is no longer shown."""
 MOST_MESSAGES, MOST_SENDS = 5, 16
 _NOT_ASKED = Trouble(silent=True, detail="")
 """Such as crews, who have only a sheet on the board. They are neither in trouble nor known to answer."""
@@ -47,8 +49,8 @@ class _Kept:
     working: threading.Thread | None = None
     renew_at: datetime | None = None
     check_at: datetime | None = None
-    checked: Trouble | None = None
-    refused: Trouble | None = None
+    refused: bool = False
+    """Even keeping it ready was refused, so it is left alone until `check_at`."""
     stored: tuple[Trouble | None, datetime] | None = None
 
 
@@ -99,15 +101,18 @@ class Preflight:
         return wanted
 
     def _keep(self, key: Key, kept: _Kept, renderings: tuple[Rendering, ...]) -> None:
-        mode, name = key
+        (mode, name), now = key, self.engine.clock()
         try:
             outlets = self.engine.outlets(mode)
             if (channel := outlets.channel(name)) is not kept.channel:
                 _let_go(kept)
-                kept.channel, kept.check_at, kept.refused = channel, None, None
+                kept.channel, kept.check_at, kept.refused = channel, None, False
             partners = [one.partner for one in renderings if one.partner and mode is Mode.LIVE]
             entries = directory.entries(self.engine, partners) if partners else []
-            trouble = self._tried(kept, channel, Ahead(renderings, {one.partner.name: one.address for one in entries}))
+            ahead = Ahead(renderings, {one.partner.name: one.address for one in entries})
+            asked, trouble = self._tried(kept, channel, ahead, now)
+            if not asked:
+                return
             trouble = trouble and Trouble(trouble.silent, blank(trouble.detail, outlets.secrets(name)))
             trouble = trouble or (None if channel.answers_ahead else _NOT_ASKED)
         except Refusal as refused:
@@ -115,40 +120,43 @@ class Preflight:
         except Exception as failure:
             trouble = Trouble(False, report_defect(name, failure))
         try:
-            self._store(key, kept, trouble)
+            self._store(key, kept, trouble, now)
         except Exception:
             log.exception("What the pre-flight found could not be stored")
 
-    def _tried(self, kept: _Kept, channel: AnyChannel, ahead: Ahead) -> Trouble | None:
-        now = self.engine.clock()
-        if kept.refused:
-            # A wrong password that is tried again and again would lock the account.
-            return kept.refused
+    def _tried(self, kept: _Kept, channel: AnyChannel, ahead: Ahead, now: datetime) -> tuple[bool, Trouble | None]:
+        """Whether anything was found out just now, and the trouble if there is any."""
+        due = kept.check_at is None or now >= kept.check_at
+        if kept.refused and not due:
+            return False, None
         try:
             channel.stay_ready(ahead)
         except Ended as ended:
+            kept.refused = isinstance(ended.outcome, Refused)
+            kept.check_at = now + CHECK_AGAIN if kept.refused else None
+            return True, Trouble(not kept.refused, ended.outcome.detail)
+        kept.refused = False
+        if not due:
+            return False, None
+        kept.check_at = now + CHECK_AGAIN
+        try:
+            errors = [one.detail for one in channel.check_in(self.engine.playbook) if one.level == "error"]
+            trouble = Trouble(False, " ".join(errors)) if errors else None
+        except Ended as ended:
             trouble = Trouble(not isinstance(ended.outcome, Refused), ended.outcome.detail)
-            kept.check_at, kept.refused = None, None if trouble.silent else trouble
-            return trouble
-        if kept.check_at is None or now >= kept.check_at:
-            try:
-                errors = [one.detail for one in channel.check_in(self.engine.playbook) if one.level == "error"]
-                kept.checked = Trouble(False, " ".join(errors)) if errors else None
-            except Ended as ended:
-                kept.checked = Trouble(not isinstance(ended.outcome, Refused), ended.outcome.detail)
-            kept.check_at = now + (CHECK_SILENT_AGAIN if kept.checked and kept.checked.silent else CHECK_AGAIN)
-        return kept.checked
+        if trouble is None or trouble.silent:
+            kept.check_at = now + (CHECK_SILENT_AGAIN if trouble else channel.check_every)
+        return True, trouble
 
-    def _store(self, key: Key, kept: _Kept, trouble: Trouble | None) -> None:
-        now = self.engine.clock()
-        if kept.stored and kept.stored[0] == trouble and now - kept.stored[1] < STORE_EVERY:
+    def _store(self, key: Key, kept: _Kept, trouble: Trouble | None, at: datetime) -> None:
+        if kept.stored and kept.stored[0] == trouble and at - kept.stored[1] < STORE_EVERY:
             return
         # Where another process has just added the row, its finding serves.
         with suppress(IntegrityError), self.engine.database.write() as session:
             if (row := session.get(PreflightRow, (key[0].value, key[1]))) is None:
-                session.add(row := PreflightRow(mode=key[0].value, channel=key[1], at=now))
-            row.silent, row.trouble, row.at = bool(trouble and trouble.silent), trouble.detail if trouble else "", now
-        kept.stored = trouble, now
+                session.add(row := PreflightRow(mode=key[0].value, channel=key[1], at=at))
+            row.silent, row.trouble, row.at = bool(trouble and trouble.silent), trouble.detail if trouble else "", at
+        kept.stored = trouble, at
 
 
 @dataclass(frozen=True)
@@ -156,19 +164,26 @@ class Findings:
     troubles: list[Forecast]
     ready: list[str]
     """The titles of the channels that answer. One in neither list was not asked, or has not been heard from yet."""
+    asked_at: dict[str, datetime] = field(default_factory=dict)
+    """By title, for those in either list."""
 
 
 def findings(engine: Engine, session: Session, proposal: Proposal) -> Findings:
     """For the approval page."""
-    query = select(PreflightRow).where(PreflightRow.mode == proposal.message.mode.value)
-    rows = session.exec(query.where(col(PreflightRow.at) > engine.clock() - BELIEVED_FOR)).all()
-    names = channels_ahead(proposal.plan)
-    rows = [row for row in rows if row.channel in names]
+    now, names = engine.clock(), channels_ahead(proposal.plan)
+    rows = [
+        row
+        for row in session.exec(select(PreflightRow).where(PreflightRow.mode == proposal.message.mode.value))
+        if row.channel in names
+        and (row.trouble or not row.silent)
+        and now - row.at < (CHECK_SILENT_AGAIN if row.silent else CHECK_AGAIN) + OVERDUE
+    ]
     names |= {name for rungs in proposal.plan.ladders.values() for rung in rungs for name in rung.channels}
     titles = {name: spec.title if (spec := engine.playbook.channels.get(name)) else name for name in names}
     troubles = {row.channel: Trouble(row.silent, row.trouble) for row in rows if row.trouble}
-    ready = sorted(titles[row.channel] for row in rows if not (row.trouble or row.silent))
-    return Findings(forecast(proposal.plan, troubles, titles), ready)
+    ready = sorted(titles[row.channel] for row in rows if not row.trouble)
+    asked_at = dict(sorted((titles[row.channel], row.at) for row in rows))
+    return Findings(forecast(proposal.plan, troubles, titles), ready, asked_at)
 
 
 def _sends(session: Session, message_id: str) -> list[tuple[str, bool, tuple[Rendering, ...]]]:

@@ -1,9 +1,9 @@
 """A channel's way to send from a mailbox. Threads can share one."""
 
 import re
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
-from datetime import timedelta
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Literal, TypeVar
 
@@ -21,6 +21,7 @@ from workflows.outcomes import Accepted, NotSent, Outcome, Refused
 from workflows.vocabulary import Clock, Mode
 
 REPEAT_WINDOW = timedelta(minutes=10)
+REFUSAL_STANDS = timedelta(minutes=5)
 
 T = TypeVar("T")
 
@@ -37,6 +38,7 @@ class Mailer:
         self._sign_in = (mode, smtp.security, smtp.password, smtp.oauth, self._tls)
         self._http: Http | None = None
         self._tokens: Tokens | None = None
+        self._refused: tuple[Outcome, datetime] | None = None
         if smtp.oauth:
             self._http = Http(settings, mode, clock, self._tls)
             scope = smtp.oauth.scope or f"{self._server.rstrip('/')}/.default"
@@ -68,6 +70,54 @@ class Mailer:
 
     def probe(self, recipients: Sequence[str] = ()) -> list[Reading]:
         """Connect, sign in and offer the addresses, but send no message."""
+        try:
+            refused = self._not_taken(recipients)
+        except Ended as ended:
+            return [Reading("email", "error", ended.outcome.detail)]
+        if self._smtp.graph:
+            return [Reading("email", "ok", "Signed in to Microsoft Graph. Only a test mail shows that it may send.")]
+        if refused:
+            level: Literal["error", "warning"] = "error" if len(refused) == len(recipients) else "warning"
+            return [Reading("email", level, _takes_none_for(refused))]
+        return [Reading("email", "ok", "The mail server would take a message over verified TLS. None was sent.")]
+
+    def check_in(self, recipients: Sequence[str]) -> None:
+        """As `probe`, for repeated use. Raises `Ended` where none of them would get a mail."""
+        with self._sparing_the_account():
+            refused = self._not_taken(recipients)
+        if refused and len(refused) == len(recipients):
+            raise Ended(Refused(_takes_none_for(refused)))
+
+    def stay_ready(self, mails: int) -> None:
+        """Keep sessions open and signed in for so many mails. Raises `Ended` where that fails."""
+        if not mails:
+            self._refused = None
+        with self._sparing_the_account():
+            (self._ready_graph if self._smtp.graph else self._ready_smtp)(mails)
+
+    def close(self) -> None:
+        self._mailbox.want(self, 0, self._smtp.connections)
+        if self._http:
+            self._http.close()
+
+    @contextmanager
+    def _sparing_the_account(self) -> Iterator[None]:
+        """A wrong password that kept coming would lock the mailbox. A send still tries it."""
+        if (last := self._refused) and self._clock() < last[1]:
+            raise Ended(last[0])
+        try:
+            yield
+        except Ended as ended:
+            if isinstance(ended.outcome, Refused):
+                self._refused = ended.outcome, self._clock() + REFUSAL_STANDS
+            raise
+
+    def _not_taken(self, recipients: Sequence[str]) -> list[str]:
+        if self._smtp.graph and self._http and self._tokens:
+            self._tokens.current()
+            # A token that is still good shows nothing of Graph itself. Any answer but a fault does.
+            self._http.before_sending(None, "GET", f"{self._server.rstrip('/')}/v1.0/")
+            return []
 
         def offer(session: Session) -> list[str]:
             session.test()
@@ -75,25 +125,9 @@ class Mailer:
             session.reset()
             return [address for address, (code, _) in replies if code >= 400 and code != TOO_MANY_RECIPIENTS]
 
-        try:
-            if self._smtp.graph:
-                self._ready_graph(1)
-                return [
-                    Reading("email", "ok", "Signed in to Microsoft Graph. Only a test mail shows that it may send.")
-                ]
-            refused = self._talk(Rank.BULK, offer)
-        except Ended as ended:
-            return [Reading("email", "error", ended.outcome.detail)]
-        if refused:
-            level: Literal["error", "warning"] = "error" if len(refused) == len(recipients) else "warning"
-            return [Reading("email", level, f"The mail server does not take mail for {', '.join(refused)}.")]
-        return [Reading("email", "ok", "The mail server would take a message over verified TLS. None was sent.")]
+        return self._talk(Rank.BULK, offer)
 
-    def stay_ready(self, mails: int) -> None:
-        """Keep sessions open and signed in for so many mails. Raises `Ended` where that fails."""
-        if self._smtp.graph:
-            self._ready_graph(mails)
-            return
+    def _ready_smtp(self, mails: int) -> None:
         self._mailbox.drop_stale()
         for _ in range(self._mailbox.want(self, mails, self._smtp.connections)):
             with ExitStack() as held:
@@ -103,11 +137,6 @@ class Mailer:
                 except Ended:
                     return
                 self._over(place, lambda _: None)
-
-    def close(self) -> None:
-        self._mailbox.want(self, 0, self._smtp.connections)
-        if self._http:
-            self._http.close()
 
     def _ready_graph(self, mails: int) -> None:
         assert self._http
@@ -179,6 +208,10 @@ class Mailer:
             place.session = session
             return said
         raise Ended(NotSent("The mail server stopped answering before it had the message."))
+
+
+def _takes_none_for(addresses: Sequence[str]) -> str:
+    return f"The mail server does not take mail for {', '.join(addresses)}."
 
 
 def _accepted(everyone: list[str], taken: list[str], message_id: str) -> Accepted:

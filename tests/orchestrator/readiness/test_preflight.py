@@ -2,9 +2,10 @@
 
 import pytest
 
+from channels.base import OFTEN, SELDOM
 from channels.social.mastodon import Mastodon
 from channels.stand_ins.faults import Fault
-from channels.stand_ins.http_server import HttpServer
+from channels.stand_ins.http_server import HttpServer, Reply
 from orchestrator.engine import drafts
 from orchestrator.operations.expiry import mark_expired
 from orchestrator.readiness.preflight import CHECK_SILENT_AGAIN, KEPT_FOR, RENEW_EVERY, Preflight, findings
@@ -33,7 +34,10 @@ def doors(desk, *names):
 
 def test_nothing_is_sent_and_the_sends_then_need_no_new_connection(desk):
     row = desk.submit(media=EVERYTHING)
-    fly(desk)
+    preflight = fly(desk)
+    # The next round replaces the spare connections that the checks used.
+    desk.clock.now += RENEW_EVERY
+    fly(desk, preflight)
     assert not [one for one in desk.received() if one.channel != "pager"]
     assert found(desk, row).troubles == []
     assert desk.playbook.channels["ncem"].title in found(desk, row).ready
@@ -128,3 +132,45 @@ def test_a_service_that_fails_behind_an_open_door_is_asked_again_soon(desk, monk
     desk.clock.now += CHECK_SILENT_AGAIN
     fly(desk, preflight)
     assert title in found(desk, row).ready
+
+
+def test_an_outage_behind_an_open_door_shows_at_the_next_check_and_each_result_has_its_own_age(desk):
+    row, began = desk.submit(media="wea, social, web"), desk.clock()
+    preflight, titles = fly(desk), {name: spec.title for name, spec in desk.playbook.channels.items()}
+    broken = ("ipaws", "mastodon", "bluesky", "wordpress", "web")
+    handlers = {server: server.handle for server in doors(desk, *broken, "x")}
+    for server in handlers:
+        server.handle = lambda _: Reply(503)
+    desk.clock.now += OFTEN
+    fly(desk, preflight)
+    now = found(desk, row)
+    assert sorted(line.said.partition(" is not answering")[0] for line in now.troubles) == sorted(
+        titles[name] for name in broken
+    )
+    # X charges for each request.
+    assert [now.asked_at[titles[name]] for name in ("x", "ipaws", "ncem")] == [began, desk.clock(), desk.clock()]
+    for server, handle in handlers.items():
+        server.handle = handle
+    desk.clock.now += CHECK_SILENT_AGAIN
+    fly(desk, preflight)
+    assert found(desk, row).troubles == []
+    desk.clock.now += 2 * SELDOM
+    assert found(desk, row).asked_at == {}
+
+
+def test_a_wrong_mail_password_is_not_tried_until_the_mailbox_locks_and_the_fax_still_counts(desk):
+    servers = [desk.stand_in(name).mail for name in ("ncem", "partners")]
+    for server in servers:
+        server.settings["password"] = "wrong"
+    row = desk.submit(media="wea, partners")
+    preflight = fly(desk)
+    tried = [server.sign_ins for server in servers]
+    for wait in (RENEW_EVERY, OFTEN):
+        desk.clock.now += wait
+        fly(desk, preflight)
+    assert all(tried)
+    assert [server.sign_ins for server in servers] == tried
+    assert found(desk, row).troubles == []
+    desk.clock.now += SELDOM
+    fly(desk, preflight)
+    assert [server.sign_ins for server in servers] == [2 * count for count in tried]

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from math import cos, pi, sin
 
 import pytest
@@ -134,8 +135,11 @@ def test_the_approver_is_told_that_ipaws_is_not_answering(console):
     row, checking = console.desk.submit(media=["wea"]), Preflight(console.engine, lambda *_: True)
     checking.look()
     checking.wait()
+    console.desk.clock.now += timedelta(seconds=12)
     shown = console.client("approver").get(f"/messages/{row.id}")
     assert words(shown, "consequences").startswith("IPAWS is not answering. If that lasts, NCEM")
+    assert "IPAWS failed 12 s ago" in words(shown, "channels-ready")
+    assert "passed 12 s ago" in words(shown, "channels-ready")
 
 
 def test_a_message_that_is_sent_back_shows_the_reason_on_the_form(console, officer):
