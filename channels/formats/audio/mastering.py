@@ -19,6 +19,8 @@ from channels.portable import keep_within, step_back
 _VOICE_RATE = 16_000
 _VOLUME = 0.5
 """At its usual volume the engine clips."""
+_PITCH = {"en-US": 0.85}
+"""At its usual pitch a recognizer took "go inside" for "the lean side". A slower voice was no clearer."""
 _PEAK = 0.8
 """Leaves room for what encoding adds."""
 _MOST_MEMORY = 2 * 2**30
@@ -51,7 +53,8 @@ def _spoken(speech: str, voice: str) -> Samples:
         from py_nanotts import NanoTTS
     except ImportError:
         raise Unusable("The computer's voice is not installed on this server.") from None
-    samples = np.frombuffer(NanoTTS().speak(speech, voice, volume=_VOLUME), "<i2").astype(np.float32)
+    sound = NanoTTS().speak(speech, voice, pitch=_PITCH.get(voice), volume=_VOLUME)
+    samples = np.frombuffer(sound, "<i2").astype(np.float32)
     if not samples.any():
         raise Unusable("The computer's voice found nothing to say in these words.")
     return _for_air(samples, _VOICE_RATE)

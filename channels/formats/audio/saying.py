@@ -8,7 +8,7 @@ from workflows.wording.advice.passages import LINK
 from workflows.wording.aloud import for_speech
 
 VOICES = {"en": "en-US", "es": "es-ES"}
-ONLY_A_TEST = {"en": "This is a test.", "es": "Test. Esto es una prueba."}
+ONLY_A_TEST = {"en": "This is only a test.", "es": "Test. Esto es una prueba."}
 """Said first outside live mode, whatever the words or the speaker go on to say."""
 
 _SIGNS = {
@@ -24,8 +24,8 @@ def for_the_voice(words: str, language: str, pronunciations: Mapping[str, str]) 
     words = re.sub(r"\bTEST\b:?", "Test.", unicodedata.normalize("NFC", words).translate(_PLAIN))
     words = _respelled(for_speech(words, language), language, pronunciations)
     words = LINK.sub(lambda link: _spelled_link(link[0], language), words)
-    # With no pause the engine runs these together, and a recognizer heard "the lean side".
-    words = re.sub(r"\b([Gg]o) (?=in(?:side|doors)\b)", r"\1, ", words)
+    # With no pause, the end of an order runs into the next word, and "now" is lost.
+    words = re.sub(r"(?<=\w)(?= if you are\b)|(?<=\bnow)(?= and\b)", ",", words)
     # The engine reads no markup, and would drop the sign.
     words = re.sub("[<>]", lambda sign: f" {_SIGNS[language][sign[0]]} ", words)
     return " ".join("".join(map(_without_accent, words)).split())

@@ -143,10 +143,19 @@ def test_a_station_fetches_the_guides_mp3_and_a_recognizer_hears_the_action_and_
     assert [hashlib.sha256(mp3s[tag]).hexdigest() for tag in ("en-US", "es-US")] == [english.sha256, spanish.sha256]
     assert air(alert_of(alert)).crawl.endswith(english.words.removeprefix("TEST: "))
     heard = heard_in(mp3s["en-US"], 14)
-    for phrase in ("this is a test", "leave now", "within one mile", "two hundred north main street"):
+    for phrase in ("this is only a test", "leave now", "within one mile", "two hundred north main street"):
         assert phrase in heard
     part = station.get(path, headers={"Range": "bytes=2-9"})
     assert (part.status_code, part.content) == (206, listened[2:10])
+
+
+def test_a_recognizer_hears_the_order_to_shelter_and_its_place_in_the_states_script(console):
+    draft = Draft.of(console, blanks=IN_AITKIN["blanks"])
+    draft.choose("speech")
+    (clip,) = draft.submit()
+    heard = heard_in(console.client("approver").get(f"/messages/{draft.id}/audio/{clip.name}.mp3").content, 18)
+    for phrase in ("go inside now", "within one mile", "two hundred north main street"):
+        assert phrase in heard
 
 
 def test_an_upload_in_a_drill_says_test_first_and_a_bad_one_changes_nothing(console):
@@ -160,7 +169,7 @@ def test_an_upload_in_a_drill_says_test_first_and_a_bad_one_changes_nothing(cons
     assert draft.send() == (clip,)
     mp3 = console.anonymous().get(clip.uri).content
     assert_guides_format(mp3)
-    assert heard_in(mp3, 3).startswith("this is a test")
+    assert heard_in(mp3, 3).startswith("this is only a test")
 
 
 def test_each_office_gets_the_link_and_is_told_the_words_where_they_are_not_its_own(console, quick):
