@@ -4,7 +4,6 @@ from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import Change
-from orchestrator.store.access import Account
 from orchestrator.store.tables import Event, MessageRow, Status
 from workflows.vocabulary import MessageKind
 
@@ -15,7 +14,6 @@ _EDITORS = (
     .where(Event.chain_id == bindparam("chain"), Event.message_id == bindparam("id"), Event.kind == EDITED)
     .order_by(col(Event.number))
 )
-_STANDING = select(Account.disabled, Account.roles).where(Account.name == bindparam("name"))
 
 
 def writers_of(session: Session, row: MessageRow) -> list[str]:
@@ -33,13 +31,3 @@ def note_edit(change: Change, row: MessageRow) -> None:
         known = change.session.connection().scalars(_EDITORS, {"chain": row.incident_id, "id": row.id}).all()
         if change.actor not in known:
             change.record(EDITED, f"{change.actor} changed the draft that {row.author} began.", message_id=row.id)
-
-
-def why_disowned(session: Session, row: MessageRow) -> str:
-    """Empty while whoever submitted it still could."""
-    account = session.connection().execute(_STANDING, {"name": row.submitted_by}).first()
-    if account and account.disabled:
-        return f"The account of {row.submitted_by}, who submitted this, has been disabled."
-    if account and "officer" not in account.roles:
-        return f"{row.submitted_by}, who submitted this, is no longer an officer."
-    return ""

@@ -9,10 +9,11 @@ from orchestrator.access.approving import audience_of, check_approval, check_sol
 from orchestrator.access.policy import policy_of
 from orchestrator.access.roles import Caller, Scope, forbidden
 from orchestrator.engine import approval, drafts, partner_changes
+from orchestrator.engine.account_limits import why_disowned
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.proposals import Proposal
-from orchestrator.engine.writers import why_disowned, writers_of
+from orchestrator.engine.writers import writers_of
 from orchestrator.readiness import preflight
 from orchestrator.store.access import official_named
 from orchestrator.store.tables import IncidentRow, MessageRow, Status
@@ -45,7 +46,7 @@ def approval_page(
         submitter = official_named(session, row.submitted_by or row.author)
         comparison = comparison_of(session, row, proposal.message, engine.clock()) if proposal else None
         waits = row.status is Status.SUBMITTED
-        writers, disowned = writers_of(session, row), why_disowned(session, row) if waits else ""
+        writers, disowned = writers_of(session, row), why_disowned(engine, session, row) if waits else ""
         meanwhile = partner_changes.since_submission(session, row).said if waits else []
         checks = preflight.findings(engine, session, proposal) if proposal and waits else preflight.Findings([], [])
     if row.status is Status.APPROVED and not record:

@@ -157,8 +157,14 @@ def test_lapsed_training_shows_on_readiness_and_stops_nothing(site):
 def test_a_waiting_message_is_a_draft_again_once_its_submitter_may_no_longer_send_it(site):
     submitted = site.submit(site.bo, site.draft(site.bo, area=IN_TOWN))
     site.root.post(f"{API}/admin/users/bo/limits", json={"places": NEXT_DOOR["zones"], "media": OWN})
+    shown = site.ada.get(f"/messages/{submitted['id']}")
+    assert ("now acts only in Apex south" in words(shown, "disowned"), has(shown, "approve")) == (True, False)
     refused = site.approve(site.ada, submitted)
     assert ("now acts only in Apex south" in refused.text, site.out()) == (True, 0)
+
+    waiting = site.submit(site.bea, site.draft(site.bea, area=IN_TOWN))
+    site.root.post(f"{API}/admin/users/bea/limits", json={"places": [APEX.name], "media": ["press"]})
+    site.sends(lambda: site.approve(site.ada, site.submit(site.olive, waiting["id"])))
 
 
 def test_going_live_does_not_count_on_a_town_s_account_to_approve_for_the_county(site):
