@@ -14,7 +14,7 @@ from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRo
 from orchestrator.store.unreadable import passing_over, readable_rows
 from orchestrator.web.views.stand_downs import calls_open
 from orchestrator.web.views.targets import Tone, is_late
-from orchestrator.web.views.titles import heading_of, incident_title, title_of
+from orchestrator.web.views.titles import heading_of, incident_title, title_of, warning_of
 from workflows.prose import capitalized, listed
 from workflows.vocabulary import Medium, MessageKind, Mode, Reach, in_order
 
@@ -111,7 +111,11 @@ def pending(session: Session, status: Status, incident_id: str = "") -> list[Pen
         lifts: tuple[str, ...] = ()
         with passing_over(session, "messages"):
             if status is Status.SUBMITTED:
-                title, lifts = title_of(message) if (message := message_of(row)).warns else title, message.lifts
+                message = message_of(row)
+                lifts = message.lifts
+                # An ending is for all the ground that was warned, which may be more than the last update's.
+                ending = warning_of(session, incident.id) if not (message.warns or lifts) else None
+                title = title_of(ending or message, place=message.location) if message.warns or ending else title
         if row.kind is not MessageKind.ALERT:
             title = f"{capitalized(row.kind)}{f' for {listed(lifts)} only' if lifts else ''} · {title}"
         by, since = row.submitted_by or row.author, row.submitted_at or row.edited_at

@@ -67,16 +67,20 @@ def warning_among(messages: Sequence[Message]) -> Message | None:
     )
 
 
+def warning_of(session: Session, incident_id: str) -> Message | None:
+    query = select(MessageRow).filter_by(incident_id=incident_id, status=Status.APPROVED)
+    query = query.where(col(MessageRow.kind).in_([MessageKind.ALERT, MessageKind.UPDATE]))
+    return warning_among([message_of(row) for row in session.exec(query.order_by(col(MessageRow.number)))])
+
+
 def incident_title(session: Session, incident: IncidentRow) -> str:
     """By its warning as that now stands. An approved message never changes, so each is read once."""
     if incident.latest_id is None:
         return incident.title
     if (title := _titles.get(key := (incident.id, incident.latest_id))) is None:
-        query = select(MessageRow).filter_by(incident_id=incident.id).order_by(col(MessageRow.number))
-        query = query.where(col(MessageRow.kind).in_([MessageKind.ALERT, MessageKind.UPDATE]))
         warning, place = None, ""
         with passing_over(session, "messages"):
-            warning = warning_among([message_of(row) for row in session.exec(query.filter_by(status=Status.APPROVED))])
+            warning = warning_of(session, incident.id)
             # An ending is for all the ground that was warned, which may be more than the last update's.
             place = message_of(session.get_one(MessageRow, incident.latest_id)).location if incident.ended else ""
         if len(_titles) >= REMEMBERED:

@@ -120,7 +120,9 @@ def test_an_all_clear_after_narrowing_is_headed_with_the_place_that_it_names(sit
     desk.approve(drafts.submit(site.engine, row.id, "officer"))
     for kind, changes, miles in (("update", narrow, 2), ("all-clear", {}, 3)):
         desk.run(seconds=2, people=False)
-        desk.follow_up(kind, **changes)
+        waiting = desk.submit_follow_up(kind, **changes)
+        assert f"within {miles} miles" in words(site.client("officer").get("/"), "awaiting")
+        desk.approve(waiting)
         shown = site.client("officer").get(f"/incidents/{desk.incident}")
         assert all(f"within {miles} miles" in words(shown, part) for part in ("heading", "message"))
 
