@@ -27,19 +27,21 @@ class SilentCancel:
 def silence_before(
     ending: Message, history: History, playbook: Playbook, now: datetime, others: Mapping[str, Message]
 ) -> SilentCancel | None:
-    """Where phones may be left repeating the warning: an all-clear leaves them out, or could be held."""
+    """For an all-clear, since one that does not reach phones would leave them repeating the warning."""
     if ending.kind is not MessageKind.ALL_CLEAR or ending.lifts or Medium.WEA not in history.media:
-        return None
-    rule, zone = playbook.blackout, ZoneInfo(ending.timezone)
-    night = blackout_start(rule, zone, now)
-    may_be_held = blackout_end(rule, zone, now) or (night and night < ending.expires)
-    if Medium.WEA in ending.media and not may_be_held:
         return None
     on_phones = [
         sent.model_copy(update={"media": (Medium.WEA,)}) for sent in history.messages if Medium.WEA in sent.media
     ]
     history = replace(history, messages=tuple(on_phones))
     return SilentCancel(notice_form(MessageKind.CANCEL, history, playbook, now, others=list(others.values())), history)
+
+
+def may_leave_phones(ending: Message, playbook: Playbook, now: datetime) -> bool:
+    """It leaves them out, or the blackout could hold it."""
+    rule, zone = playbook.blackout, ZoneInfo(ending.timezone)
+    night = blackout_start(rule, zone, now)
+    return Medium.WEA not in ending.media or bool(blackout_end(rule, zone, now) or (night and night < ending.expires))
 
 
 def recall_of(said: Message, plan: Plan) -> SilentCancel | None:

@@ -6,10 +6,10 @@ from sqlmodel import col, select
 
 from orchestrator.engine import deliveries, ladders
 from orchestrator.engine.change import Change
-from orchestrator.store.tables import Delivery, MessageRow, Timer
+from orchestrator.store.tables import Delivery, MessageRow, Status, Timer
 from orchestrator.store.timeline import Kind
 from workflows.rules.paging import APPROVAL
-from workflows.vocabulary import State
+from workflows.vocabulary import MessageKind, State
 
 REMIND_EVERY = timedelta(minutes=5)
 
@@ -24,8 +24,12 @@ def halt(change: Change, cancel: MessageRow) -> None:
 
 
 def lift(change: Change, cancel_id: str | None) -> None:
-    """That cancel is no longer waiting, so the warning goes on."""
+    """That cancel is no longer waiting, so the warning goes on, unless another is."""
     if cancel_id is None or change.incident.halted_by != cancel_id:
+        return
+    waiting = select(MessageRow).filter_by(incident_id=change.chain.id, status=Status.SUBMITTED)
+    if other := change.session.exec(waiting.filter_by(kind=MessageKind.CANCEL)).first():
+        halt(change, other)
         return
     change.incident.halted_by = None
     change.record(Kind.NOTE, "The cancel is no longer waiting, so sending goes on.", message_id=cancel_id)

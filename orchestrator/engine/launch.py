@@ -134,8 +134,8 @@ def _stop_lift(change: Change, lift: MessageRow, by: MessageRow) -> None:
     # Whole counties name no zones, and take in all of them.
     left = [zone for zone in change.message(lift.id).lifts if later.area.has_shape and zone not in later.area.zones]
     if going and later.warns and left:
-        said = f"The {by.kind} stopped an all-clear that had not reached everyone in {listed(left)}. Tell them."
-        change.page(said, message_id=by.id)
+        said = f"The {by.kind} stopped an all-clear that had not reached everyone in {listed(left)}."
+        change.page(f"{said} Tell them, unless they are in the new area.", message_id=by.id)
 
 
 def _takes(change: Change, proposal: Proposal, last: Goal | None, told: Sequence[Carried]) -> bool:

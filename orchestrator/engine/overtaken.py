@@ -7,7 +7,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change, message_of
-from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
+from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress, Timer
 from workflows.message import Message
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import stands_over, still_stands
@@ -79,6 +79,9 @@ def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
         goal.replaced_at, goal.deadline, goal.due_at = change.now, None, change.now if goal.wide else None
         goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
     deliveries.stop(change, delivery, State.CANCELLED, f"Not sent. {why}")
+    if row.kind is MessageKind.ALL_CLEAR and Medium.WEA in delivery.media and not change.message(row.id).lifts:
+        # It would have ended its own warning on phones, and a silent Cancel must now do that.
+        row.timer, row.due_at = Timer.SILENCE, change.now
     if delivery.media:
         said = f"The {row.kind} was not sent on {labels(delivery.media)}. {why} {_STILL_OWED.get(row.kind, '')}"
         change.page(said.strip(), message_id=row.id)

@@ -61,6 +61,8 @@ class Proposal(Frozen):
     provisos: dict[Medium, Proviso] = Field(default_factory=dict)
     silence: "Proposal | None" = None
     """For an all-clear: the Cancel that stops the warning on phones while the all-clear's own sound cannot go."""
+    spare_silence: "Proposal | None" = None
+    """The same, where only a newer warning over the area could keep the all-clear from phones."""
     rest: "Proposal | None" = None
     """For an all-clear that lifts some zones: the update that keeps the warning in force for the others."""
     rest_form: dict[str, Any] = Field(default_factory=dict)
@@ -184,13 +186,15 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook), eas_route(live, plan, playbook))
     silence = companions.silence_before(message, history, playbook, setting.now, setting.others) if history else None
+    foreseen = silence and companions.may_leave_phones(message, playbook, setting.now)
     proposal = Proposal(
         message=message,
         plan=plan,
         parcels=parcels,
         problems=_errors_first(problems),
         provisos=shape.provisos,
-        silence=_silent(silence, setting),
+        silence=_silent(silence, setting) if foreseen else None,
+        spare_silence=None if foreseen else _silent(silence, setting),
         playbook=fingerprint(playbook),
     )
     return _with_rest(proposal, incident, setting, history) if history and message.lifts else proposal

@@ -14,7 +14,7 @@ from workflows.problems import Problem, error, warning
 from workflows.prose import listed
 from workflows.reading.spelling import format_duration, squeeze
 from workflows.rules.audiences import Carried
-from workflows.rules.zones import ZoneStatus, zone_statuses, zones_warned
+from workflows.rules.zones import ZoneStatus, takes_in_unnamed, zone_statuses, zones_warned
 from workflows.vocabulary import WAKING_MEDIA, Medium, in_order
 
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
@@ -216,9 +216,9 @@ def replaces(later: Message, earlier: Message) -> bool:
     """A lift stands beside the warning: it replaces nothing, and only an ending or a new warning there replaces it."""
     if later.lifts:
         return False
-    # Whole counties name no zones, and take in all of them.
-    beside = later.warns and later.area.has_shape and set(earlier.lifts).isdisjoint(later.area.zones)
-    return not (earlier.lifts and beside)
+    if not (earlier.lifts and later.warns):
+        return True
+    return not set(earlier.lifts).isdisjoint(later.area.zones) or takes_in_unnamed(later, earlier)
 
 
 def aired_since(channel: str, media: Collection[Medium], later: Sequence[Carried]) -> tuple[Medium, ...]:

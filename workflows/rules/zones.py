@@ -7,6 +7,9 @@ from workflows import event_codes
 from workflows.message import Message
 from workflows.vocabulary import MessageKind
 
+_A_SLIVER = 0.02
+"""The share of a zone that simplifying its neighbor's outline may take in."""
+
 
 class ZoneStatus(StrEnum):
     GET_READY = "get ready"
@@ -27,7 +30,7 @@ def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
     when others are ordered to act, since that is how an evacuation goes in stages.
     """
     statuses: dict[str, ZoneStatus] = {}
-    for sent in messages:
+    for index, sent in enumerate(messages):
         if not sent.warns:
             statuses |= dict.fromkeys(sent.lifts or statuses, ZoneStatus.LIFTED)
         elif _gives_order(sent):
@@ -36,12 +39,21 @@ def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
             if not sent.area.has_shape:
                 # Whole counties name no zones, and take in all of them.
                 zones = list(statuses)
+            zones += [zone for lift in messages[:index] if takes_in_unnamed(sent, lift) for zone in lift.lifts]
             status = _status(sent)
             staged = status in (ZoneStatus.ORDER, ZoneStatus.SHELTER)
             kept = {ZoneStatus.LIFTED, *([ZoneStatus.GET_READY] if staged else [])}
             statuses = {zone: was for zone, was in statuses.items() if zone in zones or was in kept}
             statuses |= dict.fromkeys(zones, status)
     return statuses
+
+
+def takes_in_unnamed(warning: Message, lift: Message) -> bool:
+    """Whole counties, or a shape drawn beside some zones, can cover a lifted zone without naming it."""
+    if not lift.lifts or warning.area.from_zones or not set(lift.lifts).isdisjoint(warning.area.zones):
+        return False
+    lifted = lift.area.geometry()
+    return bool(lifted.intersection(warning.area.geometry()).area > _A_SLIVER * lifted.area)
 
 
 def zones_to_show(messages: Sequence[Message]) -> dict[str, ZoneStatus]:

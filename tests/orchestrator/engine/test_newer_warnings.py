@@ -6,7 +6,7 @@ from orchestrator.engine import directory, drafts, follow_ups
 from orchestrator.web.views.board import board_of
 from tests.scenarios.test_overtaken import COUNTY, FAR, LEAVE
 from tests.support import NIGHT
-from tests.workflows.wording.built import ZONES
+from tests.workflows.wording.built import DRAWN, ZONES
 from workflows.problems import Refusal
 from workflows.vocabulary import MessageKind, Mode
 
@@ -88,7 +88,35 @@ def test_an_ending_is_not_approved_in_words_from_before_another_warning_began(ma
     assert b"Another warning still stands" in desk.received("ipaws")[-1].content
 
 
-def test_a_held_lift_is_not_heard_once_the_whole_county_is_warned(make_desk):
+def test_a_warning_stops_on_phones_though_its_all_clear_is_withheld_by_day(make_desk):
+    desk = make_desk("us-generic")
+    ours = desk.launch(media="wea")
+    desk.run(seconds=5)
+    desk.fail(ipaws="down")
+    desk.follow_up("all-clear")
+    desk.run(seconds=5)
+    desk.launch(media="web")
+    desk.stand_in("ipaws").set_fault(None)
+    desk.run(seconds=30)
+    alert, cancel = (item.content for item in desk.received("ipaws"))
+    assert (b"<msgType>Cancel<" in cancel, desk.delivery("ipaws", ours).id.encode() in alert) == (True, True)
+    assert desk.delivery("ipaws", ours).id.encode() in cancel.partition(b"<references>")[2]
+
+
+def test_a_warning_stays_paused_until_the_last_waiting_cancel_is_withdrawn(make_desk):
+    desk = make_desk("us-generic")
+    desk.launch(media="wea")
+    first, second = (desk.submit_follow_up("cancel") for _ in range(2))
+    drafts.discard(desk.engine, second.id, "officer")
+    desk.run(seconds=5)
+    assert not desk.received("ipaws")
+    drafts.discard(desk.engine, first.id, "officer")
+    desk.run(seconds=5)
+    assert len(desk.received("ipaws")) == 1
+
+
+@pytest.mark.parametrize("area", [COUNTY, {"zones": ["Zone 2"]} | DRAWN], ids=["county", "drawn beside a zone"])
+def test_a_held_lift_is_not_heard_once_its_zone_is_warned_again_unnamed(make_desk, area):
     desk = make_desk("us-generic", at=NIGHT)
     directory.save_zones(desk.engine, ZONES, "admin")
     desk.launch(media="wea", area={"zones": ["Zone 1", "Zone 2"]}, duration="8h")
@@ -96,7 +124,7 @@ def test_a_held_lift_is_not_heard_once_the_whole_county_is_warned(make_desk):
     lift = follow_ups.open_follow_up(desk.engine, desk.incident, MessageKind.ALL_CLEAR, "officer", zones=["Zone 1"])
     desk.approve(drafts.submit(desk.engine, lift.id, "officer"))
     desk.run(minutes=1)
-    desk.follow_up("update", area=COUNTY, location="Wake County", **LEAVE)
+    desk.follow_up("update", area=area, location="Wake County", **LEAVE)
     desk.run(hours=5, minutes=5)
     assert not [item for item in desk.received("ipaws") if "All clear" in item.summary]
     assert board_of(desk.engine, desk.incident).zone_status == {"Zone 1": "order", "Zone 2": "order"}
