@@ -95,6 +95,7 @@ def _app(url: str, transport: dict[str, Any], **settings: Any) -> "Celery":
     app.conf.update(
         broker_url=url,
         broker_transport_options=transport | {"socket_keepalive": True},
+        # Without it no certificate is checked. An address's own `ssl_` options replace it, and check by default.
         broker_use_ssl=url.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
         task_ignore_result=True,
         accept_content=["json"],
