@@ -311,9 +311,11 @@ def _show_drill(result: dict[str, Any], playbook: Playbook) -> None:
 
 
 def _through(result: dict[str, Any], medium: str, playbook: Playbook) -> str:
-    """For a medium that is not reached in full, how many of each channel's deliveries got there."""
+    """The channels that carried it. Short of full reach, with how many of each one's deliveries got there."""
     if result["reach"][medium] == Reach.FULL:
-        return playbook.channels[result["reached_by"][medium]].title
+        names = [d["channel"] for d in result["deliveries"] if (d["media"], d["state"]) == ([medium], State.DELIVERED)]
+        names = [*names, result["reached_by"][medium]]
+        return ", ".join(dict.fromkeys(playbook.channels[name].title for name in names))
     done: dict[str, list[bool]] = defaultdict(list)
     for delivery in result["deliveries"]:
         if medium in delivery["media"] and delivery["attempts"]:

@@ -44,6 +44,7 @@ def test_a_drill_with_faults_prints_tables_and_exits_0_whatever_was_reached(tocs
     code, printed = tocsin("drill", APEX, *faults, "--out", tmp_path, *BY_DAY)
     assert code == 0
     assert "UNREACHED   Partners" in printed
+    assert "REACHED Social media Mastodon, X, Facebook, Bluesky" in " ".join(printed.split())
     assert "Field crews is asked, as a stop-gap for Phones (WEA)" in " ".join(printed.split())
     assert "STOP-GAP Phones (WEA) Field crews (1 of 1). Not through: IPAWS, NCEM" in " ".join(printed.split())
     assert {path.suffix for path in (tmp_path / "ncem").iterdir()} == {".eml", ".pdf"}
