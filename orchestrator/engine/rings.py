@@ -16,7 +16,7 @@ def ring_office(change: Change, delivery: Delivery, transport: str) -> None:
     key = f"ring-{delivery.message_id}-{delivery.channel}"
     if change.session.get(Page, key):
         return
-    digits = " ".join(re.sub(r"\D", "", settings.duty_officer.phone))
+    digits = spoken_number(settings.duty_officer.phone)
     # Nothing of the request is spoken, least of all its code: anyone may pick up, and so may voicemail.
     words = (
         f"This is an automatic call from {change.message(delivery.message_id).source}. "
@@ -41,6 +41,12 @@ def ring_office(change: Change, delivery: Delivery, transport: str) -> None:
             raised_at=change.now,
         )
     )
+
+
+def spoken_number(phone: str) -> str:
+    """Digit by digit, with an extension set apart."""
+    parts = re.split(r"(?i)ext\w*|x|#", phone, maxsplit=1)
+    return ", extension ".join(filter(None, (" ".join(re.sub(r"\D", "", part)) for part in parts)))
 
 
 def settings_of(engine: Engine, channel: str) -> RelaySettings | None:
