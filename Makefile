@@ -17,8 +17,8 @@ lint: .venv/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-wheel: .venv/.installed
-	bash scripts/check_wheel.sh $(BIN)/python
+wheel:
+	bash scripts/check_wheel.sh $(PYTHON)
 
 chaos: .venv/.installed-test
 	$(BIN)/python -m tests.chaos $(ARGS)

@@ -1,5 +1,6 @@
 """The table of commands. A command's module is imported only when it runs, so that the rest do not slow it."""
 
+import gc
 from collections import UserDict
 from copy import copy
 from importlib import import_module
@@ -60,7 +61,13 @@ COMMANDS = {
 def commands_in(module: str) -> dict[str, Any]:
     # A module's `app` is a named group or some loose commands. Under a parent, both become top-level commands.
     parent = typer.Typer()
-    parent.add_typer(import_module(f"{__package__}.{module}").app)
+    # Importing makes little garbage, and looking for it would take a fifth of the time.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(0)
+    try:
+        parent.add_typer(import_module(f"{__package__}.{module}").app)
+    finally:
+        gc.set_threshold(*thresholds)
     return dict(get_group(parent).commands)
 
 

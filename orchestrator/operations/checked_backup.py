@@ -81,7 +81,8 @@ def _make(job: Job, database: Database) -> Result:
         unproved.replace(file)
     # Only now, so that failures never use up the good ones. The new one is kept even if the clock was set back.
     others = sorted(set(job.folder.glob(f"tocsin-????????T??????Z{ending}")) - {file}, reverse=True)
-    for old in others[job.keep - 1 :]:
+    # While the database is damaged the oldest stays too, as the one most likely to be whole.
+    for old in others[job.keep - 1 : -1 if unreadable or broken else None]:
         old.unlink(missing_ok=True)
     flaws = [f"Rows that cannot be read were copied as they are: {unreadable}."] if unreadable else []
     flaws += [f"Timelines that fail their check: {broken}. Have an admin run tocsin verify."] if broken else []

@@ -12,6 +12,7 @@ from orchestrator.operations import backup, checked_backup
 from orchestrator.operations.backup_schedule import BackupSchedule, job_for
 from orchestrator.readiness.vitals import vitals
 from orchestrator.site import Backups, load_site
+from orchestrator.store.tables import Chain
 from tests.live_site import broken_chains
 from workflows.problems import Refusal
 from workflows.vocabulary import Mode
@@ -62,6 +63,17 @@ def test_only_so_many_are_kept_and_none_begins_during_a_live_launch(make_desk, i
     assert (files(desk)[:2], len(files(desk))) == ([not_ours, second], 3)
     desk.clock.now += timedelta(hours=13)
     assert reading(desk) == ("warning", "A backup is overdue. The last good one was made 13 hours ago.")
+
+
+def test_backups_of_a_damaged_record_never_push_out_the_last_whole_one(make_desk, in_process):
+    desk = make_desk(backups={"every": "6h", "keep": 1})
+    desk.launch(media="web")
+    assert later(desk, hours=0)
+    (whole,) = files(desk)
+    with desk.engine.database.write() as session:
+        session.get(Chain, desk.incident).head = "0" * 64
+    assert [later(desk, hours=6) for _ in range(2)] == [True, True]
+    assert (files(desk)[0], len(files(desk)), "fail their check" in reading(desk)[1]) == (whole, 2, True)
 
 
 @pytest.mark.parametrize(("fault", "said"), [("no room", "MB free in"), ("cut short", "damaged")])

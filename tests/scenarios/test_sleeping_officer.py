@@ -9,6 +9,7 @@ from channels.stand_ins.faults import Fault
 from orchestrator.engine import actions, alarms, drafts
 from orchestrator.engine.code_list import import_codes
 from orchestrator.engine.pages import claim_pages
+from orchestrator.engine.rings import spoken_number
 from orchestrator.engine.transaction import changing
 from orchestrator.operations.alarm import DatabaseAlarm
 from orchestrator.runners.threads import ThreadRunner
@@ -236,3 +237,7 @@ def test_with_no_database_to_acknowledge_in_each_phone_rings_once_in_turn(make_d
         desk.clock.now += timedelta(minutes=5)
     assert calls(desk, began) == [(300, FIRST), (600, SECOND)]
     assert not [item for item in desk.received("phone") if " 1 to " in item.summary]
+
+
+def test_an_extension_is_not_spoken_as_more_of_the_number():
+    assert spoken_number("555-0100 ext. 12") == spoken_number("555-0100x12") == "5 5 5 0 1 0 0, extension 1 2"

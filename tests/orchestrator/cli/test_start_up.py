@@ -24,6 +24,18 @@ try:
 finally:
     print("\\nLoaded:", *sys.modules)
 """
+EACH_APART = """
+import os, sys
+import orchestrator.wiring
+from orchestrator.cli import app
+for name in sys.argv[1:]:
+    if not os.fork():
+        app([name, "--help"], prog_name="tocsin", standalone_mode=False)
+        print(*sys.modules, "The end", flush=True)
+        os._exit(0)
+    os.wait()
+"""
+"""Forked, so that the engine, which every command needs, is imported only once."""
 
 
 def run(*arguments):
@@ -55,12 +67,12 @@ def test_help_loads_none_of_the_large_libraries():
     assert not loaded & {"celery", "fastapi", "httpx", "pydantic", "shapely", "sqlalchemy"}
 
 
-@pytest.mark.parametrize("module", COMMANDS)
-def test_a_command_loads_by_itself(module):
-    name = next(iter(COMMANDS[module]))
-    printed, loaded = run(name, "--help")
-    assert f"Usage: tocsin {name}" in printed
-    assert [other for other in COMMANDS if f"orchestrator.cli.{other}" in loaded] == [module]
+def test_each_command_loads_by_itself():
+    names = [next(iter(commands)) for commands in COMMANDS.values()]
+    done = subprocess.run([sys.executable, "-c", EACH_APART, *names], capture_output=True, encoding="utf-8", cwd=ROOT)
+    for module, name, printed in zip(COMMANDS, names, done.stdout.split("The end")[:-1], strict=True):
+        assert f"Usage: tocsin {name}" in printed, done.stderr
+        assert [other for other in COMMANDS if f"orchestrator.cli.{other}" in printed.split()] == [module]
 
 
 def test_the_table_has_every_command_with_its_own_help():
