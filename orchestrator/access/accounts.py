@@ -172,6 +172,9 @@ def _record(change: Change, account: Account, said: str, *, empowers: bool) -> N
     change.record(ACCOUNT, said, account=account.name)
     if empowers and is_watched(account):
         watched.announce(change, said, account=account.name)
+    elif empowers and change.actor != TOCSIN:
+        # It can send nothing yet, but whoever holds its password now will hold any role that it is given.
+        watched.keep(change, said, account=account.name)
 
 
 def _sign_out_everywhere(change: Change, account: Account) -> None:

@@ -4,8 +4,10 @@ The approvers are told at once, and it is copied to the timeline of whatever is 
 """
 
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import timedelta
+from math import inf
+from typing import Any
 
 from sqlalchemy import and_, bindparam, or_
 from sqlalchemy import select as select_values
@@ -15,7 +17,8 @@ from orchestrator.engine.actor import hand_behind
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.store.access import WatchedChange
-from orchestrator.store.tables import MessageRow
+from orchestrator.store.tables import Event, MessageRow
+from orchestrator.store.timeline import Kind
 from workflows.message import time_and_day
 from workflows.rules.paging import NEWS
 from workflows.vocabulary import Mode
@@ -27,15 +30,17 @@ IF_UNEXPECTED = "If you did not expect this, find out why."
 APPROVAL = "approval"
 """The subject of a change to the rule of two people. It bears on drills too."""
 
-_CHANGES = (
-    select_values(*(getattr(WatchedChange, name) for name in ("at", "actor", "account", "subject", "text")))
-    .where(
-        or_(
-            col(WatchedChange.account).in_(bindparam("names")),
-            and_(col(WatchedChange.account) == "", col(WatchedChange.at) > bindparam("since")),
-        )
-    )
-    .order_by(col(WatchedChange.at), col(WatchedChange.number))
+_KEPT = select_values(
+    *(getattr(WatchedChange, name) for name in ("at", "number", "actor", "account", "subject", "text"))
+).order_by(col(WatchedChange.at), col(WatchedChange.number))
+_OF_ACCOUNTS = col(WatchedChange.account).in_(bindparam("names"))
+_CHANGES = _KEPT.where(
+    or_(_OF_ACCOUNTS, and_(col(WatchedChange.account) == "", col(WatchedChange.at) > bindparam("since")))
+)
+_SUBMISSIONS = select_values(col(Event.data)).where(
+    col(Event.chain_id) == bindparam("chain"),
+    col(Event.message_id) == bindparam("message"),
+    col(Event.kind) == Kind.SUBMITTED.value,
 )
 
 
@@ -76,7 +81,10 @@ def announce(change: Change, text: str, *, account: str = "", subject: str = "")
 
 
 def copy_to(change: Change, row: MessageRow, people: Collection[str], channels: Collection[str] = ()) -> None:
-    """Recent changes to these accounts and to the settings. An account with none has its last, however old."""
+    """Recent changes to these accounts and to the settings. An account with none has its last, however old.
+
+    With them goes how the accounts that made those changes, or lent a token, came to be.
+    """
     since, live = change.now - RECENT, change.incident.mode is Mode.LIVE
     found = change.session.connection().execute(_CHANGES, {"names": list(people), "since": since}).all()
     last = {one.account: one for one in found}
@@ -88,7 +96,9 @@ def copy_to(change: Change, row: MessageRow, people: Collection[str], channels: 
     found = [
         one for one in found if (one.at > since or one is last[one.account] if one.account else bears(one.subject))
     ]
-    if not found:
+    direct = [one for one in found if one.account and one.at > since]
+    behind = _behind(change, direct, _lenders(change, row))
+    if not (found := sorted({*found, *behind}, key=lambda one: (one.at, one.number))):
         return
     # Many small changes of settings must not push out the ones that matter most.
     shown = sorted(found, key=lambda one: (bool(one.account) or one.subject == APPROVAL, one.at))[-MOST_LINES:]
@@ -101,5 +111,33 @@ def copy_to(change: Change, row: MessageRow, people: Collection[str], channels: 
         message_id=row.id,
         lines=lines,
         recent=any(one.at > since for one in found),
-        hands=[[one.actor, one.account] for one in shown if one.account and one.at > since],
+        # Not only of those shown, or a run of small changes would hide a hand.
+        hands=[list(pair) for pair in dict.fromkeys((one.actor, one.account) for one in (*direct, *behind))],
     )
+
+
+def _lenders(change: Change, row: MessageRow) -> set[str]:
+    """Whoever made, for another's account, the token that acts now or one that submitted the message."""
+    submissions = change.session.connection().scalars(_SUBMISSIONS, {"chain": row.incident_id, "message": row.id})
+    makers = {data["token_maker"] for data in submissions if "token_maker" in data}
+    return makers | ({hand_behind(change.actor)} - {change.actor})
+
+
+def _behind(change: Change, changes: Iterable[Any], lenders: Collection[str]) -> list[Any]:
+    """The changes to the accounts that made these, and so on back. Age is no bar: a spare admin can be kept for years.
+
+    Only what was done to an account before it acted can explain that act.
+    """
+    acted: dict[str, float] = dict.fromkeys(lenders, inf)
+    names, found = set(lenders), list[Any]()
+    while True:
+        for one in changes:
+            if one.actor != one.account and one.number > acted.get(one.actor, -1):
+                acted[one.actor] = one.number
+                names.add(one.actor)
+        if not names:
+            return found
+        theirs = change.session.connection().execute(_KEPT.where(_OF_ACCOUNTS), {"names": sorted(names)})
+        changes = [one for one in theirs if one.number < acted[one.account] and one.actor != one.account]
+        found += changes
+        names = set()

@@ -34,7 +34,7 @@ def points_on(record: Record) -> Iterator[Point]:
         lent = any("token_maker" in event.data and event.kind not in (Kind.OPENED, Kind.DRAFTED) for event in used)
         yield Point("by-token", lent, "API tokens were used", _once([_token(event) for event in used]), used)
     if doubtful := [(sent, names) for sent in record.sent if (names := behind_both(sent))]:
-        lines = [f"{name} could have acted for both the submitter and the approver." for _, b in doubtful for name in b]
+        lines = [line for _, names in doubtful for line in _one_hand(names)]
         events = [sent.approval for sent, _ in doubtful if sent.approval]
         yield Point("one-hand", True, "One person could have been both people", _once(lines), events)
     if changed := record.of_kind(partner_changes.CHANGED):
@@ -52,19 +52,38 @@ def _token(event: Entry) -> str:
     return f"{event.actor} acted by the token {event.data['token']}{f', which {maker} made' if maker else ''}."
 
 
-def behind_both(sent: Sent) -> list[str]:
-    """Whoever had lately made or reset both accounts, or made both tokens, or was one and did so for the other."""
+def behind_both(sent: Sent) -> dict[str, list[str]]:
+    """Whoever could act as both the submitter and the approver, each with the other accounts that it would take.
+
+    One can act as an account that one made, reset or made a token for, and so as any that that account can.
+    """
     submitter, approver = sent.row.submitted_by, sent.row.approved_by
     if not (submitter and approver) or submitter == approver:
-        return []
-    hands: dict[str | None, set[str]] = defaultdict(set, {submitter: {submitter}, approver: {approver}})
+        return {}
+    hands: dict[str | None, set[str]] = defaultdict(set)
     for event in sent.of_kind(watched.KIND):
         for by, account in event.data["hands"]:
             hands[account].add(by)
     for event in sent.of_kind(Kind.SUBMITTED, Kind.APPROVED):
         if "token_maker" in event.data:
             hands[event.actor].add(event.data["token_maker"])
-    return [listed(both)] if (both := sorted(hands[submitter] & hands[approver])) else []
+
+    def behind(account: str) -> set[str]:
+        found = {account}
+        while more := {by for name in found for by in hands[name]} - found:
+            found |= more
+        return found
+
+    first, second = behind(submitter), behind(approver)
+    between = sorted((first | second) - {submitter, approver})
+    return {name: [one for one in between if one != name and name in behind(one)] for name in sorted(first & second)}
+
+
+def _one_hand(behind: dict[str, list[str]]) -> Iterator[str]:
+    yield f"{listed(list(behind))} could have acted for both the submitter and the approver."
+    for name, between in behind.items():
+        if between:
+            yield f"{name} could have worked through {listed(between)}."
 
 
 def _once(lines: Sequence[str]) -> list[str]:

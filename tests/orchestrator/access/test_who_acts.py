@@ -6,10 +6,11 @@ Each way runs on a live site against stand-ins. It first tries with one person t
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 
 import pytest
 
-from orchestrator.access import tokens
+from orchestrator.access import accounts, tokens
 from orchestrator.access.roles import Scope
 from orchestrator.store.tables import Delivery
 from tests.orchestrator.access.people import API, MILD, ROLES
@@ -131,6 +132,29 @@ def an_admin_who_resets_two_passwords(site):
     site.sends(lambda: site.approve(ada, site.submit(olive, site.draft(olive))))
 
 
+def made_by(site, admin, name, role):
+    return site.signed_in(name, admin.post(f"{API}/admin/users", json={"name": name, "roles": [role]}).json()["secret"])
+
+
+def an_admin_who_works_through_others(site):
+    two, three = made_by(site, site.root, "two", "admin"), made_by(site, site.root, "three", "admin")
+    four = made_by(site, three, "four", "admin")
+    asked = {"name": site.console.account("olive", "officer"), "label": "Dispatch", "scopes": ["draft", "submit"]}
+    olive = site.holding(two.post(f"{API}/admin/tokens", json=asked).json()["secret"])
+    reset = four.post(f"{API}/admin/users/{site.console.account('ada', 'approver')}/password")
+    ada = site.signed_in("ada", reset.json()["secret"])
+    site.sends(lambda: site.approve(ada, site.submit(olive, site.draft(olive))))
+    findings = site.findings()
+    assert "root could have worked through four, three and two." in findings["one-hand"].text
+    assert "three added the account four" in findings["access-changed"].text
+
+
+def an_admin_whose_reviewer_another_promotes(site):
+    one, clerk = made_by(site, site.root, "one", "officer"), made_by(site, site.root, "clerk", "reviewer")
+    site.console.client("other", "admin").post(f"{API}/admin/users/clerk/roles", json={"roles": ["approver"]})
+    site.sends(lambda: site.approve(clerk, site.submit(one, site.draft(one))))
+
+
 def an_admin_who_borrows_a_submitter(site):
     site.root.post(f"{API}/admin/users/root/roles", json={"roles": ["admin", "approver"]})
     asked = {"name": site.console.account("olive", "officer"), "label": "Dispatch", "scopes": ["draft", "submit"]}
@@ -187,6 +211,8 @@ WAYS = {
         an_admin_who_makes_two_accounts, 1, "one, two", "root added the account two", "one-hand", "root"
     ),
     "two resets": Way(an_admin_who_resets_two_passwords, 1, "olive, ada", "the password of ada", "one-hand", "root"),
+    "through others": Way(an_admin_who_works_through_others, 1, "olive, ada", "four set the", "one-hand", "root"),
+    "promoted": Way(an_admin_whose_reviewer_another_promotes, 1, "one, clerk", "other gave", "one-hand", "root"),
     "lent token": Way(an_admin_who_borrows_a_submitter, 1, "olive, root", "root made the token", "one-hand", "root"),
     "rule": Way(an_admin_who_changes_the_rule, 1, "root", "People needed to send: 1", "access-changed", "root"),
     "command line": Way(the_command_line, 1, "olive, ada", "shell made the token", "one-hand", "shell"),
@@ -210,6 +236,18 @@ def test_each_way_out_takes_its_people_and_the_record_names_them(make_site, way)
     assert way.people == 2 or (way.paged and findings[way.finding].level != "note")
     assert not way.behind or not [said for said in review.strengths if "second person" in said]
     assert way.people == 1 or not {"solo-release", "one-hand", "access-changed"} & findings.keys()
+
+
+@pytest.mark.parametrize("reset_first", [True, False])
+def test_an_old_reset_of_an_admin_is_followed_only_if_it_came_before_what_that_admin_did(site, reset_first):
+    for name, role in (("two", "admin"), ("olive", "officer"), ("ada", "approver")):
+        site.console.account(name, role)
+    resets = [("two", "root"), ("ada", "two")]
+    for name, by in [*(resets if reset_first else reversed(resets)), ("olive", "root")]:
+        accounts.set_password(site.engine, name, "some other long words", by)
+        site.desk.clock.now += timedelta(days=400 if reset_first and name == "two" else 0)
+    site.launch()
+    assert ("one-hand" in site.findings()) is reset_first
 
 
 def test_the_table_has_every_route_that_can_send(console):
