@@ -277,6 +277,7 @@ class Channel(ABC, Generic[S, P]):
         """Sign in, and find what would stop a send, while a message waits for approval. It warns nobody.
 
         An outage that is raised as `Ended` is looked at again soon. An error reading is taken for a wrong setting.
+        A warning is shown to the approver.
         """
         return self.probe(playbook)
 

@@ -66,8 +66,7 @@ class Newsrooms(Channel[NewsroomsSettings, NewsroomsOptions]):
         return self.mailer.probe(self.settings.email)
 
     def check_in(self, playbook: Playbook) -> list[Reading]:
-        self.mailer.check_in(self.settings.email)
-        return []
+        return self.mailer.check_in(self.settings.email)
 
     def stay_ready(self, ahead: Ahead) -> None:
         self.mailer.stay_ready(len(ahead.renderings))

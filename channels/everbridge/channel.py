@@ -124,7 +124,8 @@ class Everbridge(HttpChannel[EverbridgeSettings, EverbridgeOptions]):
         return probing(self._readings)
 
     def check_in(self, playbook: Playbook) -> list[Reading]:
-        return self._readings()
+        # Advice on settings is for an admin, and not for each approver.
+        return [reading for reading in self._readings() if reading.name != "email paths"]
 
     def stay_ready(self, ahead: Ahead) -> None:
         """An event is only a folder for a notification. Making it now saves the launch a round trip."""

@@ -1,6 +1,6 @@
 """What every relay does alike: one sheet, sent at once by email and fax, or shown on the board."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from functools import partial
 from typing import Any, TypeVar
@@ -18,6 +18,8 @@ from workflows.playbook import ChannelSpec, Playbook
 from workflows.problems import Problem, warning
 from workflows.rendering import Rendering, Step
 from workflows.vocabulary import Clock, Medium, MessageKind, Mode
+
+Way = Callable[[], list[Reading] | None]
 
 EMAIL = "email"
 FAX = "fax"
@@ -141,9 +143,12 @@ class Relay(Channel[R, P]):
         return readings or [Reading(BOARD, "ok", "It has no email or fax, so the duty officer passes it on by hand.")]
 
     def check_in(self, playbook: Playbook) -> list[Reading]:
-        by_mail = [partial(self.mailer.check_in, self.settings.email)] if self.mailer and self.settings.email else []
-        _by_either([*by_mail, *([self.fax.check_in] if self.fax else [])])
-        return []
+        ways: dict[str, Way] = {}
+        if self.mailer and self.settings.email:
+            ways["email"] = partial(self.mailer.check_in, self.settings.email)
+        if self.fax:
+            ways["fax"] = self.fax.check_in
+        return _by_either(ways)
 
     @property
     def answers_ahead(self) -> bool:
@@ -151,8 +156,11 @@ class Relay(Channel[R, P]):
 
     def stay_ready(self, ahead: Ahead) -> None:
         count, mails = len(ahead.renderings), bool(self.settings.email) + isinstance(self.fax, GatewayFax)
-        ways = [partial(self.mailer.stay_ready, count * mails)] if self.mailer and mails else []
-        ways += [partial(self.fax.stay_ready, count)] if isinstance(self.fax, SinchFax) else []
+        ways: dict[str, Way] = {}
+        if self.mailer and mails:
+            ways["email"] = partial(self.mailer.stay_ready, count * mails)
+        if isinstance(self.fax, SinchFax):
+            ways["fax"] = partial(self.fax.stay_ready, count)
         _by_either(ways)
 
     def contact(self) -> str:
@@ -193,16 +201,18 @@ def rendering_of(
     )
 
 
-def _by_either(ways: Sequence[Callable[[], None]]) -> None:
+def _by_either(ways: Mapping[str, Way]) -> list[Reading]:
     """Try them all. The office is reached while either way works, so only the failure of both is raised."""
-    failures = []
-    for way in ways:
+    failures, readings = [], []
+    for name, way in ways.items():
         try:
-            way()
+            readings += way() or []
         except Ended as ended:
             failures.append(ended)
+            readings.append(Reading(name, "warning", f"Its {name} is not working. {ended.outcome.detail}"))
     if failures and len(failures) == len(ways):
         raise failures[0]
+    return readings
 
 
 def _named(characters: list[str]) -> str:

@@ -51,7 +51,9 @@ class _Kept:
     check_at: datetime | None = None
     refused: bool = False
     """Even keeping it ready was refused, so it is left alone until `check_at`."""
-    stored: tuple[Trouble | None, datetime] | None = None
+    flaw: str = ""
+    """What its last check warned of."""
+    stored: tuple[Trouble | None, str, datetime] | None = None
 
 
 @dataclass
@@ -114,6 +116,7 @@ class Preflight:
             if not asked:
                 return
             trouble = trouble and Trouble(trouble.silent, blank(trouble.detail, outlets.secrets(name)))
+            kept.flaw = blank(kept.flaw, outlets.secrets(name))
             trouble = trouble or (None if channel.answers_ahead else _NOT_ASKED)
         except Refusal as refused:
             trouble = Trouble(False, str(refused))
@@ -140,7 +143,9 @@ class Preflight:
             return False, None
         kept.check_at = now + CHECK_AGAIN
         try:
-            errors = [one.detail for one in channel.check_in(self.engine.playbook) if one.level == "error"]
+            readings = channel.check_in(self.engine.playbook)
+            errors = [one.detail for one in readings if one.level == "error"]
+            kept.flaw = " ".join(one.detail for one in readings if one.level == "warning")
             trouble = Trouble(False, " ".join(errors)) if errors else None
         except Ended as ended:
             trouble = Trouble(not isinstance(ended.outcome, Refused), ended.outcome.detail)
@@ -149,14 +154,16 @@ class Preflight:
         return True, trouble
 
     def _store(self, key: Key, kept: _Kept, trouble: Trouble | None, at: datetime) -> None:
-        if kept.stored and kept.stored[0] == trouble and at - kept.stored[1] < STORE_EVERY:
+        flaw = "" if trouble else kept.flaw
+        if kept.stored and kept.stored[:2] == (trouble, flaw) and at - kept.stored[2] < STORE_EVERY:
             return
         # Where another process has just added the row, its finding serves.
         with suppress(IntegrityError), self.engine.database.write() as session:
             if (row := session.get(PreflightRow, (key[0].value, key[1]))) is None:
                 session.add(row := PreflightRow(mode=key[0].value, channel=key[1], at=at))
             row.silent, row.trouble, row.at = bool(trouble and trouble.silent), trouble.detail if trouble else "", at
-        kept.stored = trouble, at
+            row.flaw = flaw
+        kept.stored = trouble, flaw, at
 
 
 @dataclass(frozen=True)
@@ -166,6 +173,8 @@ class Findings:
     """The titles of the channels that answer. One in neither list was not asked, or has not been heard from yet."""
     asked_at: dict[str, datetime] = field(default_factory=dict)
     """By title, for those in either list."""
+    flaws: dict[str, str] = field(default_factory=dict)
+    """By title, what is wrong with one that is ready all the same."""
 
 
 def findings(engine: Engine, session: Session, proposal: Proposal) -> Findings:
@@ -183,7 +192,8 @@ def findings(engine: Engine, session: Session, proposal: Proposal) -> Findings:
     troubles = {row.channel: Trouble(row.silent, row.trouble) for row in rows if row.trouble}
     ready = sorted(titles[row.channel] for row in rows if not row.trouble)
     asked_at = dict(sorted((titles[row.channel], row.at) for row in rows))
-    return Findings(forecast(proposal.plan, troubles, titles), ready, asked_at)
+    flaws = dict(sorted((titles[row.channel], row.flaw) for row in rows if row.flaw))
+    return Findings(forecast(proposal.plan, troubles, titles), ready, asked_at, flaws)
 
 
 def _sends(session: Session, message_id: str) -> list[tuple[str, bool, tuple[Rendering, ...]]]:

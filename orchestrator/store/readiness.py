@@ -36,6 +36,8 @@ class PreflightRow(Row, table=True):
     channel: str = Field(primary_key=True)
     silent: bool = False
     trouble: str = ""
+    flaw: str = ""
+    """What is wrong with a channel that would still send, such as one address of several."""
     at: datetime = time_column()
 
 

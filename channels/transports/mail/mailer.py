@@ -81,12 +81,13 @@ class Mailer:
             return [Reading("email", level, _takes_none_for(refused))]
         return [Reading("email", "ok", "The mail server would take a message over verified TLS. None was sent.")]
 
-    def check_in(self, recipients: Sequence[str]) -> None:
-        """As `probe`, for repeated use. Raises `Ended` where none of them would get a mail."""
+    def check_in(self, recipients: Sequence[str]) -> list[Reading]:
+        """As `probe`, for repeated use. Raises `Ended` where none of them would get a mail, and warns of some."""
         with self._sparing_the_account():
             refused = self._not_taken(recipients)
         if refused and len(refused) == len(recipients):
             raise Ended(Refused(_takes_none_for(refused)))
+        return [Reading("email", "warning", _takes_none_for(refused))] if refused else []
 
     def stay_ready(self, mails: int) -> None:
         """Keep sessions open and signed in for so many mails. Raises `Ended` where that fails."""
