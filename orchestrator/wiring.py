@@ -24,6 +24,7 @@ from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
 from orchestrator.operations.memory import give_back, share_one_heap
 from orchestrator.operations.opening import Expect, bring_up, note_use
+from orchestrator.operations.restored import call_for_a_look
 from orchestrator.readiness import secret_key
 from orchestrator.readiness.preflight import LOOK_EVERY, Preflight
 from orchestrator.readiness.schedule import run_if_due
@@ -46,6 +47,7 @@ DATABASE_WAIT = 30
 HEARTBEAT_EVERY = 30
 ALARM_EVERY = 5
 READINESS_EVERY = 60
+RESTORED_EVERY = 300
 EXPIRY_EVERY = 60
 BACKUPS_EVERY = 120
 """Seconds between looks at whether one is due."""
@@ -113,7 +115,9 @@ def running(engine: Engine) -> Iterator[None]:
     maps = every(MAP_EVERY, "map", partial(warm_map, engine))
     runner = WebRunner(engine, url) if url else ThreadRunner(engine)
     expiry = every(EXPIRY_EVERY, "expiry", partial(mark_expired, engine), first_after=EXPIRY_EVERY)
-    with _sending(engine, runner), beating, alarm, maps, expiry, _checking(engine), _backing_up(engine):
+    # At once, and again in case the database took no writes then.
+    restored = every(RESTORED_EVERY, "restore's page", partial(call_for_a_look, engine))
+    with _sending(engine, runner), beating, alarm, maps, expiry, restored, _checking(engine), _backing_up(engine):
         yield
 
 

@@ -7,16 +7,19 @@ from datetime import datetime
 from sqlalchemy import or_, union, update
 from sqlmodel import Session, col, select
 
-from orchestrator.engine import deliveries, launch
+from orchestrator.engine import deliveries, launch, restores
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
+from orchestrator.engine.restores import RESTORED
+from orchestrator.engine.transaction import changing
 from orchestrator.store import timeline
 from orchestrator.store.paging import Alarm
-from orchestrator.store.tables import Chain, Delivery, Goal, MessageRow, Page, Status, Timer, Transport
+from orchestrator.store.tables import Chain, Delivery, Event, Goal, MessageRow, Page, Status, Timer, Transport
 from orchestrator.store.timeline import Kind
+from workflows.message import time_and_day
 from workflows.vocabulary import State
 
-RESTORED = "restored"
+_CHECK_ALL = "Any warning sent since is missing from the console and the public page. Find out whether there was one."
 _PENDING = or_(
     col(Transport.due_at).is_not(None), col(Transport.lease_until).is_not(None), col(Transport.state) == State.PAUSED
 )
@@ -28,8 +31,9 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     in_hand = union(
         select(Transport.incident_id).where(_PENDING),
         select(Goal.incident_id).where(or_(col(Goal.deadline).is_not(None), col(Goal.due_at).is_not(None))),
+        # As of the backup, since one that has expired by now may have been extended.
         select(MessageRow.incident_id).where(
-            or_(col(MessageRow.status) == Status.SUBMITTED, col(MessageRow.expires_at) > engine.clock())
+            or_(col(MessageRow.status) == Status.SUBMITTED, col(MessageRow.expires_at) > made_at)
         ),
     )
     incidents = sorted(session.connection().execute(in_hand).scalars())
@@ -40,7 +44,7 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     session.exec(update(MessageRow).where(reminders).values(due_at=MessageRow.expires_at, timer=Timer.EXPIRY))
     for incident_id in incidents:
         with _changing(engine, session, incident_id) as change:
-            change.record(RESTORED, f"{said} No retry or backup will start by itself.")
+            change.record(RESTORED, f"{said} No retry or backup will start by itself.", made_at=made_at.isoformat())
             _write_the_rest(change)
             session.exec(
                 update(Goal).filter_by(incident_id=incident_id).values(deadline=None, due_at=None, remind_at=None)
@@ -49,8 +53,38 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
             _doubt_pending(change)
             _void_submissions(change)
     with _changing(engine, session, timeline.SITE) as change:
-        change.record(RESTORED, said, incidents=incidents)
+        change.record(RESTORED, said, incidents=incidents, made_at=made_at.isoformat())
     return incidents
+
+
+def call_for_a_look(engine: Engine) -> None:
+    """Page once about a restore. It is for start-up, since only then are the backup's own paging settings in use."""
+    with engine.database.read() as session:
+        if (restore := _last_restore(session, timeline.SITE)) is None or "made_at" not in restore.data:
+            return
+        if restores.page_about(session, timeline.SITE, _CHECK_ALL, restore.number):
+            return
+    made_at = datetime.fromisoformat(restore.data["made_at"]).astimezone(engine.playbook.zone)
+    said = f"Tocsin was restored from a backup of {time_and_day(made_at, engine.clock())}."
+    # The site's page is last, so that a crash part of the way leaves the rest to the next start.
+    for chain_id in (*restore.data["incidents"], timeline.SITE):
+        ask = _CHECK_ALL if chain_id == timeline.SITE else restores.CHECK_IT
+        with changing(engine, chain_id) as change:
+            own = _last_restore(change.session, chain_id)
+            if own and not restores.page_about(change.session, chain_id, ask, own.number) and _in_doubt(change):
+                change.page(f"{said} {ask}")
+
+
+def _last_restore(session: Session, chain_id: str) -> Event | None:
+    query = select(Event).filter_by(chain_id=chain_id, kind=RESTORED)
+    return session.exec(query.order_by(col(Event.number).desc()).limit(1)).first()
+
+
+def _in_doubt(change: Change) -> bool:
+    """An incident that was never approved has no board, and the site's own page covers it."""
+    if change.chain.id == timeline.SITE:
+        return True
+    return change.incident.latest_id is not None and bool(restores.unchecked(change.session, [change.chain.id]))
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from starlette.concurrency import run_in_threadpool
 
 from orchestrator.access.approving import may_override
 from orchestrator.access.roles import Caller, Scope
-from orchestrator.engine import actions
+from orchestrator.engine import actions, restores
 from orchestrator.engine.change import found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.people import counted
@@ -157,6 +157,17 @@ class AddNote(Command):
         with engine.database.read() as session:
             found(session.get(IncidentRow, key), key)
         actions.add_note(engine, key, who.name, self.text)
+        return Done(f"/incidents/{key}")
+
+
+@offer("/incidents/{id}/restore-checked", Scope.OPERATE)
+class MarkRestoreChecked(Command):
+    """After a restore: someone has found out that no later message is missing from this incident."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        with engine.database.read() as session:
+            found(session.get(IncidentRow, key), key)
+        restores.mark_checked(engine, key, who.name)
         return Done(f"/incidents/{key}")
 
 

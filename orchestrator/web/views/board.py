@@ -3,20 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, String, cast, func, or_
 from sqlmodel import Session, col, select
 
+from orchestrator.engine import restores
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.follow_ups import draft_for_right_place, told_outside
 from orchestrator.engine.history import all_goals, approved_messages, lifts_among, standing_goals
 from orchestrator.store.columns import includes
-from orchestrator.store.tables import STAND_DOWN, Delivery, Event, Goal, IncidentRow, MessageRow, Status
+from orchestrator.store.tables import STAND_DOWN, Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.web.views import incidents
+from orchestrator.web.views.afterward import Afterward, afterward_of
 from orchestrator.web.views.deliveries import Line, goals_of, lines_of
-from orchestrator.web.views.targets import Target, target_of
+from orchestrator.web.views.targets import Target, is_withheld, target_of
 from orchestrator.web.views.titles import incident_title
 from workflows.message import Message
 from workflows.problems import refusal
@@ -57,6 +60,14 @@ class Lift:
     message_id: str
     zones: tuple[str, ...]
     targets: list[Target]
+    untold: tuple[Medium, ...] = ()
+    """Media that had the warning, and that it left out."""
+
+    @property
+    def missed(self) -> tuple[Medium, ...]:
+        """Where people in its zones may have the warning as the last word."""
+        short = (one.medium for one in self.targets if one.reach is not Reach.FULL and not one.short.not_needed)
+        return in_order({*short, *self.untold})
 
     def as_json(self) -> dict[str, Any]:
         return {"message_id": self.message_id, "zones": self.zones, "media": [one.as_json() for one in self.targets]}
@@ -89,6 +100,10 @@ class Board:
     title: str = ""
     phones_unwarned: bool = False
     """None of several messages is known to have reached phones, and IPAWS can have taken none."""
+    afterward: list[Afterward] = field(default_factory=list)
+    """Of the message shown, and of the lifts."""
+    restored_from: datetime | None = None
+    """The time of the backup that this was restored from, until someone has checked what was sent since."""
 
     @property
     def current(self) -> bool:
@@ -111,6 +126,16 @@ class Board:
         """All that has yet to arrive: the warning's own, a silent Cancel's, and those of all-clears for some zones."""
         every = (*self.targets, *self.cancels, *(target for lift in self.lifts for target in lift.targets))
         return [target for target in every if target.reach is not Reach.FULL and not target.short.not_needed]
+
+    @property
+    def never_told(self) -> list[Target]:
+        """What Tocsin will not send after all, so that only a person can tell those people."""
+        lifts = (one for lift in self.lifts for one in lift.targets)
+        stopped = (one for one in lifts if one.status is Progress.STOPPED or one.withheld)
+        return [one for one in (*(one for one in self.targets if one.withheld), *stopped) if one in self.short]
+
+    def not_lifted_on(self, zone: str) -> tuple[Medium, ...]:
+        return next((lift.missed for lift in reversed(self.lifts) if zone in lift.zones), ())
 
     @property
     def lines(self) -> list[Line]:
@@ -144,6 +169,7 @@ class Board:
             "lifts": [lift.as_json() for lift in self.lifts],
             "heard_on_air": self.heard,
             "narrowed": self.narrowed,
+            "restored_from": self.restored_from,
             "right_place_draft": self.right_place and self.right_place.id,
         }
 
@@ -174,18 +200,17 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
         )
         standing = [] if message_id else [goal for goal in every if goal.replaced_at is None]
         lifted = lifts_among(messages)
-        if row.superseded_at is None and row.id not in lifted:
+        if row.id not in lifted:
             # A medium on which the latest message was withheld must not simply vanish.
-            ours = (goal for goal in every if goal.message_id == row.id and goal.replaced_at)
+            gone = (goal for goal in every if goal.message_id == row.id and goal.replaced_at)
+            ours = (goal for goal in gone if row.superseded_at is None or is_withheld(goal, row))
             shown = shown | {goal.medium: goal for goal in ours if goal.medium not in shown}
         beside = [
             goal for goal in standing if shown.get(goal.medium, goal) is not goal and goal.message_id not in lifted
         ]
-        lifts = [
-            Lift(key, lift.lifts, [target_of(engine, session, incident, rows[key], goal) for goal in goals])
-            for key, lift in lifted.items()
-            if (goals := [goal for goal in standing if goal.message_id == key])
-        ]
+        sent = [message_of(one) for one in messages]
+        zone_status = zones_to_show(sent)
+        lifts = [] if message_id else _lifts(engine, session, incident, rows, every, zone_status)
         targets, cancels = (
             [target_of(engine, session, incident, rows[goal.message_id], goal) for goal in goals]
             for goals in (shown.values(), beside)
@@ -196,7 +221,8 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
                 only = or_(*(includes(Delivery.media, medium) for medium in kept))
                 lanes += _lanes(engine, session, incident, earlier, only)
         message, warned = message_of(row), (goal.medium for goal in every if goal.reach is not Reach.NONE)
-        sent, of_lifts = [message_of(one) for one in messages], [one for lift in lifts for one in lift.targets]
+        of_lifts = [one for lift in lifts for one in lift.targets]
+        endings = (row, *(rows[lift.message_id] for lift in lifts))
         return Board(
             incident=incident,
             standing=incidents.standing_of(incident, engine.clock()),
@@ -220,10 +246,35 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             right_place=session.get(MessageRow, draft_for_right_place(rows.get(incident.latest_id or "", row))),
             events=incidents.events_before(session, incident_id, None, RECENT_EVENTS),
             lifts=lifts,
-            zone_status=zones_to_show(sent),
+            zone_status=zone_status,
             title=incident_title(session, incident),
             phones_unwarned=len(messages) > 1 and _phones_unwarned(session, incident_id, every),
+            afterward=[after for one in endings if (after := afterward_of(session, one, rows, every))],
+            restored_from=restores.unchecked(session, [incident_id]).get(incident_id),
         )
+
+
+def _lifts(
+    engine: Engine,
+    session: Session,
+    incident: IncidentRow,
+    rows: dict[str, MessageRow],
+    every: Sequence[Goal],
+    zone_status: dict[str, ZoneStatus],
+) -> list[Lift]:
+    """While a zone shows as lifted, its all-clear shows on every medium, even those where it was stopped."""
+    lifted, lifts = lifts_among(rows.values()), []
+    last = {zone: key for key, lift in lifted.items() for zone in lift.lifts}
+    relied_on = {key for zone, key in last.items() if zone_status.get(zone) is ZoneStatus.LIFTED and not incident.ended}
+    for key, lift in lifted.items():
+        whole = key in relied_on
+        if goals := [goal for goal in every if goal.message_id == key and (whole or goal.replaced_at is None)]:
+            before = (goal for goal in every if rows[goal.message_id].number < rows[key].number)
+            warned = {goal.medium for goal in before if goal.reach in (Reach.FULL, Reach.PARTIAL)}
+            untold = in_order(warned - {goal.medium for goal in goals}) if whole else ()
+            targets = [target_of(engine, session, incident, rows[key], goal) for goal in goals]
+            lifts.append(Lift(key, lift.lifts, targets, untold))
+    return lifts
 
 
 def _phones_unwarned(session: Session, incident_id: str, goals: Sequence[Goal]) -> bool:

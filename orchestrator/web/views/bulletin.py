@@ -9,6 +9,7 @@ from sqlalchemy import bindparam, func, select
 from sqlmodel import Session, col
 
 from channels.web.feed import KEPT_AFTER_END
+from orchestrator.engine import restores
 from orchestrator.engine.change import message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.history import approved_messages
@@ -54,6 +55,8 @@ class Bulletin:
     """Ground that those incidents no longer cover."""
     whole: bool = True
     """False where some incident could not be read, so that no place is known to be outside every warning."""
+    restored: bool = False
+    """Some incident came back from a backup, and nobody has yet checked it for later messages."""
 
     @cached_property
     def edition(self) -> str:
@@ -87,7 +90,7 @@ def version_of(engine: Engine) -> Hashable:
         # A scheduled message comes into force as its deliveries leave their hold.
         held = connection.scalar(_HELD, {"ids": [row.latest_id for row in incidents]}) if incidents else 0
     standing = frozenset((row.id, row.latest_id, row.ended, row.expires_at <= now) for row in incidents)
-    # The minute stands for what changes slowly: the date, the agency's name, a saved zone.
+    # The minute stands for what changes slowly: the date, the agency's name, a saved zone, a restore's check.
     return mode, standing, pages, held, now.timestamp() // 60, engine.atlas().version
 
 
@@ -98,6 +101,8 @@ def bulletin_of(engine: Engine) -> Bulletin:
         latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
         posts = [_post(session, page) for page in pages if latest.get(page.incident.id) is page]
         covers, former, whole = _covers(engine, session)
+        asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
+        restored = restores.unchecked(session, session.connection().scalars(_INCIDENTS, asked).all())
     in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
     return Bulletin(
         in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
@@ -105,6 +110,7 @@ def bulletin_of(engine: Engine) -> Bulletin:
         covers=sorted(covers, key=lambda pair: (pair[1].message.threat_to_life, pair[1].message.issued), reverse=True),
         former=former,
         whole=whole,
+        restored=bool(restored),
     )
 
 

@@ -51,6 +51,8 @@ class Target:
     short: Shortfall
     waiting: tuple[str, ...] = ()
     """Channels that are paused for it while a backup has it, though they may go on trying for other media."""
+    withheld: bool = False
+    """A last check stopped it, since it would have misled by then. Nothing takes its place."""
 
     @property
     def is_cancel(self) -> bool:
@@ -77,6 +79,13 @@ def is_live(goal: Goal, row: MessageRow, now: datetime) -> bool:
     return goal.replaced_at is None and row.expires_at is not None and row.expires_at > now
 
 
+def is_withheld(goal: Goal, row: MessageRow) -> bool:
+    """It was stopped short, and not by a later message of its own incident."""
+    if goal.replaced_at is None or goal.reach is Reach.FULL:
+        return False
+    return row.superseded_at is None or goal.replaced_at < row.superseded_at
+
+
 def is_late(goal: Goal, now: datetime, *, halted: bool) -> bool:
     """For a goal that is unfinished. Its deadline is cleared once it has passed, and also while a cancel waits."""
     if goal.rung > 0 or goal.status is Progress.EXHAUSTED:
@@ -90,9 +99,12 @@ def target_of(engine: Engine, session: Session, incident: IncidentRow, row: Mess
     unfinished = live and goal.reach is not Reach.FULL and not short.not_needed
     below = climb_of(goal, row.kind, ()).next_rung if unfinished and short.climbing else None
     backup = goal.ladder[below]["channels"] if below is not None and goal.status is Progress.OPEN else []
+    withheld = is_withheld(goal, row) and not short.not_needed
     tone: Tone
     if goal.reach is Reach.FULL:
         tone = "good"
+    elif withheld:
+        tone = "wait"
     elif short.not_needed or goal.replaced_at:
         tone = "quiet"
     else:
@@ -117,6 +129,7 @@ def target_of(engine: Engine, session: Session, incident: IncidentRow, row: Mess
         unwritten=goal.unwritten,
         short=short,
         waiting=tuple(goal.paused),
+        withheld=withheld,
     )
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from orchestrator.engine.history import ALONE, RECALL
+from orchestrator.engine.history import RECALL
+from orchestrator.web.views.afterward import Afterward
 from orchestrator.web.views.board import Board
 from orchestrator.web.views.deliveries import Line
 from orchestrator.web.views.targets import Target, Tone
@@ -41,6 +42,12 @@ def verdict_of(board: Board, now: datetime) -> Verdict:
     elif not short:
         said = [_all_out(board)]
         tone = "good" if board.reached and tone == "quiet" else tone
+    for after in board.afterward:
+        said += _afterward(board, after)
+        tone = "quiet" if tone == "good" and after.uncorrected else tone
+    if board.restored_from:
+        said.insert(0, "Tocsin was restored from a backup. Later messages may be missing, and must be checked.")
+        tone = "bad" if tone == "bad" else "wait"
     if board.incident.halted_by:
         said.insert(0, "The warning is paused, because a cancel is waiting for approval.")
     if board.stand_down:
@@ -111,7 +118,23 @@ def _holds(board: Board, live: Sequence[Target], now: datetime) -> list[str]:
     ]
 
 
-def _name(board: Board, target: Target) -> str:
+def _afterward(board: Board, after: Afterward) -> list[str]:
+    name = _name(board, after)
+    if not after.outdated:
+        said = [f"{name} was then stopped on {names_of(after.stopped)}"] if after.stopped else []
+        said += [f"{name} went in other words to {names_of(after.reworded)}"] if after.reworded else []
+        return [sentence(words) for words in said]
+    said = [f"{name} said that another warning stands, and that one has ended"]
+    if corrected := {*after.stopped, *after.reworded} - {*after.uncorrected}:
+        said.append(f"that word was taken back on {names_of(corrected)}")
+    if silenced := {*after.stopped} & {*after.uncorrected}:
+        said.append(f"it no longer repeats on {names_of(silenced)}")
+    if after.uncorrected:
+        said.append(f"people who had it from {names_of(after.uncorrected, 'or')} have had no correction")
+    return [sentence(words) for words in said]
+
+
+def _name(board: Board, target: Target | Afterward) -> str:
     zones = next((lift.zones for lift in board.lifts if lift.message_id == target.message_id), ())
     return f"the {target.kind} for {listed(zones)}" if zones else f"the {target.kind}"
 
@@ -123,10 +146,10 @@ def _all_out(board: Board) -> str:
         return "Nobody is left to tell." if told_by_stop_gap else "Nothing had gone out, so nothing more is sent."
     if board.row.id.endswith(RECALL) and board.incident.about_id:
         return "This alert is stopped, because the warning that it spoke of has ended or changed."
-    if any(target.message_id in (board.row.id + RECALL, board.row.id + ALONE) for target in board.reached):
-        return f"The {kind} has gone out. Its word that another warning stands was taken back when that one ended."
     if kind is MessageKind.CANCEL:
         return "The warning is stopped wherever it went."
+    if after := next((one for one in board.afterward if one.message_id == board.row.id), None):
+        return f"The {kind} has gone out to {names_of(after.went)}." if after.went else f"The {kind} is stopped."
     latest = [target.medium for target in board.reached if target.message_id == board.row.id]
     earlier = [target.medium for target in board.reached if target.message_id != board.row.id]
     said = f"The {kind} has gone out to {names_of(latest)}" if latest else f"The {kind} has gone to nobody new"
