@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -27,8 +28,13 @@ class SilentCancel:
 def silence_before(
     ending: Message, history: History, playbook: Playbook, now: datetime, others: Mapping[str, Message]
 ) -> SilentCancel | None:
-    """For an all-clear, since one that does not reach phones would leave them repeating the warning."""
+    """Where phones may be left repeating the warning: an all-clear leaves them out, or could be held."""
     if ending.kind is not MessageKind.ALL_CLEAR or ending.lifts or Medium.WEA not in history.media:
+        return None
+    rule, zone = playbook.blackout, ZoneInfo(ending.timezone)
+    night = blackout_start(rule, zone, now)
+    may_be_held = blackout_end(rule, zone, now) or (night and night < ending.expires)
+    if Medium.WEA in ending.media and not may_be_held:
         return None
     on_phones = [
         sent.model_copy(update={"media": (Medium.WEA,)}) for sent in history.messages if Medium.WEA in sent.media
@@ -37,15 +43,8 @@ def silence_before(
     return SilentCancel(notice_form(MessageKind.CANCEL, history, playbook, now, others=list(others.values())), history)
 
 
-def may_leave_phones(ending: Message, playbook: Playbook, now: datetime) -> bool:
-    """It leaves them out, or the blackout could hold it."""
-    rule, zone = playbook.blackout, ZoneInfo(ending.timezone)
-    night = blackout_start(rule, zone, now)
-    return Medium.WEA not in ending.media or bool(blackout_end(rule, zone, now) or (night and night < ending.expires))
-
-
 def recall_of(said: Message, plan: Plan) -> SilentCancel | None:
-    """For a message that says that some warning stands, where it would go on repeating that."""
+    """For a message that another warning can make false, where it would go on repeating."""
     if said.kind is MessageKind.CANCEL or not (media := in_order(REPEATING.intersection(said.media))):
         return None
     channels = {medium: tuple(name for rung in plan.ladders[medium] for name in rung.channels) for medium in media}
@@ -61,14 +60,15 @@ def alone_form(
     now: datetime,
     others: Mapping[str, Message],
 ) -> dict[str, Any] | None:
-    """None where someone has rewritten the prepared words, since nobody can tell what they would have written."""
-    prepared, plain = (
-        notice_form(ending.kind, history, playbook, now, ending.wrong_place, history.launched, standing)
-        for standing in (list(others.values()), [])
-    )
-    if validate(Incident, form).text != validate(Incident, prepared).text:
+    """The ending without its word that another warning stands, or with that word if it has none.
+
+    None where someone has rewritten the prepared words, since nobody can tell what they would have written.
+    """
+    worded = partial(notice_form, ending.kind, history, playbook, now, ending.wrong_place, history.launched)
+    if validate(Incident, form).text != validate(Incident, worded(list(others.values()))).text:
         return None
-    return {**form, "text": plain["text"], "action": plain["action"]}
+    other = worded(another=not ending.another_stands)
+    return {**form, "text": other["text"], "action": other["action"]}
 
 
 def notice_of_rest(rest: Message, provisos: Collection[Medium]) -> Problem:

@@ -39,6 +39,7 @@ from workflows.rules.paging import APPROVAL, Cause, Until
 from workflows.vocabulary import MessageKind, Mode, labels
 from workflows.wording import overrides
 from workflows.wording.dating import with_fixed_days
+from workflows.wording.notice_words import was_written_beside_another
 from workflows.wording.phrasebook import Phrasebook
 
 _EASY_TO_READ_OUT = "23456789ACDEFGHJKLMNPQRTUVWXY"
@@ -221,6 +222,9 @@ def refuse_if_ended(incident: IncidentRow, kind: MessageKind | None = None) -> N
 
     An all-clear may follow a cancel, which tells nobody on phones.
     """
+    if incident.about_id and kind is MessageKind.ALL_CLEAR:
+        said = "This alert only told of a change in another warning's area, so an all-clear would be taken for its end."
+        raise refusal("ended", "incident", f"{said} To end that warning, go to its own board.")
     if incident.ended and (incident.ended, kind) != (MessageKind.CANCEL, MessageKind.ALL_CLEAR):
         raise refusal("ended", "incident", f"This incident ended with its {incident.ended}. Open a new one.")
 
@@ -229,6 +233,9 @@ def _refuse_if_outdated(change: Change, row: MessageRow, draft: Message) -> None
     latest = change.incident.latest_id
     if speaks_falsely(change.session, change.incident, change.now) and row.kind is MessageKind.ALERT:
         raise refusal("stale", "form", f"{NO_LONGER_TRUE} Discard this draft.")
+    if draft.another_stands and not was_written_beside_another(draft):
+        said = "Another warning has begun over this area since this was written, and people would take it for its end."
+        raise refusal("stale", "form", f"{said} Discard this draft, and begin again, for words that say so.")
     if (
         row.follows_id
         and latest

@@ -8,8 +8,9 @@ from channels.base import report_defect
 from orchestrator.engine import deliveries, ladders, orders, winding_up
 from orchestrator.engine.change import Change
 from orchestrator.engine.history import REST, carried_by
+from orchestrator.engine.outdated import why_to_take_back
 from orchestrator.engine.overtaken import withdraw_if_overtaken
-from orchestrator.store.tables import Delivery, MessageRow, Progress, Transport
+from orchestrator.store.tables import Delivery, MessageRow, Progress, Timer, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
 from workflows.playbook import RetryPolicy
@@ -59,6 +60,8 @@ def leave_for(change: Change, transport: Transport, delivery: Delivery, *, once_
 
 def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Move) -> bool:
     """True where the request may not be made now. The transport then has its next due time, or is paused."""
+    if transport.urgent and _is_being_taken_back(change, delivery):
+        return _put_off(change, transport, WAIT_FOR_EARLIER)
     if move is Move.REPEAT:
         waits = _is_paused(change, transport, delivery) or _another_is_sending(change, delivery)
         return waits and _put_off(change, transport, WAIT_FOR_DOUBT)
@@ -94,6 +97,18 @@ def settle(change: Change, transport: Transport, delivery: Delivery, detail: str
 
 def _put_off(change: Change, transport: Transport, wait: timedelta) -> bool:
     transport.due_at = change.now + wait
+    return True
+
+
+def _is_being_taken_back(change: Change, delivery: Delivery) -> bool:
+    """Another warning has just made it false, and a timer is about to reword it or stop it."""
+    row, incident = change.row(delivery.message_id), change.incident
+    if not (row.kind in NOTICES or incident.about_id) or not incident.expires_at or incident.expires_at <= change.now:
+        return False
+    if not why_to_take_back(change.session, incident, row, change.now):
+        return False
+    if row.due_at is None or row.due_at > change.now:
+        row.timer, row.due_at = Timer.OTHERS, change.now
     return True
 
 

@@ -23,7 +23,7 @@ UNSENT = (State.HELD, State.DUE)
 REST = "-rest"
 """After a lift's id, it names the update that went with it."""
 RECALL, ALONE = "-recall", "-alone"
-"""After the id of a message that says that a warning stands: its silent Cancel, and itself without that word."""
+"""After the id of a message that another warning has made false: its silent Cancel, and itself in other words."""
 ZONE = func.coalesce(col(Delivery.rendering)["zone"].as_string(), "")
 """The zone that a delivery is for, where work is given out zone by zone."""
 

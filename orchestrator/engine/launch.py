@@ -47,6 +47,9 @@ def launch(change: Change, row: MessageRow, proposal: Proposal, *, released: boo
     send_out(change, row, proposal, older, released=released, beside=lifts)
     if older and outdated_messages(change.session, incident.mode, change.now):
         row.timer, row.due_at = Timer.OTHERS, change.now
+    elif message.warns:
+        # An ending may be repeating over this area. Looking for one waits until the warning has left.
+        row.timer, row.due_at = Timer.OTHERS, max(change.now + ladders.WIDE_WAIT, message.issued)
 
 
 def send_out(

@@ -1,4 +1,4 @@
-"""Finding the messages that say that another incident's warning stands, when it no longer does."""
+"""Finding the messages that another incident's warning has made false, by ending or by beginning."""
 
 from contextlib import suppress
 from datetime import datetime
@@ -6,13 +6,15 @@ from datetime import datetime
 from sqlmodel import Session, col, or_, select
 
 from orchestrator.engine.change import message_of
-from orchestrator.engine.overtaken import speaks_falsely, warnings_over
+from orchestrator.engine.history import RECALL
+from orchestrator.engine.overtaken import speaks_falsely, warnings_over, warnings_since
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status
 from workflows.rules.audiences import NOTICES
 from workflows.vocabulary import Mode
 
 OUTDATED = "This message says that a warning stands which has since ended, or has changed its area."
-"""On the timeline, it also marks the message as dealt with."""
+OVERTAKEN = "Another warning has begun over this area, and this message could be taken for its end."
+"""On the timeline, either also marks the message as dealt with."""
 
 
 def outdated_messages(session: Session, mode: Mode, now: datetime) -> list[MessageRow]:
@@ -21,17 +23,17 @@ def outdated_messages(session: Session, mode: Mode, now: datetime) -> list[Messa
     query = query.where(MessageRow.status == Status.APPROVED, col(MessageRow.expires_at) > now)
     query = query.where(or_(col(MessageRow.kind).in_(NOTICES), col(IncidentRow.about_id).is_not(None)))
     found = session.exec(query.where(col(MessageRow.superseded_at).is_(None))).all()
-    return [row for incident, row in found if is_outdated(session, incident, row, now)]
+    return [row for incident, row in found if why_to_take_back(session, incident, row, now)]
 
 
-def is_outdated(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> bool:
-    """And nothing has been done about it yet."""
+def why_to_take_back(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> str | None:
+    """None where it is still true, or has been dealt with."""
     # Another incident's unreadable message must not stop an ending.
     with suppress(ValueError):
-        if not row.superseded_at and _is_false(session, incident, row, now):
-            noted = select(Event.number).filter_by(chain_id=incident.id, message_id=row.id, text=OUTDATED)
-            return session.exec(noted).first() is None
-    return False
+        if not row.superseded_at and (why := _why_false(session, incident, row, now)):
+            noted = select(Event.number).filter_by(chain_id=incident.id, message_id=row.id)
+            return None if session.exec(noted.where(col(Event.text).in_([OUTDATED, OVERTAKEN]))).first() else why
+    return None
 
 
 def other_has_ended(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> bool:
@@ -41,7 +43,11 @@ def other_has_ended(session: Session, incident: IncidentRow, row: MessageRow, no
     return not warnings_over(session, incident, ending, now)
 
 
-def _is_false(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> bool:
-    if row.kind in NOTICES:
-        return other_has_ended(session, incident, row, now)
-    return speaks_falsely(session, incident, now)
+def _why_false(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> str | None:
+    if other_has_ended(session, incident, row, now) if row.kind in NOTICES else speaks_falsely(session, incident, now):
+        return OUTDATED
+    said = message_of(row)
+    # None of these releases anyone: word of a wrong place says that the danger may be real.
+    if said.another_stands or said.wrong_place or row.id.endswith(RECALL):
+        return None
+    return OVERTAKEN if warnings_since(session, incident, row, now) else None

@@ -7,7 +7,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change, message_of
-from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress, Timer
+from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
 from workflows.message import Message
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import stands_over, still_stands
@@ -15,7 +15,8 @@ from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, Mode, State,
 from workflows.wording.notice_words import says_another_stands
 
 NO_LONGER_TRUE = "The warning that this speaks of has ended, or its area has changed."
-_STILL_OWED = {
+STILL_OWED = {
+    MessageKind.RETRACTION: "They have not been told that this one was false. Tell them, in a new alert.",
     MessageKind.CANCEL: "To tell them that this one is over, send an all-clear. It will say that the other stands.",
     MessageKind.ALL_CLEAR: "They have not been told that this one is over. Tell any who need to know, in a new alert.",
 }
@@ -57,13 +58,12 @@ def warnings_over(
     return [name for name, other in others.items() if stands_over(other, ending.area)]
 
 
-def warnings_since(change: Change, row: MessageRow) -> list[str]:
-    """Those over an ending's area that its writer could not know of."""
-    ending = change.message(row.id)
-    # Where none stood then, any is new, however it came there. The first release did not note whether one stood.
-    none_stood = "another_stands" in ending.model_fields_set and not ending.another_stands
-    since = None if none_stood else row.submitted_at
-    return warnings_over(change.session, change.incident, ending, change.now, launched_since=since)
+def warnings_since(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> list[str]:
+    """Those over a message's area that its writer could not know of."""
+    said = message_of(row)
+    # Where none stood then, any is new, however it came there. Only an ending notes that, and the first release's not.
+    none_stood = not said.warns and "another_stands" in said.model_fields_set and not said.another_stands
+    return warnings_over(session, incident, said, now, launched_since=None if none_stood else row.submitted_at)
 
 
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
@@ -79,11 +79,8 @@ def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
         goal.replaced_at, goal.deadline, goal.due_at = change.now, None, change.now if goal.wide else None
         goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
     deliveries.stop(change, delivery, State.CANCELLED, f"Not sent. {why}")
-    if row.kind is MessageKind.ALL_CLEAR and Medium.WEA in delivery.media and not change.message(row.id).lifts:
-        # It would have ended its own warning on phones, and a silent Cancel must now do that.
-        row.timer, row.due_at = Timer.SILENCE, change.now
     if delivery.media:
-        said = f"The {row.kind} was not sent on {labels(delivery.media)}. {why} {_STILL_OWED.get(row.kind, '')}"
+        said = f"The {row.kind} was not sent on {labels(delivery.media)}. {why} {STILL_OWED.get(row.kind, '')}"
         change.page(said.strip(), message_id=row.id)
     return True
 
@@ -98,4 +95,4 @@ def _would_be_ended_too(change: Change, row: MessageRow, delivery: Delivery) -> 
     # Words that say so already can go. A siren has none.
     if ending.another_stands and says_another_stands(ending) and Medium.SIRENS not in delivery.wanted:
         return []
-    return warnings_since(change, row)
+    return warnings_since(change.session, change.incident, row, change.now)

@@ -61,15 +61,13 @@ class Proposal(Frozen):
     provisos: dict[Medium, Proviso] = Field(default_factory=dict)
     silence: "Proposal | None" = None
     """For an all-clear: the Cancel that stops the warning on phones while the all-clear's own sound cannot go."""
-    spare_silence: "Proposal | None" = None
-    """The same, where only a newer warning over the area could keep the all-clear from phones."""
     rest: "Proposal | None" = None
     """For an all-clear that lifts some zones: the update that keeps the warning in force for the others."""
     rest_form: dict[str, Any] = Field(default_factory=dict)
     recall: "Proposal | None" = None
-    """For a message that says that another warning stands: the silent Cancel that stops it once that is untrue."""
+    """For an ending, or word of a smaller area: the silent Cancel that stops it once another warning makes it false."""
     alone: "Proposal | None" = None
-    """For an ending that says so: itself without that word, for wherever it has not gone by then."""
+    """For an ending: itself as it must read once another warning has ended there, or begun."""
     playbook: str = ""
     """The fingerprint of the playbook that it was checked against."""
 
@@ -135,10 +133,16 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     proposal = _proposed(form, setting)
     message = proposal.message
     # A lift's Cancel would stop the warning beside it too.
-    if not (message.another_stands and not message.lifts) and not (setting.about_another and message.warns):
+    if message.lifts or (message.warns and not setting.about_another):
         return proposal
-    recall = _silent(companions.recall_of(message, proposal.plan), replace(setting, others={}))
-    return proposal.model_copy(update={"recall": recall, "alone": _alone(form, proposal, setting)})
+    history = setting.history
+    silence = history and companions.silence_before(message, history, setting.playbook, setting.now, setting.others)
+    ready = {
+        "silence": _silent(silence, setting),
+        "recall": _silent(companions.recall_of(message, proposal.plan), replace(setting, others={})),
+        "alone": _alone(form, proposal, setting),
+    }
+    return proposal.model_copy(update=ready)
 
 
 def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
@@ -185,16 +189,12 @@ def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
         problems[:0] = _other_warnings(message, standing)
     if Medium.EAS in live.media:
         problems += eas.advise(live, eas_event(live, plan, playbook), eas_route(live, plan, playbook))
-    silence = companions.silence_before(message, history, playbook, setting.now, setting.others) if history else None
-    foreseen = silence and companions.may_leave_phones(message, playbook, setting.now)
     proposal = Proposal(
         message=message,
         plan=plan,
         parcels=parcels,
         problems=_errors_first(problems),
         provisos=shape.provisos,
-        silence=_silent(silence, setting) if foreseen else None,
-        spare_silence=None if foreseen else _silent(silence, setting),
         playbook=fingerprint(playbook),
     )
     return _with_rest(proposal, incident, setting, history) if history and message.lifts else proposal
@@ -208,7 +208,7 @@ def eas_event(message: Message, plan: Plan, playbook: Playbook) -> str:
 
 
 def _other_warnings(notice: Message, names: Sequence[str]) -> list[Problem]:
-    """One that stands is never an error: the officer may know better, and nothing may stop a retraction."""
+    """One that stands is no error here: the officer may know better, and nothing may stop a retraction."""
     if not names:
         return [error("other-warning-ended", "area", OTHER_ENDED)] if says_another_stands(notice) else []
     said = f"Another warning is in force over some or all of this area: {'; '.join(names)}."
@@ -331,11 +331,14 @@ def _with_rest(lift: Proposal, incident: Incident, setting: Setting, history: Hi
 def _alone(form: Mapping[str, Any], ending: Proposal, setting: Setting) -> Proposal | None:
     if ending.message.warns or setting.history is None:
         return None
-    plain = companions.alone_form(form, ending.message, setting.history, setting.playbook, setting.now, setting.others)
-    if plain is None:
+    other = companions.alone_form(form, ending.message, setting.history, setting.playbook, setting.now, setting.others)
+    if other is None:
         return None
-    alone = _proposed(plain, replace(setting, others={}))
-    return alone.model_copy(update={"problems": ()}) if alone.ok or not ending.ok else None
+    alone = _proposed(other, replace(setting, others={}))
+    if ending.ok and any(problem.rule != "other-warning-ended" for problem in errors_in(alone.problems)):
+        return None
+    message = alone.message.model_copy(update={"another_stands": not ending.message.another_stands})
+    return alone.model_copy(update={"message": message, "problems": ()})
 
 
 def _silent(wanted: companions.SilentCancel | None, setting: Setting) -> Proposal | None:

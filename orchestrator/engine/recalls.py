@@ -1,4 +1,4 @@
-"""Taking back word that a warning stands, with the messages that were approved for that along with it."""
+"""Taking back what another warning has made false, with the messages that were approved for that along with it."""
 
 from collections.abc import Collection
 
@@ -7,28 +7,29 @@ from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import proposal_of
 from orchestrator.engine.history import ALONE, RECALL, approved_messages, carried_by, is_unsent
 from orchestrator.engine.launch import launch, send_out
-from orchestrator.engine.outdated import OUTDATED, is_outdated
+from orchestrator.engine.outdated import OVERTAKEN, why_to_take_back
+from orchestrator.engine.overtaken import STILL_OWED
 from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.winding_up import supersede
 from orchestrator.store.tables import MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import REPEATING
-from workflows.vocabulary import Medium, MessageKind, Reach, labels
+from workflows.vocabulary import Medium, MessageKind, Reach, in_order, labels
 
 _CANCELS = "A silent Cancel stops it from showing on more phones."
 
 
 def take_back(change: Change, key: str) -> None:
     row = change.row(key)
-    if not is_outdated(change.session, change.incident, row, change.now):
+    if not (why := why_to_take_back(change.session, change.incident, row, change.now)):
         return
-    change.record(Kind.NOTE, OUTDATED, message_id=key)
+    change.record(Kind.NOTE, why, message_id=key)
     proposal = proposal_of(change.session, key)
     if proposal.message.warns:
         _cancel_whole(change, row, proposal)
     else:
-        _correct_ending(change, row, proposal)
+        _correct_ending(change, row, proposal, overtaken=why == OVERTAKEN)
 
 
 def _cancel_whole(change: Change, row: MessageRow, proposal: Proposal) -> None:
@@ -42,10 +43,12 @@ def _cancel_whole(change: Change, row: MessageRow, proposal: Proposal) -> None:
         change.page("This alert still tells phones how another warning stood, which has changed. Cancel it.")
 
 
-def _correct_ending(change: Change, row: MessageRow, proposal: Proposal) -> None:
-    """Where it is repeating, it is stopped. Where it has yet to arrive, and on the web, it goes in plain words."""
+def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, overtaken: bool) -> None:
+    """Where it is repeating, it is stopped. Where it has yet to arrive, and on the web, it goes in its other words."""
     goals = [goal for goal in change.goals(row.id).values() if goal.replaced_at is None]
     carried = carried_by(change.session, row.incident_id)
+    # A Cancel shows nothing on phones or the feed, so there it misleads nobody.
+    goals = [goal for goal in goals if not (overtaken and row.kind is MessageKind.CANCEL and goal.medium in REPEATING)]
     repeating = [goal.medium for goal in goals if goal.medium in REPEATING and goal.reach is Reach.FULL]
     to_reword = [
         goal.medium
@@ -54,18 +57,36 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal) -> None
         or (goal.medium in ONE_AUDIENCE and goal.reach is not Reach.FULL)
         or is_unsent(change.session, goal, carried)
     ]
+    # With no other words it must not go, and the Cancel then stops its own warning too.
+    stopped = in_order(REPEATING.intersection(to_reword)) if overtaken and not proposal.alone else ()
     released = any(goal.released for goal in goals)
+    reworded = f"It goes to {labels(to_reword)} {'with' if overtaken else 'without'} word of the other warning."
     for ending, prepared, media, said in (
-        (RECALL, proposal.recall, repeating, _CANCELS),
-        (ALONE, proposal.alone, to_reword, f"It goes to {labels(to_reword)} without word of the other warning."),
+        (RECALL, proposal.recall, [*repeating, *stopped], _CANCELS),
+        (ALONE, _other_words(proposal), to_reword, reworded),
     ):
         if prepared and media:
             later = _approved_with(change, row, ending, prepared, said)
             later.number = max(old.number for old in approved_messages(change.session, row.incident_id)) + 1
             send_out(change, later, _only(prepared, media), [row], released=released)
-    if left := [*([] if proposal.recall else repeating), *([] if proposal.alone else to_reword)]:
-        said = f"The {row.kind} for {proposal.message.location} was written while another warning stood there."
+
+    about, unstopped = f"The {row.kind} for {proposal.message.location}", [] if proposal.recall else repeating
+    if not overtaken and (left := [*unstopped, *([] if proposal.alone else to_reword)]):
+        said = f"{about} was written while another warning stood there."
         change.page(f"{said} That one has ended, and {labels(left)} may still say that it stands.", message_id=row.id)
+    if overtaken and unstopped:
+        said = f"{about} may still be repeating on {labels(unstopped)}, where another warning has now begun."
+        change.page(f"{said} Send that warning again if people may take it for over.", message_id=row.id)
+    if stopped and proposal.recall:
+        said = f"{about} was stopped on {labels(stopped)}. A newer warning is in force for the same place."
+        change.page(f"{said} {STILL_OWED[row.kind]}", message_id=row.id)
+
+
+def _other_words(ending: Proposal) -> Proposal | None:
+    """It keeps the first words in its turn, since the other warning can change again."""
+    first = ending.model_copy(update=dict.fromkeys(("silence", "recall", "alone")))
+    kept = {"silence": ending.silence, "recall": ending.recall, "alone": first}
+    return ending.alone and ending.alone.model_copy(update=kept)
 
 
 def _approved_with(change: Change, first: MessageRow, ending: str, proposal: Proposal, said: str) -> MessageRow:

@@ -1,4 +1,4 @@
-"""The silent Cancel that goes ahead of an all-clear whose sound is held or withheld, or that leaves phones out."""
+"""The silent Cancel that goes ahead of an all-clear whose sound is held, or that leaves phones out."""
 
 from sqlmodel import col
 
@@ -19,12 +19,11 @@ SILENCE = "-silence"
 def silence_phones(change: Change, all_clear: MessageRow, proposal: Proposal) -> None:
     """It is a message of its own, numbered before the all-clear and covered by the all-clear's approval."""
     sound = change.goals(all_clear.id).get(Medium.WEA)
-    withheld = sound and sound.replaced_at and change.incident.latest_id == all_clear.id
-    if sound and (sound.reach is Reach.FULL or not (withheld or deliveries.hold_of(change, all_clear.id, Medium.WEA))):
+    if sound and (sound.reach is Reach.FULL or not deliveries.hold_of(change, all_clear.id, Medium.WEA)):
         return
     earlier = [goal for goal in all_goals(change.session, change.chain.id) if goal.medium is Medium.WEA]
     last = next((goal for goal in reversed(earlier) if goal is not sound), None)
-    cancel = proposal.silence or (proposal.spare_silence if withheld else None)
+    cancel = proposal.silence
     if cancel is None or last is None or last.message_id == all_clear.id + SILENCE:
         return
     canceled = [one for one in [change.row(last.message_id)] if one.kind is MessageKind.CANCEL]

@@ -17,8 +17,8 @@ FAR = {"counties": ["Wake"], "polygon": [[35.80, -78.60], [35.80, -78.58], [35.7
 LEAVE = {"event": "EVI", "response": "Evacuate", "action": "Leave now", "text": {}}
 
 
-@pytest.mark.parametrize(("area", "heard"), [(TOWN, False), (FAR, True)])
-def test_a_held_all_clear_is_not_heard_inside_a_newer_warning(make_desk, area, heard):
+@pytest.mark.parametrize("area", [TOWN, FAR])
+def test_a_held_all_clear_says_that_a_newer_warning_stands_over_it(make_desk, area):
     desk = make_desk("us-generic", at=NIGHT)
     desk.launch(media="wea")
     desk.run(minutes=1)
@@ -27,10 +27,10 @@ def test_a_held_all_clear_is_not_heard_inside_a_newer_warning(make_desk, area, h
     first = desk.incident
     desk.launch(media="wea", area=area, duration="3h")
     desk.run(hours=1, minutes=5)
-    assert ("All clear" in desk.received("ipaws")[-1].summary) == heard
-    assert any("A newer warning is in force" in page for page in desk.pages()) != heard
+    (all_clear,) = (item for item in desk.received("ipaws") if "All clear" in item.summary)
+    assert (b"Another warning still stands" in all_clear.content) == (area == TOWN)
     (phones,) = (target for target in board_of(desk.engine, first).targets if target.medium == "wea")
-    assert (phones.reach == "full") == heard
+    assert phones.reach == "full"
 
 
 @pytest.fixture

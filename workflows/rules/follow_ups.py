@@ -14,7 +14,7 @@ from workflows.problems import Problem, error, warning
 from workflows.prose import listed
 from workflows.reading.spelling import format_duration, squeeze
 from workflows.rules.audiences import Carried
-from workflows.rules.zones import ZoneStatus, takes_in_unnamed, zone_statuses, zones_warned
+from workflows.rules.zones import ZoneStatus, status_given, takes_in_unnamed, zone_statuses, zones_warned
 from workflows.vocabulary import WAKING_MEDIA, Medium, in_order
 
 BROADCAST = frozenset({Medium.WEA, Medium.EAS, Medium.NWR})
@@ -118,10 +118,15 @@ def form_for_right_place(form: Mapping[str, Any], history: History) -> dict[str,
 
 
 def narrowed_from(messages: Sequence[Message]) -> Message | None:
-    """The first warning that reached beyond the area now in force, other than into zones that were lifted."""
+    """The first warning that reached beyond the area now in force, other than into zones that were lifted.
+
+    An order for some ground leaves word to get ready standing on the rest, since an evacuation goes in stages.
+    """
     lifted = {zone for sent in messages for zone in sent.lifts}
     told = {*lifted, *messages[-1].area.zones} if lifted and messages[-1].area.from_zones else set()
     untold = (sent for sent in messages if sent.warns and not (sent.area.from_zones and told >= set(sent.area.zones)))
+    if status_given(messages[-1]) in (ZoneStatus.ORDER, ZoneStatus.SHELTER):
+        untold = (sent for sent in untold if status_given(sent) is not ZoneStatus.GET_READY)
     return next((sent for sent in untold if narrows(messages[-1], sent)), None)
 
 

@@ -40,7 +40,7 @@ def zone_statuses(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
                 # Whole counties name no zones, and take in all of them.
                 zones = list(statuses)
             zones += [zone for lift in messages[:index] if takes_in_unnamed(sent, lift) for zone in lift.lifts]
-            status = _status(sent)
+            status = status_given(sent)
             staged = status in (ZoneStatus.ORDER, ZoneStatus.SHELTER)
             kept = {ZoneStatus.LIFTED, *([ZoneStatus.GET_READY] if staged else [])}
             statuses = {zone: was for zone, was in statuses.items() if zone in zones or was in kept}
@@ -61,7 +61,7 @@ def zones_to_show(messages: Sequence[Message]) -> dict[str, ZoneStatus]:
     statuses = zone_statuses(messages)
     if last := next((sent for sent in reversed(messages) if _gives_order(sent)), None):
         # A later drawn area may reach into a zone again without naming it.
-        again = dict.fromkeys(last.area.zones if last.area.has_shape else zones_warned(messages), _status(last))
+        again = dict.fromkeys(last.area.zones if last.area.has_shape else zones_warned(messages), status_given(last))
         ended = not (messages[-1].warns or messages[-1].lifts)
         for zone in zones_warned(messages):
             statuses.setdefault(zone, ZoneStatus.LIFTED if ended else again.get(zone, ZoneStatus.DROPPED))
@@ -83,7 +83,7 @@ def _gives_order(message: Message) -> bool:
     return message.warns and (message.kind is MessageKind.ALERT or message.event != "ADR")
 
 
-def _status(warning: Message) -> ZoneStatus:
+def status_given(warning: Message) -> ZoneStatus:
     asked = {event_codes.ORDERS.get(warning.event), *warning.responses}
     ranked = (("Evacuate", ZoneStatus.ORDER), ("Shelter", ZoneStatus.SHELTER), ("Prepare", ZoneStatus.GET_READY))
     return next((status for response, status in ranked if response in asked), ZoneStatus.WARNED)

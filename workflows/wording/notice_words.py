@@ -15,7 +15,15 @@ from workflows.wording.phrasebook import LANGUAGES, bundled_glossary
 from workflows.wording.slots import say
 from workflows.wording.spanish import source_in_spanish, term_in_spanish
 
-__all__ = ["LANGUAGES", "Notice", "notice_texts", "place_of", "says_another_stands", "which_notice"]
+__all__ = [
+    "LANGUAGES",
+    "Notice",
+    "notice_texts",
+    "place_of",
+    "says_another_stands",
+    "was_written_beside_another",
+    "which_notice",
+]
 
 
 class Notice(Enum):
@@ -388,6 +396,11 @@ def says_another_stands(message: Message) -> bool:
     """In the prepared words, in every language that has them."""
     languages = message.texts.keys() & _ANOTHER_STANDS.keys()
     return all(_ANOTHER_STANDS[language] in message.plain(language).instruction for language in languages)
+
+
+def was_written_beside_another(ending: Message) -> bool:
+    """Its writer was told of another warning. The prepared action says so too, and outlasts an edit of the texts."""
+    return says_another_stands(ending) or _ANOTHER_STANDS["en"] in ending.action
 
 
 def place_of(message: Message) -> places.Places:

@@ -32,11 +32,13 @@ def notice_form(
     wrong_place: bool = False,
     launched: datetime | None = None,
     others: Sequence[Message] = (),
+    *,
+    another: bool = False,
 ) -> dict[str, Any]:
     """A prepared all-clear, cancel or retraction, for everyone that any earlier message could have reached.
 
     `wrong_place` is for a retraction. `launched` is when the alert went out: without it the words give no time.
-    `others` are the warnings that other incidents have in force, anywhere.
+    `others` are the warnings that other incidents have in force, anywhere. `another` words it as if one were here.
     """
     messages = history.messages
     warnings = [sent for sent in messages if sent.warns] or list(messages)
@@ -49,7 +51,7 @@ def notice_form(
     place = _place_of_all(owed_warnings, widest)
     sent_at = clock_time(latest.local(launched)) if launched else ""
     notice = which_notice(kind, latest, test=coding.is_test, advisory=only_informed(messages), wrong_place=wrong_place)
-    another = any(stands_over(other, sent.area) for other in others for sent in widest)
+    another = another or any(stands_over(other, sent.area) for other in others for sent in widest)
     texts = {
         language: notice_texts(notice, language, latest, place[language], sent=sent_at, another=another, told=owed)
         for language in LANGUAGES

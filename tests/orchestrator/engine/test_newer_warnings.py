@@ -1,5 +1,7 @@
 """An ending that waits, while a warning begins over the same people."""
 
+import re
+
 import pytest
 
 from orchestrator.engine import directory, drafts, follow_ups
@@ -9,6 +11,9 @@ from tests.support import NIGHT
 from tests.workflows.wording.built import DRAWN, ZONES
 from workflows.problems import Refusal
 from workflows.vocabulary import MessageKind, Mode
+
+STANDS = b"Another warning still stands"
+BY_HAND = {"en": {"wea_90": "All clear in Apex.", "wea_360": "All clear in Apex. Go outside."}}
 
 
 @pytest.mark.parametrize("how", ["widens into it", "is followed by quiet news"])
@@ -28,8 +33,8 @@ def test_a_held_all_clear_gives_way_however_the_other_warning_came_to_stand(make
         desk.run(minutes=1)
         desk.follow_up("update")
     desk.run(hours=5, minutes=5)
-    assert not [item for item in desk.received("ipaws") if "All clear" in item.summary]
-    assert len(desk.pages("A newer warning is in force", "have not been told")) == 1
+    (all_clear,) = (item for item in desk.received("ipaws") if "All clear" in item.summary)
+    assert STANDS in all_clear.content
 
 
 def test_a_search_for_a_child_does_not_keep_an_all_clear_from_anyone(make_desk):
@@ -57,19 +62,81 @@ def test_a_held_all_clear_that_says_another_warning_stands_is_heard(make_desk):
     assert "All clear" in desk.received("ipaws")[-1].summary
 
 
-def test_subscribers_whose_cancel_was_withheld_can_still_be_told(make_desk):
+def test_a_cancel_that_was_held_tells_subscribers_that_a_newer_warning_stands(make_desk):
     desk = make_desk("us-generic", at=NIGHT)
-    ours = desk.launch(media="subscribers", duration="8h").incident_id
+    desk.launch(media="subscribers", duration="8h")
     desk.run(minutes=5)
     desk.follow_up("cancel")
     desk.launch(media="web", duration="8h")
     desk.run(hours=5, minutes=5)
-    assert desk.pages("The cancel was not sent on Subscribers", "send an all-clear")
-    desk.incident, before = ours, len(desk.received("everbridge"))
+    assert STANDS in desk.received("everbridge")[-1].content
+
+
+def test_a_held_all_clear_goes_in_its_first_words_once_the_newer_warning_has_ended(make_desk):
+    desk = make_desk("us-generic", at=NIGHT)
+    desk.launch(media="wea")
+    desk.run(minutes=1)
     desk.follow_up("all-clear")
-    desk.run(minutes=5)
-    assert desk.reach() == {"subscribers": "full"}
-    assert b"Another warning still stands" in desk.received("everbridge")[before].content
+    desk.launch(media="web", duration="1h")
+    desk.run(hours=5, minutes=5)
+    (all_clear,) = (item for item in desk.received("ipaws") if "All clear" in item.summary)
+    assert STANDS not in all_clear.content
+
+
+@pytest.mark.parametrize(("kind", "fault"), [("retraction", "down"), ("all-clear", "down"), ("all-clear", "slow")])
+def test_an_ending_that_is_late_is_not_the_last_word_inside_a_newer_warning(make_desk, kind, fault):
+    desk = make_desk("us-generic")
+    desk.launch(media="wea")
+    desk.run(seconds=5)
+    desk.fail(ipaws=fault)
+    desk.retract() if kind == "retraction" else desk.follow_up(kind)
+    desk.run(seconds=5)
+    desk.fail(ipaws=None)
+    desk.launch(media="wea", **LEAVE)
+    desk.run(minutes=3, people=False)
+    sounded = [item.content for item in desk.received("ipaws") if b"<msgType>Cancel<" not in item.content]
+    assert (STANDS in sounded[-1], b"Leave now" in b"".join(sounded[:-1])) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "stopped"), [("all-clear", True), ("retraction", True), ("wrong place", False), ("outside", True)]
+)
+def test_a_release_stops_repeating_on_phones_when_a_warning_begins_there(make_desk, kind, stopped):
+    desk = make_desk("us-generic")
+    desk.launch(media="wea", area=COUNTY)
+    desk.run(seconds=5)
+    if kind == "outside":
+        desk.follow_up("update", area=FAR)
+        outside = follow_ups.open_disregard(desk.engine, desk.incident, "officer")
+        desk.approve(drafts.submit(desk.engine, outside.id, "officer"))
+    else:
+        desk.follow_up(kind) if kind == "all-clear" else desk.retract(wrong_place=kind == "wrong place")
+    desk.run(seconds=5)
+    release = re.search(rb"<identifier>([^<]+)", desk.received("ipaws")[-1].content)[1]
+    desk.launch(media="wea", **LEAVE)
+    desk.run(seconds=5)
+    last = desk.received("ipaws")[-1].content
+    assert (b"<msgType>Cancel<" in last and release in last) == stopped
+
+
+def test_those_outside_get_no_all_clear_of_their_own(make_desk):
+    desk = make_desk("us-generic")
+    desk.launch(media="wea", area=COUNTY)
+    desk.follow_up("update", area=FAR)
+    outside = follow_ups.open_disregard(desk.engine, desk.incident, "officer")
+    desk.approve(drafts.submit(desk.engine, outside.id, "officer"))
+    with pytest.raises(Refusal, match="go to its own board"):
+        follow_ups.open_follow_up(desk.engine, outside.incident_id, MessageKind.ALL_CLEAR, "officer")
+
+
+def test_a_zone_that_is_to_get_ready_is_not_told_to_disregard_that(make_desk):
+    desk = make_desk("us-generic")
+    directory.save_zones(desk.engine, ZONES, "admin")
+    desk.launch(media="wea", area={"zones": ["Zone 1"]}, event="CEM", response="Prepare", action="Get ready", text={})
+    desk.follow_up("update", area={"zones": ["Zone 2"]}, **LEAVE)
+    assert not board_of(desk.engine, desk.incident).narrowed
+    with pytest.raises(Refusal, match="nobody outside"):
+        follow_ups.open_disregard(desk.engine, desk.incident, "officer")
 
 
 @pytest.mark.parametrize("kind", ["all-clear", "cancel"])
@@ -81,6 +148,8 @@ def test_an_ending_is_not_approved_in_words_from_before_another_warning_began(ma
     desk.launch(media="web")
     with pytest.raises(Refusal, match="Another warning has begun"):
         desk.approve(waiting)
+    with pytest.raises(Refusal, match="Another warning has begun"):
+        drafts.submit(desk.engine, waiting.id, "officer")
     desk.incident = ours
     desk.follow_up(kind)
     desk.run(seconds=5)
@@ -88,16 +157,17 @@ def test_an_ending_is_not_approved_in_words_from_before_another_warning_began(ma
     assert b"Another warning still stands" in desk.received("ipaws")[-1].content
 
 
-def test_a_warning_stops_on_phones_though_its_all_clear_is_withheld_by_day(make_desk):
+def test_a_warning_stops_on_phones_though_an_all_clear_written_by_hand_is_withheld(make_desk):
     desk = make_desk("us-generic")
     ours = desk.launch(media="wea")
     desk.run(seconds=5)
     desk.fail(ipaws="down")
-    desk.follow_up("all-clear")
+    desk.follow_up("all-clear", text=BY_HAND)
     desk.run(seconds=5)
     desk.launch(media="web")
     desk.stand_in("ipaws").set_fault(None)
     desk.run(seconds=30)
+    assert desk.pages("was stopped on Phones", "have not been told")
     alert, cancel = (item.content for item in desk.received("ipaws"))
     assert (b"<msgType>Cancel<" in cancel, desk.delivery("ipaws", ours).id.encode() in alert) == (True, True)
     assert desk.delivery("ipaws", ours).id.encode() in cancel.partition(b"<references>")[2]
