@@ -186,6 +186,7 @@ def needless(story, verdict):
             if word.medium in BROADCAST or word.stop_gap
         }
         lost = any(story.troubles(name, (*LOSES_REQUESTS, "slow"), story.approvals[0].at, word.at) for name in routes)
+        lost = lost or any(story.troubles(name, ("stall",), word.at, word.at) for name in routes)
         verdict.check("needless", had, f"{story.tell(word)}, and never had the warning", may_have_had_it=lost)
 
 

@@ -168,3 +168,11 @@ def test_a_held_all_clear_stops_the_warning_where_an_earlier_cancel_was_refused(
         *(("fault", "ipaws", "refuse", 100), *follow_up("cancel"), ("wait", 300), *follow_up("all-clear")),
     )
     assert len(got(world, "ipaws")) == 3
+
+
+def test_a_retraction_does_not_wait_to_learn_how_a_request_in_hand_has_ended(judged):
+    world = judged(
+        *(("open", "wake-county", "14:00", "wea, feed", "leave"), ("fault", "ipaws", "down"), ("approve",)),
+        *(("wait", 75), ("confirm", 0, "all"), ("aim", "ipaws", "stall before the record"), ("wait", 15), ("retract",)),
+    )
+    assert len(got(world, "ncem")) >= 2

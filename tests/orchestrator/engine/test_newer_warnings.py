@@ -107,6 +107,7 @@ def test_a_release_stops_repeating_on_phones_when_a_warning_begins_there(make_de
     desk.run(seconds=5)
     if kind == "outside":
         desk.follow_up("update", area=FAR)
+        desk.run(seconds=5)
         outside = follow_ups.open_disregard(desk.engine, desk.incident, "officer")
         desk.approve(drafts.submit(desk.engine, outside.id, "officer"))
     else:
