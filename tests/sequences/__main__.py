@@ -66,8 +66,6 @@ def run(options):
             total.add(tally)
             used += seconds
             print(f"{total.sequences:,} run, {len(total.failures):,} failed", file=sys.stderr)
-            for script, wrongs in tally.failures[: options.show]:
-                print(f'  {wrongs[0]}: --play "{script}"', file=sys.stderr)
     print(*total.report(), sep="\n")
     print(f"{time.monotonic() - began:,.0f} s in all, and {used / total.sequences:.3f} s of processor a sequence")
     return total
