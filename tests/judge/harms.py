@@ -187,6 +187,8 @@ def needless(story, verdict):
         }
         lost = any(story.troubles(name, (*LOSES_REQUESTS, "slow"), story.approvals[0].at, word.at) for name in routes)
         lost = lost or any(story.troubles(name, ("stall",), word.at, word.at) for name in routes)
+        # An office that did part of a request had all of it, if only by phone.
+        lost = lost or any(old.how == CONFIRMED and old.channel == word.channel for old in warned if old.at <= word.at)
         verdict.check("needless", had, f"{story.tell(word)}, and never had the warning", may_have_had_it=lost)
 
 

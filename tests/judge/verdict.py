@@ -33,7 +33,7 @@ ALLOWANCES = {
     "never well": "The route was never well for long enough before the message expired or the record ended",
     "overtaken": "A later message took its place before the route had had long enough",
     "nothing to cancel": "The warning had expired there by itself",
-    "may have had it": "A notice went where a request for the warning was lost on the way, or had not ended",
+    "may have had it": "A notice went where a request for the warning was lost, had not ended, or was done in part",
     "not yet known": "The board showed less than the receipts while a reply was lost or still to come",
 }
 
