@@ -45,7 +45,8 @@ def _rows_of(incident_id):
 
 
 def _copied(row, copy):
-    earlier = timedelta(days=2, hours=copy)
+    # Longer ago than Tocsin goes on marking a web post as expired, since those requests would be counted.
+    earlier = timedelta(days=3, hours=copy)
     values = {key: value - earlier if isinstance(value, datetime) else value for key, value in row.items()}
     values |= {key: f"{row[key]}-{copy}" for key in KEYS if row.get(key)}
     return values | {key: None for key in ("due_at", "deadline", "timer") if key in row}

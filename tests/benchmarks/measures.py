@@ -102,7 +102,7 @@ def under_load():
 def many_partners():
     with Rig().start() as few, Rig().start() as many:
         many.add_partners("Partner", 496)
-        pairs = [[_approve_then_retract(rig) for rig in (few, many)] for _ in range(3 + 15)][3:]
+        pairs = [[_approve_then_retract(rig, turn) for rig in (few, many)] for turn in range(3 + 15)][3:]
         for index, act in enumerate(("Approval", "Retraction")):
             with_few, with_many = (1000 * median(pair[side][index] for pair in pairs) for side in (0, 1))
             yield Figure(f"{act} to WEA with 500 partners, against 4", with_many, with_few, 1.5)
@@ -149,10 +149,11 @@ def _cluster():
         yield rig, redis
 
 
-def _approve_then_retract(rig):
+def _approve_then_retract(rig, turn):
     """Seconds to the WEA for each. The retraction comes once every partner has the alert, so all need it."""
     rig.receivers.count_only(["ipaws"])
-    row = rig.submit("wea, partners")
+    # Each in a place of its own, or it would also cancel the last retraction.
+    row = rig.submit("wea, partners", area={"counties": ["Wake"], "circle": f"35.8,{-78.75 + turn / 100:.2f} 0.3"})
     times = []
     for act in (lambda: rig.approve(row), lambda: retract(rig.engine, row.incident_id, "officer")):
         times.append(rig.timed(act, 1))

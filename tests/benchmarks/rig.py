@@ -110,9 +110,9 @@ class Rig(ExitStack):
         ]
         directory.save_partners(self.engine, entries, "benchmark")
 
-    def submit(self, media=TWELVE):
+    def submit(self, media=TWELVE, **changes):
         """The approver then reads it for a moment."""
-        draft = drafts.open_incident(self.engine, Mode.LIVE, form(media=media), "officer")
+        draft = drafts.open_incident(self.engine, Mode.LIVE, form(media=media, **changes), "officer")
         row = drafts.submit(self.engine, draft.id, "officer")
         with self.engine.database.read() as session:
             drafts.proposal_of(session, row.id)
@@ -143,7 +143,7 @@ class Rig(ExitStack):
         started = time.monotonic()
         call()
         arrivals = self.receivers.take(requests)
-        assert len(arrivals) == requests
+        assert len(arrivals) == requests, [(name, request[1]) for _, name, request in arrivals]
         self.requests = [request for _, _, request in arrivals]
         return max(at for at, _, _ in arrivals) - started
 
