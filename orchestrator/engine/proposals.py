@@ -135,8 +135,8 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     # A lift's Cancel would stop the warning beside it too.
     if message.lifts or (message.warns and not setting.about_another):
         return proposal
-    history = setting.history
-    silence = history and companions.silence_before(message, history, setting.playbook, setting.now, setting.others)
+    history, playbook = setting.history, setting.playbook
+    silence = companions.silence_before(message, history, playbook, setting.now, setting.others) if history else None
     ready = {
         "silence": _silent(silence, setting),
         "recall": _silent(companions.recall_of(message, proposal.plan), replace(setting, others={})),

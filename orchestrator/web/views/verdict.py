@@ -145,7 +145,7 @@ def _all_out(board: Board) -> str:
         told_by_stop_gap = any(target.short.stop_gaps for target in board.not_needed)
         return "Nobody is left to tell." if told_by_stop_gap else "Nothing had gone out, so nothing more is sent."
     if board.row.id.endswith(RECALL) and board.incident.about_id:
-        return "This alert is stopped, because the warning that it spoke of has ended or changed."
+        return "This alert is stopped, because the warning that it spoke of has ended or changed, or another has begun."
     if kind is MessageKind.CANCEL:
         return "The warning is stopped wherever it went."
     if after := next((one for one in board.afterward if one.message_id == board.row.id), None):
