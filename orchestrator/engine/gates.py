@@ -63,6 +63,8 @@ def must_wait(change: Change, transport: Transport, delivery: Delivery, move: Mo
     if transport.urgent and _is_being_taken_back(change, delivery):
         return _put_off(change, transport, WAIT_FOR_EARLIER)
     if move is Move.REPEAT:
+        if withdraw_if_overtaken(change, delivery):
+            return True
         waits = _is_paused(change, transport, delivery) or _another_is_sending(change, delivery)
         return waits and _put_off(change, transport, WAIT_FOR_DOUBT)
     if (wanted := deliveries.still_wanted(change, delivery)) != delivery.wanted:

@@ -8,8 +8,10 @@ from sqlmodel import Session, col, or_, select
 from orchestrator.engine.change import message_of
 from orchestrator.engine.history import RECALL
 from orchestrator.engine.overtaken import speaks_falsely, warnings_over, warnings_since
-from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status
+from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status, Timer
+from workflows.message import Message
 from workflows.rules.audiences import NOTICES
+from workflows.rules.follow_ups import stands_over
 from workflows.vocabulary import Mode
 
 OUTDATED = "This message says that a warning stands which has since ended, or has changed its area."
@@ -17,13 +19,20 @@ OVERTAKEN = "Another warning has begun over this area, and this message could be
 """On the timeline, either also marks the message as dealt with."""
 
 
-def outdated_messages(session: Session, mode: Mode, now: datetime) -> list[MessageRow]:
+def outdated_messages(session: Session, mode: Mode, now: datetime, newer: Message | None = None) -> list[MessageRow]:
+    """Those that speak of another warning, and those that the warning `newer` has begun over."""
     query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.incident_id) == IncidentRow.id)
     query = query.where(IncidentRow.mode == mode, col(IncidentRow.expires_at) > now)
     query = query.where(MessageRow.status == Status.APPROVED, col(MessageRow.expires_at) > now)
     query = query.where(or_(col(MessageRow.kind).in_(NOTICES), col(IncidentRow.about_id).is_not(None)))
-    found = session.exec(query.where(col(MessageRow.superseded_at).is_(None))).all()
-    return [row for incident, row in found if why_to_take_back(session, incident, row, now)]
+    found = []
+    for incident, row in session.exec(query.where(col(MessageRow.superseded_at).is_(None))).all():
+        with suppress(ValueError):
+            said = message_of(row)
+            asked = row.timer is Timer.OTHERS
+            if asked or incident.about_id or said.another_stands or (newer and stands_over(newer, said.area)):
+                found += [row] if why_to_take_back(session, incident, row, now) else []
+    return found
 
 
 def why_to_take_back(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> str | None:

@@ -1,8 +1,9 @@
 """Messages that another incident has made false since they were approved."""
 
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
 from orchestrator.engine import deliveries
@@ -10,11 +11,13 @@ from orchestrator.engine.change import Change, message_of
 from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
 from workflows.message import Message
 from workflows.rules.audiences import ONE_AUDIENCE
-from workflows.rules.follow_ups import stands_over, still_stands
+from workflows.rules.follow_ups import REPEATING, stands_over, still_stands
 from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, Mode, State, labels
 from workflows.wording.notice_words import says_another_stands
 
 NO_LONGER_TRUE = "The warning that this speaks of has ended, or its area has changed."
+_A_RACE = timedelta(minutes=1)
+"""An approval that began this long before a message was written may not have been committed yet."""
 STILL_OWED = {
     MessageKind.RETRACTION: "They have not been told that this one was false. Tell them, in a new alert.",
     MessageKind.CANCEL: "To tell them that this one is over, send an all-clear. It will say that the other stands.",
@@ -33,16 +36,14 @@ def speaks_falsely(session: Session, incident: IncidentRow, now: datetime | None
 
 
 def other_warnings(
-    session: Session, mode: Mode, incident_id: str | None, now: datetime, *, launched_since: datetime | None = None
+    session: Session, mode: Mode, incident_id: str | None, now: datetime, *only: ColumnElement[bool]
 ) -> dict[str, Message]:
     """What every other incident of this mode has in force, by a name that an officer can find it by."""
     query = select(IncidentRow, MessageRow).join(MessageRow, col(MessageRow.id) == IncidentRow.latest_id)
     query = query.where(col(IncidentRow.expires_at) > now, col(IncidentRow.ended).is_(None))
     query = query.where(IncidentRow.mode == mode, col(IncidentRow.about_id).is_(None), IncidentRow.id != incident_id)
-    if launched_since:
-        query = query.where(col(IncidentRow.launched_at) >= launched_since)
     standing = {}
-    for other, row in session.exec(query.order_by(col(IncidentRow.launched_at))):
+    for other, row in session.exec(query.where(*only).order_by(col(IncidentRow.launched_at))):
         # Another incident's unreadable message must not stop a retraction.
         with suppress(ValueError):
             if ((latest := message_of(row)).send_at or now) <= now:
@@ -51,19 +52,22 @@ def other_warnings(
 
 
 def warnings_over(
-    session: Session, incident: IncidentRow, ending: Message, now: datetime, *, launched_since: datetime | None = None
+    session: Session, incident: IncidentRow, ending: Message, now: datetime, *only: ColumnElement[bool]
 ) -> list[str]:
     """The names of other incidents' warnings that people in this ending's area are under."""
-    others = other_warnings(session, incident.mode, incident.id, now, launched_since=launched_since)
+    others = other_warnings(session, incident.mode, incident.id, now, *only)
     return [name for name, other in others.items() if stands_over(other, ending.area)]
 
 
 def warnings_since(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> list[str]:
     """Those over a message's area that its writer could not know of."""
-    said = message_of(row)
-    # Where none stood then, any is new, however it came there. Only an ending notes that, and the first release's not.
-    none_stood = not said.warns and "another_stands" in said.model_fields_set and not said.another_stands
-    return warnings_over(session, incident, said, now, launched_since=None if none_stood else row.submitted_at)
+    said, since = message_of(row), row.submitted_at or now
+    # Only an ending notes whether one stood then, and the first release's did not.
+    if said.warns or said.another_stands or "another_stands" not in said.model_fields_set:
+        return warnings_over(session, incident, said, now, col(IncidentRow.launched_at) >= since)
+    # None stood, so any is new, however it came there. Reading only those that can have come keeps a busy day quick.
+    scheduled = ~col(MessageRow.content).contains('"send_at":null', autoescape=True)
+    return warnings_over(session, incident, said, now, (col(MessageRow.approved_at) >= since - _A_RACE) | scheduled)
 
 
 def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
@@ -78,15 +82,16 @@ def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
     for goal in change.goals_of(delivery):
         goal.replaced_at, goal.deadline, goal.due_at = change.now, None, change.now if goal.wide else None
         goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
-    deliveries.stop(change, delivery, State.CANCELLED, f"Not sent. {why}")
-    if delivery.media:
+    in_doubt = delivery.may_be_out
+    deliveries.stop(change, delivery, State.CANCELLED, f"Not sent{' again' if in_doubt else ''}. {why}")
+    if delivery.media and not in_doubt:
         said = f"The {row.kind} was not sent on {labels(delivery.media)}. {why} {STILL_OWED.get(row.kind, '')}"
         change.page(said.strip(), message_id=row.id)
     return True
 
 
 def _is_heard_as_an_end(row: MessageRow, delivery: Delivery) -> bool:
-    heard = WAKING_MEDIA - ONE_AUDIENCE if row.kind is MessageKind.CANCEL else WAKING_MEDIA
+    heard = WAKING_MEDIA - ONE_AUDIENCE if row.kind is MessageKind.CANCEL else WAKING_MEDIA | REPEATING
     return row.kind in (MessageKind.ALL_CLEAR, MessageKind.CANCEL) and bool(heard.intersection(delivery.wanted))
 
 

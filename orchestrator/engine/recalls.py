@@ -70,12 +70,14 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, over
             later.number = max(old.number for old in approved_messages(change.session, row.incident_id)) + 1
             send_out(change, later, _only(prepared, media), [row], released=released)
 
-    about, unstopped = f"The {row.kind} for {proposal.message.location}", [] if proposal.recall else repeating
+    about = f"The {row.kind} for {proposal.message.location}"
+    in_doubt = {medium for one in carried if one.message == row.id for medium in one.media}.intersection(stopped)
+    unstopped = () if proposal.recall else in_order([*repeating, *in_doubt])
     if not overtaken and (left := [*unstopped, *([] if proposal.alone else to_reword)]):
         said = f"{about} was written while another warning stood there."
         change.page(f"{said} That one has ended, and {labels(left)} may still say that it stands.", message_id=row.id)
     if overtaken and unstopped:
-        said = f"{about} may still be repeating on {labels(unstopped)}, where another warning has now begun."
+        said = f"{about} may be repeating on {labels(unstopped)}, where another warning has now begun."
         change.page(f"{said} Send that warning again if people may take it for over.", message_id=row.id)
     if stopped and proposal.recall:
         said = f"{about} was stopped on {labels(stopped)}. A newer warning is in force for the same place."

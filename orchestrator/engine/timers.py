@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 
@@ -12,7 +13,7 @@ from sqlmodel import col, select
 from channels.base import HANDED_OVER
 from orchestrator.engine import clock, halts, ladders, launch, trouble, winding_up
 from orchestrator.engine.attempts import record_outcome
-from orchestrator.engine.change import Change
+from orchestrator.engine.change import Change, message_of
 from orchestrator.engine.core import Engine, Ticket
 from orchestrator.engine.drafts import page_alternates, proposal_of
 from orchestrator.engine.outdated import OUTDATED, outdated_messages
@@ -115,7 +116,10 @@ def _give_up(engine: Engine, incident_id: str, clearing: Update, failure: Except
 def _take_back_outdated(engine: Engine, incident_id: str) -> None:
     """Before the timer that asks for it is cleared, so that a crash in between only has it looked at again."""
     with engine.database.read() as session:
-        outdated = outdated_messages(session, session.get_one(IncidentRow, incident_id).mode, engine.clock())
+        incident, newer = session.get_one(IncidentRow, incident_id), None
+        with suppress(ValueError):
+            newer = None if incident.ended else message_of(session.get_one(MessageRow, incident.latest_id))
+        outdated = outdated_messages(session, incident.mode, engine.clock(), newer)
     for row in outdated:
         if failure := _tried(engine, row.incident_id, True, partial(take_back, key=row.id)):
             log.error("A message of incident %s could not be taken back", row.incident_id, exc_info=failure)

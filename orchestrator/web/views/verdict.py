@@ -124,7 +124,7 @@ def _afterward(board: Board, after: Afterward) -> list[str]:
         said = [f"{name} was then stopped on {names_of(after.stopped)}"] if after.stopped else []
         said += [f"{name} went in other words to {names_of(after.reworded)}"] if after.reworded else []
         return [sentence(words) for words in said]
-    said = [f"{name} said that another warning stands, and that one has ended"]
+    said = [f"{name} said that another warning stands, and that one has ended or moved"]
     if corrected := {*after.stopped, *after.reworded} - {*after.uncorrected}:
         said.append(f"that word was taken back on {names_of(corrected)}")
     if silenced := {*after.stopped} & {*after.uncorrected}:

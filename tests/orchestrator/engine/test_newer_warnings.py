@@ -199,3 +199,35 @@ def test_a_held_lift_is_not_heard_once_its_zone_is_warned_again_unnamed(make_des
     desk.run(hours=5, minutes=5)
     assert not [item for item in desk.received("ipaws") if "All clear" in item.summary]
     assert board_of(desk.engine, desk.incident).zone_status == {"Zone 1": "order", "Zone 2": "order"}
+
+
+@pytest.mark.parametrize("fault", ["down", "slow"])
+def test_a_lift_is_not_sent_or_repeated_inside_a_newer_warning_and_the_officer_is_told(make_desk, fault):
+    desk = make_desk("us-generic")
+    directory.save_zones(desk.engine, ZONES, "admin")
+    ours = desk.launch(media="wea, feed", area={"zones": ["Zone 1", "Zone 2"]}).incident_id
+    desk.run(seconds=5)
+    desk.fail(ipaws=fault)
+    lift = follow_ups.open_follow_up(desk.engine, ours, MessageKind.ALL_CLEAR, "officer", zones=["Zone 1"])
+    desk.approve(drafts.submit(desk.engine, lift.id, "officer"))
+    desk.run(seconds=0)
+    desk.fail(ipaws=None)
+    desk.launch(media="wea", area={"zones": ["Zone 1"]}, **LEAVE)
+    began, desk.incident = desk.clock(), ours
+    desk.run(seconds=50, people=False)
+    tries = [event for event in desk.events("attempt") if (event.message_id, event.channel) == (lift.id, "ipaws")]
+    assert {event.data["move"] for event in tries if event.at > began} <= {"look-up"}
+    assert desk.pages("Send that warning again" if fault == "slow" else "was not sent on")
+
+
+def test_an_all_clear_stops_repeating_when_a_scheduled_warning_begins_there(make_desk):
+    desk = make_desk("us-generic")
+    ours = desk.launch(media="wea").incident_id
+    desk.launch(media="web", send_at="2026-12-18 14:30")
+    desk.run(minutes=5)
+    desk.incident = ours
+    desk.follow_up("all-clear")
+    desk.run(minutes=20)
+    assert "All clear" in desk.received("ipaws")[-1].summary
+    desk.run(minutes=6)
+    assert b"<msgType>Cancel<" in desk.received("ipaws")[-1].content

@@ -44,7 +44,7 @@ def test_word_that_was_taken_back_names_where_and_who_still_has_it(make_desk):
     verdict = verdict_of(board_of(desk.engine, leak), desk.clock())
     assert (verdict.tone, verdict.rest) == (
         "quiet",
-        "The all-clear said that another warning stands, and that one has ended. "
+        "The all-clear said that another warning stands, and that one has ended or moved. "
         "That word was taken back on FEMA's feed and the web. It no longer repeats on phones. "
         "People who had it from phones, subscribers or social media have had no correction.",
     )
