@@ -22,7 +22,7 @@ from orchestrator.operations.backup_schedule import BackupSchedule
 from orchestrator.operations.expiry import mark_expired
 from orchestrator.operations.health import sweeping
 from orchestrator.operations.housekeeping import every, heartbeat
-from orchestrator.operations.memory import give_back, share_one_heap
+from orchestrator.operations.memory import share_one_heap
 from orchestrator.operations.opening import Expect, bring_up, note_use
 from orchestrator.operations.restored import call_for_a_look
 from orchestrator.readiness import secret_key
@@ -52,7 +52,6 @@ EXPIRY_EVERY = 60
 BACKUPS_EVERY = 120
 """Seconds between looks at whether one is due."""
 MAP_EVERY = 3
-MEMORY_EVERY = 15
 SETTINGS_EVERY = 1
 """Seconds within which a process takes up what an admin saved through another."""
 SETTLING_IN = 15
@@ -185,8 +184,7 @@ def _sending(engine: Engine, runner: ThreadRunner) -> Iterator[None]:
             # A full collection of all that start-up loaded takes 80 ms, and could fall in the middle of a launch.
             gc.freeze()
             preflight = every(LOOK_EVERY, "pre-flight", Preflight(engine, runner.sends_at_once).look)
-            drawing = every(AHEAD_EVERY, "maps for paper", DrawingAhead(engine).look, first_after=AHEAD_EVERY)
-            with preflight, drawing, every(MEMORY_EVERY, "memory", give_back, first_after=MEMORY_EVERY):
+            with preflight, every(AHEAD_EVERY, "maps for paper", DrawingAhead(engine).look, first_after=AHEAD_EVERY):
                 yield
         finally:
             gc.unfreeze()
