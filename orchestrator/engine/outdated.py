@@ -30,8 +30,9 @@ def outdated_messages(session: Session, mode: Mode, now: datetime, newer: Messag
         with suppress(ValueError):
             said = message_of(row)
             asked = row.timer is Timer.OTHERS
-            if asked or incident.about_id or said.another_stands or (newer and stands_over(newer, said.area)):
-                found += [row] if why_to_take_back(session, incident, row, now) else []
+            suspect = asked or incident.about_id or said.another_stands or (newer and stands_over(newer, said.area))
+            if suspect and why_to_take_back(session, incident, row, now):
+                found.append(row)
     return found
 
 

@@ -26,9 +26,13 @@ class _Round:
         return unpaged + [result for result in self.results if not result.data["sent"]]
 
     @property
+    def last_words(self) -> dict[object, Entry]:
+        """By way. A call that was placed can yet fail, so only these count."""
+        return {_way(result): result for result in self.results}
+
+    @property
     def taken_at(self) -> datetime | None:
-        """A call that was placed can yet fail, so each way's last word counts."""
-        last = {_way(result): result for result in self.results}
+        last = self.last_words
         return min((one.at for one in self.results if one.data["sent"] and last[_way(one)].data["sent"]), default=None)
 
     @property
@@ -40,8 +44,7 @@ class _Round:
     def rule(self) -> str:
         if self.taken_at:
             return "page-late" if self.wait > LATE.total_seconds() else "pager-failed"
-        last = {_way(result): result for result in self.results}
-        return "page-unsure" if any(result.data.get("unsure") for result in last.values()) else "page-failed"
+        return "page-unsure" if any(result.data.get("unsure") for result in self.last_words.values()) else "page-failed"
 
 
 def paging_points(record: Record) -> Iterator[Point]:

@@ -9,10 +9,10 @@ from orchestrator.store.tables import STAND_DOWN, Progress
 from orchestrator.web.views.board import Board
 from orchestrator.web.views.deliveries import Line
 from orchestrator.web.views.targets import Target
+from workflows.rules.follow_ups import BROADCAST
 from workflows.vocabulary import WAKING_MEDIA, Medium, State
 
 CALL_AGAIN_AFTER = timedelta(minutes=2)
-_BROADCAST = (Medium.WEA, Medium.EAS, Medium.NWR)
 
 
 class Rank(IntEnum):
@@ -133,7 +133,7 @@ def confirmed_of(board: Board) -> list[Line]:
 def _failing(board: Board) -> Iterator[Card]:
     """Nobody has a call to make yet, and quieter work must not stand first meanwhile."""
     for line in (line for line in board.lines if line.retrying and not line.is_stop_gap):
-        going = [medium for medium in line.asked.wanted if medium in _BROADCAST and medium not in line.asked.paused]
+        going = [medium for medium in line.asked.wanted if medium in BROADCAST and medium not in line.asked.paused]
         targets = [one for one in board.short if one.message_id == line.delivery.message_id and one.medium in going]
         if (card := Card([line], targets=targets, failing=True)).backups:
             yield card
