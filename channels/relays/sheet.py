@@ -45,6 +45,7 @@ _WRONG_AREA = (
     "The earlier alert went to the wrong area. The danger may still be real. "
     "Stop that alert at once, and give out this correction."
 )
+_OUT_OF_DATE = "Stop only this incident's earlier message, which is out of date. Do NOT stop any other warning there."
 _NONE_EARLIER = "None. The earlier message did not come to you this way."
 _NONE_REPLACED = "This message replaces no earlier request. It is for the zones that it names, and no others."
 _OF_EARLIER_MESSAGE = "The earlier message"
@@ -199,6 +200,9 @@ def _kind_meaning(message: Message) -> str:
         return "The earlier message was only a test, and so is this. Stop giving the earlier one."
     if message.lifts:
         return f"The {noun(message)} has ended for {message.location} only. Keep giving it everywhere else."
+    if message.kind is MessageKind.CANCEL and message.responses == ("Monitor",):
+        # It takes back an ending, perhaps where a new warning for the same hazard has just gone out.
+        return _OUT_OF_DATE
     if ends_a_notice(message):
         return _NOTICE_MEANINGS[message.kind]
     return _WRONG_AREA if message.wrong_place else KIND_MEANINGS[message.kind]

@@ -96,7 +96,8 @@ def _shortfalls(board: Board, short: Sequence[Target]) -> list[str]:
 def _shortfall(board: Board, targets: Sequence[Target]) -> str:
     first, live = targets[0], any(target.live for target in targets)
     if first.is_cancel:
-        return f"The warning has not been stopped on {names_of((target.medium for target in targets), 'or')}."
+        what = "earlier message" if first.message_id.endswith(RECALL) else "warning"
+        return f"The {what} has not been stopped on {names_of((target.medium for target in targets), 'or')}."
     missed = names_of((target.medium for target in targets if target.reach is not Reach.PARTIAL), "or")
     in_part = names_of(target.medium for target in targets if target.reach is Reach.PARTIAL)
     clauses = [f"{'has not' if live else 'never'} reached {missed}"] if missed else []

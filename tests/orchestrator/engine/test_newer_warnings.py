@@ -231,3 +231,14 @@ def test_an_all_clear_stops_repeating_when_a_scheduled_warning_begins_there(make
     assert "All clear" in desk.received("ipaws")[-1].summary
     desk.run(minutes=6)
     assert b"<msgType>Cancel<" in desk.received("ipaws")[-1].content
+
+
+def test_the_state_is_told_to_stop_the_all_clear_and_not_the_new_warning(desk):
+    desk.launch(media="wea")
+    desk.run(seconds=5)
+    desk.follow_up("all-clear")
+    desk.run(minutes=3)
+    desk.launch(media="wea", **LEAVE)
+    desk.run(seconds=5, people=False)
+    request = desk.received("ncem", ".eml")[-1].summary
+    assert ("Do NOT stop any other warning" in request, "warning no longer applies" in request) == (True, False)
