@@ -139,7 +139,7 @@ def _send(engine: Engine, page: Page) -> tuple[str, Outcome]:
     with engine.database.read() as session:
         chains = alarms.chains_of(session, page.covers) if page.purpose is Purpose.TURN else ()
     with changing(engine, page.chain_id) as change:
-        again = _store(change, page, outcome)
+        again = _store(change, page, outcome, bool(address))
         _record(change, page, what, outcome, again)
     for chain_id in (chain_id for chain_id in chains if chain_id != page.chain_id):
         with changing(engine, chain_id) as change:
@@ -165,11 +165,13 @@ def _addressee(engine: Engine, page: Page) -> tuple[str, str]:
     return AUDIENCES[page.audience], found[page.address] if page.address < len(found := urls()) else ""
 
 
-def _store(change: Change, page: Page, outcome: Outcome) -> bool:
+def _store(change: Change, page: Page, outcome: Outcome, addressed: bool) -> bool:
     """Returns whether it is to be tried again."""
     raised_at = page.raised_at or change.now
     # A call whose reply was lost may be ringing now, and the next turn calls again anyway.
     failed = isinstance(outcome, NotSent) or (isinstance(outcome, Unknown) and page.way not in _BY_PHONE)
+    # A pager that refuses may be put right, and the page is still owed. A mail server would lock the account.
+    failed |= isinstance(outcome, Refused) and page.way is Way.URL and addressed
     due_at: datetime | None = change.now + backoff(POLICY, page.attempts, change.engine.chance()) if failed else None
     again = due_at is not None and due_at < _worth_it_until(change, page, raised_at)
     values: dict[str, object] = {"due_at": due_at if again else None, "raised_at": raised_at}

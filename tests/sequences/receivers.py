@@ -32,8 +32,8 @@ class LightOutlets(DrillOutlets):
         self.faults[name] = fault
 
     def page(self, url, title, body, *_, **__):
-        if self.faults.get("pager"):
-            return NotSent("No connection.")
+        if fault := self.faults.get("pager"):
+            return Refused("It answered HTTP 403.") if fault is Fault.REFUSE else NotSent("No connection.")
         self.receipts.append(Received("pager", self.stage.clock(), ".json", b"", f"{title}\n{body}"))
         return Accepted("Paged.")
 

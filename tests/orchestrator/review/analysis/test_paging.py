@@ -1,5 +1,7 @@
 """The review says that staff could not be paged only where no way to them worked."""
 
+from datetime import timedelta
+
 import pytest
 
 from channels.stand_ins.faults import Fault
@@ -44,6 +46,8 @@ def test_a_call_that_may_not_have_gone_is_only_a_note_where_a_pager_took_the_pag
 def test_a_page_that_no_way_took_has_failed_though_a_later_one_got_through(desk):
     desk.fail(pager="refuse")
     page(desk, seconds=5)
+    desk.clock.now += timedelta(days=2)  # past the last try
+    desk.run(seconds=5, people=False)
     desk.fail(pager=None)
     page(desk, seconds=5)
     assert [(one.title, one.text[:14]) for one in found(desk).values()] == [
@@ -51,8 +55,9 @@ def test_a_page_that_no_way_took_has_failed_though_a_later_one_got_through(desk)
     ]
 
 
-def test_a_page_that_got_through_in_the_end_was_late_and_did_not_fail(desk):
-    desk.fail(pager="down")
+@pytest.mark.parametrize("fault", ["down", "refuse"])
+def test_a_page_that_got_through_in_the_end_was_late_and_did_not_fail(desk, fault):
+    desk.fail(pager=fault)
     page(desk, minutes=3)
     assert found(desk).keys() == {"page-failed"}
     desk.fail(pager=None)
