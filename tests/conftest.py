@@ -22,6 +22,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # Only a browser that died or was ended earns a second try. A wrong result never does.
+    for item in items:
+        if "chromium" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun=["TargetClosedError"]))
+
+
 def pytest_collection_finish():
     # Otherwise the collector walks every imported module again and again.
     gc.freeze()

@@ -2,13 +2,17 @@
 
 import email
 import email.policy
-import io
 
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
+
+
+def lines_of(pdf):
+    with PdfDocument(pdf) as document:
+        return [page.get_textpage().get_text_bounded().splitlines() for page in document]
 
 
 def pages_of(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    return [" ".join(" ".join(lines).split()) for lines in lines_of(pdf)]
 
 
 def words_of(pdf):

@@ -1,6 +1,5 @@
 """Reading a receipt: what it says, what it asks for, and whether those are an approved rendering's words."""
 
-import io
 import json
 import re
 from dataclasses import dataclass
@@ -8,8 +7,8 @@ from datetime import datetime
 from functools import lru_cache
 
 from lxml import etree
-from pypdf import PdfReader
 
+from tests.channels.sheets import lines_of
 from workflows.vocabulary import Medium, MessageKind
 
 _CAP = {"c": "urn:oasis:names:tc:emergency:cap:1.2"}
@@ -136,4 +135,4 @@ def _squeezed(text):
 
 @lru_cache(maxsize=64)
 def _printed(document):
-    return "\n".join(page.extract_text() for page in PdfReader(io.BytesIO(document)).pages)
+    return "\n".join(line for page in lines_of(document) for line in page)

@@ -16,16 +16,17 @@ import pytest
 from playwright.sync_api import expect
 
 from orchestrator.web.middleware import SESSION_COOKIE
-from tests.orchestrator.web.fixtures import Console, chromium_at
+from tests.chromium import chromium_at
+from tests.orchestrator.web.fixtures import Console, browser  # noqa: F401
 from tests.stories.person import DESK, PHONE, Person
 
 expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="package")
-def browser(needs):
-    with chromium_at(needs("chromium")) as chromium:
-        yield chromium
+def chromium(needs):
+    with chromium_at(needs("chromium")) as running:
+        yield running
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def site(make_site):
 
 
 @pytest.fixture
-def person(browser, make_site, sites):
+def person(browser, make_site, sites):  # noqa: F811
     """Someone at the site made last, or at `url`. With no name, they are not signed in.
 
     A name that is a role has that role. `options` are those of Playwright's `new_context`.

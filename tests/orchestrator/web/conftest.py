@@ -1,1 +1,1 @@
-from tests.orchestrator.web.fixtures import browser, console, make_console, visit  # noqa: F401
+from tests.orchestrator.web.fixtures import browser, chromium, console, make_console, visit  # noqa: F401

@@ -10,13 +10,11 @@ Tests in this folder get the fixtures from its conftest. Elsewhere, import the o
         assert_accessible(page)
 """
 
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import httpx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import sync_playwright
-from starlette.staticfiles import StaticFiles
 
 from orchestrator.access import accounts, sessions, tokens
 from orchestrator.access.roles import Role
@@ -25,26 +23,16 @@ from orchestrator.store.access import Account
 from orchestrator.web.app import create_app, create_public_app
 from orchestrator.web.middleware import SESSION_COOKIE
 from orchestrator.web.server import listen, serving, url_of
+from tests.chromium import chromium_at
 
 PASSWORD = "a password for tests"
 WCAG = {
     "runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]},
     "resultTypes": ["violations"],
 }
-# Playwright's `evaluate` has no time limit of its own.
-_AXE = """options => Promise.race([
-  axe.run(options).then((result) => result.violations),
-  new Promise((_, fail) => setTimeout(() => fail(new Error("axe did not finish")), 120_000)),
-])"""
-# Each window would draw its toolbar and address box as web pages, and start a spare process, which nobody sees.
-# This flag replaces Playwright's own, so the last three lines repeat that.
-_UNWANTED = """
-    InitialWebUI WebUIReloadButton PreloadTopChromeWebUI SpareRendererForSitePerProcess
-    WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup
-    AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose
-    HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay MediaRouter NetworkTimeServiceQuerying
-    OptimizationHints PaintHolding PreconnectToSearch ThirdPartyStoragePartitioning
-"""
+_AXE = "options => axe.run(options).then((result) => result.violations)"
+_ROUTES = []
+"""Those of the first app. They hold no engine, and FastAPI takes a quarter of a second to prepare each new set."""
 
 
 class Console:
@@ -57,6 +45,7 @@ class Console:
         self.desk = make_desk(*arguments, **{"public_url": self.url} | site)
         self.engine = self.desk.engine
         self.app = create_app(self.engine)
+        self.app.router.routes[:] = _ROUTES[:] = _ROUTES or self.app.router.routes
         self._server = stack.enter_context(ExitStack())
         self._server.enter_context(serving(self.app, listener))
 
@@ -104,30 +93,17 @@ def console(make_console):
     return make_console()
 
 
-@contextmanager
-def chromium_at(program):
-    respond = StaticFiles.file_response
-
-    def lasting(*arguments, **options):
-        """No file changes during a test, and asking after each one again would be most of a page's requests."""
-        response = respond(*arguments, **options)
-        response.headers["Cache-Control"] = "max-age=600"
-        return response
-
-    flags = ["--disable-gpu", "--disable-gpu-rasterization", "--disable-software-rasterizer"]
-    flags.append(f"--disable-features={','.join(_UNWANTED.split())}")
-    with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(StaticFiles, "file_response", lasting)
-        chromium = playwright.chromium.launch(executable_path=program, args=flags)
-        yield chromium
-        chromium.close()
-
-
 @pytest.fixture(scope="module")
-def browser(needs):
+def chromium(needs):
     """For a module only: while Playwright runs it holds the thread's event loop, which other tests need."""
-    with chromium_at(needs("chromium")) as chromium:
-        yield chromium
+    with chromium_at(needs("chromium")) as running:
+        yield running
+
+
+@pytest.fixture
+def browser(chromium):
+    with chromium.watched() as browser:
+        yield browser
 
 
 @pytest.fixture

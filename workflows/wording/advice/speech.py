@@ -33,8 +33,9 @@ def advise(message: Message, passages: list[Passage]) -> Iterator[Problem]:
 def rewritten(rewrite: Rewrite, text: str) -> tuple[str, dict[str, str]]:
     changes: dict[str, str] = {}
     for pattern, replacement in rewrite.swaps:
-        links = [link.span() for link in LINK.finditer(text)]
-        for found in reversed(list(pattern.finditer(text))):
+        matches = list(pattern.finditer(text))
+        links = [link.span() for link in LINK.finditer(text)] if matches else []
+        for found in reversed(matches):
             new = found.expand(replacement) if isinstance(replacement, str) else replacement(found)
             if new != found[0] and not any(start < found.end() and found.start() < end for start, end in links):
                 changes = {found[0].strip(): new.strip()} | changes
