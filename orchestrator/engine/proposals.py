@@ -76,9 +76,9 @@ class Proposal(Frozen):
         return not errors_in(self.problems)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def parsed(body: str) -> Proposal:
-    """Kept, since the page that shows a proposal comes just before its approval."""
+    """Kept, since the page that shows a proposal comes just before its approval, and a long list's batches after."""
     return Proposal.model_validate_json(body)
 
 

@@ -84,19 +84,23 @@ def under_load():
         rig.callback(rig.receivers.release)
         rig.add_partners("Partner", 5000)
         (idle,) = medians(lambda: rig.launch("wea", 1))
-        floods = [rig.submit("partners") for _ in range(2)]
+        # Submitted before the hanging partners are added, so that just one message goes to those.
+        floods = [rig.submit("partners") for _ in range(3)]
         rig.add_partners("Hanging", 50, hangs=True)
         rig.approve(rig.submit("partners"))
-
-        def loaded():
-            while _count(rig, Transport, Transport.state == State.DUE) < 5100:
-                rig.approve(floods.pop() if floods else rig.submit("partners"))
-            return rig.launch("wea", 1)
-
-        (busy,) = medians(loaded)
+        rig.approve(floods.pop())
         hanging = col(Delivery.destination).startswith("Hanging") & (Delivery.state == State.SENDING)
-        assert _count(rig, Delivery, hanging) == 50
-        yield Figure("WEA with 5,000 queued and 50 hanging, against idle", busy, idle, 1.5)
+        wait_for(lambda: _count(rig, Delivery, hanging) == 50, "the hanging partners")
+        writing, queued = [], []
+        # They hang for a minute, which is the longest timeout.
+        while len(queued) < 15 and _count(rig, Delivery, hanging) == 50:
+            unwritten = _count(rig, Goal, Goal.unwritten > 0)
+            if not unwritten and _count(rig, Transport, Transport.state == State.DUE) < 5000:
+                rig.approve(floods.pop())
+            else:
+                (writing if unwritten else queued).append(1000 * rig.launch("wea", 1))
+        yield Figure("WEA with 5,000 queued and 50 hanging, against idle", median(queued), idle, 1.5)
+        yield Figure("WEA while those deliveries are being written, against idle", median(writing), idle, 1.5)
 
 
 def many_partners():
