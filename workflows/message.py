@@ -155,6 +155,11 @@ class Message(Frozen):
         return self.kind in (MessageKind.ALERT, MessageKind.UPDATE)
 
     @property
+    def recalls(self) -> bool:
+        """A cancel that ends no warning. It stops a message that another warning has made false."""
+        return self.kind is MessageKind.CANCEL and self.responses == ("Monitor",)
+
+    @property
     def threat_to_life(self) -> bool:
         """It would wake people in the coming night, by the blackout's rule with the usual quiet codes."""
         if not self.warns or self.is_test:

@@ -46,6 +46,9 @@ def nature(message: Message) -> str:
         return f"Alerted in the wrong area: {message.hazard}"
     if message.lifts:
         return f"Ended for some zones only: {message.hazard}"
+    if message.recalls:
+        # A new warning for the same hazard and place may have just gone out.
+        return f"An outdated message about: {message.hazard}"
     endings = _TEST_ENDINGS if message.is_test else _NOTICE_ENDINGS if ends_a_notice(message) else _ENDINGS
     return f"{endings[message.kind]}: {message.hazard}" if message.kind in endings else message.hazard
 

@@ -166,6 +166,8 @@ def kind_label(message: Message) -> str:
     """Empty for an alert."""
     if message.lifts:
         return "NOTICE ENDED FOR SOME ZONES" if message.advisory else "ALL CLEAR FOR SOME ZONES"
+    if message.recalls:
+        return "CANCEL ONE OLD MESSAGE"
     if ends_a_notice(message):
         return _NOTICE_LABELS[message.kind]
     return "WRONG AREA - RETRACTION" if message.wrong_place else KIND_LABELS.get(message.kind, "")
@@ -200,8 +202,7 @@ def _kind_meaning(message: Message) -> str:
         return "The earlier message was only a test, and so is this. Stop giving the earlier one."
     if message.lifts:
         return f"The {noun(message)} has ended for {message.location} only. Keep giving it everywhere else."
-    if message.kind is MessageKind.CANCEL and message.responses == ("Monitor",):
-        # It takes back an ending, perhaps where a new warning for the same hazard has just gone out.
+    if message.recalls:
         return _OUT_OF_DATE
     if ends_a_notice(message):
         return _NOTICE_MEANINGS[message.kind]

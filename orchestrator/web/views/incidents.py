@@ -9,12 +9,12 @@ from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from orchestrator.engine.change import found, message_of
-from orchestrator.engine.history import lifts_among
+from orchestrator.engine.history import RECALL, lifts_among
 from orchestrator.store.tables import Chain, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.store.unreadable import passing_over, readable_rows
-from orchestrator.web.views.stand_downs import calls_open
+from orchestrator.web.views.loose_ends import LooseEnds, loose_ends
 from orchestrator.web.views.targets import Tone, is_late
-from orchestrator.web.views.titles import heading_of, incident_title, title_of, warning_of
+from orchestrator.web.views.titles import heading_of, incident_title, names_of, title_of, warning_of
 from workflows.prose import capitalized, listed
 from workflows.vocabulary import Medium, MessageKind, Mode, Reach, in_order
 
@@ -37,10 +37,14 @@ class Listed:
     stand_down: bool = False
     """An office must still be called to stand down."""
     unreadable: bool = False
+    restored: bool = False
+    """It came back from a backup, and nobody has checked what was sent since."""
+    recalling: tuple[Medium, ...] = ()
+    """Those of `unreached` on which what has yet to arrive is the Cancel of an outdated message."""
 
     @property
     def tone(self) -> Tone:
-        waits = self.unreached or self.beside or self.stand_down or self.incident.halted_by
+        waits = self.unreached or self.beside or self.stand_down or self.restored or self.incident.halted_by
         return "bad" if self.late else "wait" if waits else "good"
 
     @property
@@ -50,13 +54,15 @@ class Listed:
             return "Part of its record cannot be read"
         if self.incident.halted_by:
             return "Paused: a cancel is waiting"
+        if self.recalling:
+            return f"An outdated message is not stopped on {names_of(self.recalling, 'or')}"
         if Medium.WEA not in self.unreached:
             if Medium.WEA in self.beside:
                 return "An ending has not reached phones"
             if self.stand_down and not self.late:
                 return "Someone must be told to stand down"
         if not (short := self.unreached or self.beside):
-            return "In force"
+            return "Restored: check what was sent since" if self.restored else "In force"
         if not self.unreached:
             return "An ending has not gone out everywhere"
         missed = [medium for medium in short if self.reach[medium] is not Reach.PARTIAL]
@@ -159,13 +165,13 @@ def _summed_up(session: Session, incidents: Sequence[IncidentRow], now: datetime
         if goal.reach is not Reach.FULL and goal.status is not Progress.STOPPED:
             unfinished[goal.incident_id].append(goal)
 
-    to_call = calls_open(session, [one.id for one in incidents if one.expires_at and one.expires_at > now], now)
+    loose = loose_ends(session, [one.id for one in incidents if one.expires_at and one.expires_at > now])
 
     def entry(incident: IncidentRow) -> Listed:
         goals = [goal for goal in standing[incident.id].values() if goal.status is not Progress.STOPPED]
         short = [goal for goal in goals if goal.reach is not Reach.FULL]
         beside = [goal for goal in unfinished[incident.id] if goal is not standing[incident.id].get(goal.medium)]
-        halted = incident.halted_by is not None
+        halted, ends = incident.halted_by is not None, loose.get(incident.id, LooseEnds())
         return Listed(
             incident,
             standing_of(incident, now),
@@ -175,7 +181,9 @@ def _summed_up(session: Session, incidents: Sequence[IncidentRow], now: datetime
             any(goal.failures or is_late(goal, now, halted=halted) for goal in (*short, *beside)),
             incident_title(session, incident),
             in_order(goal.medium for goal in beside),
-            incident.id in to_call,
+            stand_down=bool(ends.call_until and ends.call_until > now),
+            restored=ends.restored,
+            recalling=in_order(goal.medium for goal in short if goal.message_id.endswith(RECALL)),
         )
 
     return [entry(incident) for incident in incidents]

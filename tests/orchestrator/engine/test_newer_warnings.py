@@ -6,6 +6,7 @@ import pytest
 
 from orchestrator.engine import directory, drafts, follow_ups
 from orchestrator.web.views.board import board_of
+from orchestrator.web.views.incidents import in_force
 from tests.scenarios.test_overtaken import COUNTY, FAR, LEAVE
 from tests.support import NIGHT
 from tests.workflows.wording.built import DRAWN, ZONES
@@ -234,7 +235,7 @@ def test_an_all_clear_stops_repeating_when_a_scheduled_warning_begins_there(make
 
 
 def test_the_state_is_told_to_stop_the_all_clear_and_not_the_new_warning(desk):
-    desk.launch(media="wea")
+    ours = desk.launch(media="wea").incident_id
     desk.run(seconds=5)
     desk.follow_up("all-clear")
     desk.run(minutes=3)
@@ -242,3 +243,7 @@ def test_the_state_is_told_to_stop_the_all_clear_and_not_the_new_warning(desk):
     desk.run(seconds=5, people=False)
     request = desk.received("ncem", ".eml")[-1].summary
     assert ("Do NOT stop any other warning" in request, "warning no longer applies" in request) == (True, False)
+    assert ("An outdated message about: Chlorine" in request, "Canceled: " in request) == (True, False)
+    with desk.engine.database.read() as session:
+        listed = {item.incident.id: item.summary for item in in_force(session, desk.clock())}
+    assert listed[ours] == "An outdated message is not stopped on phones"
