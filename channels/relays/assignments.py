@@ -151,6 +151,11 @@ def _sirens(message: Message, _: signs.Sign) -> Orders:
     if not message.warns:
         which = f"Stop the sirens in {listed(message.lifts)} ONLY" if message.lifts else "Stop the sirens"
         how = f"{which}. DO NOT sound the warning tone again: people would take it for a new warning."
+        if message.another_stands:
+            how = (
+                "ANOTHER WARNING STANDS THERE. Sound no all-clear, and do NOT stop any siren that sounds for that one. "
+                "Sound no more for this one."
+            )
     words = message.mark(for_speech(message.plain().wea_90) if message.speech else message.plain().wea_90)
     heading = f"For sirens with a voice, but not {night}" if (night := at_night(message)) else "For sirens with a voice"
     blocks: list[Block] = [Heading(heading), Text(words, 17, bold=True), _log("Siren or operator", "Time", "Heard by")]

@@ -346,6 +346,8 @@ def _wea(message: Message) -> Part:
         how = "Cancel the earlier WEA, and send no new one. Use this text only if your software wants one to cancel."
     elif message.kind is not MessageKind.ALERT and not message.lifts:
         how = f"End the earlier WEA if it is still running, and send this one. {how}"
+    if message.another_stands or message.recalls:
+        how = f"Leave any other incident's WEA running. {how}"
     heading = Heading("Text for Wireless Emergency Alerts (WEA)")
     return part(heading, Text(how), Fields(_wea_texts(message), 13), media=(Medium.WEA,))
 

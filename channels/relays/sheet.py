@@ -31,6 +31,10 @@ KIND_MEANINGS = {
     MessageKind.CANCEL: "The earlier warning no longer applies. Stop giving it, and do not send it if it has not gone.",
     MessageKind.RETRACTION: "The earlier alert was sent in error. Stop it at once, and give out this correction.",
 }
+_BESIDE_ANOTHER = {
+    MessageKind.ALL_CLEAR: "ONE ENDS, ANOTHER WARNING STANDS",
+    MessageKind.CANCEL: "CANCEL ONE, ANOTHER WARNING STANDS",
+}
 _NOTICE_LABELS = {
     MessageKind.ALL_CLEAR: "NOTICE ENDED",
     MessageKind.CANCEL: "NOTICE CANCELED",
@@ -46,6 +50,8 @@ _WRONG_AREA = (
     "Stop that alert at once, and give out this correction."
 )
 _OUT_OF_DATE = "Stop only this incident's earlier message, which is out of date. Do NOT stop any other warning there."
+_ANOTHER_STANDS = "ANOTHER WARNING STANDS THERE. Do NOT stop it. Use these words only. For the earlier request alone:"
+_NO_OTHER = "Stop no other warning."
 _NONE_EARLIER = "None. The earlier message did not come to you this way."
 _NONE_REPLACED = "This message replaces no earlier request. It is for the zones that it names, and no others."
 _OF_EARLIER_MESSAGE = "The earlier message"
@@ -168,6 +174,8 @@ def kind_label(message: Message) -> str:
         return "NOTICE ENDED FOR SOME ZONES" if message.advisory else "ALL CLEAR FOR SOME ZONES"
     if message.recalls:
         return "CANCEL ONE OLD MESSAGE"
+    if message.another_stands and message.kind in _BESIDE_ANOTHER:
+        return _BESIDE_ANOTHER[message.kind]
     if ends_a_notice(message):
         return _NOTICE_LABELS[message.kind]
     return "WRONG AREA - RETRACTION" if message.wrong_place else KIND_LABELS.get(message.kind, "")
@@ -198,6 +206,15 @@ def exercise_notice(message: Message) -> str:
 
 
 def _kind_meaning(message: Message) -> str:
+    if message.warns or message.recalls or message.is_test:
+        return _own_meaning(message)
+    if message.another_stands:
+        return f"{_ANOTHER_STANDS} {_own_meaning(message)}"
+    # One can begin while the office holds this sheet.
+    return f"{_own_meaning(message)} {_NO_OTHER}"
+
+
+def _own_meaning(message: Message) -> str:
     if message.is_test and not message.warns:
         return "The earlier message was only a test, and so is this. Stop giving the earlier one."
     if message.lifts:

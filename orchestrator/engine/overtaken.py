@@ -1,5 +1,6 @@
 """Messages that another incident has made false since they were approved."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -8,7 +9,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine import deliveries
 from orchestrator.engine.change import Change, message_of
-from orchestrator.store.tables import Delivery, IncidentRow, MessageRow, Progress
+from orchestrator.store.tables import Delivery, Goal, IncidentRow, MessageRow, Progress
 from workflows.message import Message
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import REPEATING, stands_over, still_stands
@@ -47,7 +48,8 @@ def other_warnings(
         # Another incident's unreadable message must not stop a retraction.
         with suppress(ValueError):
             if ((latest := message_of(row)).send_at or now) <= now:
-                standing[f"{other.title} (incident {other.id})"] = latest
+                order = ", an evacuation" if "Evacuate" in latest.responses else ""
+                standing[f"{other.title}{order} (incident {other.id})"] = latest
     return standing
 
 
@@ -79,15 +81,20 @@ def withdraw_if_overtaken(change: Change, delivery: Delivery) -> bool:
         why = f"A newer warning is in force for the same place: {'; '.join(newer)}."
     else:
         return False
-    for goal in change.goals_of(delivery):
-        goal.replaced_at, goal.deadline, goal.due_at = change.now, None, change.now if goal.wide else None
-        goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
+    withhold(change, change.goals_of(delivery))
     in_doubt = delivery.may_be_out
     deliveries.stop(change, delivery, State.CANCELLED, f"Not sent{' again' if in_doubt else ''}. {why}")
     if delivery.media and not in_doubt:
         said = f"The {row.kind} was not sent on {labels(delivery.media)}. {why} {STILL_OWED.get(row.kind, '')}"
         change.page(said.strip(), message_id=row.id)
     return True
+
+
+def withhold(change: Change, goals: Iterable[Goal]) -> None:
+    """Nothing more is sent for these, though no later message takes their place."""
+    for goal in goals:
+        goal.replaced_at, goal.deadline, goal.due_at = change.now, None, change.now if goal.wide else None
+        goal.status = goal.status if goal.status is Progress.REACHED else Progress.STOPPED
 
 
 def _is_heard_as_an_end(row: MessageRow, delivery: Delivery) -> bool:

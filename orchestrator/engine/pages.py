@@ -37,6 +37,7 @@ KEEP_RINGING = timedelta(minutes=5)
 FAILING_AFTER = 3
 """Tries, after which the timeline and the site's health say that paging is failing."""
 LATE = timedelta(minutes=2)
+SEEN_TO = "(This has been answered or settled since it was raised.)"
 _BY_PHONE = (Way.CALL, Way.TEXT)
 _NOUNS = {Way.URL: "page", Way.EMAIL: "email", Way.CALL: "call", Way.TEXT: "text"}
 
@@ -126,7 +127,7 @@ def _wanted(engine: Engine, page: Page) -> bool:
             stale = page.raised_at and engine.clock() >= page.raised_at + engine.site.on_call.repeat_after
             return not (page.purpose is Purpose.TURN and stale)
     if page.purpose is Purpose.TROUBLE:
-        page.purpose = Purpose.NEWS
+        page.purpose, page.body = Purpose.NEWS, f"{page.body}\n{SEEN_TO}"
     return page.purpose is Purpose.NEWS
 
 

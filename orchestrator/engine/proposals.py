@@ -145,13 +145,13 @@ def propose(form: Mapping[str, Any], setting: Setting) -> Proposal:
     return proposal.model_copy(update=ready)
 
 
-def _proposed(form: Mapping[str, Any], setting: Setting) -> Proposal:
+def _proposed(form: Mapping[str, Any], setting: Setting, *, another_stands: bool = False) -> Proposal:
     playbook, history = setting.playbook, setting.history
     incident = validate(Incident, form)
     message, problems, shape = _shaped(incident, setting, history) if history else _first(incident, setting)
     others = {} if message.warns else setting.others
     standing = [name for name, other in others.items() if follow_ups.stands_over(other, message.area)]
-    if standing:
+    if standing or another_stands:
         message = message.model_copy(update={"another_stands": True})
 
     routing = planner.route(message, playbook)
@@ -334,11 +334,10 @@ def _alone(form: Mapping[str, Any], ending: Proposal, setting: Setting) -> Propo
     other = companions.alone_form(form, ending.message, setting.history, setting.playbook, setting.now, setting.others)
     if other is None:
         return None
-    alone = _proposed(other, replace(setting, others={}))
+    alone = _proposed(other, replace(setting, others={}), another_stands=not ending.message.another_stands)
     if ending.ok and any(problem.rule != "other-warning-ended" for problem in errors_in(alone.problems)):
         return None
-    message = alone.message.model_copy(update={"another_stands": not ending.message.another_stands})
-    return alone.model_copy(update={"message": message, "problems": ()})
+    return alone.model_copy(update={"problems": ()})
 
 
 def _silent(wanted: companions.SilentCancel | None, setting: Setting) -> Proposal | None:

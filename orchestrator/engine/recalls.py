@@ -1,23 +1,31 @@
 """Taking back what another warning has made false, with the messages that were approved for that along with it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
+from sqlmodel import col, select
+
+from orchestrator.engine import deliveries, orders
 from orchestrator.engine.approved_with import approved_with
 from orchestrator.engine.change import Change
 from orchestrator.engine.drafts import proposal_of
 from orchestrator.engine.history import ALONE, RECALL, approved_messages, carried_by, is_unsent
 from orchestrator.engine.launch import launch, send_out
 from orchestrator.engine.outdated import OVERTAKEN, why_to_take_back
-from orchestrator.engine.overtaken import STILL_OWED
+from orchestrator.engine.overtaken import STILL_OWED, withhold
 from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.winding_up import supersede
-from orchestrator.store.tables import MessageRow
+from orchestrator.store.tables import Delivery, MessageRow
 from orchestrator.store.timeline import Kind
+from workflows.prose import listed
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import REPEATING
-from workflows.vocabulary import Medium, MessageKind, Reach, in_order, labels
+from workflows.rules.paging import Cause, Until
+from workflows.vocabulary import Medium, MessageKind, Reach, State, in_order, labels
 
 _CANCELS = "A silent Cancel stops it from showing on more phones."
+_NEWER = "A newer warning is in force for the same place."
+
+Request = tuple[Delivery, list[Medium]]
 
 
 def take_back(change: Change, key: str) -> None:
@@ -50,11 +58,13 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, over
     # A Cancel shows nothing on phones or the feed, so there it misleads nobody.
     goals = [goal for goal in goals if not (overtaken and row.kind is MessageKind.CANCEL and goal.medium in REPEATING)]
     repeating = [goal.medium for goal in goals if goal.medium in REPEATING and goal.reach is Reach.FULL]
+    requests = _open_requests(change, row, [goal.medium for goal in goals]) if overtaken else []
+    with_people = {medium for _, media in requests for medium in media}
     to_reword = [
         goal.medium
         for goal in goals
         if goal.medium is Medium.WEB
-        or (goal.medium in ONE_AUDIENCE and goal.reach is not Reach.FULL)
+        or (goal.medium in ONE_AUDIENCE | with_people and goal.reach is not Reach.FULL)
         or is_unsent(change.session, goal, carried)
     ]
     # With no other words it must not go, and the Cancel then stops its own warning too.
@@ -71,6 +81,7 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, over
             send_out(change, later, _only(prepared, media), [row], released=released)
 
     about = f"The {row.kind} for {proposal.message.location}"
+    _withdraw(change, row, requests, about)
     in_doubt = {medium for one in carried if one.message == row.id for medium in one.media}.intersection(stopped)
     unstopped = () if proposal.recall else in_order([*repeating, *in_doubt])
     if not overtaken and (left := [*unstopped, *([] if proposal.alone else to_reword)]):
@@ -80,8 +91,29 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, over
         said = f"{about} may be repeating on {labels(unstopped)}, where another warning has now begun."
         change.page(f"{said} Send that warning again if people may take it for over.", message_id=row.id)
     if stopped and proposal.recall:
-        said = f"{about} was stopped on {labels(stopped)}. A newer warning is in force for the same place."
+        said = f"{about} was stopped on {labels(stopped)}. {_NEWER}"
         change.page(f"{said} {STILL_OWED[row.kind]}", message_id=row.id)
+
+
+def _open_requests(change: Change, row: MessageRow, media: Collection[Medium]) -> list[Request]:
+    """What offices, crews and siren operators have been asked, and have not yet confirmed."""
+    query = select(Delivery).filter_by(message_id=row.id, relay=True, decided=False, stopped=None)
+    asked = change.session.exec(query.where(col(Delivery.started_at).is_not(None)).order_by(col(Delivery.position)))
+    left = ((one, [m for m in one.wanted if m in media and m not in one.reached]) for one in asked.all())
+    return [request for request in left if request[1]]
+
+
+def _withdraw(change: Change, row: MessageRow, requests: Sequence[Request], about: str) -> None:
+    """They hold words that would release people from the newer warning, whatever else they are sent."""
+    goals = change.goals(row.id)
+    for delivery, media in requests:
+        withhold(change, [goals[medium] for medium in media if goals[medium].replaced_at is None])
+        if not delivery.stopped and (going := [medium for medium in media if medium in delivery.wanted]):
+            deliveries.drop(change, delivery, going, State.CANCELLED, f"Withdrawn. {_NEWER}")
+    if to_call := [delivery for delivery, media in requests if orders.call_off(change, delivery, media)]:
+        titles = listed(list(dict.fromkeys(change.title(delivery.channel) for delivery in to_call)))
+        said = f"{about} must not go out as it was first worded. {_NEWER} Call {titles} now, to stop it."
+        change.page(said, message_id=row.id, cause=Cause(Until.STOOD_DOWN, tuple(one.id for one in to_call)))
 
 
 def _other_words(ending: Proposal) -> Proposal | None:

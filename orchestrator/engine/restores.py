@@ -9,12 +9,13 @@ from orchestrator.engine import alarms
 from orchestrator.engine.core import TOCSIN, Engine
 from orchestrator.engine.transaction import changing
 from orchestrator.store.tables import Event
-from orchestrator.store.timeline import Kind
+from orchestrator.store.timeline import SITE, Kind
 from orchestrator.store.unreadable import readable_rows
 from workflows.problems import refusal
 
 RESTORED, CHECKED = "restored", "restore-checked"
 CHECK_IT = "This warning may have been changed, ended or retracted since. Find out, and say so on its board."
+CHECK_ALL = "Any warning sent since is missing from the console and the public page. Find out whether there was one."
 
 
 def unchecked(session: Session, incident_ids: Collection[str]) -> dict[str, datetime]:
@@ -37,10 +38,11 @@ def page_about(session: Session, chain_id: str, ending: str, after: int = 0) -> 
 
 
 def mark_checked(engine: Engine, incident_id: str, by: str) -> None:
+    """With `SITE` for an incident, it is for the warnings that the backup lacks altogether."""
     with changing(engine, incident_id, by) as change:
         if not unchecked(change.session, [incident_id]):
-            raise refusal("state", "incident", "This incident is not waiting to be checked after a restore.")
+            raise refusal("state", "incident", "This is not waiting to be checked after a restore.")
         change.record(CHECKED, f"{by} checked what was sent after the backup, and found nothing missing.")
-        page = page_about(change.session, incident_id, CHECK_IT)
+        page = page_about(change.session, incident_id, CHECK_ALL if incident_id == SITE else CHECK_IT)
     if page:
         alarms.acknowledge(engine, incident_id, page, by)

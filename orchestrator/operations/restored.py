@@ -19,7 +19,6 @@ from orchestrator.store.timeline import Kind
 from workflows.message import time_and_day
 from workflows.vocabulary import State
 
-_CHECK_ALL = "Any warning sent since is missing from the console and the public page. Find out whether there was one."
 _PENDING = or_(
     col(Transport.due_at).is_not(None), col(Transport.lease_until).is_not(None), col(Transport.state) == State.PAUSED
 )
@@ -62,13 +61,13 @@ def call_for_a_look(engine: Engine) -> None:
     with engine.database.read() as session:
         if (restore := _last_restore(session, timeline.SITE)) is None or "made_at" not in restore.data:
             return
-        if restores.page_about(session, timeline.SITE, _CHECK_ALL, restore.number):
+        if restores.page_about(session, timeline.SITE, restores.CHECK_ALL, restore.number):
             return
     made_at = datetime.fromisoformat(restore.data["made_at"]).astimezone(engine.playbook.zone)
     said = f"Tocsin was restored from a backup of {time_and_day(made_at, engine.clock())}."
     # The site's page is last, so that a crash part of the way leaves the rest to the next start.
     for chain_id in (*restore.data["incidents"], timeline.SITE):
-        ask = _CHECK_ALL if chain_id == timeline.SITE else restores.CHECK_IT
+        ask = restores.CHECK_ALL if chain_id == timeline.SITE else restores.CHECK_IT
         with changing(engine, chain_id) as change:
             own = _last_restore(change.session, chain_id)
             if own and not restores.page_about(change.session, chain_id, ask, own.number) and _in_doubt(change):

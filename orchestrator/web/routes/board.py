@@ -19,6 +19,7 @@ from orchestrator.engine.change import found, incident_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.people import counted
 from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status
+from orchestrator.store.timeline import SITE
 from orchestrator.web.commands import Command, Done, offering
 from orchestrator.web.middleware import identify
 from orchestrator.web.pages import go_to, page
@@ -26,6 +27,7 @@ from orchestrator.web.permissions import Reader, TheEngine
 from orchestrator.web.views import drill, incidents
 from orchestrator.web.views.board import board_of
 from orchestrator.web.views.cards import cards_of, confirmed_of
+from orchestrator.web.views.loose_ends import site_restored
 from orchestrator.web.views.verdict import verdict_of
 from orchestrator.web.views.watch import latest_calls
 from workflows.vocabulary import Medium, Mode
@@ -58,6 +60,7 @@ def list_incidents(engine: TheEngine, who: Reader, before: str = "") -> dict[str
             "drafts": incidents.pending(session, Status.DRAFT),
             "in_force": incidents.in_force(session, engine.clock()),
             "launched": incidents.launched(session, engine.clock(), before),
+            "restored": site_restored(session),
         }
 
 
@@ -169,6 +172,15 @@ class MarkRestoreChecked(Command):
             found(session.get(IncidentRow, key), key)
         restores.mark_checked(engine, key, who.name)
         return Done(f"/incidents/{key}")
+
+
+@offer("/restore-checked", Scope.OPERATE)
+class MarkSiteChecked(Command):
+    """After a restore: someone has found out that no whole warning is missing."""
+
+    def run(self, engine: Engine, who: Caller, key: str) -> Done:
+        restores.mark_checked(engine, SITE, who.name)
+        return Done("/")
 
 
 @offer("/messages/{id}/backup", Scope.OPERATE)

@@ -13,7 +13,7 @@ from orchestrator.engine import restores
 from orchestrator.engine.change import found, message_of
 from orchestrator.engine.core import Engine
 from orchestrator.engine.follow_ups import draft_for_right_place, told_outside
-from orchestrator.engine.history import all_goals, approved_messages, lifts_among, standing_goals
+from orchestrator.engine.history import ALONE, all_goals, approved_messages, lifts_among, standing_goals
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import STAND_DOWN, Delivery, Event, Goal, IncidentRow, MessageRow, Progress, Status
 from orchestrator.web.views import incidents
@@ -104,6 +104,12 @@ class Board:
     """Of the message shown, and of the lifts."""
     restored_from: datetime | None = None
     """The time of the backup that this was restored from, until someone has checked what was sent since."""
+
+    @property
+    def last_words(self) -> Message:
+        """An ending is reworded when another warning begins or ends over its area."""
+        wordings = (one for one in reversed(self.messages) if one.id.replace(ALONE, "") == self.row.id)
+        return message_of(next(wordings, self.row))
 
     @property
     def current(self) -> bool:
@@ -216,10 +222,10 @@ def board_of(engine: Engine, incident_id: str, message_id: str = "") -> Board:
             for goals in (shown.values(), beside)
         )
         lanes = _lanes(engine, session, incident, row)
-        for earlier in reversed(messages[:-1]):
-            if kept := [goal.medium for goal in standing if goal.message_id == earlier.id]:
+        for other in (one for one in reversed(messages) if one is not row):
+            if kept := [goal.medium for goal in standing if goal.message_id == other.id]:
                 only = or_(*(includes(Delivery.media, medium) for medium in kept))
-                lanes += _lanes(engine, session, incident, earlier, only)
+                lanes += _lanes(engine, session, incident, other, only)
         message, warned = message_of(row), (goal.medium for goal in every if goal.reach is not Reach.NONE)
         of_lifts = [one for lift in lifts for one in lift.targets]
         endings = (row, *(rows[lift.message_id] for lift in lifts))

@@ -17,6 +17,7 @@ from orchestrator.engine.zone_shapes import zone_shapes
 from orchestrator.store.tables import Delivery, IncidentRow
 from orchestrator.store.unreadable import passing_over
 from orchestrator.web.views import published
+from orchestrator.web.views.loose_ends import site_restored
 from orchestrator.web.views.published import Published
 from workflows.message import Message
 from workflows.rules.means_me import Cover, covers_of, left_behind
@@ -54,9 +55,9 @@ class Bulletin:
     former: Sequence[Cover] = ()
     """Ground that those incidents no longer cover."""
     whole: bool = True
-    """False where some incident could not be read, so that no place is known to be outside every warning."""
+    """False where some incident is unreadable or missing, so no place is known to be outside every warning."""
     restored: bool = False
-    """Some incident came back from a backup, and nobody has yet checked it for later messages."""
+    """The site or an incident came back from a backup, and nobody has yet checked it for later messages."""
 
     @cached_property
     def edition(self) -> str:
@@ -103,14 +104,15 @@ def bulletin_of(engine: Engine) -> Bulletin:
         covers, former, whole = _covers(engine, session)
         asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
         restored = restores.unchecked(session, session.connection().scalars(_INCIDENTS, asked).all())
+        may_lack_some = site_restored(session)
     in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
     return Bulletin(
         in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
         ended=[post for post in posts if post.page.standing(now) not in ("active", "replaced")],
         covers=sorted(covers, key=lambda pair: (pair[1].message.threat_to_life, pair[1].message.issued), reverse=True),
         former=former,
-        whole=whole,
-        restored=bool(restored),
+        whole=whole and not may_lack_some,
+        restored=bool(restored) or may_lack_some,
     )
 
 

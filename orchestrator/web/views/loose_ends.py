@@ -9,6 +9,7 @@ from sqlmodel import Session, col, select
 
 from orchestrator.engine import restores
 from orchestrator.store.tables import STAND_DOWN, Chain, Delivery, MessageRow
+from orchestrator.store.timeline import SITE
 
 
 class LooseEnds(NamedTuple):
@@ -19,19 +20,24 @@ class LooseEnds(NamedTuple):
 
 
 REMEMBERED = 2000
-_known: dict[tuple[str, int], LooseEnds] = {}
-"""By a timeline and its length. Every open page asks every few seconds, so the rows are read once for each change."""
+_known: dict[tuple[str, str], LooseEnds] = {}
+"""By a timeline and its last hash. Every open page asks every few seconds, so rows are read once for each change."""
 
 
 def loose_ends(session: Session, incident_ids: Sequence[str]) -> dict[str, LooseEnds]:
     if len(_known) > REMEMBERED:
         _known.clear()
     found = {}
-    for key, length in session.exec(select(Chain.id, Chain.length).where(col(Chain.id).in_(incident_ids))).all():
-        if (ends := _known.get((key, length))) is None:
-            ends = _known[key, length] = LooseEnds(_last_expiry(session, key), bool(restores.unchecked(session, [key])))
+    for key, head in session.exec(select(Chain.id, Chain.head).where(col(Chain.id).in_(incident_ids))).all():
+        if (ends := _known.get((key, head))) is None:
+            ends = _known[key, head] = LooseEnds(_last_expiry(session, key), bool(restores.unchecked(session, [key])))
         found[key] = ends
     return found
+
+
+def site_restored(session: Session) -> bool:
+    """Whole warnings may be missing, until someone has checked."""
+    return loose_ends(session, [SITE]).get(SITE, LooseEnds()).restored
 
 
 def _last_expiry(session: Session, incident_id: str) -> datetime | None:

@@ -19,6 +19,7 @@ from orchestrator.store.timeline import SITE, Kind
 from orchestrator.store.unreadable import readable_rows
 from orchestrator.web.views import incidents
 from orchestrator.web.views.incidents import Listed, Pending
+from orchestrator.web.views.loose_ends import site_restored
 from orchestrator.web.views.titles import incident_title
 from workflows.vocabulary import Mode
 
@@ -73,6 +74,8 @@ class Watch:
     troubles: Sequence[Trouble] = ()
     unread: bool = False
     """The database did not answer."""
+    restored: bool = False
+    """Warnings that were sent after the backup may be missing."""
 
 
 class Unanswered:
@@ -126,6 +129,7 @@ def watch_of(engine: Engine, unanswered: Unanswered, who: Caller) -> Watch:
                     if asked and item.by != who.name and _may_answer(engine, session, who, item)
                 ],
                 troubles=_troubles(engine, session, unanswered, who) if Role.OFFICER in who.roles else (),
+                restored=site_restored(session),
             )
     except SQLAlchemyError:
         return Watch(unread=True)

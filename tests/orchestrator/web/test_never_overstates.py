@@ -71,12 +71,31 @@ def test_a_restored_warning_stays_up_and_is_in_doubt_until_someone_looks(make_de
         listed = [said in officer.get("/").text for said in ("Restored: check", "Restored from a backup: check")]
         return {*listed, *("may be missing" in page.text for page in (officer.get(board), *pages))}
 
+    assert officer.post("/api/v1/restore-checked").is_success
     assert (doubts(), has(officer.get(board), "nothing-to-do")) == ({True}, False)
     assert "In effect now" in resident.get("/alerts").text
     assert console.client("reviewer").post(f"/api/v1{board}/restore-checked").status_code == 403
     assert officer.post(f"/api/v1{board}/{settled_by}").is_success
     console.desk.clock.now += timedelta(minutes=1)
     assert doubts() == {False}
+
+
+def test_nobody_is_told_that_there_is_no_warning_from_a_backup_that_may_lack_one(make_desk, make_console, tmp_path):
+    back_up(make_desk(live_channels=["web"]).engine, file := tmp_path / "backup")
+    console = make_console(live_channels=["web"])
+    restore(console.engine, file)
+    officer, resident = console.client("officer"), console.anonymous()
+
+    def said():
+        answer = resident.post("/alerts/check", data={"address": "35.73,-78.85"}, headers={"X-Fragment": "1"}).text
+        caveat = "may be missing" in resident.get("/alerts").text
+        return "We have no warning" in answer, caveat, "No warning is in force" in officer.get("/").text
+
+    assert said() == (False, True, False)
+    assert console.client("reviewer").post("/api/v1/restore-checked").status_code == 403
+    assert officer.post("/api/v1/restore-checked").is_success
+    console.desk.clock.now += timedelta(minutes=1)
+    assert said() == (True, False, True)
 
 
 def test_start_up_pages_about_a_restore_even_with_no_warning_in_the_backup(make_desk, tmp_path):
