@@ -51,7 +51,7 @@ _WRONG_AREA = (
 )
 _OUT_OF_DATE = "Stop only this incident's earlier message, which is out of date. Do NOT stop any other warning there."
 _ANOTHER_STANDS = "ANOTHER WARNING STANDS THERE. Do NOT stop it. Use these words only. For the earlier request alone:"
-_NO_OTHER = "Stop no other warning."
+_NO_OTHER = "Stop nothing else that is running."
 _NONE_EARLIER = "None. The earlier message did not come to you this way."
 _NONE_REPLACED = "This message replaces no earlier request. It is for the zones that it names, and no others."
 _OF_EARLIER_MESSAGE = "The earlier message"

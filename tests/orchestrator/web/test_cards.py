@@ -80,7 +80,7 @@ def test_a_stand_down_for_an_earlier_message_is_on_the_latest_board(console, off
     ncem = console.desk.delivery("ncem").id
     console.desk.fail(ipaws=None)
     console.desk.follow_up("update", duration="4h")
-    assert "A later message replaces what they were asked" in words(officer.get(board), f"stand-down-{ncem}")
+    assert "What they were asked is out of date" in words(officer.get(board), f"stand-down-{ncem}")
     assert "replaced by a newer message" in words(console.anonymous().get(relay_link(console.desk, "ncem")))
 
 
