@@ -164,6 +164,8 @@ def _held(change: Change, transport: Transport, delivery: Delivery) -> bool:
         deliveries.start(change, deliveries.split(change, delivery, media))
         return False
     hold = next(iter(held.values()))
+    # An order to try now, beside a pending backup, does not outlast the night.
+    transport.forced = False
     transport.state, transport.due_at, delivery.held_until = State.HELD, hold.until, hold.until
     settle(change, transport, delivery, hold.reason)
     return True

@@ -6,6 +6,7 @@ from sqlmodel import col, select
 
 from orchestrator.engine import deliveries, ladders
 from orchestrator.engine.change import Change
+from orchestrator.engine.history import approved_messages
 from orchestrator.engine.orders import BATCH
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Progress, Timer
@@ -61,6 +62,17 @@ def expire(change: Change, row: MessageRow) -> None:
     if in_part or any(goal.ladder for goal in goals if goal.medium in unreached):
         change.page(f"The {row.kind} has expired.{never} If it still matters, send it again.", message_id=row.id)
     end_pending(change, row, State.FAILED, EXPIRED)
+    if row.kind is MessageKind.UPDATE and row.id == change.incident.latest_id:
+        _expire_earlier(change, row)
+
+
+def _expire_earlier(change: Change, latest: MessageRow) -> None:
+    """An update has shortened the warning, and an earlier message is still being tried on media that it left alone."""
+    for row in approved_messages(change.session, latest.incident_id):
+        going = (goal for goal in change.goals(row.id).values() if change.is_live(goal))
+        if row.kind not in NOTICES and any(goal.reach is not Reach.FULL for goal in going):
+            row.timer, row.due_at = None, None
+            expire(change, row)
 
 
 def end_pending(change: Change, row: MessageRow, state: State, reason: str) -> None:

@@ -176,3 +176,19 @@ def test_a_retraction_does_not_wait_to_learn_how_a_request_in_hand_has_ended(jud
         *(("wait", 75), ("confirm", 0, "all"), ("aim", "ipaws", "stall before the record"), ("wait", 15), ("retract",)),
     )
     assert len(got(world, "ncem")) >= 2
+
+
+def test_a_try_that_the_blackout_held_does_not_go_beside_the_backup_in_the_morning(judged):
+    world = judged(
+        *(("open", "minnesota-county", "22:59", "eas, nwr, feed", "boil"), ("fault", "ipaws", "down", 65)),
+        *(("approve",), ("wait", 70), ("retry", 3)),
+    )
+    assert world.met["retry"] == 1
+
+
+def test_an_alert_that_is_still_being_tried_ends_when_the_shortened_warning_does(judged):
+    world = judged(
+        *(("open", "wake-county", "14:00", "eas, feed", "leave"), ("approve",), ("wait", 20), ("confirm", 0, "all")),
+        *(*follow_up("shorter"), ("wait", 20), ("undo", 0)),
+    )
+    assert any("The alert has expired. Never reached: TV and radio" in page for page in got(world, "pager"))
