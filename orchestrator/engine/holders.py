@@ -25,10 +25,13 @@ def tell_other_holders(
     ours = change.session.exec(query).all()
     asked = {(one.channel, one.destination) for one in ours if one.state is State.DUE}
     holders: dict[str, list[Medium]] = {}
+    # The last message may never have reached an office that holds the one before.
+    left_holding = {old.id for old in closed}
     for goal in (goal for goal in goals if has_one_audience(goal.medium, kind) and goal.medium in last):
         for one in told:
             its_own = goal.medium in one.media and goal.medium not in one.stop_gap_for
-            if one.relay and its_own and one.message == last[goal.medium].message_id and one.address not in asked:
+            holds = one.message == last[goal.medium].message_id or one.delivery in left_holding
+            if one.relay and its_own and holds and one.address not in asked:
                 holders.setdefault(one.delivery, []).append(goal.medium)
     for old in (change.get(Delivery, key) for key in holders):
         same = next((one for one in ours if (one.channel, one.destination) == (old.channel, old.destination)), None)

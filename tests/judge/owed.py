@@ -5,11 +5,10 @@ from datetime import datetime, timedelta
 
 from tests.judge import reach
 from tests.judge.design import BROADCAST, CORRECTION, WAKING
-from tests.judge.story import ASKED, LOSES_REQUESTS
+from tests.judge.story import ASKED, LOSES_REQUESTS, WEBHOOK_REPEATS_FOR
 from workflows.vocabulary import Medium, MessageKind
 
 IPAWS_REPEATS_FOR = timedelta(minutes=4)
-WEBHOOK_REPEATS_FOR = timedelta(minutes=5)
 MAIL_REPEATS_FOR = timedelta(minutes=10)
 
 

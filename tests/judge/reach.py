@@ -1,7 +1,7 @@
 """The board's reach, worked out again from the receipts."""
 
 from tests.judge.design import BROADCAST, NEWS
-from tests.judge.story import ASKED, GOT, LOSES_REQUESTS
+from tests.judge.story import ASKED, GOT, LOSES_REQUESTS, WEBHOOK_REPEATS_FOR
 from workflows.vocabulary import MessageKind
 
 SCALE = ("none", "stop-gap", "partial", "full")
@@ -141,5 +141,9 @@ def _known(story, word, at):
     if story.kind(word.channel) == "partners":
         # A webhook has no look-up, so only a repeat can tell, and that stops with the message.
         later = [approval.at for approval in story.approvals[word.number + 1 :]]
-        until = min(until, word.at + 3 * record.retrying, *later)
+        # So does the time for repeats, which runs from the first request that was lost.
+        approved = story.approvals[word.number].at
+        lost = story.troubles(word.channel, LOSES_REQUESTS, approved, word.at)
+        closes = [max(trouble.start, approved) + WEBHOOK_REPEATS_FOR for trouble in lost]
+        until = max(word.at, min(until, word.at + 3 * record.retrying, *later, *closes))
     return story.longest_well(word.channel, word.at, until) > 2 * record.retrying + record.slack

@@ -10,6 +10,7 @@ from workflows.vocabulary import Medium, MessageKind
 
 GOT, ASKED, CONFIRMED = "got", "was asked for", "confirmed"
 LOSES_REPLIES = ("lost-reply", "slow", "crash")
+WEBHOOK_REPEATS_FOR = timedelta(minutes=5)
 LOSES_REQUESTS = ("hang", "crash")
 
 

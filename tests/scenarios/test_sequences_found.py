@@ -192,3 +192,11 @@ def test_an_alert_that_is_still_being_tried_ends_when_the_shortened_warning_does
         *(*follow_up("shorter"), ("wait", 20), ("undo", 0)),
     )
     assert any("The alert has expired. Never reached: TV and radio" in page for page in got(world, "pager"))
+
+
+def test_an_office_that_the_cancel_never_reached_is_told_of_the_retraction(judged):
+    world = judged(
+        *(("open", "minnesota-county", "14:00", "wea", "leave"), ("fault", "ipaws", "down", 400), ("approve",)),
+        *(("wait", 660), ("fault", "dispatch", "down", 30), *follow_up("cancel"), ("wait", 5), ("retract",)),
+    )
+    assert "SEND NOTHING NEW" in got(world, "dispatch")[-1]
