@@ -48,6 +48,8 @@ def twin(change: Change, delivery: Delivery, media: Sequence[Medium]) -> Deliver
     rendering = change.rendering(delivery)
     again = new(change, delivery.message_id, delivery.position, delivery.channel, in_order(media), rendering)
     again.backup, again.tried, again.follows = delivery.backup, delivery.tried, delivery.follows
+    # Word to send nothing is on an office's sheet, and waits for no confirmation.
+    again.relay = delivery.relay
     return again
 
 

@@ -200,3 +200,12 @@ def test_an_office_that_the_cancel_never_reached_is_told_of_the_retraction(judge
         *(("wait", 660), ("fault", "dispatch", "down", 30), *follow_up("cancel"), ("wait", 5), ("retract",)),
     )
     assert "SEND NOTHING NEW" in got(world, "dispatch")[-1]
+
+
+def test_word_to_stand_down_that_is_tried_again_outlasts_the_next_update(judged):
+    world = judged(
+        *(("open", "us-generic", "14:00", "eas", "leave"), ("fault", "ipaws", "down", 65), ("approve",), ("wait", 140)),
+        *(("fault", "nws", "refuse", 10), *follow_up("longer"), ("wait", 20), ("draft", "sound again"), ("submit",)),
+        *(("aim", "nws", "lose before the send"), ("retry", 0), ("approve",)),
+    )
+    assert "SEND NOTHING NEW" in got(world, "nws")[-1]

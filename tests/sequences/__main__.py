@@ -13,7 +13,7 @@ from contextlib import closing
 from tests.sequences import machine
 from tests.sequences.old_faults import FAULTS, put_back
 from tests.sequences.sites import Benches
-from tests.sequences.tally import Tally, kind_of, shorten
+from tests.sequences.tally import RAISED, Tally, kind_of, shorten
 from tests.sequences.telling import tell
 from tests.sequences.world import play
 
@@ -47,7 +47,7 @@ def main():
             print(*tell(world), sep="\n")
             return bool(world.verdict.wrongs)
         total = run(options)
-        kinds = Counter(kind_of(wrongs[0]) for _, wrongs in total.failures)
+        kinds = Counter(kind_of(wrongs[0]) for _, wrongs in total.failures if wrongs[0][0] != RAISED)
         for kind, times in kinds.most_common(options.show):
             script = min((script for script, wrongs in total.failures if kind_of(wrongs[0]) == kind), key=len)
             script = shorten(benches, script, kind[0])

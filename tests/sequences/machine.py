@@ -51,7 +51,7 @@ class Incident(RuleBasedStateMachine):
         if self.sockets and step == "fault" and arguments[1] == "hang":
             # A socket would wait out the timeout in real time.
             arguments = (arguments[0], "down", *arguments[2:])
-        self.world.do(step, *arguments)
+        self.world.try_to(step, *arguments)
 
     @initialize(
         playbook=one_of(sorted(PLACES)),

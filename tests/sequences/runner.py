@@ -1,5 +1,6 @@
 """A runner with room, as the real ones have, whose attempts can be stalled or lost."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -18,6 +19,7 @@ TIMEOUT = timedelta(seconds=15)
 REST = timedelta(seconds=8)
 """After a sweep that claimed nothing. A follow-up that waits its turn asks five times a second, at a cost."""
 MOST_ROUNDS = 3000
+"""In ten minutes. Pages to a dead pager alone come to that many in a night."""
 MISHAPS = (
     "stall before the send",
     "stall before the record",
@@ -65,8 +67,9 @@ class Runner:
 
     def run(self, length):
         """Do all that falls due in that time. A crash can make it longer."""
-        until = self.clock() + length
-        for _ in range(MOST_ROUNDS):
+        until, rounds = self.clock() + length, Counter()
+        while rounds[stretch := self.clock().timestamp() // 600] < MOST_ROUNDS:
+            rounds[stretch] += 1
             self.tick()
             if ready := next((one for one in self.in_hand if one.due <= self.clock()), None):
                 self._perform(ready)

@@ -7,7 +7,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from tests.judge import ALLOWANCES, RULES
+from tests.judge.verdict import Verdict
 from tests.sequences.world import play
+
+RAISED = "raised"
 
 
 @dataclass
@@ -23,7 +26,9 @@ class Tally:
     """Each a script, with what the judge said."""
 
     def finish(self, world, mended):
-        world.do("finish", mended)
+        world.try_to("finish", mended)
+        if world.raised:
+            world.verdict = Verdict([(RAISED, repr(world.raised))])
         self.sequences += 1
         self.steps += len(world.script)
         self.scripts.add(hashlib.sha256(repr(world.script).encode()).digest())

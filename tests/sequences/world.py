@@ -42,6 +42,7 @@ class World:
         self.benches, self.script, self.met = benches, [], Counter()
         self.approvals, self.acts, self.troubles, self.looks, self.drafts = [], [], [], [], []
         self.confirmed, self.serial = {}, 1
+        self.raised = None
 
     def do(self, step, *arguments):
         self.script.append((step, *arguments))
@@ -56,6 +57,14 @@ class World:
         else:
             self.met[step] += done
         self.runner.run(timedelta(0))
+
+    def try_to(self, step, *arguments):
+        """An exception fails this sequence, and does not end the run."""
+        if self.raised is None:
+            try:
+                self.do(step, *arguments)
+            except Exception as failure:
+                self.raised = failure
 
     def open(self, playbook, at, media, action="leave"):
         """Open an incident and submit its alert."""
