@@ -3,13 +3,11 @@
 Opening the site is the slow part, so each test takes several cases through one copy of it.
 """
 
-import io
 import json
 from datetime import timedelta
 
 import pyotp
 import pytest
-from pypdf import PdfReader
 from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
@@ -17,14 +15,11 @@ from channels.stand_ins.faults import Fault
 from orchestrator.engine import follow_ups
 from orchestrator.operations.backup import restore
 from orchestrator.review.integrity.verify import read_anchor, verify_database
+from tests.channels import sheets
 from tests.released.stored_site import ACCOUNTS, BACKUP, BUNDLE, CASES, FACTS, STOPPED, stored_delivery
 
 LAUNCHED = [name for name, case in CASES.items() if case["deliveries"]]
 MORNING = STOPPED + timedelta(minutes=10)
-
-
-def words_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
 
 
 def assert_the_old_record_stands(site):
@@ -64,7 +59,7 @@ def test_accounts_lists_and_records_are_as_they_were_left(site, tocsin, tmp_path
         assert CASES[name]["place"] in site.browser.get("/incidents/" + CASES[name]["incident"], headers=cookie).text
 
     review = f"/incidents/{CASES['ended']['incident']}/review"
-    report = words_of(site.get(f"{review}/exports/pdf", "reviewer"))
+    report = sheets.words_of(site.get(f"{review}/exports/pdf", "reviewer"))
     assert all(said in report for said in ("Block 11", "Emergency manager", "Reprint the call list", "within a minute"))
     (action,) = site.get(review)["actions"]
     site.post(f"{review}/actions/{action['event']}/done", "reviewer", note="Reprinted.")

@@ -2,15 +2,14 @@
 
 import email
 import email.policy
-import io
 from collections import deque
 from urllib.parse import urldefrag, urljoin
 
 from lxml import etree
-from pypdf import PdfReader
 
 from orchestrator.access.roles import Role
 from orchestrator.store.tables import MessageRow
+from tests.channels import sheets
 from tests.orchestrator.web.steps import APEX, post_form, relay_link, row_at, save_zones, start_draft, tree
 from workflows.incident import TEXT_FIELDS
 
@@ -27,10 +26,6 @@ TYPED = (
     *("requested_by.name", "requested_by.agency", "requested_by.phone"),
     *(f"text.{language}.{name}" for language in ("en", "es") for name in TEXT_FIELDS),
 )
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 def test_markup_stays_text_everywhere(console):
@@ -95,7 +90,7 @@ def test_markup_stays_text_everywhere(console):
             assert not document.xpath("//*[local-name()='u']"), path
             text = "".join(document.itertext())
         else:
-            text = pdf_text(response.content) if "pdf" in kind else ""
+            text = sheets.words_of(response.content) if "pdf" in kind else ""
         if MARKUP in text:
             showing.add(path)
     endings = (

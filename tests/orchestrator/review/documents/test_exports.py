@@ -18,13 +18,10 @@ from orchestrator.review import write_report
 from orchestrator.review.analysis import remarks
 from orchestrator.review.documents.exports import export
 from orchestrator.review.documents.sheets import spreadsheet
+from tests.channels import sheets
 from tests.orchestrator.review.scripted import SPANISH, reviewed, site_file
 from workflows.directory import CodeEntry, DirectoryEntry, Partner, PartnerAddress
 from workflows.vocabulary import Mode
-
-
-def words_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
 
 
 def assert_tidy(pdf, needs):
@@ -44,7 +41,7 @@ def made(scripted):
 
 
 def test_the_report_prints_the_figures_the_findings_spanish_and_the_signed_head(scripted, made, needs):
-    words, review = words_of(made["pdf"]), reviewed(scripted)
+    words, review = sheets.words_of(made["pdf"]), reviewed(scripted)
     for expected in (
         "1:52 PM 2:00 PM, Duty officer 2:03 PM, Deputy director 11 min (target 10 min)",
         "Phones (WEA) Never reached. Stop-gap: Field crews: 1 of 1 task. Missed its target of 2 min",
@@ -63,7 +60,7 @@ def test_the_report_prints_the_figures_the_findings_spanish_and_the_signed_head(
 
 
 def test_the_activity_log_has_the_eight_parts_and_the_turning_points(made):
-    words = words_of(made["ics-214"])
+    words = sheets.words_of(made["ics-214"])
     assert re.findall(r"\b([1-8])\. (?:Inc|Ope|Nam|ICS|Hom|Res|Act|Pre)", words) == list("12345678")
     assert "12/18/2026 2:03:00 PM EST Deputy director approved the alert." in words
     assert "Sending to" not in words
@@ -93,9 +90,9 @@ def test_long_and_hostile_words_stay_text_and_stay_on_the_page(desk, needs):
     remarks.add_action(desk.engine, desk.incident, "reviewer", "Do this. " * 400, "O" * 200, "2027-01-15")
     made = export(desk.engine, desk.incident, ["pdf", "ics-214"])
     for pdf in made.values():
-        assert markup.replace("中", "[U+4E2D]") in words_of(pdf)
+        assert markup.replace("中", "[U+4E2D]") in sheets.words_of(pdf)
         assert_tidy(pdf, needs)
-    assert words_of(made["pdf"]).count(" the end") == 2
+    assert sheets.words_of(made["pdf"]).count(" the end") == 2
 
 
 def test_a_crowd_of_deliveries_is_summarised_and_every_failure_is_named(desk):
@@ -110,7 +107,7 @@ def test_a_crowd_of_deliveries_is_summarised_and_every_failure_is_named(desk):
     desk.fail(partners=None)
     desk.run(seconds=1)
     failed = [delivery.destination for delivery in desk.deliveries() if delivery.state == "failed"]
-    words = words_of(export(desk.engine, desk.incident, ["pdf"])["pdf"])
+    words = sheets.words_of(export(desk.engine, desk.incident, ["pdf"])["pdf"])
     assert len(failed) == 12
     assert "Not delivered to 12 of 40" in words
     assert [name for name in failed if name not in words] == []
@@ -133,7 +130,9 @@ def test_the_bundle_has_every_exchange_and_no_secret_code_or_link(make_desk):
 
     with zipfile.ZipFile(io.BytesIO(export(desk.engine, desk.incident, ["bundle"])["bundle"])) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
-    texts = {name: words_of(content) if name.endswith(".pdf") else content.decode() for name, content in files.items()}
+    texts = {
+        name: sheets.words_of(content) if name.endswith(".pdf") else content.decode() for name, content in files.items()
+    }
     secrets = {secret for name in names for secret in desk.engine.outlets(Mode.LIVE).secrets(name)}
     assert len(secrets) >= 8
     for secret in (code, token, *secrets, desk.site.secret_key.get_secret_value()):
@@ -149,7 +148,7 @@ def test_a_draft_that_was_never_sent_has_a_report_too(desk, tmp_path):
     desk.incident = drafts.open_incident(desk.engine, Mode.DRILL, {"hazard": "Smoke"}, "officer").incident_id
     written = write_report(desk.engine, desk.incident, tmp_path / "new")
     assert sorted(written) == sorted((tmp_path / "new").iterdir())
-    assert "nothing was sent" in words_of(written[0].read_bytes())
+    assert "nothing was sent" in sheets.words_of(written[0].read_bytes())
 
 
 def test_the_command_prints_lists_and_exports(scripted, tocsin, tmp_path):
