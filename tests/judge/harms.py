@@ -111,7 +111,15 @@ def order(story, verdict):
             new.how == GOT and _unknowable(story, new, word) for new in newer
         )
         named = all(_names(story, new, word) for new in newer)
-        verdict.check("order", not newer, said, on_its_way=outrun, silenced_in_doubt=unsure, named_as_replaced=named)
+        excuses = {"on_its_way": outrun, "silenced_in_doubt": unsure, "named_as_replaced": named}
+        verdict.check("order", not newer, said, **excuses, called_off=all(_passed(story, new, word) for new in newer))
+
+
+def _passed(story, new, late):
+    """A newer warning does not wait for a request that is stuck on its way to an office. The office must be called."""
+    if late.how != ASKED or new.channel == late.channel or not story.left_before(late.channel, late.at, new.at):
+        return False
+    return story.paged(story.approvals[new.number].at, story.record.end, late.channel)
 
 
 def _names(story, new, late):
