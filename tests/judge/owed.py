@@ -209,7 +209,8 @@ def _refused(story, debt):
     for act in story.acts("refuse"):
         if (story.numbers[act.message_id], act.channel) == (debt.number, debt.channel):
             return act.at
-    for trouble in story.troubles(debt.channel, ["refuse"], debt.start, debt.end):
+    # A notice goes at once to those who may have had the warning, though it is owed only once they surely had.
+    for trouble in story.troubles(debt.channel, ["refuse"], story.approvals[debt.number].at, debt.end):
         again = [
             act
             for act in story.acts("retry")

@@ -23,6 +23,9 @@ BATCH = 1000
 
 def batch(options, count, seed):
     tally, began = Tally(), time.process_time()
+    # Or what the last batch left would be frozen too, and never freed.
+    gc.unfreeze()
+    gc.collect()
     gc.freeze()
     gc.set_threshold(20_000)
     with closing(Benches(options.sockets)) as benches:
