@@ -63,6 +63,9 @@ def _second_route(story, verdict, asked, word, said):
     ]
     if not done or not asked.stands(done[0]) or not story.could_page(done[0]):
         return
+    if done[0] >= story.messages[asked.number].expires:
+        # The request has run out by its own terms.
+        return
     if any(one.told and one.place == asked.place and one.medium is word.medium for one in story.words):
         # It has acted or answered since, so there may be nothing left to stop.
         return
