@@ -218,9 +218,11 @@ class Story:
             for medium in sorted(one.media):
                 word = self._word(one.at, ASKED if one.rendering.relay else GOT, one, medium)
                 ends = [
-                    act.at
+                    max(act.at, one.at)
                     for act in self.acts("refuse", "stand down")
-                    if (act.channel, act.destination) == word.place and act.at >= one.at
+                    if (act.channel, act.destination) == word.place
+                    # A call can outrun the email that it is about.
+                    if act.at >= one.at or self.left_before(one.channel, one.at, act.at)
                     if self.numbers[act.message_id] == one.number
                     # A sheet does not say which of its media it is for, so crews who refuse it refuse it for all.
                     if medium in act.media or (act.kind == "refuse" and self.kind(one.channel) == "task")
