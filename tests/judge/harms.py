@@ -108,14 +108,14 @@ def order(story, verdict):
             if new.place == word.place or (new.audience == word.audience and new.told)
         ]
         # A person's word can outrun a request that is on its way. Nothing that Tocsin sends may.
-        outrun = all(new.how == CONFIRMED and story.left_before(word.channel, word.at, new.at) for new in newer)
+        sent = [new for new in newer if not (new.how == CONFIRMED and story.left_before(word.channel, word.at, new.at))]
         said = newer and f"{story.tell(word)}, after {story.tell(newer[-1])}"
         unsure = story.approvals[word.number].silent and all(
             new.how == GOT and _unknowable(story, new, word) for new in newer
         )
-        named = all(_names(story, new, word) for new in newer)
-        excuses = {"on_its_way": outrun, "silenced_in_doubt": unsure, "named_as_replaced": named}
-        verdict.check("order", not newer, said, **excuses, called_off=all(_passed(story, new, word) for new in newer))
+        named = all(_names(story, new, word) for new in sent)
+        excuses = {"on_its_way": not sent, "silenced_in_doubt": unsure, "named_as_replaced": named}
+        verdict.check("order", not newer, said, **excuses, called_off=all(_passed(story, new, word) for new in sent))
 
 
 def _passed(story, new, late):
