@@ -18,7 +18,10 @@ from workflows.rules.ladders import Climb, Route, Verdict, assess
 from workflows.vocabulary import Medium, MessageKind
 
 # Never the rendering: it is large, and one that cannot be read must not stop its neighbors.
-_FACTS = ("id", "channel", "destination", "state", "media", "reached", "dropped", "may_be_out", "relay", "attempts")
+_FACTS = (
+    *("id", "channel", "destination", "state", "media", "reached"),
+    *("unsure", "dropped", "may_be_out", "relay", "attempts"),
+)
 _ROUTES = select_values(*(getattr(Delivery, name) for name in _FACTS)).order_by(col(Delivery.position))
 
 
@@ -84,10 +87,15 @@ def _routes(rows: Iterable[Any], medium: Medium) -> list[Route]:
             state=row.state,
             reached=medium in row.reached,
             dropped=medium in row.dropped,
-            out=row.may_be_out,
+            out=row.may_be_out and not _went_without(row, medium),
             relay=row.relay,
             tried=row.attempts > 0,
         )
         for row in rows
         if medium in row.media
     ]
+
+
+def _went_without(row: Any, medium: Medium) -> bool:
+    """A machine was stood down for this medium, and then sent the others."""
+    return not row.relay and medium in row.dropped and bool(row.reached) and medium not in (*row.reached, *row.unsure)

@@ -209,3 +209,11 @@ def test_word_to_stand_down_that_is_tried_again_outlasts_the_next_update(judged)
         *(("aim", "nws", "lose before the send"), ("retry", 0), ("approve",)),
     )
     assert "SEND NOTHING NEW" in got(world, "nws")[-1]
+
+
+def test_ipaws_is_tried_again_after_an_undo_though_it_has_carried_the_feed(judged):
+    world = judged(
+        *(("open", "minnesota-county", "14:00", "wea, feed", "leave"), ("fault", "ipaws", "down", 70), ("approve",)),
+        *(("wait", 65), ("confirm", 0, "all"), ("wait", 300), ("undo", 0)),
+    )
+    assert [item.to for item in world.record.received if item.channel == "ipaws"] == ["PUBLIC", "CMAS"]
