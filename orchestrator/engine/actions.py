@@ -190,7 +190,7 @@ def retry_now(engine: Engine, delivery_id: str, by: str) -> str:
         deliveries.resume(change, delivery, f"{by} asked to try {change.name(delivery)} now.", forced=True)
         ladders.follow_up_on(change, delivery)
         goals = [goal for goal in change.goals_of(delivery) if delivery.channel in goal.paused]
-        others = listed(list(dict.fromkeys(change.title(name) for goal in goals for name in goal.channels)))
+        others = change.titles(name for goal in goals for name in goal.channels)
         return f"{others} has been asked too. If this gets through, call them to stand down." if goals else ""
 
 

@@ -33,6 +33,7 @@ from orchestrator.store.timeline import Kind
 from workflows.directory import PartnerAddress
 from workflows.message import TEST_MARK, Message
 from workflows.problems import Refusal, refusal
+from workflows.prose import listed
 from workflows.rendering import Rendering
 from workflows.rules.blackout import Hold
 from workflows.rules.paging import TROUBLE, Cause
@@ -165,6 +166,10 @@ class Change:
     def title(self, channel: str) -> str:
         spec = self.engine.playbook.channels.get(channel)
         return spec.title if spec else channel
+
+    def titles(self, channels: Iterable[str]) -> str:
+        """As a list in a sentence, with each once."""
+        return listed(list(dict.fromkeys(map(self.title, channels))))
 
     def name(self, delivery: Delivery) -> str:
         return self.name_of(delivery.channel, delivery.destination)

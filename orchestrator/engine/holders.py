@@ -7,7 +7,6 @@ from sqlmodel import col, select
 from orchestrator.engine import deliveries, orders
 from orchestrator.engine.change import Change
 from orchestrator.store.tables import Delivery, Goal
-from workflows.prose import listed
 from workflows.rules.audiences import Carried, has_one_audience
 from workflows.rules.paging import Cause, Until
 from workflows.vocabulary import Medium, State
@@ -44,8 +43,6 @@ def tell_other_holders(
         if (old.channel, old.destination) not in asked:
             holders.setdefault(old.id, [medium for medium in old.media if medium not in old.reached])
     olds = [(change.get(Delivery, key), media) for key, media in holders.items()]
-    if titles := [change.title(old.channel) for old, media in olds if orders.call_off(change, old, media)]:
-        said = (
-            f"Call {listed(list(dict.fromkeys(titles)))}: the {kind} replaces what they were asked, so they must stop."
-        )
+    if to_call := [old.channel for old, media in olds if orders.call_off(change, old, media)]:
+        said = f"Call {change.titles(to_call)}: the {kind} replaces what they were asked, so they must stop."
         change.page(said, message_id=message_id, cause=Cause(Until.STOOD_DOWN, tuple(holders)))

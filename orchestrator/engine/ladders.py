@@ -13,7 +13,6 @@ from orchestrator.engine.standing import climb_of, verdict_on
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, Progress, Timer, Transport
 from orchestrator.store.timeline import Kind
-from workflows.prose import listed
 from workflows.rules.audiences import NOTICES
 from workflows.rules.ladders import Verdict
 from workflows.rules.moves import SETTLED
@@ -227,4 +226,4 @@ def _had_no_turn(change: Change, goal: Goal) -> bool:
 
 def _on_rungs(change: Change, goals: Sequence[Goal]) -> str:
     names = (name for goal in goals for name in [n for n in goal.channels if n not in goal.stop_gaps] or goal.channels)
-    return listed(list(dict.fromkeys(map(change.title, names))))
+    return change.titles(names)

@@ -62,7 +62,7 @@ def carry_out(change: Change, verdicts: Sequence[tuple[Goal, Verdict]], made: Ma
             deliveries.pause(change, delivery, CANCEL_PENDING if change.incident.halted_by else BACKUP_PENDING)
     if to_call:
         reached = labels(medium for _, media in to_call for medium in media)
-        titles = listed(list(dict.fromkeys(change.title(delivery.channel) for delivery, _ in to_call)))
+        titles = change.titles(delivery.channel for delivery, _ in to_call)
         said = f"{reached}: reached another way. Call {titles} to stand down, so that it is not sent twice."
         cause = Cause(Until.STOOD_DOWN, tuple(delivery.id for delivery, _ in to_call))
         change.page(said, message_id=verdicts[0][0].message_id, cause=cause)

@@ -16,7 +16,6 @@ from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.winding_up import supersede
 from orchestrator.store.tables import Delivery, MessageRow
 from orchestrator.store.timeline import Kind
-from workflows.prose import listed
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import REPEATING
 from workflows.rules.paging import Cause, Until
@@ -111,7 +110,7 @@ def _withdraw(change: Change, row: MessageRow, requests: Sequence[Request], abou
         if not delivery.stopped and (going := [medium for medium in media if medium in delivery.wanted]):
             deliveries.drop(change, delivery, going, State.CANCELLED, f"Withdrawn. {_NEWER}")
     if to_call := [delivery for delivery, media in requests if orders.call_off(change, delivery, media)]:
-        titles = listed(list(dict.fromkeys(change.title(delivery.channel) for delivery in to_call)))
+        titles = change.titles(delivery.channel for delivery in to_call)
         said = f"{about} must not go out as it was first worded. {_NEWER} Call {titles} now, to stop it."
         change.page(said, message_id=row.id, cause=Cause(Until.STOOD_DOWN, tuple(one.id for one in to_call)))
 

@@ -31,6 +31,11 @@ def unchecked(session: Session, incident_ids: Collection[str]) -> dict[str, date
     return found
 
 
+def what_to_check(chain_id: str) -> str:
+    """The words that end the page about a restore, by which it is found again."""
+    return CHECK_ALL if chain_id == SITE else CHECK_IT
+
+
 def page_about(session: Session, chain_id: str, ending: str, after: int = 0) -> int | None:
     """The number of the last page that ends with these words."""
     query = select(Event.number).filter_by(chain_id=chain_id, kind=Kind.PAGE).where(Event.number > after)
@@ -43,6 +48,6 @@ def mark_checked(engine: Engine, incident_id: str, by: str) -> None:
         if not unchecked(change.session, [incident_id]):
             raise refusal("state", "incident", "This is not waiting to be checked after a restore.")
         change.record(CHECKED, f"{by} checked what was sent after the backup, and found nothing missing.")
-        page = page_about(change.session, incident_id, CHECK_ALL if incident_id == SITE else CHECK_IT)
+        page = page_about(change.session, incident_id, what_to_check(incident_id))
     if page:
         alarms.acknowledge(engine, incident_id, page, by)

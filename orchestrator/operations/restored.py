@@ -67,7 +67,7 @@ def call_for_a_look(engine: Engine) -> None:
     said = f"Tocsin was restored from a backup of {time_and_day(made_at, engine.clock())}."
     # The site's page is last, so that a crash part of the way leaves the rest to the next start.
     for chain_id in (*restore.data["incidents"], timeline.SITE):
-        ask = restores.CHECK_ALL if chain_id == timeline.SITE else restores.CHECK_IT
+        ask = restores.what_to_check(chain_id)
         with changing(engine, chain_id) as change:
             own = _last_restore(change.session, chain_id)
             if own and not restores.page_about(change.session, chain_id, ask, own.number) and _in_doubt(change):
