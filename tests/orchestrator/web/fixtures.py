@@ -30,7 +30,11 @@ WCAG = {
     "runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]},
     "resultTypes": ["violations"],
 }
-_AXE = "options => axe.run(options).then((result) => result.violations)"
+# Playwright's `evaluate` has no time limit of its own. This one fails the test, where a killed browser is tried again.
+_AXE = """options => Promise.race([
+  axe.run(options).then((result) => result.violations),
+  new Promise((_, fail) => setTimeout(() => fail(new Error("axe did not finish")), 120_000)),
+])"""
 _ROUTES = []
 """Those of the first app. They hold no engine, and FastAPI takes a quarter of a second to prepare each new set."""
 
