@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import update
 from sqlalchemy.exc import DBAPIError
-from sqlmodel import col, select
+from sqlmodel import Session, col, select
 
 from channels.base import report_defect
 from channels.transports.paging import Urgency, fits, notify
@@ -40,6 +40,12 @@ LATE = timedelta(minutes=2)
 SEEN_TO = "(This has been answered or settled since it was raised.)"
 _BY_PHONE = (Way.CALL, Way.TEXT)
 _NOUNS = {Way.URL: "page", Way.EMAIL: "email", Way.CALL: "call", Way.TEXT: "text"}
+
+
+def failing_pages(session: Session) -> Sequence[Page]:
+    """Real pages that are not getting through, and are still being tried."""
+    tried = (col(Page.due_at).is_not(None), Page.attempts > FAILING_AFTER)
+    return session.exec(select(Page).filter_by(mode=Mode.LIVE).where(*tried)).all()
 
 
 def claim_pages(engine: Engine, limit: int = 50, *, modes: Collection[Mode] = tuple(Mode)) -> list[Page]:

@@ -10,7 +10,7 @@ from sqlmodel import col, select
 
 from channels.base import Reading
 from orchestrator.engine.core import Engine
-from orchestrator.engine.pages import FAILING_AFTER
+from orchestrator.engine.pages import failing_pages
 from orchestrator.operations.writable import why_unwritable
 from orchestrator.readiness import vitals
 from orchestrator.readiness.pagers import none_can_be_paged
@@ -141,7 +141,4 @@ def lateness(engine: Engine) -> Lateness:
         oldest = min([now, *filter(None, session.connection().execute(times).one())])
         # A medium with no ladder was approved knowing that it had no channel.
         unreached = sum(1 for ladder in session.exec(ran_out) if ladder)
-        failing = select(Page.id).where(
-            col(Page.due_at).is_not(None), Page.attempts > FAILING_AFTER, Page.mode == Mode.LIVE
-        )
-        return Lateness(now - oldest, unreached, len(session.exec(failing).all()))
+        return Lateness(now - oldest, unreached, len(failing_pages(session)))

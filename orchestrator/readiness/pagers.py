@@ -16,9 +16,10 @@ from channels.transports.twilio import Twilio, TwilioSettings
 from orchestrator.engine import on_call, page_trials
 from orchestrator.engine.core import Engine
 from orchestrator.engine.on_call import Contact
+from orchestrator.engine.pages import failing_pages
 from orchestrator.store.paging import PageTrial
 from orchestrator.store.tables import Way
-from workflows.outcomes import Accepted, Unknown
+from workflows.outcomes import Accepted, Refused, Unknown
 from workflows.vocabulary import Clock, Mode
 
 _TWILIO = "calls and texts"
@@ -113,6 +114,8 @@ def _probe(engine: Engine, contact: Contact) -> list[Reading]:
     try:
         if url := contact.addresses.get(Way.URL):
             outcome = pager_probe.probe(url, engine.clock)
+            if isinstance(outcome, Accepted | Unknown) and _turns_pages_away(engine, contact):
+                outcome = Refused("A real page to it keeps failing, and is still being tried. Check its URL and token.")
             well = isinstance(outcome, Accepted | Unknown)
             readings.append(Reading(contact.name, "ok" if well else "error", outcome.detail))
         if (address := contact.addresses.get(Way.EMAIL)) and engine.site.mail:
@@ -122,3 +125,16 @@ def _probe(engine: Engine, contact: Contact) -> list[Reading]:
     except Exception as failure:
         readings.append(Reading(contact.name, "error", report_defect("paging", failure)))
     return readings
+
+
+def _turns_pages_away(engine: Engine, contact: Contact) -> bool:
+    """A probe sends no token, so only a real page shows that the service refuses it."""
+    places = {
+        (audience, place)
+        for audience in on_call.AUDIENCES
+        for place, pager in enumerate(on_call.pagers(engine, audience))
+        if pager.key == contact.key
+    }
+    with engine.database.read() as session:
+        pages = [page for page in failing_pages(session) if page.way is Way.URL]
+    return any(page.person == contact.key if page.person else (page.audience, page.address) in places for page in pages)
