@@ -33,13 +33,17 @@ class Entry:
     """For readers such as Rave, which filter on the entry without fetching its alert."""
 
 
-def atom_feed(entries: Iterable[Entry], *, title: str, author: str, url: str, now: datetime) -> bytes:
-    """Newest first. The bytes change only when the entries do, so a hash of them serves as the ETag."""
+def atom_feed(
+    entries: Iterable[Entry], *, title: str, author: str, url: str, now: datetime, subtitle: str = ""
+) -> bytes:
+    """Newest first. The bytes change only when what it says does, so a hash of them serves as the ETag."""
     current = {entry.cap_url: entry for entry in entries if now < entry.ends + KEPT_AFTER_END}
     listed = sorted(current.values(), key=lambda entry: (entry.published, entry.cap_url), reverse=True)
     feed = etree.Element(f"{{{ATOM}}}feed", nsmap={None: ATOM, "cap": CAP, "georss": GEORSS})
     _add(feed, "id", url)
     _add(feed, "title", title)
+    if subtitle:
+        _add(feed, "subtitle", subtitle)
     _add(feed, "updated", _time(listed[0].published if listed else now.replace(hour=0, minute=0, second=0)))
     _add(_add(feed, "author"), "name", author)
     _add(feed, "link", rel="self", type=ATOM_TYPE, href=url)

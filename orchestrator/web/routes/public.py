@@ -34,7 +34,7 @@ from orchestrator.web.public_pages import (
     remembered,
 )
 from orchestrator.web.views import published
-from orchestrator.web.views.bulletin import Post, bulletin_of
+from orchestrator.web.views.bulletin import Post, bulletin_of, may_be_behind
 from orchestrator.web.views.means_me import Answer, by_address, by_location
 from workflows.geography.search import LONGEST
 from workflows.rules.means_me import Spot
@@ -88,6 +88,7 @@ async def atom(request: Request) -> Response:
     def make() -> Body:
         with engine.database.read() as session:
             pages = published.recent(engine, session)
+            note = "Because of a fault, newer messages may be missing here." if may_be_behind(engine, session) else ""
         entries = [
             feed.Entry(
                 title=page.page["title"],
@@ -101,7 +102,8 @@ async def atom(request: Request) -> Response:
             for page in pages
         ]
         title = f"{'' if engine.site.live else 'TEST: '}Alerts from {agency}"
-        body = feed.atom_feed(entries, title=title, author=agency, url=f"{base}/alerts/feed.atom", now=engine.clock())
+        url = f"{base}/alerts/feed.atom"
+        body = feed.atom_feed(entries, title=title, author=agency, url=url, now=engine.clock(), subtitle=note)
         return Body.of(body, feed.ATOM_TYPE)
 
     return await _kept(request, ("feed", base), make)

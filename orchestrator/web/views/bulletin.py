@@ -57,7 +57,7 @@ class Bulletin:
     whole: bool = True
     """False where some incident is unreadable or missing, so no place is known to be outside every warning."""
     restored: bool = False
-    """The site or an incident came back from a backup, and nobody has yet checked it for later messages."""
+    """See `may_be_behind`."""
 
     @cached_property
     def edition(self) -> str:
@@ -102,9 +102,7 @@ def bulletin_of(engine: Engine) -> Bulletin:
         latest = {page.incident.id: page for page in reversed(pages) if not page.lifts}
         posts = [_post(session, page) for page in pages if latest.get(page.incident.id) is page]
         covers, former, whole = _covers(engine, session)
-        asked = {"since": now - KEPT_AFTER_END, "mode": published.public_mode(engine)}
-        restored = restores.unchecked(session, session.connection().scalars(_INCIDENTS, asked).all())
-        may_lack_some = site_restored(session)
+        restored, may_lack_some = may_be_behind(engine, session), site_restored(session)
     in_force = [post for post in posts if post.page.standing(now) in ("active", "replaced")]
     return Bulletin(
         in_force=sorted(in_force, key=lambda post: not post.page.message.threat_to_life),
@@ -112,8 +110,15 @@ def bulletin_of(engine: Engine) -> Bulletin:
         covers=sorted(covers, key=lambda pair: (pair[1].message.threat_to_life, pair[1].message.issued), reverse=True),
         former=former,
         whole=whole and not may_lack_some,
-        restored=bool(restored) or may_lack_some,
+        restored=restored,
     )
+
+
+def may_be_behind(engine: Engine, session: Session) -> bool:
+    """The site or a recent incident came back from a backup, and nobody has yet checked it for later messages."""
+    asked = {"since": engine.clock() - KEPT_AFTER_END, "mode": published.public_mode(engine)}
+    recent = session.connection().scalars(_INCIDENTS, asked).all()
+    return site_restored(session) or bool(restores.unchecked(session, recent))
 
 
 def _post(session: Session, page: Published) -> Post:

@@ -67,7 +67,7 @@ def test_a_restored_warning_stays_up_and_is_in_doubt_until_someone_looks(make_de
 
     def doubts():
         asked = resident.post("/alerts/check", data={"address": "x"}, headers={"X-Fragment": "1"})
-        pages = (resident.get("/alerts"), resident.get(f"/alerts/{incident}"), asked)
+        pages = (*map(resident.get, ("/alerts", "/alerts/feed.atom", f"/alerts/{incident}")), asked)
         listed = [said in officer.get("/").text for said in ("Restored: check", "Restored from a backup: check")]
         return {*listed, *("may be missing" in page.text for page in (officer.get(board), *pages))}
 
