@@ -27,7 +27,7 @@ from workflows.rules.locate import locate
 from workflows.vocabulary import Frozen, Medium, in_order
 
 # A zone's name picks a subscriber group, so a new one could reach people anywhere.
-_SITE_WIDE = ("zones", "restore-checked", Kind.ACKNOWLEDGED)
+_SITE_WIDE = ("zones", Kind.RESTORE_CHECKED, Kind.ACKNOWLEDGED)
 # Every approval asks this, and loading the account would slow each launch.
 _STANDING = select(Account.disabled, Account.roles, Account.places, Account.media).where(
     Account.name == bindparam("name")

@@ -9,7 +9,7 @@ from orchestrator.engine import deliveries, ladders, orders, winding_up
 from orchestrator.engine.change import Change
 from orchestrator.engine.history import REST, carried_by
 from orchestrator.engine.outdated import why_to_take_back
-from orchestrator.engine.overtaken import withdraw_if_overtaken
+from orchestrator.engine.overtaken import withdraw_if_overtaken, withhold
 from orchestrator.store.tables import Delivery, MessageRow, Progress, Timer, Transport
 from orchestrator.store.timeline import Kind
 from workflows.outcomes import Move
@@ -194,8 +194,7 @@ def _too_late_to_air(change: Change, delivery: Delivery) -> bool:
     later = carried_by(change.session, row.incident_id, col(MessageRow.number) > row.number)
     if not (media := aired_since(delivery.channel, delivery.wanted, later)):
         return False
-    for goal in (change.goals(row.id)[medium] for medium in media):
-        goal.replaced_at, goal.deadline, goal.due_at, goal.status = change.now, None, None, Progress.STOPPED
+    withhold(change, (change.goals(row.id)[medium] for medium in media))
     why = "A newer message has aired there, and the all-clear would be taken for the end of the whole warning."
     deliveries.drop(change, delivery, media, State.CANCELLED, f"Not sent. {why}")
     change.page(f"The all-clear for {listed(zones)} was not sent on {labels(media)}. {why}", message_id=row.id)

@@ -13,18 +13,18 @@ from orchestrator.store.timeline import SITE, Kind
 from orchestrator.store.unreadable import readable_rows
 from workflows.problems import refusal
 
-RESTORED, CHECKED = "restored", "restore-checked"
 CHECK_IT = "This warning may have been changed, ended or retracted since. Find out, and say so on its board."
 CHECK_ALL = "Any warning sent since is missing from the console and the public page. Find out whether there was one."
+_KINDS = (Kind.RESTORED, Kind.RESTORE_CHECKED, Kind.APPROVED)
 
 
 def unchecked(session: Session, incident_ids: Collection[str]) -> dict[str, datetime]:
     """By incident, the time of its backup. A message that a person has sent since settles it too."""
     query = select(Event).where(col(Event.chain_id).in_(incident_ids))
-    query = query.where(col(Event.kind).in_([RESTORED, CHECKED, Kind.APPROVED])).order_by(col(Event.number))
+    query = query.where(col(Event.kind).in_(_KINDS)).order_by(col(Event.number))
     found = {}
     for event in readable_rows(session, "events", query):
-        if event.kind == RESTORED and "made_at" in event.data:
+        if event.kind == Kind.RESTORED and "made_at" in event.data:
             found[event.chain_id] = datetime.fromisoformat(event.data["made_at"])
         elif event.actor != TOCSIN:
             found.pop(event.chain_id, None)
@@ -47,7 +47,7 @@ def mark_checked(engine: Engine, incident_id: str, by: str) -> None:
     with changing(engine, incident_id, by) as change:
         if not unchecked(change.session, [incident_id]):
             raise refusal("state", "incident", "This is not waiting to be checked after a restore.")
-        change.record(CHECKED, f"{by} checked what was sent after the backup, and found nothing missing.")
+        change.record(Kind.RESTORE_CHECKED, f"{by} checked what was sent after the backup, and found nothing missing.")
         page = page_about(change.session, incident_id, what_to_check(incident_id))
     if page:
         alarms.acknowledge(engine, incident_id, page, by)

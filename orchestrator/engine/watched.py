@@ -34,6 +34,7 @@ _KEPT = select_values(
     *(getattr(WatchedChange, name) for name in ("at", "number", "actor", "account", "subject", "text"))
 ).order_by(col(WatchedChange.at), col(WatchedChange.number))
 _OF_ACCOUNTS = col(WatchedChange.account).in_(bindparam("names"))
+_OWN_CHANGES = _KEPT.where(_OF_ACCOUNTS)
 _CHANGES = _KEPT.where(
     or_(_OF_ACCOUNTS, and_(col(WatchedChange.account) == "", col(WatchedChange.at) > bindparam("since")))
 )
@@ -137,7 +138,7 @@ def _behind(change: Change, changes: Iterable[Any], lenders: Collection[str]) ->
                 names.add(one.actor)
         if not names:
             return found
-        theirs = change.session.connection().execute(_KEPT.where(_OF_ACCOUNTS), {"names": sorted(names)})
+        theirs = change.session.connection().execute(_OWN_CHANGES, {"names": sorted(names)})
         changes = [one for one in theirs if one.number < acted[one.account] and one.actor != one.account]
         found += changes
         names = set()

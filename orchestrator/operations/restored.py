@@ -10,7 +10,6 @@ from sqlmodel import Session, col, select
 from orchestrator.engine import deliveries, launch, restores
 from orchestrator.engine.change import Change
 from orchestrator.engine.core import TOCSIN, Engine
-from orchestrator.engine.restores import RESTORED
 from orchestrator.engine.transaction import changing
 from orchestrator.store import timeline
 from orchestrator.store.paging import Alarm
@@ -43,7 +42,9 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
     session.exec(update(MessageRow).where(reminders).values(due_at=MessageRow.expires_at, timer=Timer.EXPIRY))
     for incident_id in incidents:
         with _changing(engine, session, incident_id) as change:
-            change.record(RESTORED, f"{said} No retry or backup will start by itself.", made_at=made_at.isoformat())
+            change.record(
+                Kind.RESTORED, f"{said} No retry or backup will start by itself.", made_at=made_at.isoformat()
+            )
             _write_the_rest(change)
             session.exec(
                 update(Goal).filter_by(incident_id=incident_id).values(deadline=None, due_at=None, remind_at=None)
@@ -52,7 +53,7 @@ def hand_over(engine: Engine, session: Session, made_at: datetime) -> list[str]:
             _doubt_pending(change)
             _void_submissions(change)
     with _changing(engine, session, timeline.SITE) as change:
-        change.record(RESTORED, said, incidents=incidents, made_at=made_at.isoformat())
+        change.record(Kind.RESTORED, said, incidents=incidents, made_at=made_at.isoformat())
     return incidents
 
 
@@ -75,7 +76,7 @@ def call_for_a_look(engine: Engine) -> None:
 
 
 def _last_restore(session: Session, chain_id: str) -> Event | None:
-    query = select(Event).filter_by(chain_id=chain_id, kind=RESTORED)
+    query = select(Event).filter_by(chain_id=chain_id, kind=Kind.RESTORED)
     return session.exec(query.order_by(col(Event.number).desc()).limit(1)).first()
 
 

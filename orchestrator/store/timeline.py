@@ -64,6 +64,8 @@ class Kind(StrEnum):
     PAGE_RESULT = "page-result"
     ACKNOWLEDGED = "acknowledged"
     NOTE = "note"
+    RESTORED = "restored"
+    RESTORE_CHECKED = "restore-checked"
     NEW_KEY = "new-key"
     """A lost key was replaced. It keeps that key's seal of the events before it."""
 
