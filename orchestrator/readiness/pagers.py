@@ -117,7 +117,10 @@ def _probe(engine: Engine, contact: Contact) -> list[Reading]:
             if isinstance(outcome, Accepted | Unknown) and _turns_pages_away(engine, contact):
                 outcome = Refused("A real page to it keeps failing, and is still being tried. Check its URL and token.")
             well = isinstance(outcome, Accepted | Unknown)
-            readings.append(Reading(contact.name, "ok" if well else "error", outcome.detail))
+            if well and _test_failed(engine, contact):
+                readings.append(Reading(contact.name, "warning", "Its latest test page failed. Send another."))
+            else:
+                readings.append(Reading(contact.name, "ok" if well else "error", outcome.detail))
         if (address := contact.addresses.get(Way.EMAIL)) and engine.site.mail:
             with closing(Mailer(engine.site.mail, ChannelSettings(), Mode.LIVE, engine.clock)) as mailer:
                 for found in mailer.probe([address]):
@@ -125,6 +128,12 @@ def _probe(engine: Engine, contact: Contact) -> list[Reading]:
     except Exception as failure:
         readings.append(Reading(contact.name, "error", report_defect("paging", failure)))
     return readings
+
+
+def _test_failed(engine: Engine, contact: Contact) -> bool:
+    with engine.database.read() as session:
+        trial = session.get(PageTrial, contact.key)
+    return trial is not None and not trial.code
 
 
 def _turns_pages_away(engine: Engine, contact: Contact) -> bool:

@@ -18,6 +18,7 @@ def test_a_test_page_that_failed_by_every_way_is_not_said_to_be_out(make_console
         api.post(test).raise_for_status()
         shown = words(officer.get("/readiness"), "pagers")
         assert (state in shown, said in shown, "Number in the test page" in shown) == (True, True, not fault)
+        assert ("warning" in {reading.level for reading in probe_pagers(console.engine)}) == bool(fault)
 
 
 def test_a_pager_that_answers_and_turns_a_real_page_away_is_not_ready(make_desk):
