@@ -58,6 +58,8 @@ class Line:
     can_undo: bool
     press_draft: str
     """Given where the release can be edited and sent to a media list from here."""
+    earlier_crew: str = ""
+    """Who was given the task that this one replaces, while nobody has this one."""
 
     @property
     def is_task(self) -> bool:
@@ -112,7 +114,17 @@ class Line:
             step.model_dump() | {"confirmed": self.delivery.steps.get(step.key), "wanted": step in self.steps}
             for step in (*self.steps, *self.late_steps)
         ]
-        shown = ("name", "script", "tried", "backup_at", "phone", "has_code", "has_sheet", "press_draft")
+        shown = (
+            "name",
+            "script",
+            "tried",
+            "backup_at",
+            "phone",
+            "has_code",
+            "has_sheet",
+            "press_draft",
+            "earlier_crew",
+        )
         return (
             facts
             | self.rendering.model_dump(include={"zone", "partner"})
@@ -142,7 +154,10 @@ def lines_of(
     """For deliveries of one message."""
     goals = goals_of(session, row.id)
     above = rungs_above(session, row, goals)
-    return [_line(engine, incident, row, goals, above, delivery) for delivery in deliveries]
+    lines = (_line(engine, incident, row, goals, above, delivery) for delivery in deliveries)
+    return [
+        replace(line, earlier_crew=_earlier_crew(session, line.delivery)) if line.is_task else line for line in lines
+    ]
 
 
 def page_of(
@@ -226,6 +241,14 @@ def _line(
         press_draft=Press.draft(rendering) if editable and current and not halted else "",
     )
     return replace(line, script=_script(engine, row, line)) if current and rendering.script else line
+
+
+def _earlier_crew(session: Session, task: Delivery) -> str:
+    if task.assigned_to or not task.follows:
+        return ""
+    query = select(Delivery.assigned_to).filter_by(channel=task.channel, destination=task.destination)
+    query = query.where(col(Delivery.id).in_(task.follows), col(Delivery.assigned_to) != "")
+    return session.exec(query.order_by(col(Delivery.started_at).desc())).first() or ""
 
 
 def _script(engine: Engine, row: MessageRow, line: Line) -> str:

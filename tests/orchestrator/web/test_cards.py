@@ -2,6 +2,7 @@
 
 import pytest
 
+from orchestrator.engine import actions
 from tests.orchestrator.web.steps import has, press, relay_link, rule_of, save_zones, tree, under_way, words
 
 EAS = {"media": ["wea", "eas"], "checklist": "confirmed"}
@@ -232,3 +233,21 @@ def test_the_state_is_told_once_of_all_the_messages_that_went_another_way(consol
     for said in (words(officer.get(board), "to-do"), words(console.anonymous().get(relay_link(desk, "ncem")))):
         assert said.count("earlier message went out") == 1
         assert f"through IPAWS as {' and '.join(references)}." in said
+
+
+def test_a_task_in_new_words_names_the_crew_that_has_the_old_ones(make_console):
+    console = make_console("us-generic")
+    desk, officer = console.desk, console.client("officer")
+    desk.fail(ipaws="down")
+    board = under_way(console, "garner-evacuation", media=["wea"])
+    desk.run(seconds=65, people=False)
+    first, *others = desk.deliveries("field")
+    actions.assign(desk.engine, first.id, "officer", "Engine 4")
+    desk.follow_up("update", duration="5h")
+    desk.run(seconds=5, people=False)
+    (again,) = (task for task in desk.deliveries("field") if first.id in task.follows)
+    shown = officer.get(board)
+    assert words(shown, f"earlier-crew-{again.id}") == "Engine 4 has the earlier words. Give them these."
+    assert (words(shown, "to-do").count("has the earlier words"), bool(others)) == (1, True)
+    actions.assign(desk.engine, again.id, "officer", "Engine 4")
+    assert not has(officer.get(board), f"earlier-crew-{again.id}")
