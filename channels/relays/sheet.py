@@ -233,7 +233,8 @@ def _ways(fax: str, email: str) -> str:
 
 def _earlier(message: Message, request: Earlier) -> str:
     doubt = "" if request.certain else " Its outcome is not confirmed."
-    return f"{request.reference}, the {request.kind} of {full_time(message.local(request.stamped))}.{doubt}"
+    void = " Do NOT use its words." if request.kind is message.kind and not message.warns else ""
+    return f"{request.reference}, the {request.kind} of {full_time(message.local(request.stamped))}.{doubt}{void}"
 
 
 def _authentication(job: Job, write_code: bool) -> str:

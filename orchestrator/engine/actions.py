@@ -11,7 +11,7 @@ from channels.relays.press import Press
 from orchestrator.engine import codes, deliveries, ladders, trouble, watched
 from orchestrator.engine.change import Change, incident_of
 from orchestrator.engine.core import Engine
-from orchestrator.engine.outdated import was_overtaken
+from orchestrator.engine.late_word import harm_of
 from orchestrator.engine.redaction import own_words
 from orchestrator.engine.standing import verdict_on
 from orchestrator.engine.transaction import changing
@@ -24,7 +24,7 @@ from workflows.rendering import Step
 from workflows.rules.moves import UNDER_WAY
 from workflows.rules.odd_characters import check_direction
 from workflows.rules.paging import NEWS
-from workflows.vocabulary import WAKING_MEDIA, Medium, Reach, State, in_order, labels
+from workflows.vocabulary import Medium, State, in_order, labels
 
 AFTER_UNDO = timedelta(minutes=1)
 """The least time that a rung has once its confirmation is taken back."""
@@ -319,16 +319,8 @@ def _proven(delivery: Delivery, offered: Mapping[str, Step]) -> tuple[Medium, ..
 
 def _page_about_confirmation(change: Change, delivery: Delivery, media: Sequence[Medium]) -> None:
     """Where an office has sent what it should not have. There is then nobody left to stand down."""
-    goals, name = change.goals(delivery.message_id), change.name(delivery)
-    later = [goal for goal in ladders.live_goals(change) if goal.medium in media and goals[goal.medium].replaced_at]
-    if WAKING_MEDIA.intersection(media) and was_overtaken(change.session, change.row(delivery.message_id)):
-        said = f"{name} has sent the {change.row(delivery.message_id).kind}, where another warning has begun."
-        change.page(f"{said} People may take that one for over. Send it again.", message_id=delivery.message_id)
-    elif any(goal.reach is not Reach.NONE for goal in later):
-        said = f"{name} has confirmed an earlier message, after the one that replaced it went out."
-        change.page(f"{said} People may have the old words last. Find out.", message_id=delivery.message_id)
-    elif not delivery.may_be_out and any(goals[medium].replaced_at for medium in media):
-        said = f"{name} acted on a message that was stopped. Tell them by phone what replaced it."
+    goals = change.goals(delivery.message_id)
+    if said := harm_of(change, delivery, media):
         change.page(said, message_id=delivery.message_id)
     trouble.page_doubles(change, delivery, media)
     if not any(goals[medium].replaced_at for medium in media):

@@ -147,7 +147,7 @@ def release(
         change.page(said, message_id=row.id, cause=Cause(Until.FOLLOWED_UP))
     halted = change.incident.halted_by
     if message.lifts:
-        lifts.stop_work_in(change, message.lifts)
+        lifts.stop_work_in(change, row.id, message.lifts)
     launch(change, row, proposal, released=bool(reason))
     if message.lifts:
         lifts.keep_the_rest(change, row, proposal, released=bool(reason))

@@ -48,8 +48,8 @@ def steer(
         return steer(change, goals, why=why)
     for goal, verdict in live:
         trouble.page_failures(change, goal, verdict)
-    if stuck := [goal for goal, verdict in live if verdict.stuck]:
-        step_down(change, stuck, why or f"{_on_rungs(change, stuck)} failed", cause="failure")
+    if stuck := [(goal, verdict) for goal, verdict in live if verdict.stuck]:
+        step_down(change, [goal for goal, _ in stuck], why or f"{_on_rungs(change, stuck)} failed", cause="failure")
     return live
 
 
@@ -138,7 +138,7 @@ def deadline_passed(change: Change, goals: Sequence[Goal]) -> None:
             goal.second_chance = goal.rung
             arm(change, goal)
         elif goal.status is Progress.OPEN and verdict.climbing:
-            late.append(goal)
+            late.append((goal, verdict))
         else:
             # Some have it, so no backup starts. Someone must still know who is left.
             goal.deadline = None
@@ -148,7 +148,8 @@ def deadline_passed(change: Change, goals: Sequence[Goal]) -> None:
     if short:
         trouble.page_about(change, [goal for goal, _ in short], " ".join(said for _, said in short))
     if late:
-        step_down(change, late, f"{_on_rungs(change, late)} did not deliver in time", cause="deadline")
+        why = f"{_on_rungs(change, late)} did not deliver in time"
+        step_down(change, [goal for goal, _ in late], why, cause="deadline")
 
 
 def release(change: Change, delivery: Delivery) -> list[Delivery]:
@@ -224,6 +225,11 @@ def _had_no_turn(change: Change, goal: Goal) -> bool:
     return change.session.exec(query.where(includes(Delivery.media, goal.medium)).limit(1)).first() is not None
 
 
-def _on_rungs(change: Change, goals: Sequence[Goal]) -> str:
-    names = (name for goal in goals for name in [n for n in goal.channels if n not in goal.stop_gaps] or goal.channels)
+def _on_rungs(change: Change, verdicts: Sequence[tuple[Goal, Verdict]]) -> str:
+    """A notice's rung can hold a channel that never had the warning, and so was asked nothing."""
+    names = []
+    for goal, verdict in verdicts:
+        left = {channel for channel, _ in verdict.left}
+        asked = [name for name in goal.channels if name in left] or goal.channels
+        names += [name for name in asked if name not in goal.stop_gaps] or asked
     return change.titles(names)

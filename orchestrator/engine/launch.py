@@ -131,11 +131,13 @@ def set_next_timer(change: Change, row: MessageRow) -> None:
 def _stop_lift(change: Change, lift: MessageRow, by: MessageRow) -> None:
     """On every medium: an all-clear that was held must not reach a zone that has since been warned again."""
     going = any(goal.status is Progress.OPEN for goal in change.goals(lift.id).values())
-    for delivery in supersede(change, lift, by.kind):
-        orders.call_off(change, delivery, [medium for medium in delivery.media if medium not in delivery.reached])
-    later = change.message(by.id)
+    later, lifted = change.message(by.id), change.message(lift.id).lifts
+    to_call = orders.call_all_off(change, supersede(change, lift, by.kind))
+    if later.warns:
+        why = f"The all-clear for {listed(lifted)} must not go out, since the {by.kind} warns there again."
+        orders.page_to_stop(change, to_call, why, by.id)
     # Whole counties name no zones, and take in all of them.
-    left = [zone for zone in change.message(lift.id).lifts if later.area.has_shape and zone not in later.area.zones]
+    left = [zone for zone in lifted if later.area.has_shape and zone not in later.area.zones]
     if going and later.warns and left:
         said = f"The {by.kind} stopped an all-clear that had not reached everyone in {listed(left)}."
         change.page(f"{said} Tell them, unless they are in the new area.", message_id=by.id)

@@ -10,21 +10,23 @@ from orchestrator.engine.launch import launch
 from orchestrator.engine.proposals import Proposal
 from orchestrator.engine.winding_up import PENDING
 from orchestrator.store.tables import Delivery, MessageRow
+from workflows.prose import listed
 from workflows.rules.audiences import NOTICES
 from workflows.vocabulary import State
 
 
-def stop_work_in(change: Change, zones: tuple[str, ...]) -> None:
+def stop_work_in(change: Change, lift_id: str, zones: tuple[str, ...]) -> None:
     """The warning's open tasks in those zones. The all-clear takes their place, so no medium waits for them."""
     query = select(Delivery).join(MessageRow, col(MessageRow.id) == Delivery.message_id)
     query = query.where(Delivery.incident_id == change.chain.id, col(MessageRow.kind).not_in(NOTICES))
     query = query.where(col(Delivery.relay), col(Delivery.state).in_(PENDING), ZONE.in_(zones))
     reason = "The warning is lifted in this zone."
-    for task in change.session.exec(query).all():
+    for task in (tasks := change.session.exec(query).all()):
         task.retried = True
         deliveries.stop(change, task, State.CANCELLED, reason)
         deliveries.close_relay(change, task, State.CANCELLED, reason)
-        orders.call_off(change, task, [medium for medium in task.media if medium not in task.reached])
+    why = f"The warning is lifted in {listed(zones)}, where people may still be giving it."
+    orders.page_to_stop(change, orders.call_all_off(change, tasks), why, lift_id)
 
 
 def keep_the_rest(change: Change, lift: MessageRow, proposal: Proposal, *, released: bool) -> None:

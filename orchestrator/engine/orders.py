@@ -81,6 +81,17 @@ def call_off(change: Change, delivery: Delivery, media: Sequence[Medium]) -> boo
     return not unseen
 
 
+def call_all_off(change: Change, asked: Sequence[Delivery]) -> list[Delivery]:
+    """For all that they have yet to confirm. Returns those who must be called."""
+    return [one for one in asked if call_off(change, one, [m for m in one.media if m not in one.reached])]
+
+
+def page_to_stop(change: Change, to_call: Sequence[Delivery], why: str, message_id: str) -> None:
+    if to_call:
+        said = f"{why} Call {change.titles(one.channel for one in to_call)} now, to stop it."
+        change.page(said, message_id=message_id, cause=Cause(Until.STOOD_DOWN, tuple(one.id for one in to_call)))
+
+
 def _start(change: Change, delivery: Delivery, media: list[Medium], follows: Sequence[Carried], *, first: bool) -> bool:
     """True where another delivery took the work instead."""
     if rest := [medium for medium in delivery.media if medium not in media]:

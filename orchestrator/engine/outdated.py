@@ -12,7 +12,7 @@ from orchestrator.store.tables import Event, IncidentRow, MessageRow, Status, Ti
 from workflows.message import Message
 from workflows.rules.audiences import NOTICES
 from workflows.rules.follow_ups import stands_over
-from workflows.vocabulary import MessageKind, Mode
+from workflows.vocabulary import Mode
 
 OUTDATED = "This message says that a warning stands which has since ended, or has changed its area."
 OVERTAKEN = "Another warning has begun over this area, and this message could be taken for its end."
@@ -41,17 +41,14 @@ def why_to_take_back(session: Session, incident: IncidentRow, row: MessageRow, n
     # Another incident's unreadable message must not stop an ending.
     with suppress(ValueError):
         if not row.superseded_at and (why := _why_false(session, incident, row, now)):
-            noted = select(Event.number).filter_by(chain_id=incident.id, message_id=row.id)
-            return None if session.exec(noted.where(col(Event.text).in_([OUTDATED, OVERTAKEN]))).first() else why
+            return None if found_false(session, row) else why
     return None
 
 
-def was_overtaken(session: Session, row: MessageRow) -> bool:
-    """It is an ending that has words for the public, and a newer warning has been found over its area."""
-    if row.kind not in (MessageKind.ALL_CLEAR, MessageKind.RETRACTION):
-        return False
-    noted = select(Event.number).filter_by(chain_id=row.incident_id, message_id=row.id, text=OVERTAKEN)
-    return session.exec(noted).first() is not None
+def found_false(session: Session, row: MessageRow) -> str | None:
+    """OUTDATED or OVERTAKEN, for a message that has been taken back."""
+    noted = select(Event.text).filter_by(chain_id=row.incident_id, message_id=row.id)
+    return session.exec(noted.where(col(Event.text).in_([OUTDATED, OVERTAKEN]))).first()
 
 
 def other_has_ended(session: Session, incident: IncidentRow, row: MessageRow, now: datetime) -> bool:

@@ -18,11 +18,11 @@ from orchestrator.store.tables import Delivery, MessageRow
 from orchestrator.store.timeline import Kind
 from workflows.rules.audiences import ONE_AUDIENCE
 from workflows.rules.follow_ups import REPEATING
-from workflows.rules.paging import Cause, Until
 from workflows.vocabulary import Medium, MessageKind, Reach, State, in_order, labels
 
 _CANCELS = "A silent Cancel stops it from showing on more phones."
 _NEWER = "A newer warning is in force for the same place."
+_ENDED = "It says that another warning stands, and that one has ended or moved."
 
 Request = tuple[Delivery, list[Medium]]
 
@@ -57,7 +57,8 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, over
     # A Cancel shows nothing on phones or the feed, so there it misleads nobody.
     goals = [goal for goal in goals if not (overtaken and row.kind is MessageKind.CANCEL and goal.medium in REPEATING)]
     repeating = [goal.medium for goal in goals if goal.medium in REPEATING and goal.reach is Reach.FULL]
-    requests = _open_requests(change, row, [goal.medium for goal in goals]) if overtaken else []
+    # An ending that only overstates the danger is better sent than not, where it has no other words.
+    requests = _open_requests(change, row, [goal.medium for goal in goals]) if overtaken or proposal.alone else []
     with_people = {medium for _, media in requests for medium in media}
     to_reword = [
         goal.medium
@@ -80,7 +81,7 @@ def _correct_ending(change: Change, row: MessageRow, proposal: Proposal, *, over
             send_out(change, later, _only(prepared, media), [row], released=released)
 
     about = f"The {row.kind} for {proposal.message.location}"
-    _withdraw(change, row, requests, about)
+    _withdraw(change, row, requests, about, _NEWER if overtaken else _ENDED)
     in_doubt = {medium for one in carried if one.message == row.id for medium in one.media}.intersection(stopped)
     unstopped = () if proposal.recall else in_order([*repeating, *in_doubt])
     if not overtaken and (left := [*unstopped, *([] if proposal.alone else to_reword)]):
@@ -102,17 +103,15 @@ def _open_requests(change: Change, row: MessageRow, media: Collection[Medium]) -
     return [request for request in left if request[1]]
 
 
-def _withdraw(change: Change, row: MessageRow, requests: Sequence[Request], about: str) -> None:
-    """They hold words that would release people from the newer warning, whatever else they are sent."""
+def _withdraw(change: Change, row: MessageRow, requests: Sequence[Request], about: str, why: str) -> None:
+    """They hold words that are false by now, whatever else they are sent."""
     goals = change.goals(row.id)
     for delivery, media in requests:
         withhold(change, [goals[medium] for medium in media if goals[medium].replaced_at is None])
         if not delivery.stopped and (going := [medium for medium in media if medium in delivery.wanted]):
-            deliveries.drop(change, delivery, going, State.CANCELLED, f"Withdrawn. {_NEWER}")
-    if to_call := [delivery for delivery, media in requests if orders.call_off(change, delivery, media)]:
-        titles = change.titles(delivery.channel for delivery in to_call)
-        said = f"{about} must not go out as it was first worded. {_NEWER} Call {titles} now, to stop it."
-        change.page(said, message_id=row.id, cause=Cause(Until.STOOD_DOWN, tuple(one.id for one in to_call)))
+            deliveries.drop(change, delivery, going, State.CANCELLED, f"Withdrawn. {why}")
+    to_call = [delivery for delivery, media in requests if orders.call_off(change, delivery, media)]
+    orders.page_to_stop(change, to_call, f"{about} must not go out as it was worded. {why}", row.id)
 
 
 def _other_words(ending: Proposal) -> Proposal | None:

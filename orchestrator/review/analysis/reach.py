@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy import func, or_
 from sqlmodel import Session, col, select
 
+from orchestrator.engine.history import ALONE
 from orchestrator.engine.standing import climb_of, routes_of, told_before
 from orchestrator.store.columns import includes
 from orchestrator.store.tables import Delivery, Goal, MessageRow, Progress
@@ -48,8 +49,8 @@ class Shortfall:
 
 
 def is_silent(row: MessageRow) -> bool:
-    """The Cancel that goes with an all-clear is the only approved message that nobody wrote a form for."""
-    return row.kind is MessageKind.CANCEL and not row.form
+    """A cancel that nobody wrote a form for only stops a message, unless it is another cancel in its other words."""
+    return row.kind is MessageKind.CANCEL and not row.form and not row.id.endswith(ALONE)
 
 
 def kind_of(row: MessageRow) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from orchestrator.engine.history import RECALL
+from orchestrator.engine.history import ALONE, RECALL
 from orchestrator.web.views.afterward import Afterward
 from orchestrator.web.views.board import Board
 from orchestrator.web.views.deliveries import Line
@@ -137,7 +137,8 @@ def _afterward(board: Board, after: Afterward) -> list[str]:
 
 def _name(board: Board, target: Target | Afterward) -> str:
     zones = next((lift.zones for lift in board.lifts if lift.message_id == target.message_id), ())
-    return f"the {target.kind} for {listed(zones)}" if zones else f"the {target.kind}"
+    name = f"the {'reworded ' * target.message_id.endswith(ALONE)}{target.kind}"
+    return f"{name} for {listed(zones)}" if zones else name
 
 
 def _all_out(board: Board) -> str:

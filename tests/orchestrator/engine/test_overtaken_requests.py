@@ -4,6 +4,7 @@ import pytest
 
 from orchestrator.engine import actions, directory, drafts, follow_ups
 from orchestrator.web.views.board import board_of
+from orchestrator.web.views.verdict import verdict_of
 from tests.orchestrator.engine.test_newer_warnings import BY_HAND
 from tests.scenarios.test_overtaken import LEAVE
 from tests.workflows.wording.built import ZONES
@@ -48,10 +49,10 @@ def test_nobody_is_still_asked_for_the_first_words(desk, ending):
     assert desk.pages("Call NCEM")
     assert not [line for line in board.to_do if "Stop the sirens" in line.script]
 
-    assert not desk.pages("Send it again")
+    assert not desk.pages("Sound that warning again")
     actions.confirm(desk.engine, call.id, "officer")
     desk.run(seconds=1, people=False)
-    assert desk.pages("where another warning has begun", "Send it again")
+    assert desk.pages("this warning is over too", "an evacuation (incident", "Sound that warning again")
 
 
 @pytest.mark.parametrize("ending", ["all-clear", "retraction"])
@@ -75,3 +76,72 @@ def test_siren_operators_are_not_told_to_stop_inside_a_warning_that_stands(desk)
     desk.run(seconds=5, people=False)
     (card,) = board_of(desk.engine, ours).to_do
     assert ("Stop the sirens" in card.script, "do NOT stop any siren" in card.script) == (False, True)
+
+
+@pytest.mark.parametrize("ending", ["all-clear", "retraction"])
+def test_word_that_another_warning_stands_is_withdrawn_when_that_one_ends(desk, ending):
+    ours = desk.launch(media="wea, eas", checklist="confirmed").incident_id
+    other = desk.launch(media="wea", **LEAVE).incident_id
+    desk.run(minutes=3)
+    desk.incident = ours
+    row = ENDINGS[ending](desk)
+    desk.run(seconds=15, people=False)
+    desk.incident = other
+    desk.follow_up("all-clear")
+    desk.run(seconds=5, people=False)
+    desk.incident = ours
+
+    board = board_of(desk.engine, ours)
+    (call,), (card,) = (
+        [line for line in lines if line.delivery.channel == "ncem"] for lines in (board.stand_down, board.to_do)
+    )
+    assert (call.delivery.message_id, card.delivery.message_id) == (row.id, f"{row.id}-alone")
+    assert desk.pages("must not go out as it was worded", "has ended or moved", "Call NCEM")
+    (mail,) = (item for item in desk.received("ncem", ".eml") if f"Reference: {card.delivery.id}" in item.summary)
+    assert mail.summary.count("Do NOT use its words") == 1
+    assert f"The reworded {ending} has not reached" in verdict_of(board, desk.clock()).sentence
+    actions.confirm(desk.engine, call.delivery.id, "officer")
+    desk.run(seconds=1, people=False)
+    assert desk.pages("saying that another warning stands", "Ask them to correct it")
+
+
+def test_warning_a_zone_again_pages_about_its_lift_and_about_word_that_it_was_sent(desk):
+    directory.save_zones(desk.engine, ZONES, "admin")
+    both = {"zones": ["Zone 1", "Zone 2"]}
+    desk.launch(media="wea, eas", checklist="confirmed", area=both)
+    desk.run(minutes=3)
+    row = lift(desk)
+    desk.run(seconds=15, people=False)
+    desk.follow_up("update", area=both)
+    desk.run(seconds=5, people=False)
+    assert desk.pages("The all-clear for Zone 1 must not go out", "Call NCEM")
+    (call,) = (
+        line.delivery for line in board_of(desk.engine, desk.incident).stand_down if line.delivery.message_id == row.id
+    )
+    actions.confirm(desk.engine, call.id, "officer")
+    desk.run(seconds=1, people=False)
+    assert desk.pages("all-clear for Zone 1, where the warning is in force again", "Sound that warning again")
+
+
+def test_a_lift_pages_for_the_crew_that_is_still_giving_the_warning(desk):
+    directory.save_zones(desk.engine, ZONES, "admin")
+    desk.launch(media="field", area={"zones": ["Zone 1", "Zone 2"]}, **LEAVE)
+    desk.run(seconds=5, people=False)
+    for line in board_of(desk.engine, desk.incident).to_do:
+        actions.assign(desk.engine, line.delivery.id, "officer", "Engine 4")
+    lift(desk)
+    desk.run(seconds=5, people=False)
+    assert desk.pages("lifted in Zone 1, where people may still be giving it", "Call Field crews")
+
+
+def test_a_late_cancel_blames_only_who_was_asked_and_is_not_called_silent(desk):
+    ours = desk.launch(media="eas", checklist="confirmed").incident_id
+    desk.run(minutes=3)
+    row = desk.follow_up("cancel")
+    desk.run(seconds=15, people=False)
+    desk.launch(media="wea", **LEAVE)
+    desk.run(minutes=6, people=False)
+    assert desk.pages("Center did not deliver in time")
+    assert not desk.pages("Weather Service", "did not deliver")
+    reworded = [line for line in board_of(desk.engine, ours).to_do if line.delivery.message_id == f"{row.id}-alone"]
+    assert {line.kind for line in reworded} == {"cancel"}
