@@ -109,9 +109,9 @@ def _untouched(row: MessageRow, sheet: Worksheet | None) -> bool:
 def _phones(history: History, playbook: Playbook, now: datetime) -> dict[str, str]:
     if Medium.WEA not in history.media:
         never = "This did not go to phones, and they stay quiet"
-        return dict.fromkeys(("action", "area", "time", "news"), f"{never} unless you add them.") | dict.fromkeys(
-            ("lift", "over", "mistake", "cancel"), f"{never}."
-        )
+        return dict.fromkeys(
+            ("action", "area", "time", "news", "again"), f"{never} unless you add them."
+        ) | dict.fromkeys(("lift", "over", "mistake", "cancel"), f"{never}.")
     warning = history.in_force
     hold = None if Medium.WEA in history.released else planner.hold_on(warning, Medium.WEA, playbook, now)
     again = (
@@ -134,6 +134,7 @@ def _phones(history: History, playbook: Playbook, now: datetime) -> dict[str, st
         ),
         "area": f"{again}, in the whole of the new area.",
         "time": f"{again}.",
+        "again": f"{again}, with the same words.",
         "news": "Phones stay quiet. It goes only by the ways that wake nobody.",
         "lift": f"Phones there get an all-clear{then}. In the other zones they sound again, with the warning."
         + through(MessageKind.ALL_CLEAR),

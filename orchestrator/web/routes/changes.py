@@ -72,6 +72,10 @@ def _asked(posted: Posted) -> tuple[dict[str, Any], str]:
             return {"kind": "update"}, ""
         case "news":
             raise refusal("news", "news.en", "Write the news.")
+        case "again" if reason := typed(posted, "sound_again"):
+            return {"kind": "update", "sound_again": reason}, ""
+        case "again":
+            raise refusal("sound-again", "sound_again", "Say why people must hear it again.")
         case "lift" if zones := posted.getlist("zones"):
             return {"kind": "lift", "zones": zones}, ""
         case "lift":

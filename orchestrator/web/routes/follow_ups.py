@@ -53,6 +53,7 @@ class OpenFollowUp(Command):
     roads_closed: Fact = ""
     extra: Fact = ""
     next_update: Line = ""
+    sound_again: Line = ""
     duration: Line = ""
     area: dict[str, Any] | None = None
 

@@ -1,5 +1,7 @@
 """“Change this warning”, and problems in the screen's words."""
 
+import re
+
 import pytest
 
 from orchestrator.engine.change import message_of
@@ -46,6 +48,19 @@ def test_other_news_reaches_the_web_in_both_languages_and_sounds_nothing(console
     assert "Crews are on scene. Leave now" in posted
     assert "Hay equipos en el lugar. Evacue" in posted
     assert not WAKING_MEDIA.intersection(message_of(row).media)
+
+
+def test_a_warning_is_sounded_again_in_the_same_words_for_a_reason(console):
+    board, officer = under_way(console, media=["wea", "web"]), console.client("officer")
+    assert officer.post(f"{board}/change", data={"what": "again"}).status_code == 422
+    assert "with the same words" in words(officer.get(f"{board}/change"), "change-again")
+    address = begin(officer, board, what="again", sound_again="An all-clear aired here by mistake")
+    assert post_form(officer, address, "submit").is_redirect
+    console.desk.approve(row_at(console, address))
+    console.desk.run(minutes=1)
+    first, second = (re.findall(rb"CMAMtext.*?<value>(.*?)<", one.content) for one in console.desk.received("ipaws"))
+    assert first == second != []
+    assert any("An all-clear aired here by mistake" in event.text for event in console.desk.events("note"))
 
 
 def test_an_ending_says_that_phones_wait_for_the_state(console):
