@@ -7,17 +7,18 @@ from orchestrator.engine.change import Change
 from orchestrator.engine.outdated import OUTDATED, OVERTAKEN, found_false
 from orchestrator.engine.overtaken import warnings_over
 from orchestrator.store.tables import Delivery
-from workflows.rules.follow_ups import replaces
+from workflows.rules.audiences import NOTICES
+from workflows.rules.follow_ups import REPEATING, replaces
 from workflows.vocabulary import WAKING_MEDIA, Medium, MessageKind, Reach
 
-_SOUND_AGAIN = "Sound that warning again, with an update."
+_SOUND_AGAIN = "On its board, press Change this warning, then Sound it again."
 
 
 def harm_of(change: Change, delivery: Delivery, media: Sequence[Medium]) -> str | None:
     """`media` are those that it has just confirmed. None where they were still asked for."""
     goals, name = change.goals(delivery.message_id), change.name(delivery)
     replaced = [medium for medium in media if goals[medium].replaced_at]
-    if WAKING_MEDIA.intersection(media) and (said := _false_ending(change, delivery)):
+    if said := _false_ending(change, delivery, media):
         return said
     if any(goal.medium in replaced and goal.reach is not Reach.NONE for goal in ladders.live_goals(change)):
         said = f"{name} has confirmed an earlier message, after the one that replaced it went out."
@@ -27,9 +28,11 @@ def harm_of(change: Change, delivery: Delivery, media: Sequence[Medium]) -> str 
     return None
 
 
-def _false_ending(change: Change, delivery: Delivery) -> str | None:
+def _false_ending(change: Change, delivery: Delivery, media: Sequence[Medium]) -> str | None:
     row, incident = change.row(delivery.message_id), change.incident
-    if row.kind not in (MessageKind.ALL_CLEAR, MessageKind.RETRACTION):
+    # A Cancel shows nothing on phones. An office may air one, and an operator stops the sirens.
+    heard = WAKING_MEDIA - REPEATING if row.kind is MessageKind.CANCEL else WAKING_MEDIA
+    if row.kind not in NOTICES or heard.isdisjoint(media):
         return None
     ending, why = change.message(row.id), found_false(change.session, row)
     sent = f"{change.name(delivery)} has sent the {row.kind} for {ending.location}"

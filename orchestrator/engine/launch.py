@@ -135,7 +135,7 @@ def _stop_lift(change: Change, lift: MessageRow, by: MessageRow) -> None:
     to_call = orders.call_all_off(change, supersede(change, lift, by.kind))
     if later.warns:
         why = f"The all-clear for {listed(lifted)} must not go out, since the {by.kind} warns there again."
-        orders.page_to_stop(change, to_call, why, by.id)
+        orders.page_to_stop(change, [one for one in to_call if one.message_id == lift.id], why, by.id)
     # Whole counties name no zones, and take in all of them.
     left = [zone for zone in lifted if later.area.has_shape and zone not in later.area.zones]
     if going and later.warns and left:

@@ -71,6 +71,11 @@ class Line:
         return task is not None and task.medium is Medium.FIELD
 
     @property
+    def lifted(self) -> bool:
+        """For a task that crews must stop. Only a lift takes one that they hold out of its medium's count."""
+        return self.is_task and self.delivery.retried and bool(self.rendering.zone)
+
+    @property
     def retrying(self) -> bool:
         """An automatic channel has had a try that did not end in an acceptance."""
         delivery = self.delivery

@@ -7,6 +7,7 @@ from orchestrator.web.views.board import board_of
 from orchestrator.web.views.verdict import verdict_of
 from tests.orchestrator.engine.test_newer_warnings import BY_HAND
 from tests.scenarios.test_overtaken import LEAVE
+from tests.support import NIGHT
 from tests.workflows.wording.built import ZONES
 from workflows.vocabulary import MessageKind
 
@@ -24,6 +25,10 @@ def lift(desk):
     return row
 
 
+def end(desk, ending):
+    return desk.follow_up("cancel") if ending == "cancel" else ENDINGS[ending](desk)
+
+
 def overtake(desk, ending):
     """Returns the ending's row, and leaves the desk on its incident."""
     directory.save_zones(desk.engine, ZONES, "admin")
@@ -31,7 +36,7 @@ def overtake(desk, ending):
         media="wea, eas, sirens, signs, press", checklist="confirmed", area={"zones": ["Zone 1", "Zone 2"]}
     ).incident_id
     desk.run(minutes=3)
-    row = ENDINGS[ending](desk)
+    row = end(desk, ending)
     desk.run(seconds=15, people=False)
     desk.launch(media="wea", area={"zones": ["Zone 1"]}, **LEAVE)
     desk.run(seconds=5, people=False)
@@ -49,10 +54,10 @@ def test_nobody_is_still_asked_for_the_first_words(desk, ending):
     assert desk.pages("Call NCEM")
     assert not [line for line in board.to_do if "Stop the sirens" in line.script]
 
-    assert not desk.pages("Sound that warning again")
+    assert not desk.pages("Sound it again")
     actions.confirm(desk.engine, call.id, "officer")
     desk.run(seconds=1, people=False)
-    assert desk.pages("this warning is over too", "an evacuation (incident", "Sound that warning again")
+    assert desk.pages("this warning is over too", "an evacuation (incident", "Sound it again")
 
 
 @pytest.mark.parametrize("ending", ["all-clear", "retraction"])
@@ -78,13 +83,13 @@ def test_siren_operators_are_not_told_to_stop_inside_a_warning_that_stands(desk)
     assert ("Stop the sirens" in card.script, "do NOT stop any siren" in card.script) == (False, True)
 
 
-@pytest.mark.parametrize("ending", ["all-clear", "retraction"])
+@pytest.mark.parametrize("ending", ["all-clear", "retraction", "cancel"])
 def test_word_that_another_warning_stands_is_withdrawn_when_that_one_ends(desk, ending):
     ours = desk.launch(media="wea, eas", checklist="confirmed").incident_id
     other = desk.launch(media="wea", **LEAVE).incident_id
     desk.run(minutes=3)
     desk.incident = ours
-    row = ENDINGS[ending](desk)
+    row = end(desk, ending)
     desk.run(seconds=15, people=False)
     desk.incident = other
     desk.follow_up("all-clear")
@@ -99,7 +104,8 @@ def test_word_that_another_warning_stands_is_withdrawn_when_that_one_ends(desk, 
     assert desk.pages("must not go out as it was worded", "has ended or moved", "Call NCEM")
     (mail,) = (item for item in desk.received("ncem", ".eml") if f"Reference: {card.delivery.id}" in item.summary)
     assert mail.summary.count("Do NOT use its words") == 1
-    assert f"The reworded {ending} has not reached" in verdict_of(board, desk.clock()).sentence
+    short = "The warning has not been stopped" if ending == "cancel" else f"The reworded {ending} has not reached"
+    assert short in verdict_of(board, desk.clock()).sentence
     actions.confirm(desk.engine, call.delivery.id, "officer")
     desk.run(seconds=1, people=False)
     assert desk.pages("saying that another warning stands", "Ask them to correct it")
@@ -120,7 +126,7 @@ def test_warning_a_zone_again_pages_about_its_lift_and_about_word_that_it_was_se
     )
     actions.confirm(desk.engine, call.id, "officer")
     desk.run(seconds=1, people=False)
-    assert desk.pages("all-clear for Zone 1, where the warning is in force again", "Sound that warning again")
+    assert desk.pages("all-clear for Zone 1, where the warning is in force again", "Sound it again")
 
 
 def test_a_lift_pages_for_the_crew_that_is_still_giving_the_warning(desk):
@@ -145,3 +151,27 @@ def test_a_late_cancel_blames_only_who_was_asked_and_is_not_called_silent(desk):
     assert not desk.pages("Weather Service", "did not deliver")
     reworded = [line for line in board_of(desk.engine, ours).to_do if line.delivery.message_id == f"{row.id}-alone"]
     assert {line.kind for line in reworded} == {"cancel"}
+
+
+@pytest.mark.parametrize("channel", ["ncem", "sirens"])
+def test_a_withdrawn_cancel_that_was_acted_on_pages_to_sound_the_newer_warning(desk, channel):
+    row = overtake(desk, "cancel")
+    (sent,) = (one for one in desk.deliveries(channel) if one.message_id == row.id and one.to_stand_down)
+    actions.confirm(desk.engine, sent.id, "officer", ["eas_broadcast"] if channel == "ncem" else [])
+    desk.run(seconds=1, people=False)
+    assert desk.pages("has sent the cancel", "an evacuation (incident", "Sound it again")
+
+
+def test_nobody_is_paged_to_stop_a_lift_that_the_night_has_held(make_desk):
+    desk = make_desk(at=NIGHT)
+    directory.save_zones(desk.engine, ZONES, "admin")
+    both = {"zones": ["Zone 1", "Zone 2"]}
+    desk.launch(media="wea, field", area=both, **LEAVE)
+    desk.run(seconds=5, people=False)
+    for task in filter(actions.was_asked, desk.deliveries("field")):
+        actions.assign(desk.engine, task.id, "officer", "Engine 4")
+    lift(desk)
+    desk.run(seconds=5, people=False)
+    desk.follow_up("update", area=both)
+    desk.run(seconds=5, people=False)
+    assert (bool(desk.pages("is lifted in Zone 1")), desk.pages("must not go out")) == (True, [])

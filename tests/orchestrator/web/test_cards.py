@@ -2,8 +2,9 @@
 
 import pytest
 
-from orchestrator.engine import actions
+from orchestrator.engine import actions, drafts, follow_ups
 from tests.orchestrator.web.steps import has, press, relay_link, rule_of, save_zones, tree, under_way, words
+from workflows.vocabulary import MessageKind
 
 EAS = {"media": ["wea", "eas"], "checklist": "confirmed"}
 
@@ -251,3 +252,16 @@ def test_a_task_in_new_words_names_the_crew_that_has_the_old_ones(make_console):
     assert (words(shown, "to-do").count("has the earlier words"), bool(others)) == (1, True)
     actions.assign(desk.engine, again.id, "officer", "Engine 4")
     assert not has(officer.get(board), f"earlier-crew-{again.id}")
+
+
+def test_crews_in_a_lifted_zone_are_stood_down_for_that_reason(console, officer):
+    save_zones(console)
+    desk, area = console.desk, {"zones": ["Apex downtown", "Apex south"]}
+    board = under_way(console, "garner-evacuation", media=["field"], area=area)
+    for task in desk.deliveries("field"):
+        actions.assign(desk.engine, task.id, "officer", "Engine 4")
+    row = follow_ups.open_follow_up(desk.engine, desk.incident, MessageKind.ALL_CLEAR, "officer", zones=["Apex south"])
+    desk.approve(drafts.submit(desk.engine, row.id, "officer"))
+    desk.run(seconds=5, people=False)
+    said = words(officer.get(board), "to-do")
+    assert ("The warning was lifted in Apex south." in said, "Another route" in said) == (True, False)
