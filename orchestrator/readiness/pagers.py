@@ -19,7 +19,7 @@ from orchestrator.engine.on_call import Contact
 from orchestrator.engine.pages import failing_pages
 from orchestrator.store.paging import PageTrial
 from orchestrator.store.tables import Way
-from workflows.outcomes import Accepted, Refused, Unknown
+from workflows.outcomes import Accepted, Unknown
 from workflows.vocabulary import Clock, Mode
 
 _TWILIO = "calls and texts"
@@ -113,14 +113,7 @@ def _probe(engine: Engine, contact: Contact) -> list[Reading]:
     readings = [Reading(contact.name, "error", contact.lacking)] if contact.lacking else []
     try:
         if url := contact.addresses.get(Way.URL):
-            outcome = pager_probe.probe(url, engine.clock)
-            if isinstance(outcome, Accepted | Unknown) and _turns_pages_away(engine, contact):
-                outcome = Refused("A real page to it keeps failing, and is still being tried. Check its URL and token.")
-            well = isinstance(outcome, Accepted | Unknown)
-            if well and _test_failed(engine, contact):
-                readings.append(Reading(contact.name, "warning", "Its latest test page failed. Send another."))
-            else:
-                readings.append(Reading(contact.name, "ok" if well else "error", outcome.detail))
+            readings.append(_probe_url(engine, contact, url))
         if (address := contact.addresses.get(Way.EMAIL)) and engine.site.mail:
             with closing(Mailer(engine.site.mail, ChannelSettings(), Mode.LIVE, engine.clock)) as mailer:
                 for found in mailer.probe([address]):
@@ -128,6 +121,18 @@ def _probe(engine: Engine, contact: Contact) -> list[Reading]:
     except Exception as failure:
         readings.append(Reading(contact.name, "error", report_defect("paging", failure)))
     return readings
+
+
+def _probe_url(engine: Engine, contact: Contact, url: str) -> Reading:
+    outcome = pager_probe.probe(url, engine.clock)
+    if not isinstance(outcome, Accepted | Unknown):
+        return Reading(contact.name, "error", outcome.detail)
+    if _turns_pages_away(engine, contact):
+        said = "A real page to it keeps failing, and is still being tried. Check its URL and token."
+        return Reading(contact.name, "error", said)
+    if _test_failed(engine, contact):
+        return Reading(contact.name, "warning", "Its latest test page failed. Send another.")
+    return Reading(contact.name, "ok", outcome.detail)
 
 
 def _test_failed(engine: Engine, contact: Contact) -> bool:
